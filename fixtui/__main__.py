@@ -1,0 +1,3 @@
+from fixtui.cli import main
+
+main()

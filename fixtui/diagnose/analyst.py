@@ -1,0 +1,259 @@
+"""Follows a conversation, live or from a log, and keeps the findings up to date.
+
+A "line" here is a message's number in the conversation, from 1. The caller maps those to files.
+"""
+
+from zlib import adler32
+
+from fixtui.diagnose import silence
+from fixtui.diagnose.casebook import Casebook, Local
+from fixtui.diagnose.examine import Fault, examine
+from fixtui.diagnose.finding import Finding
+from fixtui.diagnose.gaps import Gaps
+from fixtui.diagnose.history import Record, Side
+from fixtui.diagnose.refusals import Refusals
+from fixtui.diagnose.shapes import Shapes
+from fixtui.diagnose.waiting import Waiting
+from fixtui.diagnose.witness import refuses
+from fixtui.dictionary import Dictionary, version_of
+from fixtui.venues.detection import detect_venue
+from fixtui.venues.masking import Masker
+from fixtui.venues.venue import Venue
+from fixtui.wire import Message, byte_sum, decode, parse_timestamp
+
+_CLOCKS_APART = 10
+_MOST_SIDES = 20_000
+_CHANGES_THE_STORY = frozenset("12345Aj9Y")
+_CHECKSUMS = [b"%03d" % value for value in range(256)]
+
+
+class Analyst:
+    def __init__(
+        self, venue: Venue | None, dictionary: Dictionary | None = None, masker: Masker | None = None, *, fast: bool = True
+    ) -> None:
+        """With no venue, each session's is detected."""
+        self.book = Casebook(masker or Masker(venue))
+        self._venue = venue
+        self.count = 0
+        self.sides: dict[tuple[str, str], Side] = {}
+        self._dictionary = dictionary
+        self._fast = fast
+        self._careful = False  # something waits on the next messages, so none may take the fast path
+        self._shapes = Shapes()
+        self._refusals = Refusals(self.book, any_venue=venue is None)
+        self._waiting, self._gaps = Waiting(self.book), Gaps(self.book)
+        self._remember = self.book.history.small.append
+        self._ours: Side | None = None
+
+    def go_live(self, venue: Venue, sender: str, target: str, local: Local) -> None:
+        """From here on the direction of a message is known, whatever its CompIDs say."""
+        self.book.local = local
+        if not self._ours:
+            self._ours = Side(sender, target, venue, self._dictionary or venue.dictionary())
+            self._ours.other.is_venue = True
+            self._ours.logged_on = self._ours.other.logged_on = False
+
+    def observe(self, raw: bytes, outbound: bool | None = None, now: float | None = None) -> None:
+        line = self.count = self.count + 1
+        if not self._careful and not outbound:
+            if self._is_routine(raw, line):
+                return
+            self._shapes.look_further(raw)
+            if self._is_routine(raw, line):
+                return
+        self._diagnose(raw, line, outbound, now)
+        self._review()
+
+    def _is_routine(self, raw: bytes, line: int) -> bool:
+        for shape in self._shapes.recent.get(raw.count(1), ()):
+            if (found := shape.match(raw)) and (side := shape.known.get(found.group(*shape.pinned))):  # type: ignore[arg-type]
+                break
+        else:
+            return False
+        seq, expected, end = int(found[shape.seq_group]), side.expected, len(raw) - 7
+        if (seq != expected and (seq < expected or not self._gaps.unasked)) or side.logged_on is False:
+            return False
+        for group, passes in shape.patterns:
+            if not passes(found[group]):
+                return False
+        total = adler32(raw[:end], 0) if end <= 256 else byte_sum(raw[:end])
+        if int(found[1]) != end - found.end(1) - 1 or _CHECKSUMS[total & 255] != raw[-4:-1]:
+            if not self._waiting.damage.proven:
+                return False
+            self._waiting.damage.excused += 1
+        side.expected = seq + 1
+        side.last = entry = (line, raw, side, seq, expected, side.logged_on)
+        self._remember(entry)
+        return True
+
+    def _diagnose(self, raw: bytes, line: int, outbound: bool | None, now: float | None) -> None:
+        book, waiting = self.book, self._waiting
+        message = book.masker.message(decode(raw, self._dictionary.data_tags) if self._dictionary else decode(raw))
+        side, kind = self._side_of(message, outbound), message.msg_type
+        previous = side.last
+        if previous and previous[1] == raw and not book.local:
+            return  # logged twice
+        record = side.last = Record(line, raw, side, message.seq, side.expected, side.logged_on)
+        side.count += 1
+        faults = list(examine(book.case(record, message, now if outbound else None), book.rules_for(side)))
+        if refuses(message):
+            self._on_refusal(record, message, previous[0] if previous else 0)
+        else:
+            self._on_other(record, message, now)
+        book.history.add(record)
+        self._count(record, message)
+        self._gaps.hear(record, message, now)
+        if not (self._refusals.orphans and self._refusals.adopt(record, message)):
+            waiting.expect(record, message, [fault for fault in faults if not self._echoes(message, fault)], now)
+        waiting.age(line)
+        self._gaps.age(line)
+        routine = kind not in _CHANGES_THE_STORY and not refuses(message) and 43 not in message and 112 not in message
+        if self._fast and routine and not outbound and not any(tag in message for tag in book.masker.tags):
+            odd = [fault for fault in faults if fault.tag not in (9, 10)]
+            if all(waiting.is_tolerated(kind, fault) and not fault.garbles and fault.tag != 34 for fault in odd):
+                self._shapes.learn(message, raw, side, book.rules_for(side), frozenset(f.tag or 0 for f in odd))
+
+    def _echoes(self, message: Message, fault: Fault) -> bool:
+        """A refusal repeats the mistakes of what it refuses, and a Logout may come under any number."""
+        return refuses(message) and not fault.garbles
+
+    def _on_refusal(self, record: Record, message: Message, previous_line: int) -> None:
+        side, ends = record.side, message.msg_type == "5"
+        if ends and side.other.logout_sent:
+            self._waiting.hear(record, message)
+        if ends and not side.other.logout_sent and self._times_out(record):
+            refused = None
+        else:
+            refused = self._refusals.hear(record, message, previous_line)
+        if refused:
+            finding = self.book.about.get(refused.line)
+            self._waiting.refused(refused, about_framing=finding is not None and finding.tags[:1] in ((9,), (10,)))
+            if refused.side.logon_open is not None and refused.side.logon_open.line == refused.line:
+                refused.side.logon_open = None
+        if ends:
+            self._gaps.settle(side.other, ended=not side.other.logout_sent)
+            side.logout_sent = True
+            if side.other.logout_sent or not side.logged_on:
+                side.logged_on = side.other.logged_on = False if side.other.last else None
+
+    def _times_out(self, logout: Record) -> bool:
+        """Whether this Logout comes from a TestRequest that got no answer."""
+        asked = [p for p in self._waiting.pending.values() if p.record.side is logout.side and p.message.msg_type == "1"]
+        silent = asked and not (logout.side.other.last and logout.side.other.last[0] > asked[-1].record.line)
+        if silent:
+            self._waiting.settle(logout.line, ended=True, side=logout.side, msg_type="1")
+        return bool(silent)
+
+    def _on_other(self, record: Record, message: Message, now: float | None) -> None:
+        side, kind = record.side, message.msg_type
+        if kind == "2" and (garbled := self._gaps.requested(record, message, now)):
+            self._waiting.refused(garbled, about_framing=True)
+        self._waiting.hear(record, message)
+        if kind == "A":
+            self._on_logon(record, message)
+        elif kind == "1" and side.logon and side.other.last:
+            interval, asked = side.logon.number(108) or 0, parse_timestamp(message[52])
+            heard = parse_timestamp(Record(*side.other.last).message()[52])
+            if interval and asked and heard and asked - heard > interval + 1 and abs(self._apart(side)) < _CLOCKS_APART:
+                self.book.add(silence.went_quiet(self.book, record, asked - heard, interval))
+        elif not self.book.local and side.logged_on is False:
+            side.logged_on = None  # the Logon or its answer is not in the log
+
+    def _on_logon(self, record: Record, logon: Message) -> None:
+        side, other = record.side, record.side.other
+        side.logout_sent = other.logout_sent = False
+        if not (request := other.logon_open):
+            if side.logon_open:
+                self._waiting.settle(record.line, ended=False, side=side, msg_type="A")
+            side.logon_open = record
+            return
+        side.logon, other.logon, other.logon_open = logon, self.book.masker.message(request.message()), None
+        side.logged_on = other.logged_on = True
+        if not other.is_venue and not self.book.local:
+            side.is_venue = True
+        if abs(apart := self._apart(other)) > _CLOCKS_APART:
+            self.book.add(silence.clock_off(self.book, request, record.line, apart))
+
+    @staticmethod
+    def _apart(side: Side) -> float:
+        times = [parse_timestamp(one.logon[52]) if one.logon else None for one in (side, side.other)]
+        return times[0] - times[1] if times[0] and times[1] else 0
+
+    def _count(self, record: Record, message: Message) -> None:
+        side, seq, kind = record.side, record.seq, message.msg_type
+        if seq is None:
+            return
+        if kind == "A" and seq < side.expected:
+            side.epoch, side.expected = record.line, seq
+            self._gaps.settle(side, ended=False)
+        if kind == "4":
+            side.expected = max(side.expected, message.number(36) or 0)
+        elif seq >= side.expected:
+            if side.expected and seq > side.expected and kind not in ("A", "5"):
+                self._gaps.jumped(record)
+            side.expected = seq + 1
+
+    def side_of(self, message: Message, outbound: bool | None) -> Side | None:
+        """For a message that has been observed."""
+        if self._ours:
+            return self._ours if outbound else self._ours.other
+        return self.sides.get((message[49], message[56]))
+
+    def _side_of(self, message: Message, outbound: bool | None) -> Side:
+        if self._ours:
+            return self._ours if outbound else self._ours.other
+        names = (message[49], message[56])
+        side = self.sides.get(names)
+        venue = side.venue if side else self._venue or detect_venue(message)
+        version = version_of(message) or ("FIX.Latest" if message[8] == "FIXT.1.1" and not side else None)
+        if side is None:
+            if len(self.sides) > _MOST_SIDES:
+                self.sides = {key: known for key, known in self.sides.items() if known.logged_on}
+            side = self.sides[names] = Side(*names, venue, self._dictionary or venue.dictionary(version))
+            self.sides.setdefault(names[::-1], side.other)
+            own = venue.settings.comp_ids
+            side.is_venue = names[0] in own or (names[1] not in own and message.msg_type in ("8", "9", "3", "j", "n"))
+            side.other.is_venue = not side.is_venue and (names[1] in own or message.msg_type in ("D", "F", "G"))
+        elif version and not self._dictionary and (message.msg_type == "A" or not side.logon):
+            if venue.dictionary(version) is not side.dictionary:
+                side.dictionary = side.other.dictionary = venue.dictionary(version)
+                self._shapes.forget()
+        return side
+
+    def _review(self) -> None:
+        self._careful = bool(self._waiting.pending or self._gaps.open or self._refusals.orphans)
+
+    @property
+    def awaiting(self) -> bool:
+        """Whether an answer to one of our messages can still be expected."""
+        return any(not (p.record.side.is_venue or p.garbled) for p in list(self._waiting.pending.values()))
+
+    def tick(self, now: float) -> None:
+        if self._careful:
+            self._waiting.age(self.count, now)
+            self._gaps.age(self.count, now)
+            self._review()
+
+    def stop_waiting_for_garbled(self) -> None:
+        self._waiting.settle_garbled(self.count)
+        self._review()
+
+    def disconnected(self, *, by_us: bool) -> list[Finding]:
+        """The connection of a live session is gone. Returns the findings that explain why, if any do."""
+        findings = self._waiting.settle(self.count, ended=not by_us)
+        self._gaps.settle(ended=False)
+        for side in (self._ours, self._ours.other) if self._ours else ():
+            side.logged_on, side.logon_open, side.logout_sent = False, None, False
+        self._review()
+        return [finding for finding in findings if finding.severity == "error"]
+
+    def finish(self) -> None:
+        """The log ends here, or has nothing more for now."""
+        self._waiting.settle(self.count, ended=False)
+        self._gaps.settle(ended=False)
+        damage = self._waiting.damage
+        if damage.note:
+            self.book.withdraw(damage.note)
+        if damage.excused:
+            damage.note = self.book.add(silence.edited_log(damage.excused, damage.first))
+        self._review()

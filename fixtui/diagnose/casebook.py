@@ -1,0 +1,138 @@
+"""The findings so far, and what it takes to make one about a remembered message."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from fixtui.diagnose.case import Case, Facts, shown
+from fixtui.diagnose.explain import Scene
+from fixtui.diagnose.finding import Finding
+from fixtui.diagnose.history import History, Record, Side
+from fixtui.venues.masking import Masker
+from fixtui.venues.rules import Rule
+from fixtui.wire import Message, format_timestamp, parse_timestamp
+
+_NEARBY = 2000
+_NEVER_COPIED = frozenset({1, 11, 17, 34, 36, 37, 41, 45, 58, 112, 7, 16, 6, 14, 31, 32, 39, 150, 151, 117, 262, 554})
+
+
+@dataclass(frozen=True)
+class Local:
+    """What a live session knows about its own side, and a log does not."""
+
+    defaults: Mapping[int, str]
+    facts: Facts = field(default_factory=Facts)
+
+
+class Casebook:
+    def __init__(self, masker: Masker) -> None:
+        self.masker = masker
+        self.history = History()
+        self.local: Local | None = None
+        self.revision = 0  # grows with every change, so that a screen knows when to redraw
+        self.by_line: dict[int, list[Finding]] = {}
+        self.about: dict[int, Finding] = {}  # by the line of the message at fault
+        self.counts = {"error": 0, "warning": 0, "note": 0}
+        self._findings: dict[Finding, None] = {}
+
+    @property
+    def findings(self) -> list[Finding]:
+        return sorted(self._findings.copy(), key=lambda finding: finding.line)
+
+    def add(self, finding: Finding) -> Finding:
+        """A message has one finding: a later one, which knows more, replaces the earlier."""
+        if finding.ref_line is not None:
+            if earlier := self.about.get(finding.ref_line):
+                self.withdraw(earlier)
+            self.about[finding.ref_line] = finding
+        self._findings[finding] = None
+        self.by_line.setdefault(finding.line, []).append(finding)
+        self.counts[finding.severity] += 1
+        self.revision += 1
+        return finding
+
+    def withdraw(self, finding: Finding) -> None:
+        if finding in self._findings:
+            del self._findings[finding]
+            self.by_line[finding.line].remove(finding)
+            if finding.ref_line is not None:
+                del self.about[finding.ref_line]
+            self.counts[finding.severity] -= 1
+            self.revision += 1
+
+    def amend(self, finding: Finding, **changes: object) -> Finding:
+        if finding not in self._findings:
+            return finding
+        self.counts[finding.severity] -= 1
+        for name, value in changes.items():
+            setattr(finding, name, value)
+        self.counts[finding.severity] += 1
+        self.revision += 1
+        return finding
+
+    def rules_for(self, side: Side) -> Sequence[Rule]:
+        return side.venue.standard_rules if side.is_venue else side.venue.rules
+
+    def name(self, side: Side) -> str:
+        if side.is_venue and side.venue.settings.peer:
+            return side.venue.settings.peer
+        return "fixtui" if self.local and not side.is_venue else shown(side.sender) or "The counterparty"
+
+    def case(self, record: Record, message: Message, now: float | None = None, receiver: Side | None = None) -> Case:
+        side = receiver.other if receiver else record.side
+        logon, is_logon = side.logon, message.msg_type == "A"
+        agreed = {tag: logon[tag] for tag in (8, 49, 56)} if logon and (record.logged_on or not is_logon) else {}
+        if receiver and not logon and side is not record.side and receiver.target != "null":
+            agreed = {49: receiver.target, 56: receiver.sender}
+        ours = self.local.facts if self.local and not side.is_venue else Facts()
+        # A log does not show sockets, so a Logon in it may be the first of a new connection.
+        logged_on = record.logged_on if self.local or is_logon != bool(record.logged_on) else None
+        facts = replace(
+            ours,
+            now=now,
+            logged_on=logged_on,
+            expected_seq=record.expected if receiver or not is_logon else None,
+            last_sent=receiver.expected - 2 if receiver and receiver.expected > 1 else None,
+            agreed=agreed,
+            signing=None if side.is_venue else side.venue.settings.signing,
+        )
+        return Case(message, side.dictionary, facts)
+
+    def scene(self, record: Record, now: float | None = None, receiver: Side | None = None) -> Scene:
+        message = self.masker.message(record.message())
+        case = self.case(record, message, now, receiver)
+        side = receiver.other if receiver else record.side
+        time = now or parse_timestamp(message[52])
+        fresh = {"id": f"FIX{record.seq or record.line}", "next_seq": str(record.expected or 1)}
+        fresh |= {"now": format_timestamp(time, millis=case.dictionary.version >= "FIX.4.2")} if time else {}
+        peer = self.name(side.other)
+        return Scene(case, record.line, self.rules_for(side), peer, lambda tag: self._usual(tag, record, case, side), fresh)
+
+    def _usual(self, tag: int, record: Record, case: Case, side: Side) -> str | None:
+        """The value that this sender normally gives the field."""
+        message = case.message
+        if tag in case.facts.agreed:
+            return case.facts.agreed[tag]
+        if self.local and not side.is_venue and tag in self.local.defaults:
+            return self.local.defaults[tag]
+        if tag in (49, 56):
+            return (side.sender if tag == 49 else side.target).replace("null", "") or None
+        if tag in (52, 60, 122):
+            return message[52] if parse_timestamp(message[52]) else None
+        if tag == 11 and message.msg_type in ("D", "F", "G"):
+            return f"FIX{record.seq}"
+        if tag in (11, 37, 41):
+            return self._from_chain(tag, message, side)
+        if tag in _NEVER_COPIED:
+            return None
+        for earlier in self.history.sent_by(side, _NEARBY, before=record.line):
+            if earlier.line not in self.about and b"\x01%d=" % tag in earlier.raw:
+                known = earlier.message()
+                if known[tag] and (tag in case.dictionary.header or known.msg_type == message.msg_type):
+                    return None if case.dictionary.groups_around(message.msg_type, tag) else known[tag]
+        return None
+
+    def _from_chain(self, tag: int, message: Message, side: Side) -> str | None:
+        key = (11, message[41] or message[11]) if tag == 37 else (37, message[37])
+        needle = f"\x01{key[0]}={key[1]}\x01".encode("latin-1")
+        report = self.history.find(lambda sender: sender is side.other, needle, ("8",))
+        return report.message().get(37 if tag == 37 else 11) if report else None

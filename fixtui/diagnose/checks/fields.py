@@ -1,0 +1,76 @@
+"""Checks on the fields that a row names."""
+
+import re
+from collections.abc import Iterator
+from xml.parsers import expat
+
+from fixtui.diagnose.case import Case, Flaw, shown
+from fixtui.dictionary.formats import FORMATS, mend_value
+from fixtui.venues.rules import Rule
+
+
+def always(case: Case, rule: Rule) -> Iterator[Flaw]:
+    yield Flaw(rule.tags)
+
+
+def missing(case: Case, rule: Rule) -> Iterator[Flaw]:
+    """None of the tags is there. `values` lists message types that are exempt."""
+    if not any(tag in case.message for tag in rule.checked_tags) and case.message.msg_type not in rule.check.values:
+        yield Flaw(rule.tags)
+
+
+def blank(case: Case, rule: Rule) -> Iterator[Flaw]:
+    for tag in rule.checked_tags:
+        if not case.message[tag]:
+            yield Flaw((tag,), case.message.index(tag))
+
+
+def present(case: Case, rule: Rule) -> Iterator[Flaw]:
+    for tag in rule.checked_tags:
+        if tag in case.message:
+            yield Flaw((tag,), case.message.index(tag))
+
+
+def passes(rule: Rule, value: str) -> bool:
+    """Whether one value satisfies a one-of, matches or between check."""
+    check = rule.check
+    if check.kind == "one-of":
+        return value in check.values
+    if check.kind == "matches":
+        return re.fullmatch(check.pattern, value, re.S) is not None
+    if not FORMATS["FLOAT"].fits(value):
+        return True  # that is a fault of format, which another row reports
+    return (check.min is None or float(value) >= check.min) and (check.max is None or float(value) <= check.max)
+
+
+def _values(case: Case, rule: Rule) -> Iterator[Flaw]:
+    for tag in rule.checked_tags:
+        value = case.message.get(tag)
+        if value is None:
+            if rule.check.required:
+                yield Flaw((tag,))
+        elif not passes(rule, value):
+            definition = case.dictionary.field(tag)
+            guesses = (mend_value(definition, value) if definition else None, value.strip(), value.strip().upper())
+            meant = next((guess for guess in guesses if guess and passes(rule, guess)), None)
+            mended = case.message.replaced(tag, meant) if meant else None
+            yield Flaw((tag,), case.message.index(tag), slots_in(rule, value), mended)
+
+
+def slots_in(rule: Rule, value: str) -> dict[str, str]:
+    found = re.match(rule.check.slots, value) if rule.check.slots else None
+    return {name: shown(text or "") for name, text in found.groupdict().items()} if found else {}
+
+
+one_of = matches = between = _values
+
+
+def xml(case: Case, rule: Rule) -> Iterator[Flaw]:
+    for tag in rule.checked_tags:
+        value = case.message[tag]
+        # An SOH means that this carries a FIX message, as a drop copy does. A DTD is never expanded.
+        if value and "\x01" not in value and "<!DOCTYPE" not in value:
+            try:
+                expat.ParserCreate("ISO-8859-1").Parse(value.encode("latin-1"), True)
+            except expat.ExpatError as error:
+                yield Flaw((tag,), case.message.index(tag), {"detail": str(error)})

@@ -1,0 +1,87 @@
+"""Checks on repeating groups. Engines report these faults by a symptom, so each flaw lists the symptoms too."""
+
+from collections.abc import Iterator
+
+from fixtui.diagnose.case import Case, Flaw
+from fixtui.dictionary import Member, Node, walk
+from fixtui.venues.rules import Rule
+from fixtui.wire import Field, Message
+
+
+def _strays(case: Case) -> dict[int, tuple[Member, list[Node]]]:
+    """Fields that belong in a group but stand outside it, by the outermost group that is absent or else their own."""
+    strays: dict[int, tuple[Member, list[Node]]] = {}
+    for node in case.nodes:
+        if node.tag not in case.layout and (groups := case.dictionary.groups_around(case.message.msg_type, node.tag)):
+            group = next((group for group in groups if group.tag not in case.message), groups[0])
+            strays.setdefault(group.tag, (group, []))[1].append(node)
+    return strays
+
+
+def counted(case: Case, rule: Rule) -> Iterator[Flaw]:
+    for tag, (group, nodes) in _strays(case).items():
+        if tag in case.message:
+            continue
+        tags = [node.tag for node in nodes]
+        entries = max(tags.count(member) for member in group.group or ())
+        mended = case.message.spliced(nodes[0].at, 0, Field(tag, str(entries)))
+        opens = next(iter(group.group or ())) in tags
+        slots = {"member": case.dictionary.label(tags[0])}
+        if opens:
+            yield Flaw((tag,), nodes[0].at, slots, mended, symptoms=tuple(tags))
+        else:  # with no entry's first field either, the loose field itself is as likely to be the mistake
+            loose = case.message.without(*tags)
+            slots["field"] = case.dictionary.label(tag)
+            yield Flaw((tags[0], tag), nodes[0].at, slots, loose, firm=False, symptoms=tuple(tags))
+
+
+def whole(case: Case, rule: Rule) -> Iterator[Flaw]:
+    message, label = case.message, case.dictionary.label
+    for tag, (_, strays) in _strays(case).items():
+        group = next((node for node in case.nodes if node.tag == tag), None)
+        if group is None:
+            continue
+        members = {at for node in (group, *strays) for at in range(node.at, node.end)}
+        start = min(members)
+        between = [at for at in range(start, max(members)) if at not in members]
+        gathered = [message.fields[at] for at in (group.at, *sorted(members - {group.at}))]
+        rest = [field for at, field in enumerate(message.fields) if at not in members]
+        mended = Message((*rest[:start], *gathered, *rest[start:]))
+        symptoms = (tag, *(node.tag for node in strays))
+        if strays[0].at < group.at and not between:
+            problem = f"comes after {label(strays[0].tag)}, which is part of its first entry"
+            yield Flaw((tag, strays[0].tag), group.at, {"problem": problem}, mended, symptoms=symptoms)
+        elif between and strays[0].at > group.at and len(between) <= len(strays):
+            intruder = message.fields[between[0]].tag
+            problem = f"stands inside the group {label(tag)} without being part of it, so the group ends there"
+            firm = intruder in case.layout  # otherwise it may be a private member of the group
+            yield Flaw((intruder, tag), between[0], {"problem": problem}, mended, firm=firm, symptoms=symptoms)
+        else:
+            problem = f"belongs in the group {label(tag)}, but stands apart from it"
+            yield Flaw((strays[0].tag, tag), strays[0].at, {"problem": problem}, mended, symptoms=symptoms)
+
+
+def entry_order(case: Case, rule: Rule) -> Iterator[Flaw]:
+    fields, label = case.message.fields, case.dictionary.label
+    for group, _, _ in walk(case.nodes):
+        order = list(group.layout or ())
+        for number, entry in enumerate(group.entries, 1):
+            if entry[0].tag == order[0]:
+                continue
+            tags = [node.tag for node in entry]
+            slots = {"entry": str(number), "group": label(group.tag), "first": label(tags[0])}
+            ordered = [f for node in sorted(entry, key=lambda node: order.index(node.tag)) for f in fields[node.at : node.end]]
+            opener = [] if order[0] in tags else [Field(order[0], "")]
+            mended = case.message.spliced(entry[0].at, len(ordered), *opener, *ordered)
+            yield Flaw((order[0], group.tag), entry[0].at, slots, mended, sure=not opener, symptoms=tuple(tags))
+            break
+
+
+def count(case: Case, rule: Rule) -> Iterator[Flaw]:
+    broken = _strays(case)
+    for group, _, _ in walk(case.nodes):
+        entries = len(group.entries)
+        if group.layout and group.value.isascii() and group.value.isdigit() and group.tag not in broken:
+            if group.value.lstrip("0") != str(entries).lstrip("0"):
+                mended = case.with_value(group.at, str(entries)) if entries else case.message.spliced(group.at, 1)
+                yield Flaw((group.tag,), group.at, {"expected": str(entries)}, mended, symptoms=tuple(group.layout))

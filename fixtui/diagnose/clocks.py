@@ -1,0 +1,29 @@
+"""Differences between two clocks, in words."""
+
+_QUARTER_HOUR = 900
+_WIDEST_ZONE = 14 * 3600
+_UNITS = (("day", 86400), ("hour", 3600), ("minute", 60), ("second", 1))
+
+
+def describe_span(seconds: float) -> str:
+    """The two largest units, such as "5 hours" or "2 minutes 10 seconds"."""
+    left, parts = round(abs(seconds) / 60) * 60 if abs(seconds) > 3000 else round(abs(seconds)), []
+    for name, size in _UNITS:
+        amount, left = divmod(left, size)
+        if amount or parts:
+            parts.append(f"{amount} {name}{'s' * (amount != 1)}" if amount else "")
+    return " ".join(filter(None, parts[:2])) or "under a second"
+
+
+def describe_offset(seconds: float) -> str:
+    return f"{describe_span(seconds)} {'ahead of' if seconds > 0 else 'behind'}"
+
+
+def zone_remark(seconds: float) -> str:
+    quarters = round(seconds / _QUARTER_HOUR)
+    hours, minutes = divmod(abs(quarters) * 15, 60)
+    is_zone = hours and abs(seconds) <= _WIDEST_ZONE + 60 and (minutes in (0, 30) or (hours, minutes) == (5, 45))
+    if is_zone and abs(seconds - quarters * _QUARTER_HOUR) < 60:
+        offset = f"{'+' if seconds > 0 else '-'}{hours}" + (f":{minutes}" if minutes else "")
+        return f"That looks like a time zone: local time in UTC{offset}, where FIX wants UTC."
+    return "That is too much for a drifting clock: it may be an old message, sent again." if seconds < -86400 else ""

@@ -1,0 +1,135 @@
+"""The recent past of a conversation, kept as bytes, and finding in it the message that an answer refers to."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from heapq import merge
+from itertools import islice
+from typing import NamedTuple
+
+from fixtui.dictionary import Dictionary
+from fixtui.venues.venue import Venue
+from fixtui.wire import Message, decode
+
+REMEMBERED = 50_000
+_SMALL_BYTES = 2048
+_LARGE_BUDGET = 48 * 1024 * 1024
+_ID_TAGS = {"8": 11, "9": 11, "Y": 262}
+_REQUEST_TYPES = {"8": ("D", "G", "F", "H", "AB", "AC", "E", "s"), "9": ("F", "G", "AC"), "Y": ("V",)}
+
+
+class Side:
+    """One direction of one session."""
+
+    __slots__ = (
+        "count", "dictionary", "epoch", "expected", "is_venue", "last", "logged_on", "logon", "logon_open", "logout_sent",
+        "other", "sender", "target", "venue",
+    )  # fmt: skip
+
+    def __init__(self, sender: str, target: str, venue: Venue, dictionary: Dictionary, other: "Side | None" = None) -> None:
+        self.sender, self.target, self.venue, self.dictionary = sender, target, venue, dictionary
+        self.other: Side = other or Side(target, sender, venue, dictionary, self)
+        self.expected = 0  # the next sequence number; 0 until one is seen
+        self.count = 0  # of the messages that had the full diagnosis
+        self.epoch = 0  # the line at which the numbers last started again
+        self.last: Entry | None = None
+        self.logon: Message | None = None  # the last that was accepted
+        self.logon_open: Record | None = None
+        self.logged_on: bool | None = None
+        self.logout_sent = False
+        self.is_venue = False
+
+    @property
+    def established(self) -> bool:
+        return self.logon is not None or (self.last is not None and self.other.last is not None)
+
+
+class Record(NamedTuple):
+    line: int
+    raw: bytes
+    side: Side
+    seq: int | None
+    expected: int
+    logged_on: bool | None
+
+    def message(self) -> Message:
+        return decode(self.raw, self.side.dictionary.data_tags)
+
+
+Entry = tuple[int, bytes, Side, int | None, int, bool | None]
+"""A record as a plain tuple, which is quicker to make."""
+
+
+class History:
+    def __init__(self) -> None:
+        self.small: deque[Entry] = deque(maxlen=REMEMBERED)
+        self._large: deque[Entry] = deque()
+        self._large_bytes = 0
+
+    def add(self, record: Record) -> None:
+        if len(record.raw) <= _SMALL_BYTES:
+            self.small.append(record)
+            return
+        self._large.append(record)
+        self._large_bytes += len(record.raw)
+        while self._large_bytes > _LARGE_BUDGET:
+            self._large_bytes -= len(self._large.popleft()[1])
+
+    def _backwards(self) -> Iterator[Entry]:
+        if not self._large:
+            return reversed(self.small)
+        return merge(reversed(self.small), reversed(self._large), key=lambda entry: -entry[0])
+
+    def sent_by(self, side: Side, within: int, before: int | None = None) -> Iterator[Record]:
+        """Newest first."""
+        for entry in islice(self._backwards(), within):
+            if entry[2] is side and (before is None or entry[0] < before):
+                yield Record(*entry)
+
+    def sent_to(self, side: Side, within: int) -> Iterator[Record]:
+        """Newest first, including messages whose CompIDs were wrong: those are often the ones refused."""
+        for entry in islice(self._backwards(), within):
+            if _may_address(entry[2], side):
+                yield Record(*entry)
+
+    def by_seq(self, refuser: Side, seq: int, msg_type: str) -> Record | None:
+        """The newest message with this number that the refuser can have received since the numbers last restarted."""
+        epoch, mistyped = refuser.other.epoch, None
+        within = REMEMBERED if refuser.other.expected else 100
+        for entry in islice(self._backwards(), within):
+            if entry[0] < epoch:
+                break
+            if entry[3] == seq and _may_address(entry[2], refuser):
+                record = Record(*entry)
+                found = record.message()
+                if not msg_type or found.msg_type == msg_type:
+                    return record
+                mistyped = mistyped or (record if found.msg_type not in record.side.dictionary.message_names else None)
+        return mistyped
+
+    def by_id(self, refuser: Side, refusal: Message) -> Record | None:
+        """The request that an ExecutionReport, an OrderCancelReject or the like answers."""
+        kind = refusal.msg_type
+        tag, value = _ID_TAGS.get(kind), refusal[379 if kind == "j" else _ID_TAGS.get(kind, 0)]
+        if not value or not refuser.other.expected:
+            return None
+        needle = (f"\x01{tag}={value}\x01" if tag else f"={value}\x01").encode("latin-1")
+        wanted = _REQUEST_TYPES.get(kind) or ((refusal[372],) if refusal[372] else None)
+        return self.find(lambda side: side is refuser.other, needle, wanted)
+
+    def find(self, sent: Callable[[Side], bool], needle: bytes, types: tuple[str, ...] | None) -> Record | None:
+        for entry in self._backwards():
+            if needle in entry[1] and sent(entry[2]) and (not types or Record(*entry).message().msg_type in types):
+                return Record(*entry)
+        return None
+
+
+def _may_address(sender: Side, receiver: Side) -> bool:
+    if sender is receiver.other:
+        return True
+    if receiver.target.lower() in ("null", ""):  # the answer to a message with no sender
+        return sender.target == receiver.sender and not sender.sender.strip()
+    if sender is receiver or sender.established:
+        return False
+    same_sender, same_target = sender.sender == receiver.target, sender.target == receiver.sender
+    # With both ids wrong, or with another session's name in one, only a sender that has sent nothing else will do.
+    return same_sender or sender.count < 3 or (same_target and sender.sender[:-1] == receiver.target[:-1])

@@ -1,0 +1,35 @@
+"""What the venue will say to a message that has not been sent yet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fixtui.diagnose.case import Case
+from fixtui.diagnose.examine import examine, slots_for
+from fixtui.diagnose.explain import summarise
+from fixtui.diagnose.finding import Severity
+from fixtui.venues.rules import Rule
+from fixtui.venues.wording import tell
+
+_WILL = {"rejected": "reject this", "logout": "log you out", "ignored": "ignore this", "disconnect": "hang up"}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    severity: Severity | None  # None when nothing is wrong
+    text: str
+    rule: str = ""
+    cause: str = ""
+    tags: tuple[int, ...] = ()  # of every fault, the reported one first
+
+
+def predict(case: Case, rules: Sequence[Rule], peer: str) -> Verdict:
+    faults = sorted(examine(case, rules), key=lambda fault: fault.rule.severity != "error")
+    if not faults:
+        return Verdict(None, f"Nothing in {peer}'s table rejects this")
+    fault = faults[0]
+    will = f"{peer} {'will' if fault.firm else 'may'} {_WILL[fault.rule.effect]}"
+    more = f" (and {len(faults) - 1} more)" if len(faults) > 1 else ""
+    lead = will if fault.rule.severity == "error" else "Take care"
+    cause = tell(fault.rule.cause, {"peer": peer, **slots_for(fault, case)})
+    tags = tuple(dict.fromkeys(other.tag for other in faults if other.tag is not None))
+    return Verdict("error" if fault.firm else "warning", f"{lead}: {summarise(fault, case)}{more}", fault.rule.id, cause, tags)

@@ -1,0 +1,87 @@
+"""The smallest correction of a message. It never makes up a price, a quantity or a side."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+
+from fixtui.diagnose.case import Case
+from fixtui.diagnose.checks.layout import PRICE_QUANTITY_SIDE
+from fixtui.diagnose.examine import Fault, examine, faults_of
+from fixtui.venues.rules import Rule
+from fixtui.venues.wording import can_fill, fill
+from fixtui.wire import Field, Message, seal
+
+TERMS = PRICE_QUANTITY_SIDE | {40, 48, 55, 59, 107, 126, 200, 201, 432}
+"""What makes an order the order that it is. Only its sender can say what these should be."""
+
+_MOST_ROUNDS = 12
+Usual = Callable[[int], str | None]
+
+
+@dataclass(frozen=True)
+class Repair:
+    draft: Message  # as far as it could be taken
+    ask: int | None = None  # the field that the user has to choose
+    complete: bool = True
+    also: tuple[Fault, ...] = ()  # further faults that were mended on the way
+
+
+def repair(fault: Fault, case: Case, rules: Sequence[Rule], usual: Usual, slots: Mapping[str, str]) -> Repair:
+    """Mends this fault, then any other that is sure to be refused and has a sure cure."""
+    before = {known.key for known in examine(case, rules)}
+    draft, sure = _mend(fault, case, usual, slots)
+    if not sure:
+        return Repair(draft, fault.tag, complete=False)
+    tried, also = {(fault.key, case.message)}, []
+    # Time and sequence are renewed when a message is sent, so they are not faults of the repaired one.
+    facts = replace(case.facts, now=None, expected_seq=None, new_week=False, logged_on=None, recent={}, busy=())
+    for _ in range(_MOST_ROUNDS):
+        now = Case(draft, case.dictionary, replace(facts, used_ids=(), order_state=None, key=""))
+        left = [f for f in examine(now, rules) if (f.firm or f.rule is fault.rule) and (f.key, draft) not in tried]
+        if not left:
+            break
+        tried.add((left[0].key, draft))
+        mended, sure = _mend(left[0], now, usual, {key: slots[key] for key in ("id", "now") if key in slots})
+        if sure:
+            draft = mended
+            also += [left[0]] if left[0].key in before and left[0].key != fault.key else []
+        elif left[0].key not in before or left[0].key == fault.key:
+            return Repair(mended, left[0].tag, complete=False, also=tuple(also))
+    return Repair(draft, also=tuple(also))
+
+
+def _mend(fault: Fault, case: Case, usual: Usual, slots: Mapping[str, str]) -> tuple[Message, bool]:
+    message, flaw, plan, tag = case.message, fault.flaw, fault.rule.repair, fault.tag
+    slots = {**flaw.slots, **slots}
+    guess = flaw.mended if flaw.sure else None
+    if plan and plan.resend:
+        return message, True
+    if plan and any(dropped in message for dropped in plan.drop):
+        return seal(message.without(*plan.drop), always=True), True
+    # What the sender plainly meant comes before what is usual, unless it only amounts to dropping the field.
+    keeps_field = guess is not None and len(guess.fields) >= len(message.fields)
+    if plan and plan.usual and tag is not None and tag not in TERMS and not keeps_field and flaw.sure:
+        value = usual(tag)
+        if value and value != message.get(tag):
+            tried = case.dictionary.put(message, tag, value)
+            if not any(f.tag == tag for f in faults_of(fault.rule, replace(case, message=tried))):
+                return seal(tried, always=True), True
+    if plan and plan.set and all(can_fill(value, slots) for value in plan.set.values()):
+        for number, value in plan.set.items():
+            message = case.dictionary.put(message, number, fill(value, slots))
+        return seal(message, always=True), True
+    return seal(flaw.mended or message, always=True), guess is not None
+
+
+def difference(before: Message, after: Message) -> list[tuple[str, Field]]:
+    """The fields taken out ("-") and put in ("+"). 9 and 10 count only when nothing else changed."""
+    changes = _changes(before.without(9, 10).fields, after.without(9, 10).fields)
+    return changes or _changes(before.fields, after.fields)
+
+
+def _changes(old: tuple[Field, ...], new: tuple[Field, ...]) -> list[tuple[str, Field]]:
+    changes: list[tuple[str, Field]] = []
+    for operation, a, b, c, d in SequenceMatcher(None, old, new, autojunk=len(old) > 1000).get_opcodes():
+        if operation != "equal":
+            changes += [*(("-", field) for field in old[a:b]), *(("+", field) for field in new[c:d])]
+    return changes

@@ -1,0 +1,27 @@
+"""Tags, types, enums, layouts and groups, for each FIX version and for a venue's own XML.
+
+`data/` is generated (see `generate.py`), apart from `help.toml`. Each version loads on first use.
+"""
+
+from fixtui.dictionary.library import VERSIONS, begin_string, help_line, latest, standard, version_of, with_transport
+from fixtui.dictionary.model import MAX_GROUP_DEPTH, Dictionary, FieldDef, Layout, Member, Spec
+from fixtui.dictionary.structure import Node, nest, walk
+
+__all__ = [
+    "MAX_GROUP_DEPTH",
+    "VERSIONS",
+    "Dictionary",
+    "FieldDef",
+    "Layout",
+    "Member",
+    "Node",
+    "Spec",
+    "begin_string",
+    "help_line",
+    "latest",
+    "nest",
+    "standard",
+    "version_of",
+    "walk",
+    "with_transport",
+]

@@ -1,0 +1,79 @@
+"""The bundled dictionaries, and how FIX names its versions."""
+
+import tomllib
+from functools import cache
+from importlib.resources import files
+
+import msgspec
+
+from fixtui.dictionary.model import Dictionary, Spec
+from fixtui.wire import Message
+
+APPL_VER_IDS = {
+    "FIX.4.0": "2",
+    "FIX.4.1": "3",
+    "FIX.4.2": "4",
+    "FIX.4.3": "5",
+    "FIX.4.4": "6",
+    "FIX.5.0": "7",
+    "FIX.5.0SP1": "8",
+    "FIX.5.0SP2": "9",
+    "FIX.Latest": "10",
+}
+VERSIONS = tuple(APPL_VER_IDS)
+TRANSPORT = "FIXT.1.1"
+_BY_APPL_VER_ID = {code: version for version, code in APPL_VER_IDS.items()}
+
+
+def begin_string(version: str) -> str:
+    return version if version < "FIX.5" else TRANSPORT
+
+
+def version_of(message: Message) -> str | None:
+    """The version that a message itself declares. Over FIXT, most leave that to their Logon."""
+    if message[8] == TRANSPORT:
+        declared = _BY_APPL_VER_ID.get(message[1128] or message[1137])
+        return max(declared, "FIX.5.0") if declared else None
+    return message[8] if message[8] in VERSIONS[:5] else None
+
+
+@cache
+def _spec(version: str) -> Spec:
+    name = version.replace("Latest", "5.0SP2").replace(".", "")  # that file carries the extension packs
+    spec: Spec = msgspec.json.decode((files(__package__) / "data" / f"{name}.json").read_bytes())
+    return {**spec, "version": version}
+
+
+def with_transport(spec: Spec) -> Spec:
+    """Adds FIXT's header, trailer and session messages to an application dictionary that has none."""
+    if spec["header"]:
+        return spec
+    transport = _spec(TRANSPORT)
+    fields = {**transport["fields"], **spec["fields"]}
+    for tag, (name, kind, enums) in transport["fields"].items():
+        fields[tag] = [name, kind, {**enums, **fields[tag][2]}]
+    return {
+        **transport,
+        "version": spec["version"],
+        "fields": fields,
+        "messages": {**transport["messages"], **spec["messages"]},
+        "components": {**spec["components"], **transport["components"]},
+    }
+
+
+@cache
+def standard(version: str) -> Dictionary:
+    return Dictionary(with_transport(_spec(version)))
+
+
+def latest() -> Dictionary:
+    return standard("FIX.Latest")
+
+
+@cache
+def _help_lines() -> dict[str, str]:
+    return tomllib.loads((files(__package__) / "data" / "help.toml").read_text("utf-8"))
+
+
+def help_line(tag: int) -> str:
+    return _help_lines().get(str(tag), "")

@@ -1,0 +1,32 @@
+"""The two ways in which fixtui says no, each with a sentence fit to show the user."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class FixtuiError(Exception):
+    exit_status = 1
+
+
+class InputError(FixtuiError):
+    """A file, a name or a command cannot be used."""
+
+    exit_status = 2
+
+
+class Failure(FixtuiError):
+    """The input was fine, but a connection or an expectation failed."""
+
+
+def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    by_lower = {choice.lower(): choice for choice in choices}
+    found = get_close_matches(word.lower()[:80], by_lower, n=1, cutoff=cutoff)
+    return by_lower[found[0]] if found else None
+
+
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A sentence to append to an error: the likely correction, or the choices if they are few."""
+    choices = list(choices)
+    if guess := closest(word, choices):
+        return f' Did you mean "{guess}"?'
+    return f" Choose from: {', '.join(choices)}." if 0 < len(choices) <= 16 else ""

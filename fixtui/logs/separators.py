@@ -1,0 +1,138 @@
+"""Finds the messages in one line of text, whatever stands in for SOH and whatever surrounds them.
+
+Where a line can be read in more than one way, the reading whose CheckSum is right wins.
+"""
+
+import html
+import json
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from fixtui.wire import DATA_TAGS, SOH, byte_sum, to_wire
+
+_MARKS = ["<SOH>", "[SOH]", "{SOH}", "(SOH)", "SOH", "^A", "#001", "%01", "&#1;", "&#01;", "&#x1;", "&#x01;", "<0x01>", "<1>"]
+_SIGNS = [to_wire(sign) for sign in "␁\ufffd☺¦·□│"] + [to_wire(to_wire("\ufffd")), "\xa6"]
+_STRONG = "|".join([r"\x01", r"\\{1,4}(?:x01|001|u0001|u2401|ufffd)", *map(re.escape, (*_MARKS, *_SIGNS)), r"\|", r"\^", ";"])
+_WEAK = r"[~,\t?!]| "
+# A separator shows between two fields. The header's values are plain, so that is where to look.
+_SEPARATORS = [
+    re.compile(rf"(?:8=FIX|(?<![0-9])(?:9|34|35|49|52|56)=)[\w.:*-]{{0,64}}?(?P<mark>{marks})[0-9]{{1,5}}=", re.I)
+    for marks in (rf" ?(?:{_STRONG}) ?", rf"(?:{_WEAK}) ?")
+]
+_OPENING = re.compile(r"8=FIX[^\x01]{0,12}\x019=([0-9]{1,9})\x01")
+_TRAILER = re.compile(r"\x0110=([0-9]{3})")
+_FIELD = re.compile(r"(-?[0-9]{1,10})=")
+_START = re.compile(r"8=FIX[^\x01=]{0,12}\x01|(?<![^\s\x01>:\"',;(\[<|])[0-9]{1,5}=[^\x01\s=]{0,64}\x01(?=[0-9]{1,5}=)")
+_LAST_VALUE = re.compile(r"[0-9]{1,3}|[\w*?#]{0,8}")
+_ESCAPE = re.compile(r"\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|[nrt'\"\\/])")
+_NAMED_ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
+_IDENTIFYING = re.compile(r"(?:^|\x01)(?:35|34|49)=")
+
+
+class Found(NamedTuple):
+    text: str  # with SOH
+    before: str  # the rest of the line ahead of it
+    unfinished: bool = False  # it stops short of its BodyLength, so may go on in the next line
+
+
+def separator_in(line: str) -> str | None:
+    return next((found["mark"] for pattern in _SEPARATORS if (found := pattern.search(line))), None)
+
+
+def fits(text: str) -> bool:
+    return text[-8:-4] == "\x0110=" and text[-4:-1] == f"{byte_sum(text[:-7].encode('latin-1')) % 256:03d}"
+
+
+def unwrap_json(line: str) -> list[str] | None:
+    """The strings of a JSON line, as wire text. None if the line is not JSON."""
+    start = line.lstrip()[:1]
+    if start not in ("{", "[", '"') or "\\" not in line:
+        return None
+    try:
+        document = json.loads(line.encode("latin-1").rstrip(b", "), strict=False)
+    except (ValueError, RecursionError):
+        return None
+    strings: list[str] = []
+    stack: list[Any] = [document]
+    while stack:
+        item = stack.pop()
+        if isinstance(item, str):
+            strings.append(to_wire(item))
+        elif isinstance(item, list | dict):
+            stack += reversed(list(item.values()) if isinstance(item, dict) else item)
+    return strings
+
+
+def messages_in(line: str, mark: str) -> Iterator[Found]:
+    text = line.replace(mark, SOH)
+    if mark != mark.strip() and mark.strip():  # " | " loses its last space at the end of a line
+        text = re.sub(rf" ?{re.escape(mark.strip())} ?(?=[0-9]+=|$)", SOH, text)
+    at = 0
+    while start := _START.search(text, at):
+        end, unfinished = _end(text, start.start())
+        message = text[start.start() : end].removesuffix(SOH) + SOH
+        if _IDENTIFYING.search(message) and (message.count(SOH) > 2 or message.startswith("8=")):
+            yield Found(_best_reading(message, mark), text[at : start.start()], unfinished)
+        elif message.startswith("8=") and unfinished:
+            yield Found(message, "", unfinished)
+        at = max(end, start.end())
+
+
+def _end(text: str, start: int) -> tuple[int, bool]:
+    opening = _OPENING.match(text, start)
+    declared = opening.end() + int(opening[1]) if opening else 0
+    if opening and (trailer := _TRAILER.match(text, declared - 1)):
+        return trailer.end(), False
+    at = end = start
+    seen: set[str] = set()
+    while at < len(text):
+        stop = text.find(SOH, at)
+        stop = len(text) if stop < 0 else stop
+        field = _FIELD.match(text, at, stop)
+        tag = field[1] if field else ""
+        next_start = text.find("8=FIX", at + (tag == "8" and "8" not in seen), stop)
+        if next_start >= 0 and (tag != "58" or _OPENING.match(text, next_start)) and "8" in seen and tag != "10":
+            return max(end, next_start if field else 0), False
+        if tag == "34" and "34" in seen and not seen & {"8", "9", "35"}:
+            return end, False
+        if field and tag == "10":
+            value = _LAST_VALUE.match(text, field.end(), stop)
+            more = _FIELD.match(text, stop + 1)
+            if value and (value.end() < stop or not more or more[1] in ("8", "9", "34", "35")):
+                return value.end(), False
+        if field and tag.isdigit() and int(tag) in DATA_TAGS and text[field.end() : stop].isdigit() and stop - field.end() < 9:
+            data_end = text.find("=", stop) + 1 + int(text[field.end() : stop])
+            stop = data_end if text.startswith(SOH, data_end) and data_end > stop else stop
+        if field:
+            end = stop
+            seen.add(tag)
+        at = stop + 1
+    return end, opening is not None and end + 1 < declared and "10" not in seen
+
+
+def _best_reading(message: str, mark: str) -> str:
+    if fits(message) and mark == SOH:
+        return message
+    rejoined = message if mark == SOH else re.sub(r"\x01(?!-?[0-9]{1,10}=|\Z)", lambda _: mark, message)
+    if rejoined != message and "<RTRF>" in message:
+        rejoined = message
+    plain = _unescaped(rejoined) if "\\" in mark else rejoined
+    readings = [plain, message, rejoined, plain.replace('""', '"'), _unescaped(_unescaped(plain))]
+    readings.append(to_wire(plain))
+    try:
+        typed = plain.encode("latin-1").decode()
+        readings += [to_wire(html.unescape(typed)), typed.encode("latin-1").decode("latin-1")]
+    except UnicodeError:
+        pass
+    return next((reading for reading in readings if fits(reading)), plain)
+
+
+def _unescaped(text: str) -> str:
+    def character(found: re.Match[str]) -> str:
+        code = found[1]
+        if len(code) == 1:
+            return _NAMED_ESCAPES.get(code, code)
+        return chr(int(code[1:], 16)) if code[0] == "x" else to_wire(chr(int(code[1:], 16)))
+
+    return _ESCAPE.sub(character, text)

@@ -1,0 +1,132 @@
+"""A file or standard input as blocks of whole lines, decompressed and in a byte encoding."""
+
+import codecs
+import io
+import sys
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from fixtui.errors import InputError
+from fixtui.venues.textfile import wide_encoding
+from fixtui.wire import MAX_MESSAGE_BYTES
+
+BLOCK_BYTES = 256 * 1024
+MAX_EXPANSION = 150  # real logs compress 10 to 30 times
+_EXPANSION_GRACE = 32 * 1024 * 1024
+_OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+
+
+class Source:
+    def __init__(self, name: str, data: bytes | None = None) -> None:
+        """`-` is standard input; with `data`, the name is only a label."""
+        self.name = "standard input" if name == "-" else name
+        self.path = None if name == "-" or data is not None else Path(name)
+        self.notes: list[str] = []
+        self.done = 0  # bytes read, of `size`
+        try:
+            self.size = self.path.stat().st_size if self.path else len(data or b"")
+            self._file: BinaryIO = self.path.open("rb") if self.path else io.BytesIO(data) if data is not None else sys.stdin.buffer
+        except (OSError, ValueError) as error:
+            raise InputError(f"{name}: cannot read this file: {getattr(error, 'strerror', error)}.") from None
+
+    def blocks(self) -> Iterator[bytes]:
+        """Each ends at a line's end, or in a file without line ends, where a message starts."""
+        held: list[bytes] = []
+        size = 0
+        for chunk in self._narrowed(self._expanded(self.chunks())):
+            if not chunk:
+                yield b""  # a followed file has nothing more for now
+                continue
+            if b"\n" not in chunk and b"\r" in chunk[:-1]:
+                chunk = chunk.replace(b"\r", b"\n")
+            cut = chunk.rfind(b"\n") + 1 or max(chunk.rfind(b"8=FIX"), 0) * (size > BLOCK_BYTES)
+            if cut:
+                yield b"".join([*held, chunk[:cut]])
+                held, size = [], 0
+            held.append(chunk[cut:])
+            size += len(held[-1])
+            if size > MAX_MESSAGE_BYTES + 2 * BLOCK_BYTES:
+                raise InputError(f"{self.name}: a line is over {MAX_MESSAGE_BYTES >> 20} MB, the most for one message.")
+        if size:
+            yield b"".join(held)
+
+    def chunks(self) -> Iterator[bytes]:
+        try:
+            while chunk := self._file.read(BLOCK_BYTES):
+                self.done += len(chunk)
+                yield chunk
+        except OSError as error:
+            raise InputError(f"{self.name}: cannot read this file: {error.strerror}.") from None
+        finally:
+            if self.path:
+                self._file.close()
+
+    def _expanded(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        first = next(chunks, b"")
+        if kind := next((kind for mark, kind in _OTHER_ARCHIVES.items() if first.startswith(mark)), None):
+            raise InputError(f"{self.name} is a {kind} archive. Unpack it first; only gzip is read as it is.")
+        if not first.startswith(b"\x1f\x8b"):
+            yield first
+            yield from chunks
+            return
+        inflater, total, data = zlib.decompressobj(31), 0, first
+        try:
+            while data or (data := next(chunks, b"")):
+                if inflater.eof:
+                    if not data.strip(b"\0"):
+                        break
+                    inflater = zlib.decompressobj(31)  # rotated logs are often joined
+                total += len(output := inflater.decompress(data, BLOCK_BYTES))
+                data = inflater.unconsumed_tail or inflater.unused_data
+                if total > _EXPANSION_GRACE and total > MAX_EXPANSION * (self.done - len(data)):
+                    raise InputError(f"{self.name} expands more than {MAX_EXPANSION} times, which no log does.")
+                if output:
+                    yield output
+            yield inflater.flush()
+        except zlib.error:
+            self.notes.append("The gzip data is damaged; what follows the damage was not read.")
+            return
+        if not inflater.eof:
+            self.notes.append("The gzip data is cut off; what was there has been read.")
+
+    @staticmethod
+    def _narrowed(chunks: Iterator[bytes]) -> Iterator[bytes]:
+        first = b""
+        while not first and (first := next(chunks, None)) is not None:  # type: ignore[assignment]
+            yield b""
+        first = first or b""
+        if encoding := wide_encoding(first):
+            decoder = codecs.getincrementaldecoder(encoding)("replace")
+            yield decoder.decode(first).encode()
+            yield from (decoder.decode(chunk).encode() for chunk in chunks)
+        else:
+            yield first.removeprefix(codecs.BOM_UTF8)
+            yield from chunks
+
+
+class FollowedSource(Source):
+    """A file that is still being written. It never ends, and goes on in the new file after a rotation."""
+
+    def chunks(self) -> Iterator[bytes]:
+        import os
+
+        while True:
+            chunk = self._file.read(BLOCK_BYTES)
+            self.done += len(chunk)
+            yield chunk
+            if chunk or not self.path:
+                continue
+            try:
+                named = self.path.stat()
+                self.size = max(self.size, self.done)
+                rotated = not os.path.samestat(named, os.fstat(self._file.fileno()))
+                if rotated or named.st_size < self._file.tell():
+                    yield self._file.read() if rotated else b""
+                    reopened = self.path.open("rb")
+                    self._file.close()
+                    self._file = reopened
+                    self.notes.append("The log was rotated; reading goes on in the new file.")
+            except OSError:
+                continue  # between the old file's going and the new one's coming

@@ -1,0 +1,94 @@
+"""Puts the separators back into a message that has lost them, as when a browser ate the SOHs.
+
+Each "=" ends a tag, but not every digit before it belongs to the tag: in `38=10040=2` the tag may be
+0, 40 or 10040. A beam search scores the readings by the dictionary; BodyLength says how many fields
+there must be, and so which "=" are only text.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from fixtui.dictionary import VERSIONS, Dictionary, help_line, latest, standard
+from fixtui.dictionary.formats import FORMATS
+from fixtui.wire import SOH
+
+_MESSAGE = re.compile(r"8=(FIXT?\.\d\.\d)9=(\d{1,7}?)35=((?:(?!8=FIXT?\.\d\.\d9=).){1,8000}?)10=(\d{3})(?![\d=]|\.\d)|$^")
+_MESSAGE_THEN_MORE = re.compile(r"(?<=10=\d{3})(?=8=FIX)")
+_BOUNDARY = re.compile(r"\d{0,5}=")
+_BEAM = 40
+_CLOSE_CALL = 0.5
+
+
+class _Reading(NamedTuple):
+    score: float
+    fields: tuple[tuple[int, str], ...]
+    tag: int  # of the field still open
+    start: int
+
+
+def recover(line: str) -> Iterator[tuple[str, bool]]:
+    """Each message with its SOHs, and whether another reading was nearly as good."""
+    for found in _MESSAGE.finditer(_MESSAGE_THEN_MORE.sub(" ", line)):
+        version, length, body, check = found.groups()
+        if version:
+            dictionary = standard(version) if version in VERSIONS else latest()
+            readings = _readings(body, dictionary, int(length) - len(body) - len("35="))
+            fields = "".join(f"{tag}={value}{SOH}" for tag, value in readings[0].fields)
+            close = len(readings) > 1 and readings[0].score - readings[1].score < _CLOSE_CALL
+            yield f"8={version}{SOH}9={length}{SOH}{fields}10={check}{SOH}", close
+
+
+def _readings(body: str, dictionary: Dictionary, field_count: int) -> list[_Reading]:
+    beam = [_Reading(0, (), 35, 0)]
+    boundaries = list(_BOUNDARY.finditer(body))
+    has_text_equals = field_count != len(boundaries) + 1
+    for boundary in boundaries:
+        equals, grown = boundary.end() - 1, []
+        for reading in beam:
+            starts = [at for at in range(max(boundary.start(), reading.start), equals) if body[at] != "0"]
+            if has_text_equals or not starts:
+                grown.append(reading._replace(score=reading.score - 3))
+            for at in starts:
+                closed = _close(reading, body[reading.start : at], dictionary)
+                tag = int(body[at:equals])
+                grown.append(_Reading(closed.score + _tag_score(tag, closed, dictionary), closed.fields, tag, equals + 1))
+        beam = sorted(grown, reverse=True)[:_BEAM]
+    done = [_close(reading, body[reading.start :], dictionary) for reading in beam]
+    return sorted((r._replace(score=r.score + 20 * (len(r.fields) == field_count)) for r in done), reverse=True)
+
+
+def _close(reading: _Reading, value: str, dictionary: Dictionary) -> _Reading:
+    definition, score = dictionary.field(reading.tag), 0.0
+    form = FORMATS.get(definition.type) if definition else None
+    if not value:
+        score = -5
+    elif reading.tag in (35, 372):
+        score = 3 if value in dictionary.message_names else -5
+    elif reading.tag == 371:
+        score = 1 if value.isdigit() and len(value) < 10 and latest().field(int(value)) else 0
+    elif definition and definition.enums:
+        score = 2 if definition.allows(value) else -4
+    elif form and not form.fits(value):
+        score = -5
+    elif definition and definition.type == "UTCTIMESTAMP":
+        score = 2 if len(value) in (17, 21, 24, 27) else -3
+    return reading._replace(score=reading.score + score, fields=(*reading.fields, (reading.tag, value)))
+
+
+def _tag_score(tag: int, reading: _Reading, dictionary: Dictionary) -> float:
+    msg_type = reading.fields[0][1]
+    member = dictionary.header.get(tag) or dictionary.body(msg_type).get(tag)
+    groups = dictionary.groups_around(msg_type, tag)
+    seen = {earlier for earlier, _ in reading.fields}
+    if tag in (8, 9, 10, 35) or (tag in seen and not groups):
+        return -6
+    if member:
+        late = tag in dictionary.header and not seen <= dictionary.header.keys()
+        place = 3 + 2 * member.required - 3 * late
+    elif groups:
+        place = 3.5 if groups[-1].tag in seen else 0
+    else:
+        place = 0 if dictionary.field(tag) else -2 if 5000 <= tag < 10000 or latest().field(tag) else -4
+    # The more digits a known tag has, the less likely it is that they met by chance.
+    return place + 2 * bool(help_line(tag)) + 0.9 * min(len(str(tag)), 4)

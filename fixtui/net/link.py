@@ -1,0 +1,80 @@
+"""One socket, for either end. Its methods and callbacks run on the network thread."""
+
+import asyncio
+import errno
+import socket
+import ssl
+from collections.abc import Callable
+from typing import cast
+
+from fixtui.errors import Failure
+from fixtui.net.tls import explain_tls
+
+CONNECT_SECONDS = 8
+MAX_UNSENT_BYTES = 32 * 1024 * 1024
+_READ_BYTES = 16 * 1024  # small, so that a flood cannot keep the loop from its timers
+
+
+class Link(asyncio.BufferedProtocol):
+    def __init__(self, on_data: Callable[[bytes], None], on_lost: Callable[[str], None]) -> None:
+        """`on_lost` gets the reason, and is not called when this end closes the socket."""
+        self._on_data, self._on_lost = on_data, on_lost
+        self._buffer = memoryview(bytearray(_READ_BYTES))
+        self._transport: asyncio.Transport | None = None
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+
+    def get_buffer(self, sizehint: int) -> memoryview:
+        return self._buffer
+
+    def buffer_updated(self, nbytes: int) -> None:
+        if self._transport:
+            self._on_data(bytes(self._buffer[:nbytes]))
+
+    def eof_received(self) -> None:
+        self.connection_lost(None)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if self._transport:
+            self.close()
+            reset = "the other side reset it" if isinstance(exc, ConnectionError) else str(exc)
+            reason = explain_tls(exc, "") if isinstance(exc, ssl.SSLError) else reset
+            self._on_lost(reason if exc else "the other side closed it")
+
+    def write(self, data: bytes) -> None:
+        if not self._transport or self._transport.is_closing():
+            return
+        self._transport.write(data)
+        if self._transport.get_write_buffer_size() > MAX_UNSENT_BYTES:
+            self.close(abruptly=True)
+            self._on_lost(f"the other side stopped reading, with {MAX_UNSENT_BYTES >> 20} MB unsent")
+
+    def close(self, *, abruptly: bool = False) -> None:
+        transport, self._transport = self._transport, None
+        if transport and (abruptly or transport.get_write_buffer_size() > _READ_BYTES * 64):
+            transport.abort()
+        elif transport:
+            transport.close()
+
+
+async def dial(link: Link, host: str, port: int, tls: ssl.SSLContext | None, server_name: str) -> None:
+    place, loop = f"{host}:{port}", asyncio.get_running_loop()
+    try:
+        async with asyncio.timeout(CONNECT_SECONDS):
+            transport, _ = await loop.create_connection(asyncio.Protocol if tls else lambda: link, host, port)
+    except TimeoutError:
+        raise Failure(f"{place} did not answer within {CONNECT_SECONDS} s. Check the address, the VPN and the firewall.") from None
+    except (socket.gaierror, ValueError):
+        raise Failure(f'The host name "{host}" cannot be found. Check its spelling, and your DNS or VPN.') from None
+    except OSError as error:
+        if isinstance(error, ConnectionRefusedError) or f"[Errno {errno.ECONNREFUSED}]" in str(error):
+            raise Failure(f"Nothing is listening at {place}: the connection was refused. Check the port, or try `fixtui` for the practice venue.") from None
+        raise Failure(f"Cannot reach {place}: {error.strerror or error}.") from None
+    if tls:
+        try:
+            secured = await loop.start_tls(transport, link, tls, server_hostname=server_name, ssl_handshake_timeout=CONNECT_SECONDS / 2)
+        except (OSError, ValueError) as error:
+            transport.abort()
+            raise Failure(f"TLS with {place} failed: {explain_tls(error, server_name)}.") from None
+        link.connection_made(cast(asyncio.BaseTransport, secured))

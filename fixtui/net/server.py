@@ -1,0 +1,68 @@
+"""Puts a practice venue on a socket."""
+
+import asyncio
+import errno
+import time
+
+from fixtui.errors import Failure
+from fixtui.net.link import Link
+from fixtui.practice import Connection, Exchange
+
+MOST_CONNECTIONS = 500
+_TICK_SECONDS = 0.05
+
+
+class VenueServer:
+    def __init__(self, exchange: Exchange) -> None:
+        self.exchange = exchange
+        self.port = 0
+        self.links: dict[Connection, Link] = {}
+        self._server: asyncio.Server | None = None
+        self._ticker: asyncio.Task[None] | None = None
+
+    async def start(self, host: str, port: int) -> None:
+        try:
+            self._server = await asyncio.get_running_loop().create_server(self._accept, host, port, backlog=256)
+        except (OSError, ValueError) as error:
+            taken = getattr(error, "errno", None) == errno.EADDRINUSE
+            reason = "another program has that port. Choose another with --port" if taken else getattr(error, "strerror", error)
+            raise Failure(f"Cannot listen on {host}:{port}: {reason}.") from None
+        self.port = self._server.sockets[0].getsockname()[1]
+        self._ticker = asyncio.create_task(self._tick())
+
+    def stop(self) -> None:
+        if self._server and self._ticker:
+            self._server.close()
+            self._ticker.cancel()
+        for link in self.links.values():
+            link.close(abruptly=True)
+
+    def flush(self, connection: Connection) -> None:
+        if link := self.links.get(connection):
+            if output := connection.drain():
+                link.write(output)
+            if connection.should_close:
+                link.close()
+                self._forget(connection)
+
+    def _accept(self) -> Link:
+        connection = self.exchange.connect(time.time())
+        connection.should_close = len(self.links) >= MOST_CONNECTIONS
+
+        def on_data(data: bytes) -> None:
+            connection.feed(data, time.time())
+            self.flush(connection)
+
+        link = self.links[connection] = Link(on_data, lambda _reason: self._forget(connection))
+        return link
+
+    def _forget(self, connection: Connection) -> None:
+        connection.closed()
+        self.links.pop(connection, None)
+
+    async def _tick(self) -> None:
+        while True:
+            await asyncio.sleep(_TICK_SECONDS)
+            for connection in list(self.links):
+                connection.tick(time.time())
+                self.flush(connection)

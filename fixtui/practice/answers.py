@@ -1,0 +1,103 @@
+"""The bodies of the practice venue's messages, cut to what the session's dictionary allows."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from fixtui.diagnose.case import Case
+from fixtui.diagnose.examine import Fault, slots_for
+from fixtui.dictionary import Dictionary
+from fixtui.dictionary.formats import FORMATS
+from fixtui.practice.book import Execution, Order
+from fixtui.session import Refusal
+from fixtui.venues.practice_settings import PracticeSettings
+from fixtui.venues.rules import REASON_TAGS
+from fixtui.venues.venue import SessionHabits
+from fixtui.venues.wording import fill
+from fixtui.wire import AUTO, Field, Message, to_wire
+
+_NULL_ECHOES = {49: 56, 50: 57, 142: 143}
+
+
+def fitted(dictionary: Dictionary, msg_type: str, values: Mapping[int, str]) -> tuple[Field, ...]:
+    """Only the fields, and the values, that this version of the message has."""
+    layout, fields = dictionary.body(msg_type), []
+    for tag, value in sorted(values.items()):
+        definition = dictionary.field(tag)
+        form = FORMATS.get(definition.type) if definition else None
+        valid = value == AUTO or (definition and definition.allows(value) and (not form or form.fits(value)))
+        if value and tag in layout and (valid or layout[tag].required):
+            fields.append(Field(tag, value))
+    return tuple(fields)
+
+
+def plain(number: Decimal) -> str:
+    return f"{round(number, 8).normalize():f}" if abs(number) < 10**18 else f"{number:f}"
+
+
+def report(
+    execution: Execution, request: Message, dictionary: Dictionary, settings: PracticeSettings, slots: Mapping[str, str]
+) -> tuple[Field, ...]:
+    order, kind = execution.order, execution.exec_type
+    modern = dictionary.version >= "FIX.4.3"
+    values = {tag: fill(text, slots) for tag, text in settings.report_fields.items()}
+    values |= {tag: order.terms[tag] for tag in settings.echo if order.terms[tag]}
+    values |= {
+        6: plain(order.cost / order.filled) if order.filled else "0",
+        11: order.cl_ord_id,
+        14: plain(order.filled),
+        17: slots["id"],
+        20: "3" if kind == "I" else "0",
+        37: order.order_id,
+        39: "5" if kind == "5" and not modern else order.status,
+        60: AUTO,
+        150: kind if modern or kind not in "FI" else order.status,
+        151: plain(order.leaves),
+    }
+    if kind in "45" and request[41]:
+        values[41] = request[41]
+    if kind == "F" or dictionary.version < "FIX.4.2":
+        values |= {31: plain(execution.price), 32: plain(execution.quantity)}
+    if kind == "F":
+        values |= {tag: fill(text, slots) for tag, text in settings.fill_fields.items()}
+    return fitted(dictionary, "8", values)
+
+
+def rejection(request: Message, settings: PracticeSettings, exec_id: str) -> dict[int, str]:
+    """The fields of an ExecutionReport that rejects an order."""
+    nothing = dict.fromkeys((6, 14, 20, 151), "0")
+    echoed = {tag: request[tag] for tag in settings.echo}
+    return {**echoed, **nothing, 11: request[11], 17: exec_id, 37: "NONE", 39: "8", 150: "8", 54: request[54] or "7"}
+
+
+def refusal(
+    fault: Fault, case: Case, habits: SessionHabits, settings: PracticeSettings, order: Order | None, extra: Mapping[int, str]
+) -> Refusal:
+    """The answer that a row prescribes, in the venue's own words. `extra` has 17, and 9553 if it applies."""
+    rule, request, dictionary = fault.rule, case.message, case.dictionary
+    if rule.carrier == "none":
+        return Refusal(ends_session=rule.effect == "disconnect")
+    slots = slots_for(fault, case)
+    text, carrier, reason = to_wire(fill(rule.text, slots)), str(rule.carrier), rule.reason
+    if carrier == "8" and request.msg_type != "D":
+        carrier, reason = "9", "6" if reason == "6" else "2"
+    if carrier not in dictionary.message_names:
+        carrier, reason = "3", ""
+    values = {**extra, 45: str(max(request.seq or 0, 0)), 372: request.msg_type, 1028: request[1028]}
+    if carrier == "3":
+        named = fault.flaw.symptoms[0] if fault.flaw.symptoms and fault.tag not in request else fault.tag
+        has_tag = habits.ref_tag_is_tag and 371 in dictionary.body("3")
+        values[371] = str(named) if has_tag and named is not None else request[117] * ("ref_id" in slots)
+        if not has_tag and named is not None and not rule.tags:
+            text += f" ({named})"
+        if request[8] == "FIXT.1.1" and request[1128]:
+            values |= {1130: request[1128], 1406: request[1156], 1131: request[1129]}
+    elif carrier == "8":
+        values |= rejection(request, settings, extra[17])
+    elif carrier == "9":
+        values |= {11: request[11], 41: request[41] or "NONE", 55: request[55], 434: "1" if request.msg_type == "F" else "2"}
+        values |= {37: order.order_id, 39: order.status} if order else {37: "NONE", 39: "8"}
+    values |= {58: text, REASON_TAGS[carrier]: reason, 262: request[262], 379: request[11], 789: AUTO}
+    header = [Field(back, habits.blank_echo) for tag, back in _NULL_ECHOES.items() if habits.blank_echo and not request[tag]]
+    ends = rule.effect == "logout" or (carrier == "3" and habits.reject_ends_session)
+    farewell = text if habits.reject_ends_session else ""
+    return Refusal(carrier, fitted(dictionary, carrier, values), tuple(header), ends, farewell)

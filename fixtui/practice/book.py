@@ -1,0 +1,129 @@
+"""One client's orders, against a quote that never moves."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from fixtui.diagnose.case import OrderState
+from fixtui.orders import amount
+from fixtui.venues.practice_settings import PracticeSettings, symbol_in
+from fixtui.wire import Message
+
+MOST_ORDERS = 100_000  # for each client; the oldest are then forgotten
+_ZERO = Decimal(0)
+_UNQUOTED_PRICE = Decimal(100)
+_MOST_FILLS = 4
+
+
+@dataclass(eq=False)
+class Order:
+    order_id: str
+    terms: Message
+    cl_ord_id: str
+    filled: Decimal = _ZERO
+    cost: Decimal = _ZERO
+    cancelled: bool = False
+
+    @property
+    def quantity(self) -> Decimal:
+        return amount(self.terms[38]) or amount(self.terms[152]) or _ZERO
+
+    @property
+    def leaves(self) -> Decimal:
+        return _ZERO if self.cancelled else max(self.quantity - self.filled, _ZERO)
+
+    @property
+    def status(self) -> str:
+        return "4" if self.cancelled else "2" if not self.leaves else "1" if self.filled else "0"
+
+
+class Execution(NamedTuple):
+    """Something that has just happened to an order. Read the order before asking for the next."""
+
+    order: Order
+    exec_type: str  # as in FIX 4.4
+    quantity: Decimal = _ZERO
+    price: Decimal = _ZERO
+
+
+class Book:
+    def __init__(self, settings: PracticeSettings) -> None:
+        self._settings = settings
+        self.by_cl_ord_id: dict[str, Order] = {}
+        self._by_order_id: dict[str, Order] = {}
+        self._quotes = {name: (contract.bid, contract.ask) for name, contract in settings.contracts.items()}
+        self._long: defaultdict[tuple[str, str], Decimal] = defaultdict(Decimal)
+
+    def find(self, request: Message) -> Order | None:
+        by_client = self.by_cl_ord_id.get(request[11 if request.msg_type == "H" else 41])
+        if not request[37]:
+            return by_client
+        by_venue = self._by_order_id.get(request[37])
+        return by_venue if request.msg_type == "H" or not request[41] or by_venue is by_client else None
+
+    def state_of(self, request: Message) -> OrderState:
+        order = self.find(request)
+        return "unknown" if order is None else "open" if order.leaves else "closed"
+
+    def increase(self, request: Message) -> tuple[Decimal, Decimal]:
+        """How much more a request would buy, and what is bought or working already."""
+        replaced = self.find(request) if request.msg_type == "G" else None
+        more = (amount(request[38]) or _ZERO) - (replaced.quantity if replaced else _ZERO)
+        return more if request[54] == "1" else _ZERO, self._long.get(self._position_key(request), _ZERO)
+
+    def enter(self, request: Message, order_id: str) -> Iterator[Execution]:
+        order = self._by_order_id[order_id] = self.by_cl_ord_id[request[11]] = Order(order_id, request, request[11])
+        for index in (self._by_order_id, self.by_cl_ord_id):
+            if len(index) > MOST_ORDERS:
+                del index[next(iter(index))]
+        self._move(order, order.quantity)
+        yield Execution(order, "0")
+        yield from self._match(order)
+
+    def replace(self, order: Order, request: Message) -> Iterator[Execution]:
+        self._move(order, -order.leaves)
+        order.terms, order.cl_ord_id = request, request[11]
+        self.by_cl_ord_id[request[11]] = order
+        self._move(order, order.leaves)
+        yield Execution(order, "5")
+        yield from self._match(order)
+
+    def cancel(self, order: Order, cl_ord_id: str) -> Iterator[Execution]:
+        self._move(order, -order.leaves)
+        order.cancelled, order.cl_ord_id = True, cl_ord_id
+        self.by_cl_ord_id[cl_ord_id] = order
+        yield Execution(order, "4")
+
+    def _match(self, order: Order) -> Iterator[Execution]:
+        terms, size = order.terms, Decimal(self._settings.quote_size)
+        limit, buys, kind = amount(terms[44]), terms[54] in ("1", "3"), terms[40]
+        if kind == "2" and limit is not None and len(self._quotes) < MOST_ORDERS:
+            # An unknown symbol gets a market around the first price seen, so that the first order rests.
+            self._quotes.setdefault(symbol_in(terms), (limit - abs(limit) / 20, limit + abs(limit) / 20))
+        bid, ask = self._quotes.get(symbol_in(terms), (_UNQUOTED_PRICE, _UNQUOTED_PRICE))
+        price = ask if buys else bid
+        crosses = kind == "2" and limit is not None and (limit >= ask if buys else limit <= bid)
+        available = order.leaves if kind in ("1", "K") else min(order.leaves, size) if crosses else _ZERO
+        if terms[59] == "4" and available < order.leaves:
+            available = _ZERO
+        for fills in range(1, _MOST_FILLS + 1):
+            if (quantity := available if fills == _MOST_FILLS else min(available, size)) <= 0:
+                break
+            available -= quantity
+            order.filled += quantity
+            order.cost += quantity * price
+            if not buys:
+                self._long[self._position_key(terms)] -= quantity
+            yield Execution(order, "F", quantity, price)
+        if terms[59] in ("3", "4") and order.leaves:
+            yield from self.cancel(order, order.cl_ord_id)
+
+    def _move(self, order: Order, quantity: Decimal) -> None:
+        if order.terms[54] == "1" and self._settings.accounts:
+            self._long[self._position_key(order.terms)] += quantity
+
+    def _position_key(self, terms: Message) -> tuple[str, str]:
+        contract = self._settings.contract_in(terms)
+        return (terms[1], contract.product) if contract else ("", "")

@@ -1,0 +1,246 @@
+"""The receiving half of a session, and its timers.
+
+A message is screened, then dealt with by its type. Logon, Logout, ResendRequest and a SequenceReset
+that is not a gap fill act at once, whatever their number; everything else waits for its turn.
+"""
+
+from fixtui.session.config import Refusal, SessionConfig, State
+from fixtui.session.events import Delivered, Notice, Received
+from fixtui.session.screening import reject_body, screen_header, screen_resent
+from fixtui.session.sending import SendingHalf
+from fixtui.wire import ADMIN_TYPES, Field, Message, is_garbled
+
+# In heartbeat intervals. The slack over whole numbers allows for time in transit.
+_ASK_AFTER, _GIVE_UP_AFTER = 1.2, 2.4
+_ROUTES = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
+
+
+def reverse_route(message: Message) -> tuple[Field, ...]:
+    return tuple(Field(back, message[tag]) for tag, back in _ROUTES.items() if message[tag])
+
+
+class Session(SendingHalf):
+    def __init__(self, config: SessionConfig, next_out: int = 1, next_in: int = 1) -> None:
+        super().__init__(config, next_out, next_in)
+        self._asked = False  # our TestRequest is outstanding
+        self._resend_due: tuple[float, int, int] | None = None
+
+    @property
+    def resending(self) -> bool:
+        return self._resend_due is not None
+
+    def connected(self, now: float) -> None:
+        self._enter(State.CONNECTED, now)
+        self._asked, self._resend_due = False, None
+        self.last_sent_at = self.last_received_at = now
+        if self.config.habits.reset_on_connect:
+            self.outbound.restart()
+            self.inbound.restart()
+
+    def tick(self, now: float) -> None:
+        config, waited = self.config, now - self._state_since
+        if self.state is State.LOGON_SENT and waited >= config.logon_timeout:
+            self._close(f"No Logon came back within {config.logon_timeout:g} s.")
+        elif self.state is State.LOGOUT_SENT and waited >= config.logout_timeout:
+            self._close(f"No Logout came back within {config.logout_timeout:g} s.")
+        elif self.state is State.LOGGED_ON:
+            if self._resend_due and now >= self._resend_due[0]:
+                (_, begin, end), self._resend_due = self._resend_due, None
+                self._resend(begin, end, now)
+            if self.heartbeat and not self.controls.heartbeats_paused:
+                self._keep_alive(now)
+
+    def _keep_alive(self, now: float) -> None:
+        quiet = now - self.last_received_at
+        if self._asked and quiet >= _GIVE_UP_AFTER * self.heartbeat:
+            self._close(f"Nothing came for {quiet:.0f} s, not even the answer to a TestRequest.")
+        elif not self._asked and quiet >= _ASK_AFTER * self.heartbeat:
+            self._asked = True
+            self.say("1", now, (112, "TEST"))
+        elif not self._asked and now - self.last_sent_at >= self.heartbeat:
+            self.say("0", now)
+
+    def receive(self, message: Message, now: float) -> None:
+        self._events.append(Received(message))
+        if self.state is State.DISCONNECTED:
+            return
+        garbled, kind, seq = is_garbled(message), message.msg_type, message.seq
+        if not garbled:
+            self.last_received_at, self._asked = now, False
+        if refusal := self._screen(message, garbled):
+            self._refuse(message, refusal, now)
+        elif garbled:
+            self._refuse(message, Refusal(), now)
+        elif kind == "5":
+            self._on_logout(message, now)
+        elif seq is None:
+            self._end("Received message without MsgSeqNum", now)
+        elif kind == "A":
+            self._on_logon(message, seq, now)
+        elif not self.logged_on:
+            self._before_session(message, now)
+        elif kind == "4" and message[123] != "Y":
+            self._move_inbound(message, now)
+        elif seq < self.inbound.expected:
+            if message[43] != "Y":
+                self._too_low(seq, now)
+        elif kind == "2":
+            self._on_resend_request(message, now)
+            self._take(seq, None, now)
+        else:
+            self._take(seq, message, now)
+        if self.logged_on:
+            self._catch_up(now)
+
+    def _screen(self, message: Message, garbled: bool) -> Refusal | None:
+        if self.state is State.LOGOUT_SENT and message.msg_type == "5":
+            return None
+        if self.logged_on and message[43] == "Y" and message.msg_type != "A" and not garbled:
+            seq = message.seq
+            if seq is not None and seq < self.inbound.expected:
+                return screen_resent(message, self.begin_string)  # a duplicate: its content was judged before
+        if self.config.screen:
+            return self.config.screen(message)
+        prefix = self.config.habits.sender_prefix
+        return None if garbled else screen_header(message, self.begin_string, self.sender, self.target, prefix)
+
+    def _refuse(self, message: Message, refusal: Refusal, now: float) -> None:
+        seq, was_on = message.seq, self.logged_on
+        if not refusal.msg_type:
+            if refusal.ends_session or (self.config.acceptor and not was_on):
+                self._close("The first message was not a valid Logon.")
+            return
+        if was_on and seq is not None and seq >= self.inbound.expected and message.msg_type not in ("4", "A"):
+            self._take(seq, None, now)
+        self.send(self.draft(refusal.msg_type, refusal.body, (*reverse_route(message), *refusal.header)), now)
+        if refusal.ends_session and refusal.msg_type != "5":
+            self.say("5", now, *([(58, refusal.farewell)] if refusal.farewell else []))
+        if refusal.ends_session and not was_on:
+            self._close()
+
+    def _take(self, seq: int, message: Message | None, now: float) -> None:
+        if seq > self.inbound.expected:
+            self.inbound.hold(seq, message)
+            return
+        self.inbound.expected += 1
+        if message:
+            self._act_on(message, now)
+
+    def _act_on(self, message: Message, now: float) -> None:
+        kind = message.msg_type
+        if kind == "1" and kind not in self.controls.ignored_types:
+            self.say("0", now, *([(112, message[112])] if message[112] else []))
+        elif kind == "4":
+            self._move_inbound(message, now)
+        elif kind == "3" and self._open_logon and message[372] in ("A", ""):
+            self._logon_refused(message)
+        elif kind not in ADMIN_TYPES:
+            self._events.append(Delivered(message))
+
+    def _catch_up(self, now: float) -> None:
+        for message in self.inbound.release():
+            if message.msg_type != "4" or (message.number(36) or 0) > self.inbound.expected:
+                self._act_on(message, now)
+        habits = self.config.habits
+        wanted = self.inbound.range_to_ask(habits.resend_block, now, patience=max(self.heartbeat, 10))
+        if wanted and not habits.resend_requests:
+            self._events.append(Notice(f"Messages {wanted[0]} to {wanted[1]} are lost: this venue resends nothing."))
+            self.inbound.expected = wanted[1] + 1
+            self._catch_up(now)
+        elif wanted and self.state is State.LOGGED_ON:
+            endless = "999999" if self.begin_string < "FIX.4.2" else "0"
+            self.say("2", now, (7, str(wanted[0])), (16, str(wanted[1]) if habits.resend_block else endless))
+
+    def _move_inbound(self, reset: Message, now: float) -> None:
+        new = reset.number(36)
+        if new is not None and new >= self.inbound.expected:
+            self.inbound.expected = new
+        else:
+            text = "Value is incorrect (out of range) for this tag"
+            self.say("3", now, *reject_body(reset, self.begin_string, "5", text))
+
+    def _on_resend_request(self, request: Message, now: float) -> None:
+        begin, end = max(request.number(7) or 1, 1), request.number(16) or 0
+        if "2" in self.controls.ignored_types:
+            return
+        if self.config.resend_delay:
+            self._resend_due = (now + self.config.resend_delay, begin, end)
+        else:
+            self._resend(begin, end, now)
+
+    def _on_logon(self, logon: Message, seq: int, now: float) -> None:
+        ours, resets = self._open_logon, logon[141] == "Y"
+        if resets or (ours and ours.seq == 1 and seq < self.inbound.expected):
+            self.inbound.restart()
+        if seq < self.inbound.expected:
+            self._too_low(seq, now)
+            return
+        self._open_logon = None
+        if ours is None and (resets or not self.logged_on):
+            self._answer_logon(logon, resets, now)
+        elif self.config.habits.sender_prefix:
+            self.sender = logon[56] or self.sender
+        self._enter(State.LOGGED_ON, now)
+        self._take(seq, None, now)
+        if self.config.acceptor and self.config.habits.test_request_after_logon:
+            self.say("1", now, (112, f"LOGON{self.outbound.upcoming}"))
+        missed = logon.number(789) or 0
+        if ours and 789 in ours and 0 < missed <= (ours.seq or 0):
+            self._resend(missed, 0, now)  # both sides use 789, so no ResendRequest will come
+
+    def _answer_logon(self, logon: Message, resets: bool, now: float) -> None:
+        if resets:
+            self.outbound.restart()
+        self.heartbeat = max(logon.number(108) or 0, 0)
+        echoed = [(tag, logon[tag]) for tag in (141, 1137) if logon[tag]]
+        self.say("A", now, (98, "0"), (108, str(self.heartbeat)), *echoed, *self.config.logon_answer)
+        self._open_logon = None
+
+    def _before_session(self, message: Message, now: float) -> None:
+        if self.config.acceptor:
+            self._close("The first message was not a Logon.")
+        elif message.msg_type in ("3", "j"):
+            self._count_if_due(message)
+            if self._open_logon:
+                self._logon_refused(message)
+                self._enter(State.CONNECTED, now)
+            elif not self.config.habits.refused_logon_counts and message.number(45) == self.outbound.upcoming - 1:
+                self.outbound.upcoming -= 1
+
+    def _on_logout(self, logout: Message, now: float) -> None:
+        self._count_if_due(logout)
+        if self._open_logon:
+            self._logon_refused(logout)
+        elif (logout.number(789) or 0) > self.outbound.upcoming:
+            self._adopt_next_expected(logout)
+        if self.state is State.LOGGED_ON:
+            self.say("5", now)
+        self._close()
+
+    def _logon_refused(self, answer: Message) -> None:
+        self._open_logon = None
+        if self.config.habits.refused_logon_counts:
+            self.outbound.upcoming = max(self.outbound.upcoming, self._before_logon)
+        else:
+            self.outbound.upcoming = self._before_logon
+        self._adopt_next_expected(answer)
+
+    def _adopt_next_expected(self, answer: Message) -> None:
+        wanted = answer.number(789) or 0
+        if wanted > 0 and wanted != self.outbound.upcoming and self._is_our_session():
+            self.outbound.upcoming = wanted
+            self._events.append(Notice(f"The next number out is now {wanted}, as the Logout's tag 789 asks."))
+
+    def _is_our_session(self) -> bool:
+        return self.config.acceptor or self.sender == self.config.sender
+
+    def _count_if_due(self, message: Message) -> None:
+        if message.seq == self.inbound.expected and (self.logged_on or self._is_our_session()):
+            self.inbound.expected += 1
+
+    def _too_low(self, seq: int, now: float) -> None:
+        self._end(f"MsgSeqNum too low, expecting {self.inbound.expected} but received {seq}", now)
+
+    def _end(self, text: str, now: float) -> None:
+        self.say("5", now, (58, text))
+        self._close()

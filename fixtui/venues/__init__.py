@@ -1,0 +1,5 @@
+"""Loads what differs between counterparties: venue folders, profiles, templates and credentials.
+
+A venue is a folder of TOML (see `data/` and docs/venues.md). This package reads files and turns them
+into frozen values; it judges no message.
+"""

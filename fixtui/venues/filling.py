@@ -1,0 +1,43 @@
+"""Fills in a draft's AUTO fields at the moment of sending: times, ids, credentials, lengths, the signature."""
+
+from collections.abc import Callable, Mapping
+
+from fixtui.dictionary import Dictionary
+from fixtui.venues.venue import Venue
+from fixtui.wire import AUTO, Field, Message, format_timestamp, seal, to_wire
+
+_TIMES = ("UTCTIMESTAMP", "TIME")
+
+
+def fill_draft(
+    draft: Message,
+    now: float,
+    venue: Venue,
+    dictionary: Dictionary,
+    credentials: Mapping[str, str],
+    new_id: Callable[[], str],
+) -> Message:
+    """The session's own fields must be filled already, because the signature covers them."""
+    signing = venue.settings.signing
+    carried = {tag: to_wire(credentials.get(name, "")) for name, tag in venue.settings.credentials.items()}
+    data_tags = dictionary.data_tags
+    later = {9, 10, signing.tag if signing else 9}
+
+    def value_for(tag: int) -> str:
+        definition = dictionary.field(tag)
+        if definition and definition.type in _TIMES:
+            return format_timestamp(now, millis=dictionary.version >= "FIX.4.2")
+        return carried[tag] if tag in carried else new_id()
+
+    message = Message(
+        Field(tag, value_for(tag) if value == AUTO and tag not in later and tag not in data_tags else value)
+        for tag, value in draft.fields
+    )
+    if signing and message[signing.tag] == AUTO:
+        key = credentials.get(signing.credential)
+        message = message.replaced(signing.tag, signing.sign(message, key) if key else "")
+    for at, (tag, value) in enumerate(message.fields):
+        if value == AUTO and tag in data_tags:
+            data = next((other for other in message.fields[at:] if other.tag == data_tags[tag]), None)
+            message = message.spliced(at, 1, Field(tag, str(len(data.value if data else message[data_tags[tag]]))))
+    return seal(message)

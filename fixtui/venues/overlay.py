@@ -1,0 +1,42 @@
+"""A venue's changes to the standard dictionary: `dictionary.toml`."""
+
+from typing import Any
+
+from fixtui.dictionary import Spec
+from fixtui.venues.tomlfile import Settings
+
+
+class FieldChange(Settings, frozen=True):
+    name: str = ""
+    type: str = ""
+    enums: dict[str, str] = {}
+    replace_enums: bool = False
+
+
+class MessageChange(Settings, frozen=True):
+    name: str = ""
+    required: tuple[int, ...] = ()
+    optional: tuple[int, ...] = ()
+    without: tuple[int, ...] = ()
+
+    def apply(self, members: list[Any]) -> list[Any]:
+        changed = {**dict.fromkeys(self.optional, 0), **dict.fromkeys(self.required, 1)}
+        kept = [[tag, changed.pop(tag, wanted), *group] for tag, wanted, *group in members if tag not in self.without]
+        return [*kept, *([tag, wanted] for tag, wanted in changed.items())]
+
+
+class Overlay(Settings, frozen=True):
+    fields: dict[int, FieldChange] = {}
+    header: MessageChange = MessageChange()
+    messages: dict[str, MessageChange] = {}
+
+    def apply(self, spec: Spec) -> Spec:
+        fields, messages = dict(spec["fields"]), dict(spec["messages"])
+        for tag, change in self.fields.items():
+            name, kind, enums = fields.get(str(tag), [f"Tag{tag}", "STRING", {}])
+            enums = change.enums if change.replace_enums else {**enums, **change.enums}
+            fields[str(tag)] = [change.name or name, change.type.upper() or kind, enums]
+        for msg_type, layout in self.messages.items():
+            name, members = messages.get(msg_type, [msg_type, []])
+            messages[msg_type] = [layout.name or name, layout.apply(members)]
+        return {**spec, "fields": fields, "messages": messages, "header": self.header.apply(spec["header"])}

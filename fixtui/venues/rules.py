@@ -1,0 +1,98 @@
+"""The rows of a validation table. docs/venues.md describes each key."""
+
+from typing import Literal
+
+from fixtui.venues.tomlfile import Settings
+
+CheckKind = Literal[
+    # on single fields
+    "always", "missing", "blank", "present", "one-of", "matches", "between", "format", "xml",
+    # on the envelope
+    "opening-order", "body-length", "checksum", "stray-text", "data-length",
+    # against the dictionary
+    "known-type", "known-tag", "tag-in-message", "required", "no-empty", "formats", "enums", "no-repeats",
+    "section-order", "group-counted", "group-whole", "group-order", "group-count",
+    # against the session
+    "agreed", "clock", "orig-time", "seq-low", "seq-first", "seq-reset", "password", "signature", "backup",
+    "resend-order", "resend-size", "resend-sent",
+    # against the venue's own state
+    "supported-type", "busy", "rate", "contract", "clip-size", "position", "account", "suspended", "product",
+    "covered", "new-id", "order-known", "order-open",
+]  # fmt: skip
+Carrier = Literal["3", "5", "j", "8", "9", "Y", "none"]
+Effect = Literal["rejected", "logout", "ignored", "disconnect"]
+
+REASON_TAGS = {"3": 373, "5": 1409, "j": 380, "8": 103, "9": 102, "Y": 281}
+"""The tag that holds the reason code, in each message that can carry a refusal."""
+
+
+class Check(Settings, frozen=True):
+    kind: CheckKind
+    tags: tuple[int, ...] = ()  # the row's own tags unless given
+    values: tuple[str, ...] = ()
+    pattern: str = ""
+    min: float | None = None
+    max: float | None = None
+    name: str = ""
+    required: bool = False  # an absent field fails too
+    slots: str = ""  # a pattern whose named groups, on the value, become slots
+
+
+class When(Settings, frozen=True):
+    logged_on: bool | None = None
+    fields: dict[int, tuple[str, ...]] = {}
+
+
+class Repair(Settings, frozen=True):
+    set: dict[int, str] = {}
+    drop: tuple[int, ...] = ()
+    usual: bool = False  # the value from the profile, or from the sender's earlier messages
+    resend: bool = False  # the message is fine as it is
+
+
+class Rule(Settings, frozen=True):
+    id: str
+    check: Check
+    cause: str
+    title: str = ""
+    tags: tuple[int, ...] = ()
+    on: tuple[str, ...] = ()
+    when: When = When()
+    text: str = ""
+    also: tuple[str, ...] = ()
+    carrier: Carrier = "3"
+    reason: str = ""
+    effect: Effect = "rejected"
+    severity: Literal["error", "warning"] = "error"
+    firm: bool = True  # False where counterparties often agree otherwise
+    told: str = ""
+    advice: str = ""
+    repair: Repair | None = None
+    start: Literal["logged-on", "logged-out", "new-week"] = "logged-on"
+    provoke: tuple[str, ...] = ()
+    topic: str = "fields"
+    source: str = ""
+    inferred: str = ""
+
+    def covers(self, msg_type: str) -> bool:
+        return not self.on or msg_type in self.on
+
+    @property
+    def checked_tags(self) -> tuple[int, ...]:
+        return self.check.tags or self.tags
+
+
+class Reason(Settings, frozen=True):
+    """What a reason code means, for codes that no row's check can confirm."""
+
+    cause: str
+    advice: str = ""
+    tags: tuple[int, ...] = ()
+
+
+class Table(Settings, frozen=True):
+    rule: tuple[Rule, ...] = ()
+    reasons: dict[int, dict[str, Reason]] = {}
+    hints: dict[str, tuple[int, ...]] = {}  # a pattern in an unknown text: the tags that it may be about
+    inherit: tuple[str, ...] | None = None
+    omit: tuple[str, ...] = ()

@@ -1,0 +1,93 @@
+"""Templates: a message type and its fields, from the venue's folder or saved by the user."""
+
+import re
+from pathlib import Path
+
+from fixtui.dictionary import Dictionary
+from fixtui.errors import InputError, did_you_mean
+from fixtui.venues.fieldnames import tag_named
+from fixtui.venues.home import config_folder, named_file, write_private
+from fixtui.venues.tomlfile import FORMAT, Settings, TomlFile
+from fixtui.venues.venue import Venue
+from fixtui.wire import AUTO, NO_TAG, Message, printable
+
+PLACEHOLDERS = ("auto", "id", "now", "credential", "heartbeat", "version", "order", "order.id", "instrument")
+_ALWAYS_AUTO = (8, 9, 35, 34, 49, 56, 52, 369, 10)
+
+
+class Template(Settings, frozen=True):
+    type: str = ""
+    like: str = ""  # starts from that template; `fields` then change or add to it
+    about: str = ""
+    fields: tuple[str, ...] = ()
+    literal: bool = False  # keeps fields that the dictionary does not allow, and takes no defaults
+
+
+def placeholder(value: str) -> str | None:
+    found = re.fullmatch(r"\{([\w.]+)\}", value)
+    return found[1] if found else None
+
+
+def venue_templates(venue: Venue) -> dict[str, Template]:
+    templates: dict[str, Template] = {}
+    for file in venue.files("templates.toml"):
+        for name in file.data.pop("omit", ()):
+            templates.pop(name, None)
+        for name, template in file.convert(dict[str, Template]).items():
+            templates[name] = _derived(template, templates, file)
+    if not venue.settings.takes_orders:
+        templates = {name: template for name, template in templates.items() if template.type in tuple("012345A")}
+    return templates
+
+
+def _derived(template: Template, known: dict[str, Template], file: TomlFile) -> Template:
+    if not template.like:
+        if not template.type:
+            file.fail("fields", 'a template needs a type, such as type = "D", or like = "limit-order".')
+        return template
+    if template.like not in known:
+        file.fail("like", f'"{template.like}" is not a template.{did_you_mean(template.like, known)}')
+    base = known[template.like]
+    changes = {entry.partition("=")[0]: entry for entry in template.fields}
+    kept = [changes.pop(entry.partition("=")[0], entry) for entry in base.fields]
+    added = [entry for entry in template.fields if entry.partition("=")[0] in changes]
+    return Template(template.type or base.type, "", template.about or base.about, (*kept, *added), template.literal)
+
+
+def saved_templates() -> dict[str, Path]:
+    return {path.stem: path for path in sorted((config_folder() / "templates").glob("*.toml"))}
+
+
+def read_template(path: Path, dictionary: Dictionary, known: dict[str, Template]) -> Template:
+    file = TomlFile(path)
+    template = _derived(file.convert(Template), known, file)
+    for entry in template.fields:
+        name, _, value = entry.partition("=")
+        try:
+            if placeholder(name) != "instrument":
+                tag_named(name, dictionary)
+        except InputError as error:
+            file.fail(name, str(error))
+        if (slot := placeholder(value)) and slot not in PLACEHOLDERS:
+            file.fail(entry, f'"{value}" is not a placeholder.{did_you_mean(slot, PLACEHOLDERS)}')
+    return template
+
+
+def save_template(name: str, draft: Message, dictionary: Dictionary, about: str) -> Path:
+    """Saves a draft, whose AUTO fields go on filling themselves."""
+    import tomlkit
+
+    entries = tomlkit.array().multiline(True)
+    for tag, value in draft.fields:
+        if tag == NO_TAG or (tag in _ALWAYS_AUTO and value == AUTO) or tag == 35:
+            continue
+        definition = dictionary.field(tag)
+        text = "{auto}" if value == AUTO else printable(value)
+        # Quotes keep a value from being read as an enum's name or as a placeholder.
+        needs_quotes = (definition and not definition.allows(value)) or placeholder(text) or text.startswith('"')
+        quoted = f'"{text}"' if needs_quotes and value != AUTO else text
+        entries.append(f"{definition.name if definition else tag}={quoted}")
+    path = named_file("templates", name)
+    document = {"format": FORMAT, "about": about, "type": draft.msg_type, "literal": True, "fields": entries}
+    write_private(path, tomlkit.dumps(document))
+    return path

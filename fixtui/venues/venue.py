@@ -1,0 +1,182 @@
+"""A venue: one folder of TOML, on top of the venue that it extends. Each file loads on first use."""
+
+import re
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+from fixtui.dictionary import Dictionary, standard
+from fixtui.errors import InputError, did_you_mean
+from fixtui.venues.home import config_folder
+from fixtui.venues.overlay import Overlay
+from fixtui.venues.practice_settings import PracticeSettings
+from fixtui.venues.rules import Rule, Table
+from fixtui.venues.signing import Signing
+from fixtui.venues.tomlfile import Settings, TomlFile, merged
+
+BUILT_IN = Path(__file__).parent / "data"
+_MAX_ANCESTORS = 8
+
+
+class SessionHabits(Settings, frozen=True):
+    reset_on_connect: bool = False
+    refused_logon_counts: bool = True
+    test_request_after_logon: bool = False
+    reject_ends_session: bool = False
+    resend_requests: bool = True
+    resend_block: int = 0
+    blank_echo: str = ""
+    ref_tag_is_tag: bool = True
+    sender_prefix: int | None = None  # how much of our SenderCompID is fixed; the venue may assign the rest
+
+
+class Instrument(Settings, frozen=True):
+    fields: dict[int, str] = {}
+    root: str = ""  # a pattern whose first group is the product in a contract's name
+
+
+class VenueSettings(Settings, frozen=True):
+    title: str = ""
+    peer: str = ""
+    extends: str = ""
+    version: str = "FIX.4.4"
+    comp_ids: tuple[str, ...] = ()  # what the venue calls itself in 49
+    detect: tuple[str, ...] = ()
+    takes_orders: bool = True
+    example: str = "limit-order"  # the template for {example} in a row's `provoke`
+    ids: Literal["short", "uuid"] = "short"
+    tls: bool = False
+    header: tuple[str, ...] = ()
+    fields: dict[str, str] = {}
+    credentials: dict[str, int] = {}  # name: the tag that carries it, or 0 for a signing key
+    needs: tuple[str, ...] = ()
+    secret_tags: tuple[int, ...] = ()
+    detail_tags: tuple[int, ...] = ()  # the venue's own error codes
+    session: SessionHabits = SessionHabits()
+    instrument: Instrument = Instrument()
+    signing: Signing | None = None
+
+
+class Venue:
+    def __init__(self, folder: Path, depth: int = 0) -> None:
+        self.folder = folder
+        self.name = folder.name
+        file = TomlFile(folder / "venue.toml")
+        parent_name = str(file.data.get("extends", "fix"))
+        if depth > _MAX_ANCESTORS:
+            file.fail("extends", "this venue extends itself.")
+        self.parent = load_venue(parent_name, folder.parent, depth + 1) if parent_name else None
+        own = {"title": self.name, "detect": [], **file.data}
+        self._data: dict[str, Any] = merged(self.parent._data, own) if self.parent else own
+        self.settings = file.convert(VenueSettings, self._data)
+        for pattern in (*self.settings.detect, self.settings.instrument.root):
+            _check_pattern(file, pattern)
+        self._dictionaries: dict[str, Dictionary] = {}
+
+    @property
+    def lineage(self) -> list["Venue"]:
+        """From the most general ancestor down to this venue."""
+        return [*self.parent.lineage, self] if self.parent else [self]
+
+    def files(self, name: str) -> list[TomlFile]:
+        return [TomlFile(venue.folder / name) for venue in self.lineage if (venue.folder / name).exists()]
+
+    @property
+    def standard_rules(self) -> tuple[Rule, ...]:
+        """The rows for what the venue itself sends: its own table is about its clients."""
+        return self.lineage[0].rules
+
+    def dictionary(self, version: str | None = None) -> Dictionary:
+        version = version or self.settings.version
+        if version not in self._dictionaries:
+            dictionary = standard(version)
+            for file in self.files("dictionary.toml"):
+                dictionary = Dictionary(file.convert(Overlay).apply(dictionary.spec), self.settings.title)
+            self._dictionaries[version] = dictionary
+        return self._dictionaries[version]
+
+    def practice(self, override: Path | None = None) -> PracticeSettings:
+        data: dict[str, Any] = {}
+        for file in [*self.files("practice.toml"), *([TomlFile(override)] if override else [])]:
+            data = merged(data, file.data)
+            settings = file.convert(PracticeSettings, data)
+        return settings
+
+    @property
+    def rules(self) -> tuple[Rule, ...]:
+        """The rows in force, in the order in which they are tried: the venue's own come first."""
+        return self.table.rule
+
+    @cached_property
+    def known_rules(self) -> tuple[Rule, ...]:
+        """Also the ancestors' rows that are not in force: they can still explain a reject."""
+        in_force = {rule.id for rule in self.rules}
+        inherited = self.parent.known_rules if self.parent else ()
+        return (*self.rules, *(rule for rule in inherited if rule.id not in in_force))
+
+    def rule(self, rule_id: str) -> Rule:
+        rules = {rule.id: rule for rule in self.rules}
+        if rule_id not in rules:
+            raise InputError(f'{self.name} has no rule "{rule_id}".{did_you_mean(rule_id, rules)}')
+        return rules[rule_id]
+
+    @cached_property
+    def table(self) -> Table:
+        from msgspec import to_builtins
+
+        base = self.parent.table if self.parent else Table()
+        if not (self.folder / "rules.toml").exists():
+            return base
+        file = TomlFile(self.folder / "rules.toml")
+        inherited = {rule.id: rule for rule in base.rule}
+        rows = file.data.get("rule", [])
+        for row in rows if isinstance(rows, list) else []:
+            # A row under an inherited id changes only the keys that it gives.
+            if isinstance(row, dict) and str(row.get("id")) in inherited:
+                row.update({**to_builtins(inherited[row["id"]], str_keys=True), **row})
+        table = file.convert(Table)
+        for rule_id in (*(table.inherit or ()), *table.omit):
+            if rule_id not in inherited:
+                file.fail(rule_id, f'"{rule_id}" is not an inherited rule.{did_you_mean(rule_id, inherited)}')
+        for rule in table.rule:
+            _check_pattern(file, rule.check.pattern)
+            _check_pattern(file, rule.check.slots)
+        own = {rule.id: rule for rule in table.rule}
+        kept = [
+            own.get(rule_id, rule)
+            for rule_id, rule in inherited.items()
+            if rule_id not in table.omit and (table.inherit is None or rule_id in table.inherit or rule_id in own)
+        ]
+        reasons = {tag: {**base.reasons.get(tag, {}), **codes} for tag, codes in table.reasons.items()}
+        return Table(
+            rule=(*(rule for rule in table.rule if rule.id not in inherited), *kept),
+            reasons={**base.reasons, **reasons},
+            hints={**table.hints, **base.hints},
+        )
+
+
+def venue_names() -> list[str]:
+    folders = (*BUILT_IN.iterdir(), *(config_folder() / "venues").glob("*"))
+    return sorted({folder.name for folder in folders if (folder / "venue.toml").exists()})
+
+
+def load_venue(name: str, relative_to: Path | None = None, depth: int = 0) -> Venue:
+    """A built-in name, a folder under the user's `venues/`, or a path to a folder."""
+    if re.fullmatch(r"[\w-]{1,80}", name) and (BUILT_IN / name / "venue.toml").exists():
+        return _built_in(name)
+    for folder in ((relative_to or Path()) / name, config_folder() / "venues" / name):
+        if len(name) < 250 and (folder / "venue.toml").is_file():
+            return Venue(folder.resolve(), depth)
+    raise InputError(f'"{name}" is not a venue, nor a folder with a venue.toml.{did_you_mean(name, venue_names())}')
+
+
+@cache
+def _built_in(name: str) -> Venue:
+    return Venue(BUILT_IN / name)
+
+
+def _check_pattern(file: TomlFile, pattern: str) -> None:
+    try:
+        re.compile(pattern)
+    except re.error as error:
+        file.fail(pattern, f"this is not a valid pattern: {error}.")

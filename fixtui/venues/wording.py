@@ -1,0 +1,55 @@
+"""Texts with {slots}: filling them in, and recognising them whatever their case, spacing and brackets."""
+
+import re
+from collections.abc import Iterable, Mapping
+from functools import cache
+
+from fixtui.venues.rules import Rule
+
+_SLOT = re.compile(r"\{(\w+)\}")
+_SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z{`\"])")
+_LONGEST_TEXT = 400  # keeps the lazy groups quick on a hostile text
+
+
+def fill(template: str, slots: Mapping[str, str]) -> str:
+    return _SLOT.sub(lambda found: slots.get(found[1], ""), template)
+
+
+def can_fill(template: str, slots: Mapping[str, str]) -> bool:
+    return all(name in slots for name in _SLOT.findall(template))
+
+
+def tell(template: str, slots: Mapping[str, str]) -> str:
+    """Fills a paragraph, leaving out each sentence that needs a value which is not known."""
+    sentences = [fill(part, slots) for part in _SENTENCE_END.split(template) if can_fill(part, slots)]
+    return " ".join(filter(None, sentences))
+
+
+def recognise(text: str, rules: Iterable[Rule]) -> list[tuple[Rule, dict[str, str]]]:
+    """The rows whose words explain the most of this text, each with the values of its slots."""
+    text = text[:_LONGEST_TEXT]
+    letters = re.sub(r"[\W_]", "", text).lower()
+    matches = []
+    for rule in rules:
+        for template in filter(None, (rule.text, *rule.also)):
+            pattern, phrases = _compile(template)
+            if all(phrase in letters for phrase in phrases) and (found := pattern.search(text)):
+                slots = {name: _bare(value) for name, value in found.groupdict().items()}
+                matches.append((sum(map(len, phrases)), rule, slots))
+    best = max((weight for weight, _, _ in matches), default=0)
+    return [(rule, slots) for weight, rule, slots in matches if weight == best]
+
+
+def _bare(value: str) -> str:
+    return value.strip().lstrip(" :=([<'\"").rstrip(" ,.+)]>'\"")
+
+
+@cache
+def _compile(template: str) -> tuple[re.Pattern[str], list[str]]:
+    parts = _SLOT.split(template)
+    phrases = [re.findall(r"[^\W_]+", part) for part in parts[::2]]
+    pattern = r"[\W_]*".join(phrases[0])
+    for number, (name, words) in enumerate(zip(parts[1::2], phrases[1:], strict=True)):
+        group = "?:" if name in parts[1 : 2 * number : 2] else f"?P<{name}>"
+        pattern += f"({group}.{{0,80}}?)" + r"[\W_]*?".join(words) if words else f"({group}.{{0,80}})"
+    return re.compile(pattern, re.I | re.S), ["".join(words).lower() for words in phrases]

@@ -1,0 +1,63 @@
+"""BodyLength (9) and CheckSum (10): what they should be, and filling them in."""
+
+from zlib import adler32
+
+from fixtui.wire.message import AUTO, NO_TAG, SOH, Field, Message
+
+# adler32 holds the byte sum only below 65,521, and 256 bytes cannot reach that.
+_ADLER_BLOCK = 256
+
+
+def byte_sum(raw: bytes) -> int:
+    return sum(adler32(raw[at : at + _ADLER_BLOCK], 0) & 0xFFFF for at in range(0, len(raw), _ADLER_BLOCK))
+
+
+def _checksum_index(message: Message) -> int:
+    fields = message.fields
+    return next((at for at in reversed(range(len(fields))) if fields[at].tag == 10), len(fields))
+
+
+def _before_checksum(message: Message) -> str:
+    text = message.text() + SOH * message.cut
+    return text[: len(text) - _size(message.fields[_checksum_index(message) :])]
+
+
+def _size(fields: tuple[Field, ...]) -> int:
+    return sum(len(str(field)) + 1 for field in fields)
+
+
+def body_length(message: Message) -> int:
+    """The bytes after BodyLength's field and before CheckSum's."""
+    start = message.index(9)
+    if start is None:
+        start = 0 if message.index(8) == 0 else -1
+    return max(0, len(_before_checksum(message)) - _size(message.fields[: start + 1]))
+
+
+def checksum(message: Message) -> str:
+    return f"{byte_sum(_before_checksum(message).encode('latin-1', 'replace')) % 256:03d}"
+
+
+def _length_text(message: Message) -> str:
+    return str(body_length(message))
+
+
+def seal(message: Message, *, always: bool = False) -> Message:
+    """Fills in 9 and 10 where they are AUTO, or with `always`, wherever they are present."""
+    for tag, work_out in ((9, _length_text), (10, checksum)):
+        places = [at for at, field in enumerate(message.fields) if field.tag == tag and (always or field.value == AUTO)]
+        for at in places:
+            message = message.spliced(at, 1, Field(tag, work_out(message)))
+    return message
+
+
+def is_garbled(message: Message) -> bool:
+    """Whether the FIX standard tells a receiver to ignore this message."""
+    fields = message.fields
+    return (
+        [field.tag for field in fields[:3]] != [8, 9, 35]
+        or fields[-1].tag != 10
+        or NO_TAG in message
+        or message.number(9) != body_length(message)
+        or fields[-1].value != checksum(message)
+    )

@@ -1,0 +1,94 @@
+"""A message: its fields in wire order, whether or not they make sense."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+SOH = "\x01"
+ADMIN_TYPES = frozenset("012345A")
+
+NO_TAG = -(2**40)
+"""The tag of a field that is not `number=value`. Its value holds the whole text."""
+
+AUTO = "⟨auto⟩"
+"""The value of a draft's field that fills itself when sent. Wire text cannot hold these brackets."""
+
+
+class Field(NamedTuple):
+    tag: int
+    value: str
+
+    def __str__(self) -> str:
+        return self.value if self.tag == NO_TAG else f"{self.tag}={self.value}"
+
+
+class Message:
+    """Immutable. Where a tag repeats, look-ups give its first value."""
+
+    __slots__ = ("_first", "_text", "cut", "fields")
+
+    def __init__(self, fields: Iterable[Field], *, cut: bool = False, text: str | None = None) -> None:
+        self.fields = tuple(fields)
+        self.cut = cut  # the last field lacks its SOH
+        self._text = text  # the wire text, where the caller has it at hand
+        self._first = dict(reversed(self.fields))
+
+    @classmethod
+    def of(cls, *pairs: tuple[int, str]) -> "Message":
+        return cls(Field(*pair) for pair in pairs)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Message) and (self.fields, self.cut) == (other.fields, other.cut)
+
+    def __hash__(self) -> int:
+        return hash(self.fields)
+
+    def __repr__(self) -> str:
+        return f"Message({self.text('|')!r})"
+
+    def __contains__(self, tag: int) -> bool:
+        return tag in self._first
+
+    def __getitem__(self, tag: int) -> str:
+        """The value, or an empty string if the field is absent."""
+        return self._first.get(tag, "")
+
+    def get(self, tag: int) -> str | None:
+        return self._first.get(tag)
+
+    def number(self, tag: int) -> int | None:
+        digits = self[tag].removeprefix("-")
+        return int(self[tag]) if digits.isascii() and digits.isdigit() and len(digits) < 19 else None
+
+    def index(self, tag: int) -> int | None:
+        return next((at for at, field in enumerate(self.fields) if field.tag == tag), None)
+
+    @property
+    def msg_type(self) -> str:
+        return self[35]
+
+    @property
+    def seq(self) -> int | None:
+        return self.number(34)
+
+    def text(self, separator: str = SOH) -> str:
+        if separator == SOH and self._text is not None:
+            return self._text
+        ending = "" if self.cut or not self.fields else separator
+        text = separator.join([value if tag == NO_TAG else f"{tag}={value}" for tag, value in self.fields]) + ending
+        if separator == SOH:
+            self._text = text
+        return text
+
+    def encode(self) -> bytes:
+        return self.text().encode("latin-1")
+
+    def spliced(self, at: int, remove: int, *added: Field) -> "Message":
+        return Message((*self.fields[:at], *added, *self.fields[at + remove :]))
+
+    def replaced(self, tag: int, value: str) -> "Message":
+        """With the first such field given a new value; unchanged if there is none."""
+        at = self.index(tag)
+        return self if at is None else self.spliced(at, 1, Field(tag, value))
+
+    def without(self, *tags: int) -> "Message":
+        return Message(field for field in self.fields if field.tag not in tags)

@@ -1,0 +1,36 @@
+"""Between wire text and the text that people type and read."""
+
+import re
+
+# Control codes, and the marks that reorder or hide text in a terminal.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufeff]")
+
+
+def to_wire(typed: str) -> str:
+    return typed.encode("utf-8", "replace").decode("latin-1")
+
+
+def visible(text: str) -> str:
+    """Turns whatever a terminal would obey into something that it shows."""
+    return _UNSAFE.sub(_picture, text)
+
+
+def printable(value: str, encoding: str = "utf-8") -> str:
+    """Wire text as safe, readable text. Bytes that are not in the encoding are read as Latin-1."""
+    if not value.isascii() or encoding != "utf-8":
+        try:
+            return visible(value.encode("latin-1").decode(encoding))
+        except (ValueError, LookupError):
+            pass
+    return visible(value)
+
+
+def shorten(text: str, width: int = 60) -> str:
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def _picture(found: re.Match[str]) -> str:
+    code = ord(found[0])
+    if code < 0x20:
+        return chr(0x2400 + code)
+    return f"\\x{code:02x}" if code < 0x100 else f"\\u{code:04x}"
