@@ -77,7 +77,7 @@ class Analyst:
             if not passes(found[group]):
                 return False
         total = adler32(raw[:end], 0) if end <= 256 else byte_sum(raw[:end])
-        if int(found[1]) != end - found.end(1) - 1 or _CHECKSUMS[total & 255] != raw[-4:-1]:
+        if int(found[2]) != end - found.end(2) - 1 or _CHECKSUMS[total & 255] != raw[-4:-1]:
             if not self._waiting.damage.proven:
                 return False
             self._waiting.damage.excused += 1
@@ -109,8 +109,8 @@ class Analyst:
         self._gaps.age(line)
         routine = kind not in _CHANGES_THE_STORY and not refuses(message) and 43 not in message and 112 not in message
         if self._fast and routine and not outbound and not any(tag in message for tag in book.masker.tags):
-            odd = [fault for fault in faults if fault.tag not in (9, 10)]
-            if all(waiting.is_tolerated(kind, fault) and not fault.garbles and fault.tag != 34 for fault in odd):
+            odd = [fault for fault in faults if fault.rule.check.kind not in ("body-length", "checksum")]
+            if message.fields[-1].tag == 10 and all(waiting.is_tolerated(kind, fault) and not fault.garbles and fault.tag != 34 for fault in odd):
                 self._shapes.learn(message, raw, side, book.rules_for(side), frozenset(f.tag or 0 for f in odd))
 
     def _echoes(self, message: Message, fault: Fault) -> bool:
@@ -226,7 +226,11 @@ class Analyst:
     @property
     def awaiting(self) -> bool:
         """Whether an answer to one of our messages can still be expected."""
-        return any(not (p.record.side.is_venue or p.garbled) for p in list(self._waiting.pending.values()))
+        return any(waiting.is_our_request for waiting in list(self._waiting.pending.values()))
+
+    @property
+    def awaiting_garbled(self) -> bool:
+        return any(waiting.garbled for waiting in list(self._waiting.pending.values()))
 
     def tick(self, now: float) -> None:
         if self._careful:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 
 from fixtui.diagnose.case import Case, Facts, shown
 from fixtui.diagnose.explain import Scene
@@ -37,6 +38,13 @@ class Casebook:
     @property
     def findings(self) -> list[Finding]:
         return sorted(self._findings.copy(), key=lambda finding: finding.line)
+
+    def newest(self, count: int) -> list[Finding]:
+        return list(islice(reversed(self._findings), count))[::-1]
+
+    def latest(self, severity: str) -> Finding | None:
+        newest_first = reversed(self._findings.copy()) if self.counts[severity] else ()
+        return next((finding for finding in newest_first if finding.severity == severity), None)
 
     def add(self, finding: Finding) -> Finding:
         """A message has one finding: a later one, which knows more, replaces the earlier."""

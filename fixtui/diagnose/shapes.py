@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from fixtui.diagnose.history import Side
-from fixtui.dictionary import Dictionary
+from fixtui.dictionary import Dictionary, nest, walk
 from fixtui.dictionary.formats import ANY_VALUE, FORMATS
 from fixtui.venues.rules import Rule
 from fixtui.wire import Message
@@ -29,7 +29,7 @@ _TAGS = re.compile(rb"\x01([0-9]+)=").findall
 
 @dataclass(slots=True)
 class Shape:
-    match: Callable[[bytes], re.Match[bytes] | None]  # group 1 is BodyLength
+    match: Callable[[bytes], re.Match[bytes] | None]  # groups 1 and 2 are BeginString and BodyLength
     seq_group: int
     pinned: tuple[int, ...]
     patterns: tuple[tuple[int, Callable[[bytes], object]], ...]
@@ -75,18 +75,18 @@ class Shapes:
 def _compile(message: Message, dictionary: Dictionary, rules: Sequence[Rule], odd_tags: frozenset[int]) -> Shape:
     rules = [rule for rule in rules if rule.covers(message.msg_type)]
     pinned_tags = _ALWAYS_PINNED | odd_tags | {tag for rule in rules for tag in rule.when.fields}
-    parts, pinned, patterns, groups, seq_group = [], [], [], 1, 0
-    for at, (tag, _) in enumerate(message.fields):
+    pinned_tags |= {node.tag for node, _, _ in walk(nest(message, dictionary)) if node.layout}
+    parts, pinned, patterns, groups, seq_group = [], [], [], 0, 0
+    for tag, _ in message.fields:
         reading = [rule for rule in rules if rule.check.kind in _READ_VALUES and tag in rule.checked_tags]
-        definition = dictionary.field(tag)
-        is_count = bool(dictionary.groups_around(message.msg_type, _next_tag(message, at)))
-        is_count = is_count and any(g.tag == tag for g in dictionary.groups_around(message.msg_type, _next_tag(message, at)))
         value = _value_pattern(dictionary, tag)
-        if tag in (9, 10):
-            value = "([0-9]{1,9})" if tag == 9 else "[0-9]{3}"
+        if tag == 9:
+            value, groups = "([0-9]{1,9})", groups + 1
+        elif tag == 10:
+            value = "[0-9]{3}"
         elif tag == 34 and not reading:
             value, seq_group = "([0-9]{1,15})", (groups := groups + 1)
-        elif tag in pinned_tags or is_count or (definition and definition.type == "NUMINGROUP") or _must_pin(reading, tag, dictionary):
+        elif tag in pinned_tags or _must_pin(reading, tag, dictionary):
             value = r"([^\x01]*)"
             pinned.append(groups := groups + 1)
         elif reading:
@@ -96,10 +96,6 @@ def _compile(message: Message, dictionary: Dictionary, rules: Sequence[Rule], od
         parts.append(f"{tag}={value}\x01")
     pattern = "".join(parts) if seq_group else "(?!)"
     return Shape(re.compile(pattern.encode("latin-1", "replace")).fullmatch, seq_group, tuple(pinned), tuple(patterns))
-
-
-def _next_tag(message: Message, at: int) -> int:
-    return message.fields[at + 1].tag if at + 1 < len(message.fields) else 0
 
 
 def _must_pin(reading: Iterable[Rule], tag: int, dictionary: Dictionary) -> bool:

@@ -33,6 +33,10 @@ class Pending:
     passed: bool = False  # and the receiver then carried on without asking for it
 
     @property
+    def is_our_request(self) -> bool:
+        return not self.record.side.is_venue and not self.garbled and (self.message.msg_type != "0" or bool(self.faults))
+
+    @property
     def garbled(self) -> bool:
         return any(fault.garbles for fault in self.faults)
 

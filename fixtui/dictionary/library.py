@@ -3,6 +3,7 @@
 import tomllib
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import msgspec
 
@@ -71,9 +72,13 @@ def latest() -> Dictionary:
 
 
 @cache
-def _help_lines() -> dict[str, str]:
+def _help_lines() -> dict[str, Any]:
     return tomllib.loads((files(__package__) / "data" / "help.toml").read_text("utf-8"))
 
 
 def help_line(tag: int) -> str:
-    return _help_lines().get(str(tag), "")
+    return str(_help_lines().get(str(tag), ""))
+
+
+def message_help(msg_type: str) -> str:
+    return str(_help_lines()["messages"].get(msg_type, ""))

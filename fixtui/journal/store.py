@@ -45,16 +45,6 @@ def journal_paths() -> list[Path]:
     return sorted((data_folder() / "journals").glob("*.sqlite"), key=lambda path: -path.stat().st_mtime)
 
 
-def is_journal(path: Path) -> bool:
-    try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            return file.read(15) == b"SQLite format 3"
-    except (OSError, ValueError):
-        return False
-
-
 def read_journal(path: Path) -> Iterator[Stored]:
     """Safe while another process writes to it."""
     with _explained(path, InputError), closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, check_same_thread=False)) as db:

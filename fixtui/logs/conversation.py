@@ -43,6 +43,7 @@ class Conversation:
         self.remarks: list[Remark] = []
         self.rows = array("i")
         self.unfolded = array("i")  # without the heartbeats that say nothing
+        self.concealed = False  # a drill is waiting for the learner's own diagnosis
         self.files: list[str] = []
         self._times = array("d")
         self._outbound = bytearray()
@@ -105,6 +106,8 @@ class Conversation:
 
     def finding_at(self, row: int) -> Finding | None:
         """The gravest finding that shows at this row, or else one about its message."""
+        if self.concealed:
+            return None
         if row < 0:
             return self.remarks[-row - 1].finding
         own = [finding for finding in self.book.by_line.get(row, ()) if not finding.rule.startswith("net.")]

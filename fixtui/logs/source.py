@@ -31,6 +31,16 @@ class Source:
         except (OSError, ValueError) as error:
             raise InputError(f"{name}: cannot read this file: {getattr(error, 'strerror', error)}.") from None
 
+    def starts_with(self, mark: bytes) -> bool:
+        if not (self.path and self.path.is_file()):
+            return False
+        found = self._file.read(len(mark)) == mark
+        self._file.seek(0)
+        return found
+
+    def close(self) -> None:
+        self._file.close()
+
     def blocks(self) -> Iterator[bytes]:
         """Each ends at a line's end, or in a file without line ends, where a message starts."""
         held: list[bytes] = []

@@ -1,19 +1,19 @@
 """The bodies of the practice venue's messages, cut to what the session's dictionary allows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from fixtui.diagnose.case import Case
-from fixtui.diagnose.examine import Fault, slots_for
+from fixtui.diagnose.case import Case, Facts
+from fixtui.diagnose.examine import Fault, examine, slots_for
 from fixtui.dictionary import Dictionary
 from fixtui.dictionary.formats import FORMATS
 from fixtui.practice.book import Execution, Order
-from fixtui.session import Refusal
+from fixtui.session import Refusal, Session
 from fixtui.venues.practice_settings import PracticeSettings
-from fixtui.venues.rules import REASON_TAGS
+from fixtui.venues.rules import REASON_TAGS, Rule
 from fixtui.venues.venue import SessionHabits
 from fixtui.venues.wording import fill
-from fixtui.wire import AUTO, Field, Message, to_wire
+from fixtui.wire import AUTO, Field, Message, is_garbled, to_wire
 
 _NULL_ECHOES = {49: 56, 50: 57, 142: 143}
 
@@ -67,6 +67,18 @@ def rejection(request: Message, settings: PracticeSettings, exec_id: str) -> dic
     nothing = dict.fromkeys((6, 14, 20, 151), "0")
     echoed = {tag: request[tag] for tag in settings.echo}
     return {**echoed, **nothing, 11: request[11], 17: exec_id, 37: "NONE", 39: "8", 150: "8", 54: request[54] or "7"}
+
+
+def screen_strictly(message: Message, session: Session, dictionary: Dictionary, rules: Sequence[Rule], now: float) -> Refusal | None:
+    """Session-level enforcement alone, for either role: what a strict engine does before its application."""
+    agreed = {8: session.begin_string, 49: session.target, 56: session.sender}
+    case = Case(message, dictionary, Facts(now=now, agreed=agreed))
+    faults = (fault for fault in examine(case, rules) if fault.rule.carrier in ("3", "5", "none"))
+    if (fault := next(faults, None)) is None or (message.msg_type in ("3", "5") and not fault.garbles):
+        return None
+    if is_garbled(message) or (session.config.acceptor and not session.logged_on):
+        return Refusal()
+    return refusal(fault, case, session.config.habits, PracticeSettings(), None, {})
 
 
 def refusal(

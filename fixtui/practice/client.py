@@ -21,7 +21,7 @@ _SWAPPED = {50: 57, 57: 50, 142: 143}
 class Client:
     def __init__(self, venue: Venue, settings: PracticeSettings, facts: Facts, new_id: Callable[[], str]) -> None:
         self._venue, self._settings, self._facts, self._new_id = venue, settings, facts, new_id
-        self.session = Session(SessionConfig("", "", ""))
+        self.session = Session(SessionConfig("", "", "", replays=True))
         self.book = Book(settings)
         self.dictionary = venue.dictionary()
         self.has_logged_on = False
@@ -50,7 +50,7 @@ class Client:
             logon_answer=Message.of(*settings.logon_answer.items()).fields,
             logout_timeout=1,
             screen=self._screen,
-            finish=lambda draft, time: fill_draft(draft, time, venue, self.dictionary, {}, self._new_id),
+            finish=lambda draft, time: fill_draft(draft, time, venue, self.dictionary, {}, lambda _: self._new_id()),
         )
         if speaks_any and self.session.config.begin_string == "FIXT.1.1" and not version_of(first):
             self.dictionary = venue.dictionary("FIX.Latest")

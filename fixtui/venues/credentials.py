@@ -21,6 +21,10 @@ def fetch_credentials(profile: Profile, ask: Ask) -> dict[str, str]:
     for name, text in list(found.items()):
         if written[name].startswith("file:") and re.search(r"(?i)secret\s*key", text):
             found.update(_from_key_table(text, profile, written[name][5:]))
+    if "access_key" in found and "access_key" not in profile.venue.settings.credentials:
+        found.setdefault("username", found["access_key"])  # an API key goes by either name
+    if profile.venue.settings.username_is_sender:
+        found.setdefault("username", profile.settings.sender)
     for name in profile.venue.settings.needs:
         if not found.get(name):
             found[name] = _asked(profile, name, ask, f'{profile.venue.name} needs the credential "{name}".')

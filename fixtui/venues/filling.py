@@ -15,7 +15,7 @@ def fill_draft(
     venue: Venue,
     dictionary: Dictionary,
     credentials: Mapping[str, str],
-    new_id: Callable[[], str],
+    new_id: Callable[[int], str],
 ) -> Message:
     """The session's own fields must be filled already, because the signature covers them."""
     signing = venue.settings.signing
@@ -27,7 +27,7 @@ def fill_draft(
         definition = dictionary.field(tag)
         if definition and definition.type in _TIMES:
             return format_timestamp(now, millis=dictionary.version >= "FIX.4.2")
-        return carried[tag] if tag in carried else new_id()
+        return carried[tag] if tag in carried else new_id(tag)
 
     message = Message(
         Field(tag, value_for(tag) if value == AUTO and tag not in later and tag not in data_tags else value)

@@ -39,10 +39,10 @@ class Masker:
             return text
         return self._pattern.sub(lambda found: _stars(found) if len(found[0]) >= shortest else found[0], text)
 
-    def message(self, message: Message) -> Message:
+    def message(self, message: Message, *, learn: bool = True) -> Message:
         """Lengths stay, and a right CheckSum stays right, so that masking never looks like damage."""
         if any(tag in message for tag in self.tags):
-            self.learn(value for tag, value in message.fields if self.is_secret(tag) and value != AUTO)
+            self.learn(value for tag, value in message.fields if learn and self.is_secret(tag) and value != AUTO)
         elif "554=" not in message.text() and not (self._pattern and self._pattern.search(message.text())):
             return message
         masked = Message(map(self._field, message.fields), cut=message.cut)

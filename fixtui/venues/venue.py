@@ -50,6 +50,7 @@ class VenueSettings(Settings, frozen=True):
     fields: dict[str, str] = {}
     credentials: dict[str, int] = {}  # name: the tag that carries it, or 0 for a signing key
     needs: tuple[str, ...] = ()
+    username_is_sender: bool = False
     secret_tags: tuple[int, ...] = ()
     detail_tags: tuple[int, ...] = ()  # the venue's own error codes
     session: SessionHabits = SessionHabits()
@@ -113,6 +114,9 @@ class Venue:
         in_force = {rule.id for rule in self.rules}
         inherited = self.parent.known_rules if self.parent else ()
         return (*self.rules, *(rule for rule in inherited if rule.id not in in_force))
+
+    def known_rule(self, rule_id: str) -> Rule | None:
+        return next((rule for rule in self.known_rules if rule.id == rule_id), None)
 
     def rule(self, rule_id: str) -> Rule:
         rules = {rule.id: rule for rule in self.rules}

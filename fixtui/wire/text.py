@@ -7,7 +7,11 @@ _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2066-\u2069
 
 
 def to_wire(typed: str) -> str:
-    return typed.encode("utf-8", "replace").decode("latin-1")
+    """UTF-8. A byte that was typed as an escape arrives as a lone surrogate, and goes out as that byte."""
+    try:
+        return typed.encode("utf-8", "surrogateescape").decode("latin-1")
+    except UnicodeEncodeError:
+        return typed.encode("utf-8", "replace").decode("latin-1")
 
 
 def visible(text: str) -> str:

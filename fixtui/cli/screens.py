@@ -1,0 +1,118 @@
+"""The commands that take over the terminal: `connect`, `view`, `learn` and `shell`."""
+
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from fixtui.cli.logs import log_arguments, open_log
+from fixtui.cli.printing import say
+from fixtui.cli.root import ask_secret, completing, fixtui, open_session, profile_option, screen_options, settings_option, venue_option
+from fixtui.errors import InputError
+
+if TYPE_CHECKING:
+    from fixtui.commands.openlog import OpenLog
+    from fixtui.commands.workbench import Workbench
+
+
+def show(
+    keymap: str | None, theme: str | None, prepare: Callable[["Workbench"], None], log: "OpenLog | None" = None, first: str = ""
+) -> int:
+    import gc
+
+    gc.disable()  # loading makes many objects and no garbage; the screen turns it on again after its first paint
+    from fixtui.commands.workbench import Face, Workbench
+    from fixtui.tui.app import FixtuiApp
+    from fixtui.tui.keymap import load_keymap
+
+    keys = load_keymap(keymap)
+    with Workbench(Face(interactive=True, ask_secret=ask_secret)) as bench:
+        prepare(bench)
+        if not sys.stdout.isatty():
+            raise InputError("The screen needs a terminal. Without one, use `fixtui run` or `fixtui explain`.")
+        app = FixtuiApp(bench, keys, theme, log, first)
+        app.run()
+    if app.farewell:
+        raise InputError(app.farewell)
+    return app.return_code or 0
+
+
+@fixtui.command()
+@click.argument("profile", shell_complete=completing("profiles"))
+@screen_options
+def connect(profile: str, keymap: str | None, theme: str | None) -> int:
+    """Open the screen on a counterparty: a saved profile, a .toml file or a QuickFIX .cfg."""
+    return show(keymap, theme, lambda bench: open_session(bench, profile, None))
+
+
+@fixtui.command()
+@log_arguments
+@click.option("--follow", "-f", is_flag=True, help="Keep reading as the files grow, and across rotation.")
+@profile_option
+@screen_options
+def view(
+    files: tuple[str, ...], venue: str | None, dictionary: Path | None, follow: bool, profile: str | None, keymap: str | None, theme: str | None
+) -> int:
+    """Open logs or journals in the screen. With --profile, edited messages go to that counterparty."""
+    if "-" in files:
+        _free_standard_input()
+    log = open_log(files, venue, dictionary, follow=follow)
+    return show(keymap, theme, lambda bench: open_session(bench, profile, None) if profile else None, log)
+
+
+def _free_standard_input() -> None:
+    """Moves the pipe to another descriptor, because the screen reads its keys from the first."""
+    try:
+        terminal = os.open("CONIN$" if os.name == "nt" else "/dev/tty", os.O_RDONLY)
+    except OSError:
+        raise InputError("The screen needs a terminal. Without one, use `fixtui explain -`.") from None
+    sys.stdin = os.fdopen(os.dup(0))
+    os.dup2(terminal, 0)
+
+
+@fixtui.command()
+@click.argument("lesson", required=False, shell_complete=completing("lessons"))
+@click.option("--list", "listing", is_flag=True, help="List the lessons, with your progress.")
+@click.option("--seed", type=click.IntRange(0, 10**9), help="For `learn drill`: the same seed asks the same questions.")
+@venue_option("For `learn drill`: whose table to draw from.")
+@screen_options
+def learn(lesson: str | None, listing: bool, seed: int | None, venue: str | None, keymap: str | None, theme: str | None) -> int:
+    """Take a lesson: by name, number or file, or else the next one. `learn drill` starts drills."""
+    import shlex
+
+    from fixtui.scripts.progress import load_progress
+    from fixtui.scripts.tutor import Tutor, catalogue, resolve_lesson
+    from fixtui.venues.venue import load_venue
+
+    if listing:
+        for number, (name, title, state) in enumerate(catalogue(), 1):
+            say(f"{number:>2}  {name:<16}{title:<28}{state}".rstrip())
+        say("    drill           A random reject: find the field at fault")
+        for topic, (right, asked) in sorted(load_progress().drills.items()):
+            say(f"{'':<20}{topic}: {right} of {asked}", "quiet")
+        return 0
+    if lesson in ("drill", "drills"):
+        load_venue(venue or "fix")
+        return show(keymap, theme, lambda _: None, first=f"drill {shlex.quote(venue or 'cme-ilink2')} {'' if seed is None else seed}")
+    name, script = resolve_lesson(lesson or "")
+    # The lesson is loaded once here, so that a mistake in it is reported before the screen opens.
+    return show(keymap, theme, lambda bench: bench.close_session(Tutor(name, script, bench).live), first=f"learn {lesson or name}")
+
+
+@fixtui.command()
+@click.argument("profile", required=False, shell_complete=completing("profiles"))
+@venue_option("The practice venue to use, when there is no profile.")
+@settings_option
+@click.option("--keymap", metavar="NAME", help="vim for vi editing; emacs is the default.", shell_complete=completing("keymaps"))
+@click.option("--vi", is_flag=True, help="The same as --keymap vim.")
+def shell(profile: str | None, venue: str | None, settings: Path | None, keymap: str | None, vi: bool) -> None:
+    """The same commands at a prompt, with answers printed above it."""
+    from fixtui.commands.workbench import Face, Workbench
+    from fixtui.shell.prompt import Shell
+
+    with Workbench(Face(interactive=True, ask_secret=ask_secret)) as bench:
+        open_session(bench, profile, venue, settings)
+        Shell(bench, vi=vi or keymap in ("vim", "vi")).run()

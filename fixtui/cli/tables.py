@@ -1,0 +1,36 @@
+"""`fixtui rules`."""
+
+import json
+
+import click
+
+from fixtui.cli.printing import say
+from fixtui.cli.root import DEFAULT_VENUE, fixtui, json_option, venue_option
+
+
+@fixtui.command()
+@click.argument("words", nargs=-1)
+@venue_option(f"Whose table.  [default: {DEFAULT_VENUE}]")
+@json_option
+@click.option("--markdown", is_flag=True, help="Print the table as a reference page.")
+def rules(words: tuple[str, ...], venue: str | None, as_json: bool, markdown: bool) -> None:
+    """List a venue's validation table, or the rows that mention WORDS."""
+    from fixtui.diagnose import reference
+    from fixtui.venues.venue import load_venue
+
+    chosen = load_venue(venue or DEFAULT_VENUE)
+    found = reference.search(chosen, " ".join(words))
+    if as_json:
+        click.echo(json.dumps([reference.as_json(rule, chosen) for rule in found], indent=2))
+    elif markdown:
+        click.echo(reference.as_markdown(chosen), nl=False)
+    elif not found:
+        say(f"No row of {chosen.name}'s table mentions that.")
+    elif len(found) <= 3:
+        for rule in found:
+            say(rule.id, "note")
+            for label, text in reference.describe(rule, chosen):
+                say(f"{label}: {text}", indent=2, wrap=True)
+    else:
+        for rule in found:
+            say(f"{rule.id:<34}{reference.with_slots(rule.text) or '(no answer)'}")

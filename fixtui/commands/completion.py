@@ -1,0 +1,105 @@
+"""What may come next in a command line, each choice with its meaning."""
+
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+from fixtui.commands.language import COMMANDS
+from fixtui.commands.live import LiveSession
+from fixtui.commands.workbench import Workbench
+from fixtui.dictionary import Dictionary, help_line
+from fixtui.errors import InputError
+from fixtui.logs.narration import order_cells
+from fixtui.venues.fieldnames import tag_named, value_named
+from fixtui.venues.home import saved_names
+from fixtui.venues.venue import venue_names
+
+_MOST_CHOICES = 200
+_MESSAGE_TYPES = {"logon": "A", "logout": "5", "order": "D", "cancel": "F", "replace": "G", "status": "H", "fix": "D"}
+_FIXED_WORDS = {
+    "order": {"buy": "", "sell": ""},
+    "seq": {"out": "the next number to send", "in": "the next number to expect"},
+    "heartbeats": {"on": "", "off": ""},
+    "ignore": {"TestRequest": "", "ResendRequest": "", "nothing": "answer everything again"},
+    "save": {"script": "what you did so far", "template": "a message"},
+}
+
+
+class Choice(NamedTuple):
+    text: str  # replaces the word being typed
+    meaning: str = ""
+
+
+def complete(line: str, bench: Workbench, extra_commands: Mapping[str, str] | None = None) -> list[Choice]:
+    *before, word = re.split(r"\s+", line.lstrip())
+    if not before:
+        return _starting(word, {**{name: known.help for name, known in COMMANDS.items()}, **(extra_commands or {})})
+    name, live, position = before[0], bench.current, len(before)
+    if position == 1 and name in ("open", "practice", "use", "help", *_FIXED_WORDS):
+        sessions = [session.profile.name for session in bench.sessions]
+        names: Mapping[str, Iterable[str]] = {"open": saved_names("profiles"), "practice": venue_names(), "use": sessions, "help": COMMANDS}
+        return _starting(word, _FIXED_WORDS.get(name) or dict.fromkeys(names[name], ""))
+    return _in_session(live, before, word) if live else []
+
+
+def _in_session(live: LiveSession, before: list[str], word: str) -> list[Choice]:
+    name, position, dictionary = before[0], len(before), live.dictionary
+    types = {title: f"35={code}" for code, title in dictionary.message_names.items()}
+    type_at = {"send": 1, "burst": 2, "expect": 1 + (before[1:2] in (["no"], ["next"], ["sent"]))}.get(name)
+    if name == "provoke" or before == ["expect", "problem"]:
+        return _starting(word, {rule.id: re.sub(r"\{\w+\}", "…", rule.title) for rule in live.venue.rules})
+    if position == type_at:
+        outcomes = {"nothing": "no message comes", "disconnect": "the socket closes", "problem": "a finding of a rule"}
+        return _starting(word, {**(outcomes if name == "expect" else live.drafter.names()), **types})
+    if name == "order" and position < 4:
+        contracts = live.server.exchange.settings.contracts if live.server else {}
+        return _starting(word, dict.fromkeys(contracts or [live.drafter.symbol], "")) if position == 3 else []
+    msg_type = _MESSAGE_TYPES.get(name)
+    if type_at and position > type_at:
+        with suppress(InputError):
+            msg_type = dictionary.msg_type_of(before[type_at]) or live.drafter.template(before[type_at]).type
+    if msg_type is None or before[-1] in ("@", "within", "after", "at"):
+        return []
+    orders = live.blotter.orders[-50:] if position == 1 and name in ("cancel", "replace", "status") else []
+    cells = [order_cells(order, dictionary) for order in reversed(orders) if order.is_open]
+    fields = _fields(word, msg_type, dictionary) if word or not cells else []
+    return [*_starting(word, {cell[0]: cell[1] for cell in cells}), *fields]
+
+
+def _fields(word: str, msg_type: str, dictionary: Dictionary) -> list[Choice]:
+    sign = word[:1] if word[:1] in ("+", "-") else ""
+    name, equals, typed = word.removeprefix(sign).partition("=")
+    if equals:
+        return _values(f"{sign}{name}=", name, typed, dictionary)
+    likely = [*dictionary.body(msg_type), *dictionary.header, 10]
+    tags = sorted(likely, key=lambda tag: not help_line(tag)) + (list(dictionary.names) if len(name) > 1 else [])
+    ending = "" if sign == "-" else "="
+    if name.isdigit():
+        choices = {f"{tag}{ending}": dictionary.names.get(tag, "") for tag in tags if str(tag).startswith(name)}
+    else:
+        choices = {f"{dictionary.names[tag]}{ending}": f"{tag}  {help_line(tag)}" for tag in tags if tag in dictionary.names}
+    return [Choice(sign + text, meaning) for text, meaning in _starting(name, choices)]
+
+
+def _values(head: str, name: str, typed: str, dictionary: Dictionary) -> list[Choice]:
+    try:
+        definition = dictionary.field(tag_named(name, dictionary))
+    except InputError:
+        return []
+    choices = []
+    for code in sorted(definition.enums, key=lambda code: (len(code), code)) if definition else ():
+        meaning = definition.meaning(code) if definition else ""
+        spelt = re.sub(r"\W", "", meaning.title())
+        text = spelt if definition and spelt and value_named(definition.tag, spelt, dictionary) == code else code
+        if text.lower().startswith(typed.lower()) or code.startswith(typed):
+            choices.append(Choice(head + text, f"{code}  {meaning}"))
+    return choices[:_MOST_CHOICES]
+
+
+def _starting(word: str, choices: Mapping[str, str]) -> list[Choice]:
+    """Those that start with the word come first, then those that merely contain it."""
+    wanted = word.lower()
+    found = [text for text in choices if text.lower().startswith(wanted)]
+    found += [text for text in choices if len(wanted) > 2 and wanted in text.lower() and not text.lower().startswith(wanted)]
+    return [Choice(text, choices[text]) for text in found[:_MOST_CHOICES]]

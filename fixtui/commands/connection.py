@@ -1,0 +1,193 @@
+"""A session on a socket. All of its state belongs to the network thread; other threads go through `do`."""
+
+import asyncio
+import threading
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from fixtui.commands.recorder import Recorder
+from fixtui.diagnose.finding import Finding
+from fixtui.errors import Failure
+from fixtui.net.link import Link, dial
+from fixtui.net.loop import NetworkThread
+from fixtui.session import Close, Sent, Session, State
+from fixtui.venues.profile import Profile
+from fixtui.wire import MAX_MESSAGE_BYTES, Framer, decode, printable
+
+_TICK_SECONDS = 0.05
+_TLS_ALERT = b"\x15\x03"
+T = TypeVar("T")
+
+
+class Connection:
+    def __init__(self, profile: Profile, session: Session, recorder: Recorder, thread: NetworkThread) -> None:
+        self.profile, self.session, self.recorder, self.thread = profile, session, recorder, thread
+        self.changed = threading.Condition()
+        self.closings = 0
+        self.on_dropped: Callable[[], None] = lambda: None  # a logged-on session was lost without a Logout
+        self._link: Link | None = None
+        self._framer = Framer()
+        self._garbage_noted = 0.0
+        self._tls = None
+        if profile.settings.tls is not None:
+            from fixtui.net.tls import tls_context
+
+            self._tls = tls_context(profile)
+        self._ticker = thread.start(self._tick())
+
+    def do(self, work: Callable[[float], T]) -> T:
+        """Runs `work` with the time, then records and sends what it caused."""
+
+        def run() -> T:
+            now = time.time()
+            try:
+                return work(now)
+            finally:
+                self._flush(now)
+
+        return self.thread.call(run)
+
+    async def connect(self, *, quietly: bool = False) -> None:
+        """`quietly` makes a failure a remark, not one more problem."""
+        settings = self.profile.settings
+        places = [(settings.host, settings.port)]
+        if settings.backup_host or settings.backup_port:
+            places.append((settings.backup_host or settings.host, settings.backup_port or settings.port))
+        for host, port in places:
+            link = Link(self._on_data, self._on_lost)
+            try:
+                await dial(link, host, port, self._tls, (settings.tls.server_name if settings.tls else "") or host)
+            except Failure as failure:
+                if (host, port) != places[-1]:
+                    self.remark(f"{failure} Trying the backup.")
+                    continue
+                if quietly:
+                    self.remark(str(failure))
+                else:
+                    self._report("net.connect", "Cannot connect", str(failure), "Nothing was sent.", "")
+                raise
+            if self._link:  # a reconnection and a command both dialled
+                link.close()
+                return
+            self._link, self._framer = link, Framer()
+            self.session.connected(time.time())
+            unverified = " The certificate was not verified." if settings.tls and not settings.tls.verify else ""
+            self.remark(f"Connected to {host}:{port}{' over TLS' if self._tls else ''}.{unverified}")
+            return
+
+    def hang_up(self, now: float, *, abruptly: bool = False) -> None:
+        if self._link:
+            self._end(abruptly)
+            self.recorder.conversation.analyst.disconnected(by_us=True)
+            self.remark("Dropped the socket." if abruptly else "Disconnected.")
+
+    def close(self) -> None:
+        self._ticker.cancel()
+        self.thread.call(lambda: (self._end(), self.recorder.journal.close()))
+
+    def remark(self, text: str, finding: Finding | None = None) -> None:
+        self.recorder.conversation.remark(time.time(), text, finding)
+        self.notify()
+
+    def _on_data(self, data: bytes) -> None:
+        now, data_tags = time.time(), self.profile.dictionary.data_tags
+        for frame in self._framer.feed(data):
+            if not frame.garbage:
+                self.session.receive(decode(frame.raw, data_tags), now)
+            elif frame.raw.strip():
+                self._note_garbage(frame.raw, now)
+        self._flush_quietly(now)
+
+    def _note_garbage(self, raw: bytes, now: float) -> None:
+        if now - self._garbage_noted < 1:
+            return
+        self._garbage_noted = now
+        start = printable(self.recorder.masker.text(raw[:400].decode("latin-1"))[:40])
+        if len(raw) > MAX_MESSAGE_BYTES:
+            self.remark(f'Dropped {len(raw):,} bytes: a message may be {MAX_MESSAGE_BYTES >> 20} MB at most. They began "{start}".')
+        else:
+            self.remark(f'Ignored {len(raw):,} bytes that are not FIX: "{start}".')
+
+    def _on_lost(self, reason: str) -> None:
+        now, state = time.time(), self.session.state
+        leftover = b"".join(frame.raw for frame in self._framer.flush())
+        self._end()
+        if leftover.startswith(_TLS_ALERT):
+            cause = "The other side answered in TLS, and hung up. This port wants TLS."
+            self.recorder.conversation.analyst.disconnected(by_us=True)
+            self._report("net.tls", "This port wants TLS", cause, "The session is not logged on.", "Add [tls] to the profile.")
+            return
+        if leftover.strip():
+            self._garbage_noted = 0
+            self._note_garbage(leftover, now)
+        self._explain_loss(f"The connection is gone: {reason}.", state)
+
+    def _explain_loss(self, sentence: str, state: State) -> None:
+        explained = self.recorder.conversation.analyst.disconnected(by_us=state is State.LOGOUT_SENT)
+        for finding in explained:
+            finding.outcome = f"{sentence} {finding.outcome}"
+        if state is State.LOGGED_ON and not explained:
+            cause = f"{sentence} No Logout came first, so the cause may be a crash, a restart or the network."
+            outcome = "Open orders may still be working. The sequence numbers are kept."
+            self._report("net.closed", "The connection was lost", cause, outcome, "Log on again; any gap will be filled.")
+        else:
+            self.remark(sentence, explained[-1] if explained else None)
+        if state is State.LOGGED_ON:
+            self.on_dropped()
+
+    def _report(self, rule: str, title: str, cause: str, outcome: str, fix: str) -> None:
+        conversation = self.recorder.conversation
+        finding = Finding(rule, "error", len(conversation), None, title, title, cause, outcome=outcome, fix=fix)
+        self.remark(cause, conversation.book.add(finding))
+
+    def _end(self, abruptly: bool = False) -> None:
+        if self._link:
+            self._link.close(abruptly=abruptly)
+            self._link = None
+            self.closings += 1
+        self.session.disconnected()
+
+    def _flush(self, now: float, state: State | None = None) -> None:
+        session, recorder = self.session, self.recorder
+        events = session.drain()
+        try:
+            recorder.write_ahead(events, now, session.outbound.upcoming, session.inbound.expected)
+        except Failure as failure:
+            self._end(abruptly=True)
+            session.outbound.upcoming, session.inbound.expected = recorder.journal.numbers
+            recorder.conversation.analyst.disconnected(by_us=True)
+            outcome = "Nothing was sent that is not in the journal. The connection was closed."
+            self._report("net.journal", "The journal failed", str(failure), outcome, "Make room, then log on again.")
+            raise
+        if not events:
+            return
+        if self._link and (outgoing := b"".join([e.message.encode() for e in events if isinstance(e, Sent)])):
+            self._link.write(outgoing)
+        recorder.show(events, now)
+        if close := next((event for event in events if isinstance(event, Close)), None):
+            self._end()
+            if close.reason and state:
+                self._explain_loss(f"{close.reason} Disconnected.", state)
+            else:
+                recorder.conversation.analyst.disconnected(by_us=True)
+                self.remark(f"{close.reason} Disconnected.".strip())
+        self.notify()
+
+    def _flush_quietly(self, now: float, state: State | None = None) -> None:
+        try:
+            self._flush(now, state)
+        except Failure:
+            return  # it is in the pane, and nobody here is waiting for it
+
+    def notify(self) -> None:
+        with self.changed:
+            self.changed.notify_all()
+
+    async def _tick(self) -> None:
+        while True:
+            await asyncio.sleep(_TICK_SECONDS)
+            now, state = time.time(), self.session.state
+            self.session.tick(now)
+            self._flush_quietly(now, state)
+            self.recorder.conversation.analyst.tick(now)

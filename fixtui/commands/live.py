@@ -1,0 +1,259 @@
+"""One live session as the commands see it. Its methods block, and may be called from any thread but the network's."""
+
+import asyncio
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+
+from fixtui.commands.connection import Connection
+from fixtui.commands.drafts import Drafter, header_fields
+from fixtui.commands.edits import Edit, apply_edits
+from fixtui.commands.identifiers import Identifiers
+from fixtui.commands.recorder import Recorder
+from fixtui.diagnose.case import Case, Facts, OrderState
+from fixtui.diagnose.casebook import Local
+from fixtui.diagnose.finding import Finding
+from fixtui.diagnose.predict import Verdict, predict
+from fixtui.dictionary import begin_string
+from fixtui.errors import Failure, FixtuiError
+from fixtui.journal import Journal, journal_path
+from fixtui.net.loop import NetworkThread
+from fixtui.net.server import VenueServer
+from fixtui.session import Refusal, Session, SessionConfig, State
+from fixtui.venues.credentials import PUBLIC_CREDENTIALS
+from fixtui.venues.filling import fill_draft
+from fixtui.venues.masking import Masker
+from fixtui.venues.profile import Profile
+from fixtui.wire import AUTO, Message, to_wire
+
+_BACK_OFF_SECONDS = (1, 2, 4, 8, 15, 30, 60)
+_ANSWER_SECONDS = 2
+
+
+class Cancelled(Failure):
+    pass
+
+
+class LiveSession:
+    def __init__(
+        self,
+        profile: Profile,
+        credentials: dict[str, str],
+        thread: NetworkThread,
+        cancelled: threading.Event,
+        *,
+        reconnects: bool,
+        server: VenueServer | None = None,
+    ) -> None:
+        """`server` is the embedded practice venue, if that is the counterparty."""
+        self.profile, self.credentials, self.server = profile, credentials, server
+        self.dictionary, self.venue, settings = profile.dictionary, profile.venue, profile.settings
+        self.ids = Identifiers(self.venue.settings.ids, None if server else time.time())
+        self.fixed: set[Finding] = set()
+        self.typed_secrets: dict[int, str] = {}  # as last sent, for a repair to send again
+        self.cursor = self.sent_cursor = 0  # the lines that `expect` last matched, in and out
+        self.last_command_line = 0  # the line of the last message that a command sent
+        self.last_logon: Message | None = None
+        self._cancelled = cancelled
+        self._reconnection: Future[None] | None = None
+        self.masker = Masker(self.venue)
+        self.masker.learn(value for name, value in credentials.items() if name not in PUBLIC_CREDENTIALS)
+        self._facts = self._known_facts()
+        version = begin_string(profile.version)
+        journal = Journal(None if server else journal_path(version, settings.sender, settings.target, settings.host))
+        self.session = Session(self._config(version), *journal.numbers)
+        try:
+            recorder = Recorder(profile, journal, self.masker, Local(profile.defaults, self._facts))
+            self.connection = Connection(profile, self.session, recorder, thread)
+        except FixtuiError:
+            journal.close()
+            raise
+        self.conversation, self.blotter = recorder.conversation, recorder.blotter
+        self.drafter = Drafter(profile, credentials, self.session.draft, time.time)
+        if settings.reconnect if settings.reconnect is not None else reconnects:
+            self.connection.on_dropped = self._start_reconnecting
+        for notice in profile.notices:
+            self.connection.remark(notice)
+
+    def _known_facts(self) -> Facts:
+        signing, carried = self.venue.settings.signing, self.venue.settings.credentials
+        key = self.credentials.get(signing.credential, "") if signing else ""
+        if signing:
+            signing.sign(Message(()), key)  # a key that cannot be used is reported now, not at the first logon
+        values = {tag: to_wire(self.credentials[name]) for name, tag in carried.items() if tag and name in self.credentials}
+        return Facts(signing=signing, key=key, credentials=values, limits=self.server.exchange.settings if self.server else None)
+
+    def _config(self, version: str) -> SessionConfig:
+        settings, habits = self.profile.settings, self.venue.settings.session
+        if settings.reset_on_disconnect:
+            from msgspec.structs import replace as replace_setting
+
+            habits = replace_setting(habits, reset_on_connect=True)
+        return SessionConfig(
+            begin_string=version,
+            sender=to_wire(settings.sender),
+            target=to_wire(settings.target),
+            heartbeat=settings.heartbeat,
+            header=header_fields(self.profile),
+            habits=habits,
+            screen=self._screen_strictly if settings.strict else None,
+            finish=lambda draft, now: fill_draft(draft, now, self.venue, self.dictionary, self.credentials, self.ids.take),
+        )
+
+    def _screen_strictly(self, message: Message) -> Refusal | None:
+        from fixtui.practice.answers import screen_strictly
+
+        return screen_strictly(message, self.session, self.dictionary, self.venue.standard_rules, time.time())
+
+    @property
+    def state(self) -> State:
+        return self.session.state
+
+    @property
+    def reconnecting(self) -> bool:
+        return self._reconnection is not None and not self._reconnection.done()
+
+    def wait(self, done: Callable[[], object], seconds: float) -> bool:
+        deadline = time.monotonic() + seconds
+        while True:
+            with self.connection.changed:
+                if done():
+                    break
+                if self._cancelled.is_set():
+                    raise Cancelled("Cancelled.")
+                if (left := deadline - time.monotonic()) <= 0:
+                    return False
+                self.connection.changed.wait(min(left, 0.05))
+        self.connection.thread.call(lambda: None)  # lets the network thread finish the batch that it is in
+        return True
+
+    def connect(self) -> None:
+        self.stop_reconnecting()
+        if self.state is State.LOGOUT_SENT:
+            self.wait(lambda: self.state is State.DISCONNECTED, self.session.config.logout_timeout + 1)
+        if self.state is State.DISCONNECTED:
+            dialling = self.connection.thread.start(self.connection.connect())
+            dialling.add_done_callback(lambda _: self.connection.notify())
+            try:
+                self.wait(dialling.done, 60)
+            finally:
+                dialling.cancel()
+            dialling.result()
+
+    def send(self, draft: Message, copies: int = 1) -> Message:
+        def work(now: float) -> Message:
+            if self.state is State.DISCONNECTED:
+                raise Failure("Not connected, so nothing was sent. Run `logon` first.")
+            self.last_command_line = len(self.conversation) + 1
+            return [self.session.send(draft, now) for _ in range(copies)][-1]
+
+        self.typed_secrets |= {tag: value for tag, value in draft.fields if self.masker.is_secret(tag) and value != AUTO}
+        return self.connection.do(work)
+
+    def logon_draft(self, edits: list[Edit]) -> Message:
+        draft = self.drafter.build(self.drafter.template("logon"))
+        resets = [Edit("set", 141, "Y")] if self.profile.settings.reset_on_logon else []
+        return apply_edits(draft, [*resets, *edits], self.dictionary)
+
+    def logon(self, draft: Message) -> bool:
+        """Whether it was accepted."""
+        self.connect()
+        session, sent = self.session, self.send(draft)
+        self.wait(lambda: not session.awaits_logon, session.config.logon_timeout + 1 if sent.msg_type == "A" else 0)
+        if not session.logged_on or session.awaits_logon:
+            return False
+        if draft[141] != "Y" or not self.last_logon:
+            self.last_logon = draft.replaced(34, AUTO).replaced(52, AUTO)
+        if session.config.habits.test_request_after_logon:
+            self.wait(lambda: session.outbound.upcoming > (sent.seq or 0) + 1 or not session.logged_on, 0.5)
+        return True
+
+    def logon_again(self) -> None:
+        if self.state is not State.LOGGED_ON and not self.logon(self.last_logon or self.logon_draft([])):
+            raise Failure("The logon was refused, so nothing else was sent. `explain` says why.")
+
+    def logout(self, draft: Message | None = None, patience: float = 3) -> None:
+        self.stop_reconnecting()
+        if self.state is State.LOGGED_ON:
+            self.send(draft or self.session.draft("5"))
+        if self.state is State.LOGOUT_SENT:
+            self.wait(lambda: self.state is State.DISCONNECTED, patience)
+        self.connection.do(self.connection.hang_up)
+
+    def settle(self) -> None:
+        """Waits a moment for answers that are on their way, and for the Logout that some rejects bring."""
+        self.wait(lambda: not self.conversation.analyst.awaiting, _ANSWER_SECONDS)
+        finding = self.latest_problem()
+        rule = self.venue.known_rule(finding.rule) if finding else None
+        ends = self.session.config.habits.reject_ends_session or (rule is not None and rule.effect == "logout")
+        if finding and ends and finding.line == len(self.conversation) and self.conversation.entry(finding.line).message.msg_type == "3":
+            self.wait(lambda: self.state is State.DISCONNECTED, 1)
+
+    def conclude(self) -> None:
+        """Also stops waiting for answers to garbled messages, which rarely get one."""
+        self.settle()
+        analyst = self.conversation.analyst
+        self.wait(lambda: not analyst.awaiting_garbled, 0.6)
+        self.connection.thread.call(analyst.stop_waiting_for_garbled)
+
+    def latest_problem(self) -> Finding | None:
+        book = self.conversation.book
+        if self.conversation.concealed:
+            return None
+        return book.latest("error") or book.latest("warning")
+
+    def preview(self, draft: Message) -> tuple[Message, Verdict]:
+        """The bytes that would go out now, with secrets masked, and what the venue would say to them."""
+        session, now = self.session, time.time()
+        shifted = now + session.controls.clock_shift
+        message = fill_draft(session.preview(draft, now), shifted, self.venue, self.dictionary, self.credentials, self.ids.peek)
+        fresh = self.state is State.DISCONNECTED and session.config.habits.reset_on_connect
+        facts = replace(
+            self._facts,
+            now=now,
+            logged_on=session.logged_on,
+            expected_seq=1 if fresh else session.outbound.upcoming,
+            last_sent=session.inbound.expected - 1,
+            agreed={8: session.begin_string, 49: session.sender, 56: session.target} if session.logged_on else {},
+            used_ids=[message[11]] if (order := self.blotter.by_id.get(message[11])) and order.status not in ("", "8") else [],
+            order_state=self._order_state,
+        )
+        verdict = predict(Case(message, self.dictionary, facts), self.venue.rules, self.profile.peer)
+        masked = self.masker.message(message, learn=False)
+        secret = any(self.masker.is_secret(tag) for tag in verdict.tags[:1])
+        return masked, replace(verdict, cause="" if secret else self.masker.text(verdict.cause))
+
+    def _order_state(self, request: Message) -> OrderState:
+        order = self.blotter.by_id.get(request[11 if request.msg_type == "H" else 41])
+        if order is None:  # a real venue may have orders that this journal never saw
+            return "unknown" if self.server else "open"
+        return "unknown" if order.status == "8" else "open" if order.is_open else "closed"
+
+    def stop_reconnecting(self) -> None:
+        if self._reconnection:
+            self._reconnection.cancel()
+
+    def _start_reconnecting(self) -> None:
+        if not self.reconnecting:
+            self._reconnection = self.connection.thread.start(self._reconnect())
+
+    async def _reconnect(self) -> None:
+        connection, attempt = self.connection, 0
+        while self.state is State.DISCONNECTED:
+            seconds = _BACK_OFF_SECONDS[min(attempt, len(_BACK_OFF_SECONDS) - 1)]
+            connection.remark(f"Connecting again in {seconds} s. `disconnect` stops that.")
+            await asyncio.sleep(seconds)
+            attempt += 1
+            try:
+                await connection.connect(quietly=True)
+                connection.do(lambda now: self.session.send(self.last_logon or self.logon_draft([]), now))
+            except FixtuiError:
+                continue
+            while self.session.awaits_logon:
+                await asyncio.sleep(0.05)
+            if not self.session.logged_on:
+                connection.remark("The logon was not accepted. It is not tried again, so that no account gets locked.")
+                return
+            await asyncio.sleep(5)  # a session that drops again at once goes on backing off

@@ -1,0 +1,76 @@
+"""What a user did by hand, as a script that expects the same answers and uses fresh ids."""
+
+import re
+from collections.abc import Sequence
+
+from fixtui.commands.words import quote
+from fixtui.commands.workbench import Step
+from fixtui.dictionary import Dictionary
+from fixtui.wire import Message
+
+_NOT_REPLAYED = ("help", "templates", "orders", "sessions", "save", "export", "explain", "expect", "open", "practice", "use", "close")
+_TELLING_TAGS = {"8": (150, 39), "3": (373, 371), "j": (380,), "9": (102,), "Y": (281,), "4": (123,)}
+_MOST_EXPECTATIONS = 20
+
+
+def script_from_steps(steps: Sequence[Step]) -> list[str]:
+    kept = [step for step in steps if step.line.split()[0] not in _NOT_REPLAYED]
+    if not kept:
+        return []
+    live = kept[0].live
+    conversation, dictionary = live.conversation, live.dictionary
+    ends = [*(step.first_message for step in kept[1:]), len(conversation) + 1]
+    everything = "\n".join(step.line for step in kept)
+    lines, variables = [f"# Recorded on {live.venue.name}."], dict[str, str]()
+
+    def name_for(value: str, stem: str) -> str | None:
+        """A variable for an id that the commands mention."""
+        if not value or value in variables or not _mention(value).search(everything):
+            return None
+        variables[value] = f"{stem}{len(variables) + 1}"
+        return variables[value]
+
+    for step, end in zip(kept, ends, strict=True):
+        entries = [conversation.entry(line) for line in range(step.first_message, min(end, step.first_message + 200))]
+        command, sent = step.line, [entry.message for entry in entries if entry.outbound]
+        for request in (message for message in sent[-1:] if message.msg_type in ("D", "F", "G")):
+            if name := name_for(request[11], "order"):
+                lines.append(f"set {name} $id")
+                if not _mention(request[11]).search(command):
+                    command = command.replace("11={auto}", f"11={request[11]}") if command.startswith("raw") else f"{command} 11={request[11]}"
+        for value, name in variables.items():
+            command = _mention(value).sub(f"${{{name}}}", command)
+        lines.append(_without_stars(command))
+        answers = [entry.message for entry in entries if not entry.outbound and _is_answer(entry.message, sent)]
+        for answer in answers[:_MOST_EXPECTATIONS]:
+            lines.append(_expectation(answer, dictionary))
+            if answer.msg_type == "8" and (name := name_for(answer[37], "venue_id")):
+                lines.append(f"capture {name} OrderID")
+    return lines
+
+
+def _mention(value: str) -> re.Pattern[str]:
+    names = r"(?<=cancel )|(?<=replace )|(?<=status )|(?<=\b11=)|(?<=\b41=)|(?<=\b37=)|(?<=ClOrdID=)|(?<=OrderID=)"
+    return re.compile(rf"(?i:{names}){re.escape(value)}(?![^\s|])")
+
+
+def _without_stars(command: str) -> str:
+    """A secret that was typed is left to the profile."""
+    return re.sub(r"=\*{3,}(?![^\s|])", "={auto}", command)
+
+
+def _is_answer(message: Message, sent: list[Message]) -> bool:
+    if message.msg_type == "0":
+        return any(request.msg_type == "1" and request[112] == message[112] != "TEST" for request in sent)
+    return message.msg_type != "1"
+
+
+def _expectation(answer: Message, dictionary: Dictionary) -> str:
+    words = ["expect", dictionary.message_names.get(answer.msg_type) or "any"]
+    for tag in _TELLING_TAGS.get(answer.msg_type, ()):
+        if answer[tag] and (tag != 371 or answer.number(tag) is not None):
+            words.append(f"{dictionary.names.get(tag, tag)}={quote(answer[tag])}")
+    # Figures in a text, such as sequence numbers, will differ next time.
+    if len(words) == 2 and (stable := re.match(r"[A-Za-z ]{8,}", answer[58])):
+        words.append(f"Text~{quote(stable[0].strip(), always=True)}")
+    return " ".join(words)

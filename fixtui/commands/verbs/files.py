@@ -1,0 +1,121 @@
+"""Commands that write files, and the lists that a prompt needs."""
+
+from pathlib import Path
+
+from fixtui.commands.command import COMMANDS, Action, Arguments, command
+from fixtui.commands.edits import parse_edits
+from fixtui.commands.recording import script_from_steps
+from fixtui.commands.verbs.messages import draft_from
+from fixtui.commands.words import quoted
+from fixtui.commands.workbench import Workbench
+from fixtui.diagnose.finding import Finding
+from fixtui.errors import Failure, InputError, did_you_mean
+from fixtui.logs.conversation import Conversation
+from fixtui.logs.narration import order_cells
+from fixtui.venues.templates import save_template
+from fixtui.wire import AUTO, Field, Message
+
+GROUP = "Files and lists"
+
+
+def export_to(
+    path: Path, conversation: Conversation, lines: list[int] | range, finding: Finding | None, *, anonymous: bool, kind: str = ""
+) -> str:
+    from fixtui.logs.export import Aliases, exported, format_of, write_file
+    from fixtui.logs.writeup import write_up
+    from fixtui.venues.detection import detectable_venues
+
+    kind = format_of(path, kind)
+    if str(path.resolve()) in (str(Path(name).resolve()) for name in conversation.files):
+        raise InputError(f"{path} is the log that is being read. Choose another name.")
+    aliases = Aliases(name for venue in detectable_venues() for name in venue.settings.comp_ids) if anonymous else None
+    if kind == "markdown":
+        if not finding:
+            raise Failure("A Markdown write-up is about one problem, and there is none.")
+        write_file(path, [write_up(conversation, finding, aliases).encode()])
+        return f"Wrote up the problem in {path}."
+    write_file(path, exported(conversation, lines, kind, aliases))
+    return f"Wrote {len(lines):,} {'message' if len(lines) == 1 else 'messages'} to {path}."
+
+
+def without_secrets(draft: Message, secret_tags: frozenset[int]) -> Message:
+    return Message(Field(tag, AUTO if tag in secret_tags else value) for tag, value in draft.fields)
+
+
+def parse_target(arguments: Arguments) -> tuple[Path, bool]:
+    path = Path(arguments.take("The file").text).expanduser()
+    flags = {word.text for word in arguments.words}
+    arguments.words = [word for word in arguments.words if word.text not in ("anonymous", "overwrite")]
+    arguments.end()
+    if path.is_file() and "overwrite" not in flags:
+        raise InputError(f'{path} exists. Add "overwrite" to replace it.')
+    return path, "anonymous" in flags
+
+
+@command("export FILE [anonymous] [overwrite]", "Write the messages to .fix, .log, .jsonl or .csv, or the problem to .md.", GROUP)
+def export(arguments: Arguments) -> Action:
+    path, anonymous = parse_target(arguments)
+
+    def run(bench: Workbench) -> str:
+        live = bench.live
+        live.settle()
+        lines = range(1, len(live.conversation) + 1)
+        return export_to(path, live.conversation, lines, bench.selected or live.latest_problem(), anonymous=anonymous)
+
+    return run
+
+
+@command("save script FILE | template NAME TEMPLATE [EDITS]", "Save what you did as a script, or a message as a template.", GROUP)
+def save(arguments: Arguments) -> Action:
+    live = arguments.bench.live
+    if arguments.choose("script", "template") == "script":
+        path, _ = parse_target(arguments)
+        return lambda bench: _save_script(bench, path)
+    name, base = arguments.take("The new template's name").text, arguments.take("The template to start from").text
+    template, edits = live.drafter.template(base), parse_edits(arguments.words, live.dictionary)
+
+    def run(bench: Workbench) -> str:
+        draft = without_secrets(draft_from(bench.live, template, edits), bench.live.masker.tags)
+        return f"Saved {save_template(name, draft, bench.live.dictionary, template.about)}. Send it with: send {name}"
+
+    return run
+
+
+def _save_script(bench: Workbench, path: Path) -> str:
+    from fixtui.logs.export import write_file
+
+    bench.live.conclude()
+    if not (lines := script_from_steps([step for step in bench.steps if step.live is bench.live])):
+        raise Failure("Nothing has been sent yet, so there is nothing to save.")
+    write_file(path, [f"{line}\n".encode("utf-8", "replace") for line in lines])
+    return f"Saved {path}. Replay it with: fixtui run {path}"
+
+
+@command("templates", "List the templates.", GROUP)
+def templates(arguments: Arguments) -> Action:
+    arguments.end()
+    return lambda bench: "\n".join(f"{name:<22}{about}" for name, about in bench.live.drafter.names().items())
+
+
+@command("orders", "List the orders.", GROUP)
+def orders(arguments: Arguments) -> Action:
+    arguments.end()
+
+    def run(bench: Workbench) -> str:
+        live = bench.live
+        live.settle()
+        rows = ["  ".join(order_cells(order, live.dictionary)) for order in live.blotter.orders[-100:]]
+        return "\n".join(["ClOrdID  Order  State  Filled  Open  Average  OrderID", *rows]) if rows else "No orders yet."
+
+    return run
+
+
+@command("help [COMMAND]", "List the commands, or explain one.", GROUP)
+def help_(arguments: Arguments) -> Action:
+    name = arguments.words.pop(0).text if arguments.words else ""
+    arguments.end()
+    if name and name not in COMMANDS:
+        raise InputError(f"{quoted(name)} is not a command.{did_you_mean(name, COMMANDS)}")
+    if name:
+        return lambda _: f"{COMMANDS[name].usage}\n  {COMMANDS[name].help}"
+    return lambda _: "\n".join(f"{known.name:<12}{known.help}" for known in COMMANDS.values())

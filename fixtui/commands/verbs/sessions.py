@@ -1,0 +1,145 @@
+"""Connecting, logging on, and keeping several sessions open."""
+
+from pathlib import Path
+
+from fixtui.commands.command import Action, Arguments, Sending, command
+from fixtui.commands.edits import apply_edits, parse_edits
+from fixtui.commands.live import LiveSession
+from fixtui.commands.words import quoted
+from fixtui.commands.workbench import Workbench
+from fixtui.errors import InputError
+from fixtui.session import State
+from fixtui.venues.profile import load_profile
+from fixtui.venues.venue import load_venue
+from fixtui.wire import Message
+
+GROUP = "Session"
+
+
+def log_on(bench: Workbench, draft: Message) -> str:
+    """A refusal is no error of the command's: the next line may well expect it."""
+    live = bench.live
+    bench.clear_to_send(draft)
+    if live.logon(draft):
+        bench.unheeded = ""
+        return f"Logged on to {live.profile.peer}."
+    problem = live.latest_problem()
+    bench.unheeded = f"The logon was not accepted. {problem.cause if problem else ''}".strip()
+    return f"The logon was not accepted{f': {problem.title}' if problem else ''}."
+
+
+@command("connect", "Open the socket, without logging on.", GROUP)
+def connect(arguments: Arguments) -> Action:
+    arguments.end()
+
+    def run(bench: Workbench) -> str:
+        bench.live.connect()
+        return "Connected."
+
+    return run
+
+
+@command("disconnect", "Close the socket, without a Logout.", GROUP)
+def disconnect(arguments: Arguments) -> Action:
+    arguments.end()
+
+    def run(bench: Workbench) -> str:
+        bench.live.stop_reconnecting()
+        bench.live.connection.do(bench.live.connection.hang_up)
+        return "Disconnected."
+
+    return run
+
+
+@command("logon [EDITS]", "Connect if need be, log on, and wait for the answer.", GROUP)
+def logon(arguments: Arguments) -> Action:
+    edits = parse_edits(arguments.words, arguments.bench.live.dictionary)
+
+    def run(bench: Workbench) -> str:
+        if bench.live.state is State.LOGGED_ON:
+            bench.live.settle()  # the last message may be about to end the session
+        if bench.live.state is State.LOGGED_ON and not edits:
+            return "Already logged on. `logon 141=Y` resets the sequence numbers."
+        return log_on(bench, bench.live.logon_draft(edits))
+
+    return Sending(lambda bench: bench.live.logon_draft(edits) if edits else None, run)
+
+
+@command("logout [EDITS]", "Log out, wait for the answer, and disconnect.", GROUP)
+def logout(arguments: Arguments) -> Action:
+    edits = parse_edits(arguments.words, arguments.bench.live.dictionary)
+
+    def run(bench: Workbench) -> str:
+        live = bench.live
+        draft, was_on = apply_edits(live.session.draft("5"), edits, live.dictionary), live.session.logged_on
+        bench.clear_to_send(draft)
+        live.logout(draft)
+        return "Logged out." if was_on else "Not logged on."
+
+    return run
+
+
+@command("open PROFILE", "Open another session, and make it the current one.", GROUP)
+def open_(arguments: Arguments) -> Action:
+    profile = load_profile(arguments.take("The profile").text)
+    arguments.end()
+
+    def run(bench: Workbench) -> str:
+        same = (live for live in bench.sessions if live.profile.settings == profile.settings)
+        bench.current = next(same, None) or bench.open(profile)
+        return f"{profile.name} is open. `logon` connects."
+
+    return run
+
+
+@command("practice VENUE [SETTINGS]", "Open a session on a new practice venue.", GROUP)
+def practice(arguments: Arguments) -> Action:
+    venue = load_venue(arguments.take("The venue").text)
+    settings = Path(arguments.words.pop(0).text) if arguments.words else None
+    arguments.end()
+    venue.practice(settings)
+    return lambda bench: f"{bench.open_practice(venue, settings).profile.name} is open. `logon` connects."
+
+
+@command("use [SESSION]", "Switch to an open session, by name or number; alone, to the next.", GROUP)
+def use(arguments: Arguments) -> Action:
+    wanted = arguments.words.pop(0).text if arguments.words else ""
+    arguments.end()
+
+    def run(bench: Workbench) -> str:
+        sessions = bench.sessions
+        following = sessions[(sessions.index(bench.live) + 1) % len(sessions)]
+        named = (live for number, live in enumerate(sessions, 1) if wanted in (str(number), live.profile.name))
+        if not (chosen := next(named, None) if wanted else following):
+            raise InputError(f"No open session is called {quoted(wanted)}. Open: {', '.join(s.profile.name for s in sessions)}.")
+        bench.current, bench.selected = chosen, None
+        return describe(chosen)
+
+    return run
+
+
+@command("sessions", "List the open sessions.", GROUP)
+def sessions(arguments: Arguments) -> Action:
+    arguments.end()
+    return lambda bench: "\n".join(
+        f"{'*' if live is bench.current else ' '} {number} {describe(live)}" for number, live in enumerate(bench.sessions, 1)
+    )
+
+
+@command("close", "Log out of the current session and close it.", GROUP)
+def close(arguments: Arguments) -> Action:
+    arguments.end()
+
+    def run(bench: Workbench) -> str:
+        if len(bench.sessions) == 1:
+            raise InputError("This is the only session. Open another first, or quit.")
+        bench.close_session(bench.live)
+        return describe(bench.live)
+
+    return run
+
+
+def describe(live: LiveSession) -> str:
+    settings, session = live.profile.settings, live.session
+    numbers = f"next out {session.outbound.upcoming}, in {session.inbound.expected}"
+    return f"{live.profile.name}: {settings.sender} → {settings.target}, {live.state.value}, {numbers}"

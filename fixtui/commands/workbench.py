@@ -1,0 +1,152 @@
+"""Everything that commands act on: the open sessions, the variables, and the person at the keys, if any."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from fixtui.commands.live import LiveSession
+from fixtui.diagnose.finding import Finding
+from fixtui.errors import Failure, FixtuiError, InputError
+from fixtui.net.loop import NetworkThread
+from fixtui.net.server import VenueServer
+from fixtui.practice import Exchange
+from fixtui.session import State
+from fixtui.venues.credentials import Ask, fetch_credentials
+from fixtui.venues.profile import Profile, practice_profile
+from fixtui.venues.venue import Venue
+from fixtui.wire import ADMIN_TYPES, Message, printable
+
+
+@dataclass
+class Face:
+    """How to reach the user."""
+
+    interactive: bool = False
+    ask_secret: Ask = lambda _prompt: None
+    confirm: Callable[[str], bool] | None = None
+
+
+@dataclass(frozen=True)
+class Step:
+    """A command that ran, for `save script`."""
+
+    line: str  # without its secrets
+    live: LiveSession
+    first_message: int
+
+
+class Workbench:
+    def __init__(self, face: Face | None = None) -> None:
+        self.face = face or Face()
+        self.thread = NetworkThread()
+        self.sessions: list[LiveSession] = []
+        self.opened: list[LiveSession] = []  # closed ones too
+        self.patience = 5.0  # how long `expect` waits, unless told
+        self.current: LiveSession | None = None
+        self.variables: dict[str, str] = {}
+        self.steps: list[Step] = []
+        self.selected: Finding | None = None
+        self.matched: Message | None = None
+        self.unheeded = ""  # a refused logon that no later command has taken notice of
+        self.cancelled = threading.Event()
+        self._rehearsing = False
+        self._credentials: dict[tuple[str, str], dict[str, str]] = {}  # so that nobody is asked twice
+
+    def __enter__(self) -> "Workbench":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def live(self) -> LiveSession:
+        if not self.current:
+            raise InputError("No session is open. `open PROFILE` or `practice VENUE` opens one.")
+        return self.current
+
+    def open(self, profile: Profile, server: VenueServer | None = None) -> LiveSession:
+        key = (profile.name, repr(profile.settings))
+        credentials = self._credentials.get(key) or fetch_credentials(profile, self.face.ask_secret)
+        if self._rehearsing:
+            self._credentials[key] = credentials
+        live = LiveSession(profile, credentials, self.thread, self.cancelled, reconnects=self.face.interactive, server=server)
+        self.sessions.append(live)
+        self.opened.append(live)
+        self.current, self.selected = live, None
+        return live
+
+    def open_practice(self, venue: Venue, settings_file: Path | None = None) -> LiveSession:
+        settings = venue.practice(settings_file)
+        server = VenueServer(Exchange(venue, settings))
+        self.thread.start(server.start("127.0.0.1", 0)).result()
+        return self.open(practice_profile(venue, settings.profile, server.port), server)
+
+    @contextmanager
+    def rehearsing(self) -> Iterator[None]:
+        """For checking a script: afterwards the sessions are those of before, and no id has been used up."""
+        sessions, opened, current = list(self.sessions), list(self.opened), self.current
+        self._rehearsing = True
+        try:
+            yield
+        finally:
+            for live in [live for live in self.sessions if live not in sessions]:
+                self.close_session(live)
+            self.opened, self.current, self._rehearsing = opened, current, False
+
+    def send(self, draft: Message, copies: int = 1) -> Message:
+        """Sends on the current session, once the user agrees, where that is a production one."""
+        self.clear_to_send(draft, copies)
+        return self.live.send(draft, copies)
+
+    def clear_to_send(self, draft: Message, copies: int = 1) -> None:
+        live = self.live
+        types = {value for tag, value in draft.fields if tag == 35}
+        if not live.profile.settings.production or (types and types <= ADMIN_TYPES and "\x0135=" not in "".join(v for _, v in draft.fields)):
+            return
+        from fixtui.diagnose.summary import summarise
+
+        message = live.preview(draft)[0]
+        what = f"{live.dictionary.message_name(message.msg_type)} {summarise(message, live.dictionary)}"
+        question = f"Send {f'{copies} times ' * (copies > 1)}{what} to {live.profile.peer}, in PRODUCTION?"
+        if not self.face.confirm:
+            raise InputError(f"{live.profile.name} is a production profile, and there is nobody to ask before sending. Pass --yes to allow it.")
+        if not self.face.confirm(question):
+            raise Failure("Not sent.")
+
+    def variable(self, name: str) -> str | None:
+        if name in self.variables or not self.current:
+            return self.variables.get(name)
+        live = self.current
+        if name == "id":
+            return live.ids.peek(11) if self._rehearsing else live.ids.take(11)
+        defaults, session = live.profile.defaults, live.session
+        built_in = {
+            "symbol": live.drafter.symbol,
+            "price": defaults.get(44, ""),
+            "quantity": defaults.get(38, ""),
+            "sender": session.sender,
+            "target": session.target,
+            "next_out": str(session.outbound.upcoming),
+            "next_in": str(session.inbound.expected),
+        }
+        return printable(built_in[name]) if name in built_in else None
+
+    def close_session(self, live: LiveSession) -> None:
+        with suppress(FixtuiError):
+            if live.state is not State.DISCONNECTED:
+                live.logout()
+        live.stop_reconnecting()
+        live.connection.close()
+        if live.server:
+            self.thread.call(live.server.stop)
+        self.sessions.remove(live)
+        if live is self.current:
+            self.current, self.selected = self.sessions[-1] if self.sessions else None, None
+
+    def close(self) -> None:
+        self.cancelled.clear()
+        for live in list(self.sessions):
+            self.close_session(live)
+        self.thread.stop()

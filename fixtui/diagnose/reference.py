@@ -1,0 +1,89 @@
+"""A venue's table for people to read: searching it, one row in full, and the reference page."""
+
+import re
+from typing import Any
+
+from fixtui.venues.rules import REASON_TAGS, Rule
+from fixtui.venues.venue import Venue
+from fixtui.venues.wording import fill, recognise
+
+_EFFECTS = {
+    "rejected": "The message is refused; the session goes on.",
+    "logout": "The session is logged out.",
+    "ignored": "The message is ignored.",
+    "disconnect": "The connection is closed.",
+}
+
+
+def with_slots(text: str) -> str:
+    return re.sub(r"\{(\w+)\}", r"‹\1›", text)
+
+
+def search(venue: Venue, text: str) -> list[Rule]:
+    """By id, by a reject's text as it arrived, or by words and tags."""
+    if exact := [rule for rule in venue.rules if rule.id == text]:
+        return exact
+    names = venue.dictionary().names
+
+    def mentions(rule: Rule, word: str) -> bool:
+        if word.isdigit():
+            return int(word[:12]) in rule.tags or word == rule.reason
+        return word in " ".join([rule.id, rule.title, rule.text, rule.cause, rule.topic, *(names.get(t, "") for t in rule.tags)]).lower()
+
+    found = [rule for rule in venue.rules if all(mentions(rule, word) for word in text.lower().split())]
+    return found or [rule for rule, _ in recognise(text, venue.rules)]
+
+
+def examples(rule: Rule, venue: Venue) -> list[str]:
+    return [fill(line, {"example": venue.settings.example, "auto": "{auto}"}) for line in rule.provoke]
+
+
+def _answer(rule: Rule) -> str:
+    if rule.carrier == "none":
+        return "none"
+    name = {"3": "Reject", "5": "Logout", "j": "BusinessMessageReject", "8": "ExecutionReport", "9": "OrderCancelReject"}
+    code = f", {REASON_TAGS[rule.carrier]}={rule.reason}" if rule.reason else ""
+    return name.get(rule.carrier, "MarketDataRequestReject") + code
+
+
+def describe(rule: Rule, venue: Venue) -> list[tuple[str, str]]:
+    dictionary, peer = venue.dictionary(), venue.settings.peer or "The counterparty"
+    ends = rule.carrier == "3" and venue.settings.session.reject_ends_session
+    effect = "fixtui warns; the venue may accept it." if rule.severity == "warning" else _EFFECTS["logout" if ends else rule.effect]
+    parts = [
+        ("Text", with_slots(rule.text)),
+        ("Means", with_slots(rule.cause.replace("{peer}", peer).replace(" {detail}", ""))),
+        ("Fields", ", ".join(map(dictionary.label, rule.tags))),
+        ("Applies to", ", ".join(map(dictionary.message_name, rule.on))),
+        ("Answer", _answer(rule)),
+        ("Effect", effect),
+        ("Advice", with_slots(rule.advice)),
+        ("Example", "; ".join(examples(rule, venue))),
+        ("Source", rule.source),
+        ("Inferred", rule.inferred or _borrowed(rule, venue)),
+    ]
+    return [(label, text) for label, text in parts if text]
+
+
+def _borrowed(rule: Rule, venue: Venue) -> str:
+    borrowed = venue.parent is not None and rule in venue.standard_rules
+    return f"This is standard FIX; {venue.settings.peer or venue.name}'s own wording may differ." if borrowed else ""
+
+
+def as_json(rule: Rule, venue: Venue) -> dict[str, Any]:
+    plain = {key: getattr(rule, key) for key in ("id", "text", "tags", "title", "cause", "carrier", "reason", "effect", "severity", "source")}
+    return {**plain, "inferred": rule.inferred or _borrowed(rule, venue), "provoke": examples(rule, venue)}
+
+
+def as_markdown(venue: Venue) -> str:
+    own = [rule for rule in venue.rules if not venue.parent or rule not in venue.parent.rules]
+    parts = [
+        f"# Rules: {venue.settings.title}",
+        f"Made by `fixtui rules --venue {venue.name} --markdown`. ‹Marks› stand for values. `provoke ID` sends a row's example.",
+    ]
+    if inherited := [f"`{rule.id}`" for rule in venue.rules if rule not in own]:
+        parts.append(f"Also in force, from [{venue.parent and venue.parent.name}]({venue.parent and venue.parent.name}.md): {', '.join(inherited)}.")
+    for rule in own:
+        lines = [f"- {label}: {f'`{text}`' if label in ('Text', 'Example') else text}" for label, text in describe(rule, venue)]
+        parts += [f"## {rule.id}", "\n".join(lines)]
+    return "\n\n".join(parts) + "\n"

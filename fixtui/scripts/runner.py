@@ -1,0 +1,128 @@
+"""Runs a script's lines, and a suite's cases, each from a known state."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from fixtui.commands import language
+from fixtui.commands.live import Cancelled, LiveSession
+from fixtui.commands.workbench import Workbench
+from fixtui.errors import Failure, FixtuiError, InputError
+from fixtui.logs.conversation import Conversation
+from fixtui.scripts.script import Line, Part, Script, check_script
+from fixtui.session import Controls, State
+from fixtui.venues.fieldnames import tag_named
+from fixtui.venues.profile import Profile
+
+Status = Literal["passed", "failed", "skipped"]
+Watcher = Callable[[str, str], None]
+"""Hears each command once it has run, without its secrets, and its result."""
+
+_LOGOUT_PATIENCE = 0.5
+_BETWEEN_CASES = 0.05  # lets the other side see the old socket close before the new one opens
+
+
+@dataclass(frozen=True)
+class CaseResult:
+    name: str
+    status: Status
+    detail: str
+    conversation: Conversation
+    lines: range = range(0)  # the evidence
+    seconds: float = 0
+
+    def as_json(self) -> dict[str, object]:
+        return {"name": self.name, "status": self.status, "detail": self.detail, "seconds": round(self.seconds, 3)}
+
+
+def run_lines(lines: Sequence[Line], bench: Workbench, watch: Watcher | None = None) -> None:
+    for line in lines:
+        try:
+            result = language.run(line.text, bench)
+        except FixtuiError as error:
+            error.args = (f"{line.place}: {error}",)
+            raise
+        if watch:
+            watch(language.redact(line.text, bench), result)
+    if bench.unheeded:
+        unheeded, bench.unheeded = bench.unheeded, ""
+        raise Failure(f"{lines[-1].path}: {unheeded}" if lines else unheeded)
+
+
+def refuse_production(profile: Profile) -> None:
+    if profile.settings.production:
+        raise InputError(f"{profile.name} is a production profile. A suite sends broken messages and orders, so it is refused.")
+
+
+def run_suite(script: Script, cases: Sequence[Part], bench: Workbench) -> Iterator[CaseResult]:
+    live, patience = bench.live, bench.patience
+    refuse_production(live.profile)
+    runnable = not any(_unmet(line, live) for line in script.opening.lines)
+    if runnable:
+        check_script(script, bench)
+    on_dropped, live.connection.on_dropped = live.connection.on_dropped, lambda: None  # some cases expect to be dropped
+    confirm, bench.face.confirm = bench.face.confirm, None
+    try:
+        run_lines(script.opening.commands if runnable else [], bench)
+        yield from run_cases(script, cases, bench)
+    finally:
+        live.connection.on_dropped, bench.patience, bench.face.confirm = on_dropped, patience, confirm
+        live.session.controls = Controls()
+
+
+def run_cases(
+    script: Script, cases: Sequence[Part], bench: Workbench, watch: Watcher | None = None, *, isolated: bool = True
+) -> Iterator[CaseResult]:
+    """`isolated` logs out and undoes the tester's controls around each case."""
+    unreachable, live = "", bench.live
+    for case in cases:
+        reason = unreachable or next(filter(None, (_unmet(line, live) for line in (*script.opening.lines, *case.lines))), "")
+        if reason:
+            yield CaseResult(case.name, "skipped", reason, live.conversation)
+            continue
+        if isolated:
+            _to_known_state(bench, live)
+        first, started = len(live.conversation) + 1, time.monotonic()
+        status: Status = "passed"
+        detail = " ".join(case.notes("say"))
+        try:
+            run_lines([*script.setup.commands, *case.commands], bench, watch)
+            if isolated and not any(line.word == "expect" for line in case.commands):
+                status, detail = "skipped", "It expects nothing, so it cannot pass."
+        except Cancelled:
+            raise
+        except FixtuiError as error:
+            status, detail = "failed", str(error).replace(f"{script.path.parent}/", "", 1)
+            problem = live.latest_problem()
+            if problem and problem.rule == "net.connect" and not len(live.conversation):
+                unreachable = f"Not run: {problem.cause}"
+        lines = range(first, len(live.conversation) + 1)
+        yield CaseResult(case.name, status, detail, live.conversation, lines, time.monotonic() - started)
+    if isolated:
+        _to_known_state(bench, live)
+
+
+def _to_known_state(bench: Workbench, live: LiveSession) -> None:
+    live.session.controls = Controls()
+    if live.state is not State.DISCONNECTED:
+        live.logout(patience=_LOGOUT_PATIENCE)
+    live.stop_reconnecting()
+    if not live.server:
+        live.wait(lambda: False, _BETWEEN_CASES)
+    live.cursor = live.sent_cursor = len(live.conversation)
+    bench.current, bench.selected, bench.unheeded = live, None, ""
+
+
+def _unmet(line: Line, live: LiveSession) -> str:
+    """Why a `require` line rules the case out, if it does."""
+    kind, _, wanted = line.rest.partition(" ") if line.word == "require" else ("", "", "")
+    if kind == "practice" and not live.server:
+        return f"It needs the embedded practice venue{f': {wanted}' if wanted else ''}."
+    if kind == "version" and live.profile.version < wanted:
+        return f"It needs {wanted} or later."
+    if kind == "venue" and wanted not in (venue.name for venue in live.venue.lineage):
+        return f'It needs a profile with venue = "{wanted}".'
+    if kind == "field" and not live.server and tag_named(wanted, live.dictionary) not in live.profile.own_fields:
+        return f"It needs {wanted} under [fields] in the profile."
+    return ""

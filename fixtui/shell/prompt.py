@@ -1,0 +1,136 @@
+"""The prompt, its completion and its toolbar."""
+
+import os
+import sys
+import threading
+from collections.abc import Iterator
+
+from prompt_toolkit import PromptSession, print_formatted_text, prompt
+from prompt_toolkit.application import get_app
+from prompt_toolkit.completion import CompleteEvent, Completer, Completion
+from prompt_toolkit.document import Document
+from prompt_toolkit.formatted_text import FormattedText
+from prompt_toolkit.history import InMemoryHistory
+from prompt_toolkit.output import ColorDepth
+from prompt_toolkit.patch_stdout import patch_stdout
+
+from fixtui.commands import language
+from fixtui.commands.completion import complete
+from fixtui.commands.history import History
+from fixtui.commands.verbs.sessions import describe
+from fixtui.commands.workbench import Workbench
+from fixtui.diagnose.finding import SIGNS
+from fixtui.errors import FixtuiError
+from fixtui.logs.narration import Narrator
+from fixtui.wire import visible
+
+_QUIT = {"quit": "Log out and leave.", "exit": "Log out and leave."}
+_COLOURS = {"error": "31", "removed": "31", "warning": "33", "added": "32", "note": "36", "quiet": "2"}
+_MOST_LINES_AT_ONCE = 300
+_SAYS_ENOUGH = ("Sent ", "Logged o", "Disconnected", "Connected", "The next number")  # the rows show these
+
+
+class _Commands(Completer):
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
+
+    def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
+        word = document.get_word_before_cursor(WORD=True)
+        for text, meaning in complete(document.text_before_cursor, self._bench, _QUIT):
+            yield Completion(text, -len(word), display_meta=meaning)
+
+
+class _Recall(InMemoryHistory):
+    def __init__(self, bench: Workbench) -> None:
+        self._bench, self._stored = bench, History()
+        super().__init__(self._stored.lines)
+
+    def append_string(self, string: str) -> None:
+        if (redacted := language.redact(string, self._bench)) == string:
+            super().append_string(string)
+            self._stored.add(string, redacted)
+
+
+class Shell:
+    def __init__(self, bench: Workbench, *, vi: bool) -> None:
+        self._bench, self._vi = bench, vi
+        self._narrator, self._lock, self._stopped = Narrator(), threading.Lock(), threading.Event()
+        self._coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
+        if sys.stdin.isatty():
+            bench.face.confirm = lambda question: prompt(f"{visible(question)} [y/N] ").strip().lower() in ("y", "yes")
+            bench.face.ask_secret = lambda what: prompt(f"{what}: ", is_password=True)
+
+    def run(self) -> None:
+        self._print([("quiet", f"{describe(self._bench.live)}. Try `logon`; Tab completes, `help` lists the commands.")])
+        printer = threading.Thread(target=self._keep_printing, daemon=True)
+        printer.start()
+        try:
+            for line in self._typed() if sys.stdin.isatty() else sys.stdin:
+                if line.strip() in _QUIT:
+                    break
+                self._carry_out(line.strip())
+            for live in self._bench.sessions:
+                live.settle()
+                live.logout()
+        finally:
+            self._stopped.set()
+            printer.join()
+            self._catch_up()
+
+    def _typed(self) -> Iterator[str]:
+        session = PromptSession[str](
+            completer=_Commands(self._bench),
+            history=_Recall(self._bench),
+            vi_mode=self._vi,
+            bottom_toolbar=self._toolbar,
+            refresh_interval=0.5,
+            reserve_space_for_menu=5,
+            erase_when_done=True,  # the line is printed again without its secrets
+            color_depth=None if self._coloured else ColorDepth.MONOCHROME,
+        )
+        while True:
+            try:
+                with patch_stdout(raw=True):
+                    line = session.prompt("fixtui> ")
+            except KeyboardInterrupt:
+                continue
+            except EOFError:
+                return
+            print_formatted_text(f"fixtui> {visible(language.redact(line, self._bench))}")
+            yield line
+
+    def _toolbar(self) -> FormattedText:
+        live = self._bench.live
+        banner = [("bg:#ffffff fg:ansired bold", " PRODUCTION ")] if live.profile.settings.production else []
+        verdict = language.foresee(get_app().current_buffer.text, self._bench)
+        warning = f"\n {SIGNS[verdict.severity]} {verdict.text}" if verdict and verdict.severity else ""
+        return FormattedText([*banner, ("", f" {visible(describe(live))}{warning}")])
+
+    def _carry_out(self, line: str) -> None:
+        try:
+            result = ("plain", language.run(line, self._bench))
+        except FixtuiError as error:
+            result = ("error", str(error))
+        except KeyboardInterrupt:
+            result = ("error", "Cancelled.")
+        self._catch_up()
+        if result[1] and not result[1].startswith(_SAYS_ENOUGH):
+            self._print([result])
+
+    def _keep_printing(self) -> None:
+        while not self._stopped.wait(0.05):
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        with self._lock:
+            for live in list(self._bench.sessions):
+                prefix = f"{live.profile.name}: " if len(self._bench.sessions) > 1 else ""
+                news = self._narrator.news(live.conversation, most_rows=_MOST_LINES_AT_ONCE)
+                self._print([(tone, prefix + text) for tone, text in news])
+
+    def _print(self, lines: list[tuple[str, str]]) -> None:
+        for tone, text in lines:
+            safe = "\n".join(map(visible, text.split("\n")))
+            sys.stdout.write(f"\x1b[{_COLOURS[tone]}m{safe}\x1b[0m\n" if self._coloured and tone in _COLOURS else f"{safe}\n")
+        if lines:
+            sys.stdout.flush()
