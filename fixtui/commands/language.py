@@ -53,12 +53,16 @@ def foresee(line: str, bench: Workbench) -> Verdict | None:
         return None
 
 
-def redact(line: str, bench: Workbench) -> str:
+def redact(line: str, bench: Workbench, *, keep_length: bool = False) -> str:
     """The line as it may be shown or stored."""
+
+    def hide(found: re.Match[str]) -> str:
+        return found[1] + "*" * (len(found[2]) if keep_length or not found[2] else 3)
+
     tags = {tag for live in bench.sessions for tag in live.masker.tags} or {554}
     names = "|".join([_SECRET_NAMES, *map(str, tags), *(s.dictionary.names.get(tag, "554") for s in bench.sessions for tag in tags)])
-    value = r"[^|\x01]*" if line.lstrip().lower().startswith("raw") else r"""(?:"(?:[^"\\]|\\.)*"?|'[^']*'?|\S*)"""
-    hidden = re.sub(rf"(?i)((?<![\w.])(?:{names})[=~]|(?<=\^A|01)(?:554|925)=|^\s*set\s+(?:{_SECRET_NAMES})\s+)(?!\{{auto\}}|\$\w+(?:\s|$)){value}", r"\1***", line)
+    value = r"[^|\x01]*" if line.lstrip().lower().startswith("raw") else r"""(?:"(?:[^"\\]|\\.)*+"?|'[^']*'?|\S*)"""
+    hidden = re.sub(rf"(?i)((?<![\w.])(?=\w{{1,40}}[=~])(?:{names})[=~]|(?<=\^A|01)(?:554|925)=|^\s*set\s+(?:{_SECRET_NAMES})\s+)(?!\{{auto\}}|\$\w+(?:\s|$))({value})", hide, line)
     return _masked(hidden, bench)
 
 

@@ -204,24 +204,27 @@ class LiveSession:
             return None
         return book.latest("error") or book.latest("warning")
 
-    def preview(self, draft: Message) -> tuple[Message, Verdict]:
+    def preview(self, draft: Message, *, as_if_logged_on: bool = False) -> tuple[Message, Verdict]:
         """The bytes that would go out now, with secrets masked, and what the venue would say to them."""
         session, now = self.session, time.time()
         shifted = now + session.controls.clock_shift
         message = fill_draft(session.preview(draft, now), shifted, self.venue, self.dictionary, self.credentials, self.ids.peek)
         fresh = self.state is State.DISCONNECTED and session.config.habits.reset_on_connect
+        logged_on = session.logged_on or (as_if_logged_on and message.msg_type != "A")
         facts = replace(
             self._facts,
             now=now,
-            logged_on=session.logged_on,
+            logged_on=logged_on,
             expected_seq=1 if fresh else session.outbound.upcoming,
             last_sent=session.inbound.expected - 1,
-            agreed={8: session.begin_string, 49: session.sender, 56: session.target} if session.logged_on else {},
+            agreed={8: session.begin_string, 49: session.sender, 56: session.target} if logged_on else {},
             used_ids=[message[11]] if (order := self.blotter.by_id.get(message[11])) and order.status not in ("", "8") else [],
             order_state=self._order_state,
         )
         verdict = predict(Case(message, self.dictionary, facts), self.venue.rules, self.profile.peer)
         masked = self.masker.message(message, learn=False)
+        if self.conversation.concealed:
+            return masked, Verdict("note", "No verdict during a drill")
         secret = any(self.masker.is_secret(tag) for tag in verdict.tags[:1])
         return masked, replace(verdict, cause="" if secret else self.masker.text(verdict.cause))
 

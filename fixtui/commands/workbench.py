@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fixtui.commands.live import LiveSession
 from fixtui.diagnose.finding import Finding
+from fixtui.dictionary import VERSIONS
 from fixtui.errors import Failure, FixtuiError, InputError
 from fixtui.net.loop import NetworkThread
 from fixtui.net.server import VenueServer
@@ -77,11 +78,11 @@ class Workbench:
         self.current, self.selected = live, None
         return live
 
-    def open_practice(self, venue: Venue, settings_file: Path | None = None) -> LiveSession:
+    def open_practice(self, venue: Venue, settings_file: Path | None = None, version: str = "") -> LiveSession:
         settings = venue.practice(settings_file)
         server = VenueServer(Exchange(venue, settings))
         self.thread.start(server.start("127.0.0.1", 0)).result()
-        return self.open(practice_profile(venue, settings.profile, server.port), server)
+        return self.open(practice_profile(venue, {**settings.profile, **({"version": version} if version in VERSIONS else {})}, server.port), server)
 
     @contextmanager
     def rehearsing(self) -> Iterator[None]:

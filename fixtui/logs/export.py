@@ -64,9 +64,8 @@ def piped(message: Message) -> str:
     return printable(message.text().replace("\x01", "|"))
 
 
-def format_of(path: Path, named: str = "") -> str:
-    kind = named or FORMATS.get(path.suffix.lower(), "")
-    if kind not in FORMATS.values():
+def format_of(path: Path) -> str:
+    if not (kind := FORMATS.get(path.suffix.lower())):
         raise InputError(f"{path}: end the name with one of {', '.join(FORMATS)}, to say which format you want.")
     return kind
 

@@ -17,7 +17,7 @@ _TIME = re.compile(r"(?:(\d{4})-?(\d\d)-?(\d\d)[-T]?)?(?:(\d\d?):(\d\d)(:\d\d(?:
 _SENDING_TIME = re.compile(rb"\x0152=(\d{8})-([\d:.]+)").search
 _CHAIN_IDS = re.compile(rb"\x01(11|37|41)=([^\x01]+)").findall
 _NO_ID = (b"NONE", b"0")
-_STEP = 20_000
+_STEP = 2000
 
 
 class Filter:
@@ -29,12 +29,20 @@ class Filter:
         self.done = 0
         self._conversation, self._dictionary = conversation, dictionary
         terms = [found.groups() for found in _TERM.finditer(text) if found[0]]
-        self.follows_findings = any(word == "problems" and not name for name, _, _, word in terms)
+        self._revision = -1
+        self._of_problems = any(word == "problems" and not name for name, _, _, word in terms)
         self._tests = [self._test(name, sign, word if quoted is None else quoted, quoted is not None) for name, sign, quoted, word in terms]
 
     def advance(self) -> bool:
         """Does a slice of the work. False when there is none left for now."""
-        last = min(self.done + _STEP, len(self._conversation))
+        book, count = self._conversation.book, len(self._conversation)
+        if self._of_problems:  # findings come and go after their messages, so these rows are worked out afresh
+            if (self._revision, self.done) != (book.revision, count):
+                self._revision, self.done, spool = book.revision, count, self._conversation.spool
+                lines = sorted(line for line in {*list(book.by_line), *list(book.about)} if 0 < line <= count)
+                self.rows = array("i", [line for line in lines if all(test(line, spool.get(line)) for test in self._tests)])
+            return False
+        last = min(self.done + _STEP, count)
         self.rows.extend(self.matches(self.done + 1, last))
         self.done, progressed = last, last > self.done
         return progressed
@@ -57,6 +65,9 @@ class Filter:
             return _Chain(conversation, wire)
         if name in ("from", "to"):
             return _time_test(name, value)
+        if name == "lines" and (span := re.fullmatch(r"(\d{1,12})-(\d{1,12})", value)):
+            first, last = int(span[1]), int(span[2])
+            return lambda line, _: first <= conversation.place(line)[1] <= last
         if name == "rule":
             return lambda line, _: (finding := conversation.finding_at(line)) and finding.rule == value
         tag = tag_named(name, self._dictionary)

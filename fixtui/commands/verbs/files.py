@@ -1,5 +1,7 @@
 """Commands that write files, and the lists that a prompt needs."""
 
+import threading
+from collections.abc import Iterator
 from pathlib import Path
 
 from fixtui.commands.command import COMMANDS, Action, Arguments, command
@@ -19,13 +21,13 @@ GROUP = "Files and lists"
 
 
 def export_to(
-    path: Path, conversation: Conversation, lines: list[int] | range, finding: Finding | None, *, anonymous: bool, kind: str = ""
+    path: Path, conversation: Conversation, lines: list[int] | range, finding: Finding | None, *, anonymous: bool, cancelled: threading.Event | None = None
 ) -> str:
     from fixtui.logs.export import Aliases, exported, format_of, write_file
     from fixtui.logs.writeup import write_up
     from fixtui.venues.detection import detectable_venues
 
-    kind = format_of(path, kind)
+    kind = format_of(path)
     if str(path.resolve()) in (str(Path(name).resolve()) for name in conversation.files):
         raise InputError(f"{path} is the log that is being read. Choose another name.")
     aliases = Aliases(name for venue in detectable_venues() for name in venue.settings.comp_ids) if anonymous else None
@@ -34,7 +36,14 @@ def export_to(
             raise Failure("A Markdown write-up is about one problem, and there is none.")
         write_file(path, [write_up(conversation, finding, aliases).encode()])
         return f"Wrote up the problem in {path}."
-    write_file(path, exported(conversation, lines, kind, aliases))
+
+    def unless_cancelled() -> Iterator[int]:
+        for line in lines:
+            if cancelled and cancelled.is_set():
+                raise Failure("Cancelled. Nothing was written.")
+            yield line
+
+    write_file(path, exported(conversation, unless_cancelled(), kind, aliases))
     return f"Wrote {len(lines):,} {'message' if len(lines) == 1 else 'messages'} to {path}."
 
 

@@ -1,5 +1,7 @@
 """Explaining, repairing and provoking rejects."""
 
+from collections.abc import Callable
+
 from fixtui.commands.command import Action, Arguments, command
 from fixtui.commands.edits import apply_edits, parse_edits
 from fixtui.commands.live import LiveSession
@@ -61,7 +63,7 @@ def fix(arguments: Arguments) -> Action:
     return run
 
 
-def resend(bench: Workbench, finding: Finding, draft: Message) -> str:
+def resend(bench: Workbench, finding: Finding, draft: Message, send: Callable[[], str] | None = None) -> str:
     """Puts the session back in order if the problem upset it, then sends the repaired message."""
     live = bench.live
     live.settle()
@@ -74,7 +76,7 @@ def resend(bench: Workbench, finding: Finding, draft: Message) -> str:
         live.connection.do(lambda _: outbound.move_to(max(wanted, outbound.upcoming)))
     if not is_first_logon:
         live.logon_again()
-    result = transmit(bench, draft)
+    result = send() if send else transmit(bench, draft)
     live.fixed.add(finding)
     return result
 

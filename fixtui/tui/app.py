@@ -1,0 +1,323 @@
+"""Wires the screen together: the layout, the way of a key, and the clock that keeps everything current."""
+
+import gc
+import re
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+
+from textual import events
+from textual.app import App, ComposeResult
+from textual.containers import Container
+
+from fixtui.commands import language
+from fixtui.commands.live import LiveSession
+from fixtui.commands.openlog import OpenLog
+from fixtui.commands.repairing import NeedsChoice
+from fixtui.commands.workbench import Workbench
+from fixtui.diagnose.finding import SIGNS
+from fixtui.dictionary import Dictionary
+from fixtui.errors import FixtuiError, InputError, did_you_mean
+from fixtui.logs.source import Source
+from fixtui.tui import theme
+from fixtui.tui.coach import Coach
+from fixtui.tui.dialogs.dialog import Dialog, Question, Reading
+from fixtui.tui.dispatch import Dispatcher
+from fixtui.tui.keymap import Keymap, key_name, spell
+from fixtui.tui.tabs.messages import MessagesTab
+from fixtui.tui.tabs.tab import Tab
+from fixtui.tui.widgets.bars import KeyHints, StatusLine, TabBar
+from fixtui.tui.widgets.base import painter
+from fixtui.tui.widgets.command_bar import CommandBar, Suggestions
+from fixtui.tui.widgets.rows import Rows
+from fixtui.tui.worker import Outcome, Worker
+from fixtui.venues.venue import Venue, load_venue
+from fixtui.venues.wording import can_fill, fill
+from fixtui.wire import shorten
+
+TABS = ("messages", "orders", "rules", "dictionary", "certify")
+_TICK_SECONDS = 1 / 30
+_LOOKS_LIKE_A_LOG = re.compile(r"8=FIX|\b3[45] ?= ?\w[\s\S]{0,400}\b(49|52|56) ?=")
+
+
+class FixtuiApp(App[None], inherit_bindings=False):
+    CSS_PATH = "styles.tcss"
+    ENABLE_COMMAND_PALETTE = False
+
+    def __init__(self, bench: Workbench, keymap: Keymap, theme_name: str | None = None, log: OpenLog | None = None, first: str = "") -> None:
+        super().__init__()
+        self.bench, self.keymap, self.worker = bench, keymap, Worker(bench)
+        self.logs: list[OpenLog] = [log] if log else []
+        self.source: LiveSession | OpenLog | None = log or bench.current
+        self.farewell = ""  # an error to print once the screen has closed
+        self._first, self._session, self._pending_keys = first, bench.current, tuple[str, ...]()
+        self._question: Callable[[], Question] | None = None
+        self._last_key = ""
+        self._answered = threading.Event()
+        for name in ("dark", "light"):
+            self.register_theme(theme.textual_theme(name))
+        self.theme = theme_name or theme.remembered_theme()
+        self.tones = theme.tones(self.theme)
+        self.paint = painter(lambda: self.tones)
+        self._status, self._tab_bar, self._hints, self._suggestions = StatusLine(), TabBar(), KeyHints(), Suggestions()
+        self.bar, self.coach, self.messages = CommandBar(self._suggestions), Coach(), MessagesTab()
+        self.tab: Tab = self.messages
+        self._tabs: dict[str, Tab] = {"messages": self.messages}
+        self._body = Container(self.messages, id="body")
+        self.dispatcher = Dispatcher(self)
+        bench.face.confirm = lambda question: self._ask("Production", question, yes_no=True) == "y"
+        bench.face.ask_secret = lambda prompt: self._ask("A secret is needed", f"The {prompt}:", secret=True)
+
+    def compose(self) -> ComposeResult:
+        yield from (self._status, self._tab_bar, self.coach, self._body, self.bar, self._hints, self._suggestions)
+
+    async def on_mount(self) -> None:
+        self.set_interval(_TICK_SECONDS, self.tick)
+        self.call_after_refresh(self._after_first_paint)
+        self.redraw()
+
+    async def _after_first_paint(self) -> None:
+        self.redraw()
+        gc.freeze()
+        gc.set_threshold(20_000)  # long pauses to look for cycles would show as late keys
+        gc.enable()
+        for log in self.logs:
+            log.read_in_background()
+        if self._first:
+            await self.perform(self._first)
+
+    def on_unmount(self) -> None:
+        self._answered.set()
+        self.worker.stop()
+        for log in self.logs:
+            log.cancelled.set()
+
+    @property
+    def venue(self) -> Venue:
+        entry, source = self.messages.entry, self.source
+        if isinstance(source, LiveSession):
+            return source.venue
+        side = source.conversation.analyst.side_of(entry.message, None) if source and entry else None
+        return side.venue if side else load_venue("fix")
+
+    @property
+    def dictionary(self) -> Dictionary:
+        return self.source.dictionary if isinstance(self.source, LiveSession) else self.messages.list.dictionary
+
+    async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, events.Key) and not event.is_forwarded:
+            await self.press(key_name(event))
+        elif isinstance(event, events.Paste) and not event.is_forwarded:
+            await self._paste(event.text)
+        else:
+            await super().on_event(event)
+
+    async def press(self, key: str) -> None:
+        is_typing = isinstance(self.screen, Dialog) or self.bar.mode
+        if is_typing and len(key) > 1 and self.keymap.bindings("keys").get((key,)) == "quit":
+            self.exit()
+        elif isinstance(self.screen, Dialog):
+            with self._errors_shown(""):
+                await self.screen.press(key)
+        elif self.bar.mode:
+            await self._type(key)
+        else:
+            await self._look_up(key)
+        self.redraw()
+
+    async def _type(self, key: str) -> None:
+        mode = self.bar.mode
+        if (text := self.bar.press(key)) is None:
+            return
+        self.bar.close()
+        if mode == "filter":
+            with self._errors_shown("filter"):
+                self.tab.set_filter(text)
+                self.bar.tell()
+        elif text.strip():
+            await self.perform(text if mode == "command" else f"search {text}")
+
+    async def _look_up(self, key: str) -> None:
+        keys, bindings = (*self._pending_keys, key), self.keymap.bindings(self.tab.section)
+        self._pending_keys = keys if any(bound[: len(keys)] == keys != bound for bound in bindings) else ()
+        if self._pending_keys:
+            self.bar.tell(("key", f"{spell(keys)} …"))
+        elif (line := bindings.get(keys)) and re.search(r"\{(order|rule)\}", line):
+            if can_fill(line, self.tab.slots):
+                await self.perform(fill(line, self.tab.slots), spell(keys))
+        elif line:
+            await self.perform(line, spell(keys))
+        elif key == "ctrl+c":
+            self.bar.tell(("prose", f"`{self.keymap.key_for('quit')}` quits."))
+
+    async def _paste(self, text: str) -> None:
+        line = " ".join(text.strip().splitlines())
+        if isinstance(self.screen, Dialog):
+            self.screen.paste(line)
+        elif _LOOKS_LIKE_A_LOG.search(text[:100_000]) and not (self.bar.mode and self.bar.editor.text):
+            self.bar.close()
+            self.show_log(OpenLog([Source("paste", text.encode("utf-8", "replace"))]))
+            await self.show_tab("messages")
+            self.tell("paste", f"Opened as a log. {self.keymap.key_for('next-problem')} goes to a problem; {self.keymap.key_for('switch')} goes back.")
+        elif self.bar.mode:
+            self.bar.paste(line)
+        else:
+            self.bar.open("command", line)
+        self.redraw()
+
+    async def perform(self, line: str, key: str = "") -> None:
+        label = language.redact(line.strip(), self.bench)
+        self._last_key = f"{key} → {label}" if key else ""
+        with self._errors_shown(label):
+            await self.dispatcher.carry_out(line, label)
+        self.redraw()
+
+    @contextmanager
+    def _errors_shown(self, label: str) -> Iterator[None]:
+        try:
+            yield
+        except FixtuiError as error:
+            self.tell(label, f"✖ {error}", "error")
+
+    def tell(self, label: str, result: str, tone: str = "plain") -> None:
+        """A key is shown with the command that it ran, so that the keys teach the language."""
+        label = self._last_key if label and self._last_key.endswith(f"→ {label}") else label and f": {label}"
+        self.bar.tell(("quiet", f"{shorten(label, 64)}  " * bool(label)), (tone, " ".join(result.split("\n"))))
+
+    def _ask(self, title: str, question: str, *, yes_no: bool = False, secret: bool = False) -> str:
+        """Blocks the worker until the user answers."""
+        answers: list[str] = []
+
+        async def answered(text: str) -> None:
+            answers.append(text)
+            self._answered.set()
+
+        self._answered.clear()
+        self._question = lambda: Question(title, question, answered, yes_no=yes_no, secret=secret)
+        self._answered.wait()
+        return answers[0] if answers else ""
+
+    async def tick(self) -> None:
+        if self._question:
+            make, self._question = self._question, None
+            await self.push_screen(make())
+        while self.worker.outcomes:
+            await self._report(self.worker.outcomes.popleft())
+        if self.worker.running:
+            self.tell(self.worker.running, f"… {self.keymap.key_for('back')} cancels", "quiet")
+        browsing = self.dispatcher.browsing
+        if browsing.searching and next(browsing.searching, False) is False:
+            browsing.searching = None
+        for log in self.logs:
+            if log.error:
+                self._drop_log(log)
+        self.bar.catch_up()
+        self.redraw()
+
+    async def _report(self, outcome: Outcome) -> None:
+        label, result, error = outcome
+        problem = self.bench.selected or (self.bench.current and self.bench.current.latest_problem())
+        if isinstance(error, NeedsChoice) and problem and not isinstance(self.screen, Dialog):
+            self.tell(label, "This needs your choice.")
+            await self.dispatcher.composing.choose(error.draft, error.tag, problem)
+        elif error:
+            known = isinstance(error, FixtuiError)
+            self.tell(label, f"✖ {error}" if known else f"✖ A fault in fixtui itself ({type(error).__name__}). Please report it.", "error")
+        elif result.count("\n") > 1:
+            self.tell(label, "")
+            await self.push_screen(Reading(label, [self.paint(("plain", line)) for line in result.split("\n")]))
+        elif label or result:
+            self.tell(label, result, "added" if result.startswith(("✔", "Right")) else "plain")
+
+    def redraw(self) -> None:
+        if self.bench.current is not self._session:  # a command opened, closed or switched to a session
+            self._session = self.source = self.bench.current
+        if not self.messages.list.is_mounted or not self.is_running:
+            return
+        live, sources = self.bench.current, self._sources
+        self._status.update(self.source, f"{sources.index(self.source) + 1}/{len(sources)}" if len(sources) > 1 and self.source in sources else "")
+        name = next(name for name, tab in self._tabs.items() if tab is self.tab)
+        self._tab_bar.update(TABS, name, production=live is not None and live.profile.settings.production)
+        self.coach.update()
+        self.messages.update()
+        if self.tab is not self.messages:
+            with self._errors_shown(""):
+                self.tab.update()
+        self._show_hints()
+        if isinstance(self.screen, Dialog) and self.screen.is_mounted:
+            self.screen.redraw()
+
+    def _show_hints(self) -> None:
+        if not self.bar.mode:
+            switch = [("switch", "switch")] * (len(self._sources) > 1)
+            self._hints.update([*self.tab.hints[:3], *switch, *self.tab.hints[3:], ("help", "help")], self.tab.section)
+        elif verdict := self.bar.verdict:
+            self._hints.show(self.paint((verdict.severity or "added", f" {SIGNS.get(verdict.severity or '', '✔')} {verdict.text}")))
+        elif self.bar.mode == "command":
+            known = language.COMMANDS.get(self.bar.editor.text.partition(" ")[0])
+            self._hints.show(self.paint(("prose", f" {known.usage}" if known else " `tab` completes  `↑` recalls  `enter` runs  `esc` closes")))
+        else:
+            terms = "`35=8 Side=Buy`  `Text~late`  `problems`  `order=ID`  `session=ID`  `from=9:30`  or a word"
+            self._hints.show(self.paint(("prose", f" {terms if self.tab is self.messages else 'Words or a tag, then `enter`'}")))
+
+    @property
+    def _sources(self) -> list[LiveSession | OpenLog]:
+        return [*self.bench.sessions, *self.logs]
+
+    def next_source(self) -> str:
+        sources = self._sources
+        if len(sources) < 2:
+            return f"Nothing else is open. {self.keymap.key_for('profiles')} opens another session."
+        self.source = sources[(sources.index(self.source) + 1 if self.source in sources else 0) % len(sources)]
+        if isinstance(self.source, LiveSession):
+            self.bench.current = self._session = self.source
+        return ""
+
+    def keep_source(self) -> None:
+        """Stays on the log, though a session has just been opened."""
+        self._session = self.bench.current
+
+    def show_session(self, live: LiveSession) -> None:
+        self.source = live
+        self.messages.update()
+        self.messages.list.following = True
+        self.messages.list.jump(self.messages.list.count)
+
+    def show_log(self, log: OpenLog) -> None:
+        self.logs.append(log)
+        self.source = log
+        log.read_in_background()
+
+    def _drop_log(self, log: OpenLog) -> None:
+        error, log.error = log.error, ""
+        self.tell("", f"✖ {error}", "error")
+        if not len(log.conversation):
+            self.logs.remove(log)
+            self.source = self.bench.current or next(iter(self.logs), None)
+            if not self.source:
+                self.farewell = error
+                self.exit()
+
+    async def show_tab(self, name: str) -> None:
+        if name not in TABS:
+            raise InputError(f'"{name}" is not a tab.{did_you_mean(name, TABS)}')
+        if name not in self._tabs:  # made on first use, to keep the start quick
+            self._tabs[name] = getattr(import_module(f"fixtui.tui.tabs.{name}"), f"{name.title()}Tab")()
+            await self._body.mount(self._tabs[name])
+        self.tab = self._tabs[name]
+        for tab in self._tabs.values():
+            if tab.display != (tab is self.tab):
+                tab.display = tab is self.tab
+        self.tab.update()
+
+    def pane_clicked(self, pane: Rows) -> None:
+        if pane in self.tab.panes:
+            self.tab.activate(pane)
+
+    def switch_theme(self, name: str) -> None:
+        if name not in ("", "dark", "light"):
+            raise InputError("The themes are dark and light.")
+        self.theme = name or ("light" if self.theme == "dark" else "dark")
+        self.tones = theme.tones(self.theme)
+        theme.remember_theme(self.theme)

@@ -1,0 +1,118 @@
+"""The panel that runs a lesson or a drill above the tabs."""
+
+import random
+from typing import TYPE_CHECKING
+
+from rich.text import Text
+
+from fixtui.errors import InputError
+from fixtui.tui.widgets.rows import Prose
+from fixtui.venues.venue import load_venue
+
+if TYPE_CHECKING:
+    from fixtui.scripts.drill import Drill
+    from fixtui.scripts.tutor import Tutor
+
+
+class Coach(Prose):
+    def __init__(self) -> None:
+        super().__init__(classes="pane words")
+        self.display = False
+        self.tutor: Tutor | None = None
+        self.drill: Drill | None = None
+        self._hint = ""
+        self._polled = 0
+
+    def learn(self, wanted: str) -> None:
+        from fixtui.scripts.tutor import Tutor, resolve_lesson
+
+        name, lesson = resolve_lesson(wanted)
+
+        def begin() -> str:
+            tutor = Tutor(name, lesson, self.fixtui.bench)
+            self._replace()
+            tutor.begin()
+            self.tutor = tutor
+            return lesson.title
+
+        self.fixtui.worker.submit(f"learn {name}", begin)
+
+    def start_drill(self, words: list[str]) -> None:
+        from fixtui.scripts.drill import Drill
+
+        seeds, names = [word for word in words if word.isdecimal()], [word for word in words if not word.isdecimal()]
+        venue = load_venue(names[0]) if names else self.fixtui.venue
+
+        def begin() -> str:
+            drill = Drill(venue, int(seeds[0][:18]) if seeds else random.randrange(10_000), self.fixtui.bench)
+            self._replace()
+            self.drill = drill
+            return drill.next()
+
+        self.fixtui.worker.submit("drill", begin)
+
+    def _replace(self) -> None:
+        earlier, self.tutor, self.drill, self._hint = self.tutor or self.drill, None, None, ""
+        if earlier and earlier.live in self.fixtui.bench.sessions:
+            self.fixtui.bench.close_session(earlier.live)
+
+    def act(self, action: str, rest: str) -> None:
+        drill, tutor = self.drill, self.tutor
+        if drill and action != "hint":
+            if action == "answer" and not rest:
+                raise InputError("Name the field, or give its tag: answer Price")
+            jobs = {"answer": lambda: drill.answer(rest), "reveal": drill.reveal, "next": drill.next}
+            self.fixtui.worker.submit(action, jobs[action])
+        elif drill and drill.rule:
+            self._hint = f"The topic is {drill.rule.topic}. Compare the refused message with one that was accepted."
+        elif tutor and action == "hint":
+            self._hint = tutor.hint()
+        elif tutor and action == "next":
+            from fixtui.scripts.script import find_scripts
+
+            names = list(find_scripts("lessons"))
+            following = names[names.index(tutor.name) + 1 :] if tutor.name in names else []
+            self.learn(following[0]) if following else self.start_drill([])
+        else:
+            raise InputError("That is for lessons and drills. `learn` or `drill` starts one.")
+
+    def update(self) -> None:
+        app, tutor, drill = self.fixtui, self.tutor, self.drill
+        current = tutor or drill
+        showing = current is not None and current.live is app.source
+        if self.display != showing:
+            self.display = showing
+        if not current or not showing:
+            return
+        if app.worker.is_idle and (tutor.has_news if tutor else self._polled != len(current.live.conversation)):
+            self._polled = len(current.live.conversation)
+            app.worker.submit("", self._poll)
+        lines = self._lesson(tutor) if tutor else self._question(drill) if drill else []
+        self.show([*lines, *([app.paint(("warning", "Hint: "), ("prose", self._hint))] if self._hint else [])])
+        if self.size.width and self.count != self.size.height:
+            self.styles.height = min(self.count, 8) + 2
+
+    def _poll(self) -> str:
+        current = self.tutor or self.drill
+        if not current or not current.poll():
+            return ""
+        self._hint = ""
+        return "✔ That step is done." if self.tutor else "✔ Repaired, and accepted."
+
+    def _lesson(self, tutor: "Tutor") -> list[Text]:
+        paint, key, step, steps = self.fixtui.paint, self.fixtui.keymap.key_for, tutor.step, tutor.lesson.parts
+        dots = " ".join("✔" if at < tutor.number else "●" if at == tutor.number else "○" for at in range(len(steps)))
+        self.entitle(f"{tutor.lesson.title} · {step.name}" if step else tutor.lesson.title, f"{dots} · {key('hint')} hint" if step else dots)
+        if not step:
+            return [paint(("added", "✔ Lesson complete. "), ("prose", f"Look around as long as you like; `{key('next')}` starts the next."))]
+        return [paint(("prose", words)) for words in step.notes("say")]
+
+    def _question(self, drill: "Drill") -> list[Text]:
+        paint, key = self.fixtui.paint, self.fixtui.keymap.key_for
+        self.entitle(f"Drill · question {drill.asked} · seed {drill.seed}", f"{drill.right} right")
+        if drill.is_open:
+            ask = f"The last request went wrong. Which field is at fault? `{key('command answer')}` answers, `{key('reveal')}` gives up."
+            return [paint(("prose", ask)), paint(("prose", f"Or select it, mend it with `{key('edit')}`, and get it accepted."))]
+        self._hint = ""
+        scores = " · ".join(f"{topic} {right}/{asked}" for topic, (right, asked) in drill.scores.items())
+        return [paint(("prose", f"The Why pane now explains it. `{key('next')}` asks the next question.")), paint(("quiet", scores))]

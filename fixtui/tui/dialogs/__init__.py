@@ -1,0 +1,1 @@
+"""What opens over the screen: the composer, pickers, forms and long texts."""

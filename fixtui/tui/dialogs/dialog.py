@@ -1,0 +1,156 @@
+"""A box over the screen that takes every key until it closes, and its three simple kinds."""
+
+from collections.abc import Awaitable, Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, NamedTuple, cast
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Vertical
+from textual.content import Content
+from textual.screen import ModalScreen
+from textual.widget import Widget
+
+from fixtui.tui.actions import MOVES
+from fixtui.tui.widgets.base import Bar
+from fixtui.tui.widgets.line_editor import LineEditor
+from fixtui.tui.widgets.rows import Listing, Prose
+from fixtui.wire import visible
+
+if TYPE_CHECKING:
+    from fixtui.tui.app import FixtuiApp
+
+CLOSING_KEYS = ("escape", "ctrl+g", "ctrl+c")
+LIST_KEYS = {"up": "up", "down": "down", "pageup": "page-up", "pagedown": "page-down", "ctrl+p": "up", "ctrl+n": "down", "tab": "down", "shift+tab": "up"}
+Then = Callable[[str], Awaitable[object]]
+
+
+class Dialog(ModalScreen[None], inherit_bindings=False):
+    def __init__(self, title: str, subtitle: str) -> None:
+        super().__init__()
+        self.box = Vertical(id="box")
+        self.box.border_title, self.box.border_subtitle = Content(visible(title)), Content(subtitle)
+
+    @property
+    def fixtui(self) -> "FixtuiApp":
+        return cast("FixtuiApp", self.app)
+
+    def contents(self) -> Iterable[Widget]:
+        raise NotImplementedError
+
+    def compose(self) -> ComposeResult:
+        with self.box:
+            yield from self.contents()
+
+    async def press(self, key: str) -> None:
+        raise NotImplementedError
+
+    def paste(self, text: str) -> None:
+        """Only a dialog with a line to type in takes a paste."""
+
+    def redraw(self) -> None:
+        """Called after every key, and often in between."""
+
+    async def close(self) -> None:
+        await self.app.pop_screen()
+
+
+class Reading(Dialog):
+    def __init__(self, title: str, paragraphs: Sequence[Text]) -> None:
+        super().__init__(title, "↑↓ scroll · esc closes")
+        self._prose = Prose()
+        self._prose.show(paragraphs)
+
+    def contents(self) -> Iterable[Widget]:
+        return [self._prose]
+
+    async def press(self, key: str) -> None:
+        bound = self.fixtui.keymap.bindings("keys").get((key,), "")
+        if move := LIST_KEYS.get(key) or {"space": "page-down"}.get(key) or (bound if bound in MOVES else ""):
+            self._prose.move(move)
+            return
+        await self.close()
+        if key not in (*CLOSING_KEYS, "enter", "q") and bound not in ("help", "zoom", "diff"):
+            await self.fixtui.press(key)  # a key that was read about can be tried at once
+
+
+class Option(NamedTuple):
+    value: str
+    label: str
+    meaning: str = ""
+    key: str = ""
+
+
+class Picker(Dialog):
+    """Typing narrows the list. `typed_too` lets a number that is not in it be chosen."""
+
+    def __init__(self, title: str, options: Sequence[Option], then: Then, *, typed_too: bool = False) -> None:
+        super().__init__(title, "type to search · enter picks · esc closes")
+        self._all, self._options, self._then, self._typed_too = options, list(options), then, typed_too
+        self._editor, self._input = LineEditor(), Bar()
+        self._list = Listing(lambda: len(self._options), self._draw)
+        self._list.on_choose = lambda: self.press("enter")
+        self._width = min(max((len(option.label) for option in options), default=0), 34)
+
+    def contents(self) -> Iterable[Widget]:
+        self._list.empty = lambda: [self.fixtui.paint(("quiet", "Nothing matches."))]
+        return [self._input, self._list]
+
+    def _draw(self, index: int, width: int) -> Text:
+        option, keyed = self._options[index], any(option.key for option in self._all[:40])
+        return self.fixtui.paint(("key", f"{option.key:<7}" * keyed), ("strong", f"{option.label:<{self._width}}  "), ("quiet", option.meaning))
+
+    async def press(self, key: str) -> None:
+        typed = self._editor.text.strip()
+        if key in CLOSING_KEYS:
+            await self.close()
+        elif key in LIST_KEYS:
+            self._list.move(LIST_KEYS[key])
+        elif key == "enter" and (self._options or (self._typed_too and typed)):
+            exact = self._typed_too and (typed.isdigit() and not self._list.cursor or not self._options)
+            await self.close()
+            await self._then(typed if exact else self._options[self._list.cursor].value)
+        elif self._editor.press(key):
+            self._narrow()
+
+    def paste(self, text: str) -> None:
+        self._editor.insert(text)
+        self._narrow()
+
+    def _narrow(self) -> None:
+        typed = self._editor.text.lower().strip()
+        found = [o for o in self._all if all(word in f"{o.label} {o.meaning} {o.value}".lower() for word in typed.split())]
+        self._options = sorted(found, key=lambda o: (typed not in (o.value.lower(), o.label.lower()), not o.label.lower().startswith(typed), typed not in o.label.lower()))
+        self._list.jump(0)
+        self._list.refresh()
+
+    def redraw(self) -> None:
+        tones = self.fixtui.tones
+        self._input.show(self.fixtui.paint(("key", "› ")) + self._editor.draw(60, tones["plain"], tones["caret"]))
+
+
+class Question(Dialog):
+    """Asks for a line of text, or with `yes_no` for one key. `then` gets an empty string if it is dismissed."""
+
+    def __init__(self, title: str, question: str, then: Then, *, yes_no: bool = False, secret: bool = False) -> None:
+        super().__init__(title, "y sends · any other key does not" if yes_no else "enter confirms · esc cancels")
+        self._question, self._then, self._yes_no, self._secret = question, then, yes_no, secret
+        self._editor, self._prose = LineEditor(), Prose()
+
+    def contents(self) -> Iterable[Widget]:
+        return [self._prose]
+
+    async def press(self, key: str) -> None:
+        if self._yes_no or key in (*CLOSING_KEYS, "enter"):
+            await self.close()
+            await self._then("y" * (key in ("y", "Y")) if self._yes_no else self._editor.text * (key == "enter"))
+        else:
+            self._editor.press(key)
+
+    def paste(self, text: str) -> None:
+        self._editor.insert(text)
+
+    def redraw(self) -> None:
+        paint, tones = self.fixtui.paint, self.fixtui.tones
+        shown = "*" * len(self._editor.text) if self._secret else None
+        line = [] if self._yes_no else [paint(("key", "› ")) + self._editor.draw(56, tones["plain"], tones["caret"], shown)]
+        self._prose.show([Text(), paint(("error" if self._yes_no else "plain", self._question)), Text(), *line])

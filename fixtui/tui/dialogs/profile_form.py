@@ -1,0 +1,138 @@
+"""A form that makes a profile."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from rich.text import Text
+from textual.widget import Widget
+
+from fixtui.dictionary import VERSIONS
+from fixtui.errors import InputError
+from fixtui.tui.dialogs.dialog import CLOSING_KEYS, LIST_KEYS, Dialog
+from fixtui.tui.widgets.line_editor import LineEditor, is_typing
+from fixtui.tui.widgets.rows import Listing, Prose
+from fixtui.venues.credentials import PUBLIC_CREDENTIALS
+from fixtui.venues.profile import save_profile
+from fixtui.venues.venue import Venue, load_venue, venue_names
+
+_SOURCES = ("env:", "file:", "keyring:", "prompt")
+_SECRET_HELP = 'Where to find it: env:NAME, file:PATH, keyring:NAME, or "prompt" to be asked. The secret itself is not stored.'
+_HELP = {
+    "name": "What to call it, for `fixtui connect NAME`.",
+    "venue": "Whose rules, templates and logon to use. `fix` is standard FIX.",
+    "version": "The FIX version on the counterparty's session sheet.",
+    "host": "The counterparty's address.",
+    "port": "The counterparty's port.",
+    "sender": "Your SenderCompID (49).",
+    "target": "Their id: your TargetCompID (56).",
+    "heartbeat": "Seconds between heartbeats.",
+    "tls": "Whether the port wants TLS. The certificate is verified.",
+    "production": "Shows a red banner, and asks before each application message.",
+    "account": "The Account (1) for orders, if they need one.",
+    "username": "If the logon needs one.",
+    "access_key": "The Access ID of CME's key file.",
+}
+
+
+class ProfileForm(Dialog):
+    def __init__(self) -> None:
+        super().__init__("New profile", "↑↓ move · ←→ choose · enter on the last row, or ctrl+s, saves · esc closes")
+        self._values = {name: LineEditor(text) for name, text in (("venue", "fix"), ("version", "FIX.4.4"), ("host", "127.0.0.1"), ("heartbeat", "30"), ("tls", "no"), ("production", "no"))}
+        self._choices = {"venue": venue_names(), "version": list(VERSIONS), "tls": ["no", "yes"], "production": ["no", "yes"]}
+        self._venue: Venue = load_venue("fix")
+        self._list, self._about = Listing(lambda: len(self._names), self._draw), Prose(id="about")
+        self._list.on_move = self._arrived
+        self._error, self._fresh = "", True
+
+    def contents(self) -> Iterable[Widget]:
+        return [self._list, self._about]
+
+    @property
+    def _credentials(self) -> list[str]:
+        settings = self._venue.settings
+        return list(settings.needs or settings.credentials)
+
+    @property
+    def _names(self) -> list[str]:
+        return [*list(_HELP)[:11], *self._credentials]
+
+    def _editor(self, name: str) -> LineEditor:
+        return self._values.setdefault(name, LineEditor())
+
+    def _is_secret(self, name: str) -> bool:
+        return name in self._credentials and name not in PUBLIC_CREDENTIALS
+
+    def _arrived(self) -> None:
+        self._fresh = True
+
+    async def press(self, key: str) -> None:
+        name, self._error = self._names[self._list.cursor], ""
+        if key in CLOSING_KEYS:
+            await self.close()
+        elif key == "ctrl+s" or (key == "enter" and name == self._names[-1]):
+            await self._save()
+        elif key in LIST_KEYS or key == "enter":
+            self._list.move(LIST_KEYS.get(key, "down"))
+        elif name in self._choices:
+            self._choose(name, key)
+        else:
+            if self._fresh and is_typing(key) and name in ("host", "heartbeat"):
+                self._editor(name).set("")
+            self._fresh = not self._editor(name).press(key) and self._fresh
+        self._list.refresh()
+
+    def paste(self, text: str) -> None:
+        if (name := self._names[self._list.cursor]) not in self._choices:
+            self._editor(name).insert(text)
+            self._list.refresh()
+
+    def _choose(self, name: str, key: str) -> None:
+        choices, editor = self._choices[name], self._editor(name)
+        at = choices.index(editor.text)
+        following = [*choices[at + 1 :], *choices[: at + 1]]
+        steps = {"right": following[0], "space": following[0], "left": choices[at - 1]}
+        editor.set(steps.get(key) or next((choice for choice in following if choice.startswith(key)), editor.text))
+        if name == "venue":
+            try:
+                settings = (venue := load_venue(editor.text)).settings
+            except InputError as error:
+                self._error = str(error)
+                return
+            self._venue = venue
+            for other, value in (("version", settings.version), ("tls", "yes" if settings.tls else "no"), ("target", next(iter(settings.comp_ids), ""))):
+                self._editor(other).set(value)
+
+    async def _save(self) -> None:
+        text = {name: self._editor(name).text.strip() for name in self._names}
+        problems = [(name, f"{name} is needed.") for name in ("name", "host", "port", "sender", "target") if not text[name]]
+        problems += [(name, f"{name} must be a whole number.") for name in ("port", "heartbeat") if not (text[name].isascii() and text[name].isdigit())]
+        problems += [(name, _SECRET_HELP) for name in text if self._is_secret(name) and text[name] and not text[name].startswith(_SOURCES)]
+        if problems:
+            self._list.jump(self._names.index(problems[0][0]))
+            self._error = problems[0][1]
+            return
+        values: dict[str, Any] = {name: text[name] for name in ("venue", "version", "host", "sender", "target")}
+        values |= {"port": int(text["port"][:12]), "heartbeat": int(text["heartbeat"][:12]), "production": text["production"] == "yes"}
+        values |= {"fields": {"Account": text["account"]}} if text["account"] else {}
+        values |= {"credentials": given} if (given := {name: text[name] for name in self._credentials if text[name]}) else {}
+        try:
+            profile = save_profile(text["name"], values | ({"tls": {}} if text["tls"] == "yes" else {}))
+        except InputError as error:
+            self._error = str(error)
+            return
+        await self.close()
+        await self.fixtui.perform(f"open {profile.name}")
+
+    def _draw(self, index: int, width: int) -> Text:
+        app, name = self.fixtui, self._names[index]
+        editor, selected = self._editor(name), index == self._list.cursor
+        label = app.paint(("plain", f"{name:<13}"))
+        if name in self._choices:
+            return label + app.paint(("strong", f"◂ {editor.text} ▸" if selected else editor.text))
+        harmless = not self._is_secret(name) or editor.text.startswith(_SOURCES) or any(s.startswith(editor.text) for s in _SOURCES)
+        shown = editor.text if harmless else "*" * len(editor.text)
+        return label + (editor.draw(width - 14, app.tones["strong"], app.tones["caret"], shown) if selected else app.paint(("strong", shown)))
+
+    def redraw(self) -> None:
+        name = self._names[self._list.cursor]
+        self._about.show([self.fixtui.paint(("error", f"✖ {self._error}") if self._error else ("prose", _HELP.get(name, _SECRET_HELP)))])

@@ -1,0 +1,1 @@
+"""The tabs: Messages, Orders, Rules, Dictionary and Certify."""

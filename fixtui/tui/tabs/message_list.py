@@ -1,0 +1,140 @@
+"""The annotated message pane: which rows it shows, and how each is drawn."""
+
+import time
+from bisect import bisect_left
+from collections.abc import Sequence
+from functools import lru_cache
+
+from rich.text import Text
+
+from fixtui.dictionary import Dictionary, standard
+from fixtui.logs.conversation import Conversation
+from fixtui.logs.filters import Filter
+from fixtui.logs.narration import describe_row
+from fixtui.tui.widgets.rows import Rows
+
+_SECONDS_A_SLICE = 0.012
+
+
+class MessageList(Rows):
+    def __init__(self) -> None:
+        super().__init__(id="main", classes="pane")
+        self.conversation: Conversation | None = None
+        self.filter: Filter | None = None
+        self.folded = True
+        self.following = True
+        self.marked = 0
+        self.empty: Sequence[Text] = ()
+        self._look: object = None
+        self._extent: object = None
+        self._drawn = lru_cache(maxsize=512)(self._draw_row)
+
+    def open(self, conversation: Conversation | None, *, following: bool) -> None:
+        self.conversation, self.filter, self.marked, self.following = conversation, None, 0, following
+        self.cursor = self.top = 0
+
+    @property
+    def rows(self) -> Sequence[int]:
+        if self.filter or not self.conversation:
+            return self.filter.rows if self.filter else ()
+        return self.conversation.unfolded if self.folded else self.conversation.rows
+
+    @property
+    def count(self) -> int:
+        return len(self.rows)
+
+    @property
+    def row(self) -> int:
+        """The selected message's line, a remark's negated number, or 0."""
+        return self.rows[self.cursor] if self.cursor < self.count else 0
+
+    @property
+    def line(self) -> int:
+        """The selected message, or the one before the selected remark."""
+        return next((self.rows[at] for at in range(min(self.cursor, self.count - 1), -1, -1) if self.rows[at] > 0), 0)
+
+    @property
+    def dictionary(self) -> Dictionary:
+        conversation = self.conversation
+        return conversation.entry(self.line or 1).dictionary if conversation and len(conversation) else standard("FIX.4.4")
+
+    def when_empty(self) -> Sequence[Text]:
+        return self.empty
+
+    def move(self, how: str) -> None:
+        super().move(how)
+        self.following = self.cursor >= self.count - 1
+
+    def jump(self, index: int, *, centre: bool = False) -> None:
+        self.following &= index >= self.count - 1 or index == self.cursor
+        super().jump(index, centre=centre)
+
+    def place_of(self, line: int) -> int:
+        """The index of this message's row, or of the first after it."""
+        rows = self.rows
+
+        def line_at(index: int) -> float:
+            while index >= 0 and rows[index] < 0:
+                index -= 1
+            return rows[index] if index >= 0 else 0
+
+        return bisect_left(range(len(rows)), line, key=line_at)
+
+    def go_to(self, line: int) -> None:
+        """Takes off the filter or the fold if that is what hides the message."""
+        at = self.place_of(line)
+        if at >= self.count or self.rows[at] != line:
+            self.filter, self.folded = None, self.folded and self.filter is not None
+            if self.folded:
+                self.go_to(line)
+                return
+        self.following = False
+        self.jump(self.place_of(line), centre=True)
+
+    def toggle_fold(self) -> None:
+        line, self.folded = self.line, not self.folded
+        self.jump(self.count - 1 if self.following else self.place_of(line), centre=True)
+
+    def update(self) -> None:
+        conversation, filtered = self.conversation, self.filter
+        if conversation is None:
+            return
+        deadline = time.monotonic() + _SECONDS_A_SLICE
+        while filtered and filtered.advance() and time.monotonic() < deadline:
+            pass
+        look = (id(conversation), conversation.book.revision, conversation.concealed, self.fixtui.theme, self.marked)
+        if look != self._look:
+            self._drawn.cache_clear()
+        if (look, (id(self.rows), self.count)) != (self._look, self._extent):
+            self._look, self._extent = look, (id(self.rows), self.count)
+            self.jump(self.count - 1 if self.following else self.cursor)
+            self.refresh()
+
+    def draw(self, index: int, width: int) -> Text:
+        rows = self.rows
+        neighbours = (rows[index - 1] if index else 0, rows[index + 1] if index + 1 < len(rows) else 0)
+        return self._drawn(rows[index], *neighbours, width)
+
+    def _draw_row(self, number: int, above: int, below: int, width: int) -> Text:
+        conversation, paint = self.conversation, self.fixtui.paint
+        assert conversation is not None
+        row = describe_row(conversation, number)
+        tone = row.finding.severity if row.finding and row.finding.severity != "note" else ""
+        clock = ("quiet", row.time if width > 60 else row.time[:8])
+        if number < 0:
+            return paint(clock, ("quiet", " · "), (tone or "quiet", row.summary))
+        answered = below > 0 and conversation.request_line(below) == number
+        link = "└" if row.request == above else "┌" if answered else "↳" if row.request else " "
+        direction = "out" if row.arrow == "→" else "in"
+        many = not conversation.live and len(conversation.analyst.sides) > 4
+        blame = row.blamed.severity if row.blamed and row.blamed.severity != "note" else ""
+        return paint(
+            clock,
+            ("warning", "◆" if number == self.marked else " "),
+            (direction, row.arrow),
+            ("quiet", f" {row.sender:<10}" * many),
+            ("quiet", f"{row.seq:>{max(len(str(len(conversation))), 2) + 1}} "),
+            (tone or blame or "quiet", link),
+            (tone or blame or direction, f"{row.name:<14} "),
+            (tone or "plain", row.summary),
+        )

@@ -1,0 +1,84 @@
+"""The Orders tab: a row for each order's chain."""
+
+from collections.abc import Sequence
+
+from rich.text import Text
+from textual.app import ComposeResult
+
+from fixtui.commands.words import quote
+from fixtui.logs.narration import order_cells
+from fixtui.orders import Order
+from fixtui.tui.tabs.tab import Hints, Tab
+from fixtui.tui.widgets.base import Bar
+from fixtui.tui.widgets.rows import Listing, Rows
+from fixtui.wire import shorten
+
+_HEADINGS = ("ClOrdID", "Order", "State", "Filled", "Open", "Average", "OrderID")
+_STATE_TONES = {"0": "accent", "1": "warning", "2": "added", "5": "accent", "8": "error"}
+
+
+class OrdersTab(Tab):
+    section = "orders"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._orders: list[Order] = []
+        self._heading = Bar()
+        self._list = Listing(lambda: len(self._orders), self._draw, classes="pane")
+        self._shown: object = None
+        self._id_width = 8
+
+    def compose(self) -> ComposeResult:
+        key = self.fixtui.keymap.key_for
+        self._list.empty = lambda: [Text(), self.fixtui.paint(("prose", f"No orders here. `{key('compose limit-order')}` composes one."))]
+        self._list.on_choose = lambda: self.fixtui.perform("chain")
+        yield self._heading
+        yield self._list
+
+    @property
+    def panes(self) -> Sequence[Rows]:
+        return (self._list,)
+
+    @property
+    def hints(self) -> Hints:
+        return [("cancel {order}", "cancel"), ("compose replace {order}", "replace"), ("status {order}", "status"), ("cancel all", "cancel all"), ("chain", "messages"), ("compose limit-order", "order"), ("filter", "filter")]
+
+    @property
+    def slots(self) -> dict[str, str]:
+        identity = self._orders[self._list.cursor].terms.get(11, "") if self._list.cursor < len(self._orders) else ""
+        return {"order": quote(identity, always=identity == "all" or identity.startswith("-"))} if identity else {}
+
+    def update(self) -> None:
+        super().update()
+        live = self.fixtui.bench.current
+        shown = (live, live and live.blotter.revision, self.filter_text, self.fixtui.theme, self.size.width)
+        if shown == self._shown:
+            return
+        self._shown, at_end = shown, self._list.cursor >= len(self._orders) - 1
+        self._orders = list(live.blotter.orders) if live else []
+        if live and (words := self.filter_text.lower().split()):
+            texts = (f"{' '.join(order_cells(order, live.dictionary))} {'open' * order.is_open}".lower() for order in self._orders)
+            self._orders = [order for order, text in zip(self._orders, texts, strict=True) if all(word in text for word in words)]
+        self._id_width = min(max([8, *(len(order.terms.get(11, "")) for order in self._orders[-100:])]), 20)
+        self._heading.show(self.fixtui.paint(("quiet", "  " + "".join(self._cells(_HEADINGS, self.size.width - 4)))))
+        working = sum(order.is_open for order in self._orders)
+        self._list.entitle(f"Orders · {self.filter_text}" if self.filter_text else "Orders", f"{working:,} open of {len(self._orders):,}")
+        self._list.jump(len(self._orders) - 1 if at_end else self._list.cursor)
+        self._list.refresh()
+
+    def _cells(self, cells: Sequence[str], width: int) -> list[str]:
+        identity, terms, state, filled, leaves, average, order_id = cells
+        room = max(min(width - self._id_width - 41, 44), 12)
+        return [
+            f"{shorten(identity, self._id_width):<{self._id_width}} ",
+            f"{shorten(terms, room):<{room}} ",
+            f"{shorten(state.replace('Partially', 'Part'), 11):<11}",
+            f" {filled:>8} {leaves:>8} {shorten(average, 10):>10}",
+            f"  {order_id}" if width > 100 else "",
+        ]
+
+    def _draw(self, index: int, width: int) -> Text:
+        order, live = self._orders[index], self.fixtui.bench.live
+        tone = "plain" if order.is_open else "quiet"
+        tones = (tone, tone, _STATE_TONES.get(order.status, "quiet"), tone, "quiet")
+        return self.fixtui.paint(*zip(tones, self._cells(order_cells(order, live.dictionary), width), strict=True))

@@ -1,0 +1,59 @@
+"""The Rules tab: the venue's validation table."""
+
+from collections.abc import Sequence
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Vertical
+
+from fixtui.diagnose import reference
+from fixtui.tui.tabs.tab import Hints, Tab
+from fixtui.tui.widgets.rows import Listing, Prose, Rows, hanging
+from fixtui.venues.rules import Rule
+
+
+class RulesTab(Tab):
+    section = "rules"
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._rules: list[Rule] = []
+        self._list = Listing(lambda: len(self._rules), self._draw, id="main", classes="pane")
+        self._detail = Prose(classes="pane words")
+        self._shown: object = None
+
+    def compose(self) -> ComposeResult:
+        self._list.empty = lambda: [Text(), self.fixtui.paint(("prose", "No row mentions that. Try a tag, a word, or a reject's text."))]
+        yield self._list
+        yield Vertical(self._detail, id="side")
+
+    @property
+    def panes(self) -> Sequence[Rows]:
+        return (self._list, self._detail)
+
+    @property
+    def hints(self) -> Hints:
+        return [("provoke {rule}", "provoke it"), ("filter", "search"), ("next-pane", "next pane"), ("tab messages", "messages")]
+
+    @property
+    def slots(self) -> dict[str, str]:
+        return {"rule": self._rules[self._list.cursor].id} if self._rules else {}
+
+    def update(self) -> None:
+        super().update()
+        venue, paint = self.fixtui.venue, self.fixtui.paint
+        if (venue, self.filter_text, self.fixtui.theme) != self._shown:
+            self._shown, self._rules = (venue, self.filter_text, self.fixtui.theme), reference.search(venue, self.filter_text.strip())
+            self._list.entitle(" · ".join(filter(None, (venue.settings.title, self.filter_text))), f"{len(self._rules)} of {len(venue.rules)} rows")
+            self._list.jump(self._list.cursor)
+            self._list.refresh()
+        rule = self._rules[self._list.cursor] if self._rules else None
+        tones = {"Text": "strong", "Example": "accent", "Source": "quiet", "Inferred": "warning"}
+        parts = reference.describe(rule, venue) if rule else []
+        self._detail.show([hanging(paint(("quiet", f"{label:<11}"), (tones.get(label, "plain"), text)), 11) for label, text in parts])
+        self._detail.entitle(rule.id if rule else "")
+
+    def _draw(self, index: int, width: int) -> Text:
+        rule = self._rules[index]
+        tag = str(rule.tags[0]) if rule.tags else ""
+        return self.fixtui.paint(("accent", f"{rule.id:<31} "), ("quiet", f"{tag:>4} "), ("plain", reference.with_slots(rule.title)))

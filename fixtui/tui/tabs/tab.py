@@ -1,0 +1,59 @@
+"""What the app needs of a tab."""
+
+from collections.abc import Sequence
+
+from fixtui.tui.widgets.base import Drawn
+from fixtui.tui.widgets.rows import Rows
+
+WIDE_COLUMNS = 110
+Hints = Sequence[tuple[str, str]]
+
+
+class Tab(Drawn):
+    section = "keys"  # of the keymap
+    filter_text = ""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._active = 0
+
+    @property
+    def panes(self) -> Sequence[Rows]:
+        raise NotImplementedError
+
+    @property
+    def pane(self) -> Rows:
+        return self.panes[self._active % len(self.panes)]
+
+    @property
+    def is_wide(self) -> bool:
+        return self.app.size.width >= WIDE_COLUMNS
+
+    @property
+    def hints(self) -> Hints:
+        return ()
+
+    @property
+    def slots(self) -> dict[str, str]:
+        """Values for {order} and {rule} in a key's command."""
+        return {}
+
+    def activate(self, pane: Rows | None = None) -> None:
+        """The given pane, or else the next."""
+        self._active = self.panes.index(pane) if pane in self.panes else (self._active + 1) % len(self.panes)
+        self.update()
+
+    def set_filter(self, text: str) -> None:
+        self.filter_text = text
+        self.panes[0].jump(0)
+        self.update()
+
+    def update(self) -> None:
+        """Called after every key, and often in between: it must be quick when nothing has changed."""
+        if self.has_class("wide") != self.is_wide:
+            self.set_class(self.is_wide, "wide")
+        for pane in self.panes:
+            pane.activate(pane is self.pane)
+
+    def render(self) -> str:
+        return ""

@@ -1,0 +1,100 @@
+"""The status line and the tabs above, and the key hints below."""
+
+import time
+from collections.abc import Sequence
+
+from fixtui.commands.live import LiveSession
+from fixtui.commands.openlog import OpenLog
+from fixtui.session import State
+from fixtui.tui.widgets.base import Bar, Piece
+
+_STATES = {
+    State.DISCONNECTED: ("quiet", "○"),
+    State.CONNECTED: ("warning", "◐"),
+    State.LOGON_SENT: ("warning", "◐"),
+    State.LOGGED_ON: ("added", "●"),
+    State.LOGOUT_SENT: ("warning", "◐"),
+}
+Part = tuple[int, list[Piece]]
+"""With its importance: the least important are left out first when the line is too narrow."""
+
+
+class StatusLine(Bar):
+    def update(self, source: LiveSession | OpenLog | None, place: str) -> None:
+        parts: list[Part] = [(3, [("key", "fixtui")]), *([(8, [("quiet", place)])] if place else [])]
+        parts += _live(source) if isinstance(source, LiveSession) else _log(source) if source else []
+        right = self.fixtui.paint(*_problems(source), ("plain", " "))
+        while True:
+            left = self.fixtui.paint(("plain", " "), *(piece for _, part in parts for piece in (*part, ("plain", "  "))))
+            if left.cell_len + right.cell_len <= self.size.width or len(parts) < 2:
+                break
+            parts.remove(min(parts, key=lambda part: part[0]))
+        left.pad_right(max(self.size.width - left.cell_len - right.cell_len, 0))
+        self.show(left + right, [(left.cell_len, ""), (self.size.width, "summary")])
+
+
+def _live(live: LiveSession) -> list[Part]:
+    session, controls = live.session, live.session.controls
+    tone, sign = _STATES[live.state]
+    name = [("warning", "PRACTICE "), ("plain", live.venue.name)] if live.server else [("strong", live.profile.name)]
+    parts: list[Part] = [
+        (7, name),
+        (4, [("plain", f"{live.profile.settings.sender} → {live.profile.settings.target}")]),
+        (9, [(tone, f"{sign} {'reconnecting' if live.reconnecting and not session.logged_on else live.state.value}")]),
+        (6, [("quiet", "next out "), ("plain", str(session.outbound.upcoming)), ("quiet", " · in "), ("plain", str(session.inbound.expected))]),
+    ]
+    if controls.heartbeats_paused or controls.ignored_types or controls.clock_shift:
+        odd = ["♥ off"] * controls.heartbeats_paused + ["ignoring"] * bool(controls.ignored_types) + ["clock off"] * bool(controls.clock_shift)
+        parts.append((8, [("warning", f"▲ {', '.join(odd)}")]))
+    elif session.logged_on and session.heartbeat:
+        parts.append((2, [("quiet", f"♥ {max(session.heartbeat - int(time.time() - session.last_sent_at), 0)} s")]))
+    return parts
+
+
+def _log(log: OpenLog) -> list[Part]:
+    following = log.follow and log.progress >= 1
+    state = "● following" if following and log.reading else f"◐ reading {log.progress:.0%}" if log.reading else ""
+    state = "stopped early" if log.cancelled.is_set() else state
+    return [
+        (5, [("warning", "LOG "), ("strong", log.conversation.title[-40:])]),
+        (6, [("plain", f"{len(log.conversation):,} messages")]),
+        *([(7, [("added" if following else "warning", state)])] if state else []),
+    ]
+
+
+def _problems(source: LiveSession | OpenLog | None) -> list[Piece]:
+    if not source or source.conversation.concealed:
+        return []
+    counts = dict(source.conversation.book.counts)
+    for finding in list(source.fixed) if isinstance(source, LiveSession) else ():
+        counts[finding.severity] -= 1
+    errors, warnings = counts["error"], counts["warning"]
+    pieces = [("error", f"✖ {errors:,} problem{'s' * (errors > 1)}")] if errors > 0 else []
+    return [*([("warning", f"▲ {warnings:,}{' ' * bool(pieces)}")] if warnings > 0 else []), *pieces]
+
+
+class TabBar(Bar):
+    def update(self, names: Sequence[str], current: str, production: bool) -> None:
+        text, targets, keymap = self.fixtui.paint(), [], self.fixtui.keymap
+        for name in names:
+            key = next(iter(keymap.keys_for(f"tab {name}")), "")
+            title = f"[{name.title()}]" if name == current else f" {name.title()} "
+            text += self.fixtui.paint(("quiet", f" {key}"), ("key" if name == current else "plain", title))
+            targets.append((text.cell_len, f"tab {name}"))
+        if production:
+            text += self.fixtui.paint(("plain", " "), ("banner", "PRODUCTION".center(max(self.size.width - text.cell_len - 1, 12))))
+        self.show(text, targets)
+
+
+class KeyHints(Bar):
+    def update(self, hints: Sequence[tuple[str, str]], section: str) -> None:
+        """Each hint is a command and a word for it. The last always shows; the others as far as they fit."""
+        keymap, paint = self.fixtui.keymap, self.fixtui.paint
+        bound = [(keys[0], word, command) for command, word in hints if (keys := keymap.keys_for(command.strip(), section))]
+        while len(bound) > 1 and sum(len(key) + len(word) + 3 for key, word, _ in bound) > self.size.width:
+            del bound[-2]
+        text, targets = paint(), []
+        for key, word, command in bound:
+            text += paint(("key", f" {key}"), ("plain", f" {word} "))
+            targets.append((text.cell_len, command))
+        self.show(text, targets)

@@ -1,0 +1,146 @@
+"""The line where commands, filters and searches are typed, and where their results show."""
+
+import re
+
+from rich.text import Text
+
+from fixtui.commands import language
+from fixtui.commands.completion import Choice, complete
+from fixtui.commands.history import History
+from fixtui.diagnose.predict import Verdict
+from fixtui.tui.actions import SCREEN_ACTIONS
+from fixtui.tui.widgets.base import Piece
+from fixtui.tui.widgets.line_editor import LineEditor
+from fixtui.tui.widgets.rows import Prose, Rows
+
+_PROMPTS = {"command": ":", "filter": "filter:", "search": "search:"}
+_MOST_SUGGESTIONS = 6
+_MOST_RESULT_LINES = 4
+
+
+class Suggestions(Rows):
+    def __init__(self) -> None:
+        super().__init__()
+        self.choices: list[Choice] = []
+        self.has_cursor = False
+
+    def offer(self, choices: list[Choice]) -> None:
+        self.choices, self.cursor, self.top, self.has_cursor = choices, 0, 0, False
+        self.styles.height = min(len(choices), _MOST_SUGGESTIONS)
+        self.refresh()
+
+    @property
+    def count(self) -> int:
+        return len(self.choices)
+
+    def draw(self, index: int, width: int) -> Text:
+        text, meaning = self.choices[index]
+        column = min(max(len(choice.text) for choice in self.choices), 36)
+        return self.fixtui.paint(("strong", f"{' ' * (not self.has_cursor)}  {text:<{column}}  "), ("quiet", meaning))
+
+
+class CommandBar(Prose):
+    def __init__(self, suggestions: Suggestions) -> None:
+        super().__init__(classes="words")
+        self.mode = ""  # empty while the bar only shows results
+        self.editor = LineEditor()
+        self.verdict: Verdict | None = None
+        self._suggestions = suggestions
+        self._history: History | None = None
+        self._recalled: list[str] = []
+        self._recall_at = 0
+        self._result: tuple[Piece, ...] = ()
+        self._stale = False
+
+    @property
+    def history(self) -> History:
+        self._history = self._history or History()
+        return self._history
+
+    def open(self, mode: str, text: str = "") -> None:
+        self.mode, self._recalled = mode, []
+        self.editor.set(text)
+        self._changed()
+
+    def close(self) -> None:
+        self.mode, self.verdict = "", None
+        self._suggestions.offer([])
+        self.redraw()
+
+    def tell(self, *pieces: Piece) -> None:
+        self._result = pieces
+        self.redraw()
+
+    def press(self, key: str) -> str | None:
+        """Returns the text when Enter is pressed."""
+        if key == "enter":
+            text = self.editor.text
+            if self.mode == "command":
+                self.history.add(text.strip(), language.redact(text.strip(), self.fixtui.bench))
+            return text
+        if key in ("escape", "ctrl+g", "ctrl+c") or (key == "backspace" and not self.editor.text):
+            self.close()
+        elif key in ("tab", "shift+tab"):
+            self._cycle(1 if key == "tab" else -1)
+        elif key in ("up", "down", "ctrl+p", "ctrl+n") and self.mode == "command":
+            self._recall(1 if key in ("up", "ctrl+p") else -1)
+        elif self.editor.press(key):
+            self._recalled = []
+            self._changed()
+        return None
+
+    def paste(self, text: str) -> None:
+        self.editor.insert(text)
+        self._changed()
+
+    def _changed(self) -> None:
+        self._stale = True
+        self.redraw()
+
+    def catch_up(self) -> None:
+        """Suggestions and the verdict are worked out between keys, not for each key of a fast typist."""
+        if self._stale and self.mode == "command":
+            line, bench = self.editor.text, self.fixtui.bench
+            at_end = self.editor.caret == len(line) and not self._recalled and len(line) < 2000
+            choices = complete(line, bench, SCREEN_ACTIONS) if at_end else []
+            self._suggestions.offer([] if [choice.text for choice in choices] == line.split()[-1:] else choices)
+            self.verdict = language.foresee(line, bench)
+        self._stale = False
+
+    def _cycle(self, step: int) -> None:
+        self.catch_up()
+        suggestions = self._suggestions
+        if not suggestions.choices:
+            return
+        index = (suggestions.cursor + step) % suggestions.count if suggestions.has_cursor else min(step, 0) % suggestions.count
+        suggestions.has_cursor = True
+        suggestions.jump(index)
+        suggestions.refresh()
+        text = suggestions.choices[index].text
+        ending = " " if suggestions.count == 1 and not text.endswith("=") else ""
+        self.editor.set(re.sub(r"\S*$", lambda _: text + ending, self.editor.text, count=1))
+        self.verdict = language.foresee(self.editor.text, self.fixtui.bench)
+        self._changed() if suggestions.count == 1 else self.redraw()
+
+    def _recall(self, step: int) -> None:
+        if not self._recalled:
+            typed = self.editor.text
+            self._recalled, self._recall_at = [typed, *(line for line in reversed(self.history.lines) if line.startswith(typed))], 0
+        self._recall_at = max(0, min(self._recall_at + step, len(self._recalled) - 1))
+        self.editor.set(self._recalled[self._recall_at])
+        self._changed()
+
+    def redraw(self) -> None:
+        app, width = self.fixtui, max(self.size.width - 1, 20)
+        if self.mode:
+            prompt = app.paint(("key", f"{_PROMPTS[self.mode]} "))
+            shown = language.redact(self.editor.text, app.bench, keep_length=True)
+            self.show([prompt + self.editor.draw(width - prompt.cell_len - 1, app.tones["plain"], app.tones["caret"], shown)[: width - prompt.cell_len]])
+        else:
+            self.show([app.paint(*self._result)])
+        height = 1 if self.mode else max(1, min(len(self.lines(width)), _MOST_RESULT_LINES))
+        if height != self.size.height:
+            self.styles.height = height
+
+    def on_resize(self) -> None:
+        self.redraw()
