@@ -19,7 +19,9 @@ _MOST_PRINTED = 200
 
 def log_arguments(command: F) -> F:
     dictionary = click.option("--dictionary", type=FILE, metavar="XML", help="The venue's own QuickFIX dictionary.")
-    files = click.argument("files", nargs=-1, required=True, metavar="FILE...", type=click.Path(allow_dash=True, readable=False))
+    files = click.argument(
+        "files", nargs=-1, required=True, metavar="FILE...", type=click.Path(allow_dash=True, readable=False)
+    )
     return files(venue_option("By default, detected for each session.")(dictionary(command)))
 
 
@@ -28,7 +30,9 @@ def open_log(files: tuple[str, ...], venue: str | None, dictionary: Path | None,
     from fixtui.venues.profile import load_dictionary
     from fixtui.venues.venue import load_venue
 
-    return OpenLog.of_files(files, load_venue(venue) if venue else None, load_dictionary(dictionary) if dictionary else None, follow=follow)
+    return OpenLog.of_files(
+        files, load_venue(venue) if venue else None, load_dictionary(dictionary) if dictionary else None, follow=follow
+    )
 
 
 def _read(log: "OpenLog", *, keep: bool) -> None:
@@ -38,7 +42,11 @@ def _read(log: "OpenLog", *, keep: bool) -> None:
 
     def show_progress() -> None:
         while not done.wait(0.5):
-            click.echo(f"\rReading: {log.progress:.0%}, {log.conversation.analyst.count:,} messages. ctrl+c stops.", nl=False, err=True)
+            click.echo(
+                f"\rReading: {log.progress:.0%}, {log.conversation.analyst.count:,} messages. ctrl+c stops.",
+                nl=False,
+                err=True,
+            )
         click.echo("\r" + " " * 60 + "\r", nl=False, err=True)
 
     progress = threading.Thread(target=show_progress if sys.stderr.isatty() else None, daemon=True)
@@ -81,7 +89,11 @@ def explain(files: tuple[str, ...], venue: str | None, dictionary: Path | None, 
 def _print_json(log: "OpenLog") -> None:
     """A finding a line, so that a great many need little memory."""
     conversation = log.conversation
-    head = {"messages": conversation.analyst.count, "skipped": sum(reader.skipped for reader in log.readers), "notes": log.notes}
+    head = {
+        "messages": conversation.analyst.count,
+        "skipped": sum(reader.skipped for reader in log.readers),
+        "notes": log.notes,
+    }
     sys.stdout.write(json.dumps(head)[:-1] + ', "findings": [')
     for number, finding in enumerate(conversation.book.findings):
         record: dict[str, Any] = finding.as_json()
@@ -98,7 +110,9 @@ def _print_json(log: "OpenLog") -> None:
 @click.option("--output", "-o", type=FILE, required=True, help="Ends in .fix, .log, .jsonl, .csv or .md.")
 @click.option("--filter", "terms", default="", metavar="TERMS", help='As in the screen: "35=8 Symbol=ESZ6".')
 @click.option("--anonymous", is_flag=True, help="Replace names and accounts, each always by the same alias.")
-def export(files: tuple[str, ...], venue: str | None, dictionary: Path | None, output: Path, terms: str, anonymous: bool) -> None:
+def export(
+    files: tuple[str, ...], venue: str | None, dictionary: Path | None, output: Path, terms: str, anonymous: bool
+) -> None:
     """Convert logs, with secrets masked. A .md file is a write-up of the first problem."""
     from fixtui.commands.verbs.files import export_to
     from fixtui.logs.export import format_of

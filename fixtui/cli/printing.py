@@ -15,7 +15,15 @@ if TYPE_CHECKING:
     from fixtui.logs.conversation import Conversation
     from fixtui.scripts.runner import CaseResult
 
-_COLOURS = {"error": "red", "failed": "red", "removed": "red", "warning": "yellow", "added": "green", "passed": "green", "note": "cyan"}
+_COLOURS = {
+    "error": "red",
+    "failed": "red",
+    "removed": "red",
+    "warning": "yellow",
+    "added": "green",
+    "passed": "green",
+    "note": "cyan",
+}
 
 
 def say(text: str = "", tone: str = "plain", indent: int = 0, *, wrap: bool = False) -> None:

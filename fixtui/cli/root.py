@@ -26,7 +26,11 @@ def completing(kind: str) -> Callable[[click.Context, click.Parameter, str], lis
         from fixtui.venues.home import saved_names
         from fixtui.venues.venue import venue_names
 
-        known = {"venues": venue_names, "keymaps": lambda: ["default", "vim", "emacs", *saved_names(kind)], "profiles": lambda: saved_names(kind)}
+        known: dict[str, Callable[[], list[str]]] = {
+            "venues": venue_names,
+            "keymaps": lambda: ["default", "vim", "emacs", *saved_names(kind)],
+            "profiles": lambda: saved_names(kind),
+        }
         names = known[kind]() if kind in known else find_scripts(kind)
         return [name for name in names if name.startswith(start)] or [CompletionItem(start, type="file")]
 
@@ -38,13 +42,21 @@ def venue_option(help: str) -> Callable[[F], F]:
 
 
 def screen_options(command: F) -> F:
-    keymap = click.option("--keymap", metavar="NAME", help="default, vim, emacs, or your own.", shell_complete=completing("keymaps"))
-    return keymap(click.option("--theme", type=click.Choice(["dark", "light"]), help="By default, the one last chosen.")(command))
+    keymap = click.option(
+        "--keymap", metavar="NAME", help="default, vim, emacs, or your own.", shell_complete=completing("keymaps")
+    )
+    return keymap(
+        click.option("--theme", type=click.Choice(["dark", "light"]), help="By default, the one last chosen.")(command)
+    )
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
-profile_option = click.option("--profile", metavar="PROFILE", help="The counterparty.", shell_complete=completing("profiles"))
-settings_option = click.option("--settings", type=FILE, help="A TOML file of limits and accounts for the practice venue.")
+profile_option = click.option(
+    "--profile", metavar="PROFILE", help="The counterparty.", shell_complete=completing("profiles")
+)
+settings_option = click.option(
+    "--settings", type=FILE, help="A TOML file of limits and accounts for the practice venue."
+)
 
 
 def ask_secret(prompt: str) -> str | None:
@@ -53,7 +65,9 @@ def ask_secret(prompt: str) -> str | None:
     return getpass.getpass(f"{prompt}: ") if sys.stdin.isatty() else None
 
 
-def open_session(bench: "Workbench", profile: str | None, venue: str | None, settings: Path | None = None, default: str = "") -> None:
+def open_session(
+    bench: "Workbench", profile: str | None, venue: str | None, settings: Path | None = None, default: str = ""
+) -> None:
     from fixtui.venues.profile import load_profile
     from fixtui.venues.venue import load_venue
 
@@ -65,13 +79,17 @@ def open_session(bench: "Workbench", profile: str | None, venue: str | None, set
         bench.open_practice(load_venue(venue or default or DEFAULT_VENUE), settings)
 
 
-@click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(
+    invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
 @venue_option(f"The practice venue to start on.  [default: {DEFAULT_VENUE}]")
 @settings_option
 @screen_options
 @click.version_option(__version__, message="%(prog)s %(version)s")
 @click.pass_context
-def fixtui(context: click.Context, venue: str | None, settings: Path | None, keymap: str | None, theme: str | None) -> None:
+def fixtui(
+    context: click.Context, venue: str | None, settings: Path | None, keymap: str | None, theme: str | None
+) -> None:
     """Test FIX sessions by hand, and read why each reject happened.
 
     With no command, it opens the screen on a practice venue: press l to log on.

@@ -10,7 +10,16 @@ import click
 
 from fixtui.cli.logs import log_arguments, open_log
 from fixtui.cli.printing import say
-from fixtui.cli.root import ask_secret, completing, fixtui, open_session, profile_option, screen_options, settings_option, venue_option
+from fixtui.cli.root import (
+    ask_secret,
+    completing,
+    fixtui,
+    open_session,
+    profile_option,
+    screen_options,
+    settings_option,
+    venue_option,
+)
 from fixtui.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,7 +28,11 @@ if TYPE_CHECKING:
 
 
 def show(
-    keymap: str | None, theme: str | None, prepare: Callable[["Workbench"], None], log: "OpenLog | None" = None, first: str = ""
+    keymap: str | None,
+    theme: str | None,
+    prepare: Callable[["Workbench"], None],
+    log: "OpenLog | None" = None,
+    first: str = "",
 ) -> int:
     import gc
 
@@ -54,7 +67,13 @@ def connect(profile: str, keymap: str | None, theme: str | None) -> int:
 @profile_option
 @screen_options
 def view(
-    files: tuple[str, ...], venue: str | None, dictionary: Path | None, follow: bool, profile: str | None, keymap: str | None, theme: str | None
+    files: tuple[str, ...],
+    venue: str | None,
+    dictionary: Path | None,
+    follow: bool,
+    profile: str | None,
+    keymap: str | None,
+    theme: str | None,
 ) -> int:
     """Open logs or journals in the screen. With --profile, edited messages go to that counterparty."""
     if "-" in files:
@@ -79,7 +98,9 @@ def _free_standard_input() -> None:
 @click.option("--seed", type=click.IntRange(0, 10**9), help="For `learn drill`: the same seed asks the same questions.")
 @venue_option("For `learn drill`: whose table to draw from.")
 @screen_options
-def learn(lesson: str | None, listing: bool, seed: int | None, venue: str | None, keymap: str | None, theme: str | None) -> int:
+def learn(
+    lesson: str | None, listing: bool, seed: int | None, venue: str | None, keymap: str | None, theme: str | None
+) -> int:
     """Take a lesson: by name, number or file, or else the next one. `learn drill` starts drills."""
     import shlex
 
@@ -96,17 +117,29 @@ def learn(lesson: str | None, listing: bool, seed: int | None, venue: str | None
         return 0
     if lesson in ("drill", "drills"):
         load_venue(venue or "fix")
-        return show(keymap, theme, lambda _: None, first=f"drill {shlex.quote(venue or 'cme-ilink2')} {'' if seed is None else seed}")
+        return show(
+            keymap,
+            theme,
+            lambda _: None,
+            first=f"drill {shlex.quote(venue or 'cme-ilink2')} {'' if seed is None else seed}",
+        )
     name, script = resolve_lesson(lesson or "")
     # The lesson is loaded once here, so that a mistake in it is reported before the screen opens.
-    return show(keymap, theme, lambda bench: bench.close_session(Tutor(name, script, bench).live), first=f"learn {lesson or name}")
+    return show(
+        keymap,
+        theme,
+        lambda bench: bench.close_session(Tutor(name, script, bench).live),
+        first=f"learn {lesson or name}",
+    )
 
 
 @fixtui.command()
 @click.argument("profile", required=False, shell_complete=completing("profiles"))
 @venue_option("The practice venue to use, when there is no profile.")
 @settings_option
-@click.option("--keymap", metavar="NAME", help="vim for vi editing; emacs is the default.", shell_complete=completing("keymaps"))
+@click.option(
+    "--keymap", metavar="NAME", help="vim for vi editing; emacs is the default.", shell_complete=completing("keymaps")
+)
 @click.option("--vi", is_flag=True, help="The same as --keymap vim.")
 def shell(profile: str | None, venue: str | None, settings: Path | None, keymap: str | None, vi: bool) -> None:
     """The same commands at a prompt, with answers printed above it."""

@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fixtui.cli.printing import RowPrinter, print_result, say
-from fixtui.cli.root import FILE, ask_secret, completing, fixtui, json_option, open_session, profile_option, settings_option, venue_option
+from fixtui.cli.root import (
+    FILE,
+    ask_secret,
+    completing,
+    fixtui,
+    json_option,
+    open_session,
+    profile_option,
+    settings_option,
+    venue_option,
+)
 from fixtui.errors import Failure, InputError, did_you_mean
 
 if TYPE_CHECKING:
@@ -16,7 +26,9 @@ if TYPE_CHECKING:
     from fixtui.scripts.runner import CaseResult
     from fixtui.scripts.script import Script
 
-report_option = click.option("--report", "reports", type=FILE, multiple=True, help="Ends in .html, .md, .xml (JUnit) or .json.")
+report_option = click.option(
+    "--report", "reports", type=FILE, multiple=True, help="Ends in .html, .md, .xml (JUnit) or .json."
+)
 
 
 @fixtui.command()
@@ -27,7 +39,15 @@ report_option = click.option("--report", "reports", type=FILE, multiple=True, he
 @click.option("--log", type=FILE, help="Write a message a line, with | for SOH.")
 @json_option
 @click.option("--yes", is_flag=True, help="Send to a production profile without asking.")
-def run(script: Path, profile: str | None, venue: str | None, settings: Path | None, log: Path | None, as_json: bool, yes: bool) -> int:
+def run(
+    script: Path,
+    profile: str | None,
+    venue: str | None,
+    settings: Path | None,
+    log: Path | None,
+    as_json: bool,
+    yes: bool,
+) -> int:
     """Run a script of commands, without a screen."""
     import sys
 
@@ -38,7 +58,13 @@ def run(script: Path, profile: str | None, venue: str | None, settings: Path | N
     parsed = read_script(script)
     if log and (not log.parent.is_dir() or log.is_dir() or log.resolve() == script.resolve()):
         raise InputError(f"{log}: the log cannot be written there.")
-    confirm = (lambda _: True) if yes else (lambda question: click.confirm(question, err=True)) if sys.stdin.isatty() else None
+    confirm = (
+        (lambda _: True)
+        if yes
+        else (lambda question: click.confirm(question, err=True))
+        if sys.stdin.isatty()
+        else None
+    )
     printer = None if as_json else RowPrinter()
     bench = Workbench(Face(ask_secret=ask_secret, confirm=confirm))
     try:
@@ -49,7 +75,9 @@ def run(script: Path, profile: str | None, venue: str | None, settings: Path | N
     finally:
         conversations = [live.conversation for live in bench.opened]
         if log and conversations:
-            write_file(log, (line for one in conversations for line in exported(one, range(1, len(one) + 1), "piped", None)))
+            write_file(
+                log, (line for one in conversations for line in exported(one, range(1, len(one) + 1), "piped", None))
+            )
     passed = not failure and all(result.status != "failed" for result in results)
     if printer:
         for conversation in conversations:
@@ -59,10 +87,18 @@ def run(script: Path, profile: str | None, venue: str | None, settings: Path | N
         findings, before = [], 0
         for conversation in conversations:
             for finding in conversation.book.findings:
-                lines = {"line": max(before + finding.line, 1), "ref_line": finding.ref_line and before + finding.ref_line}
+                lines = {
+                    "line": max(before + finding.line, 1),
+                    "ref_line": finding.ref_line and before + finding.ref_line,
+                }
                 findings.append({**finding.as_json(), **lines})
             before += len(conversation)
-        document: dict[str, Any] = {"passed": passed, "messages": before, "failure": failure or None, "findings": findings}
+        document: dict[str, Any] = {
+            "passed": passed,
+            "messages": before,
+            "failure": failure or None,
+            "findings": findings,
+        }
         click.echo(json.dumps({**document, "cases": [result.as_json() for result in results]}, indent=2))
     if failure:
         raise Failure(failure)
@@ -100,10 +136,18 @@ def _play(script: "Script", bench: "Workbench", printer: RowPrinter | None) -> t
 @json_option
 @click.option("--case", "wanted", multiple=True, metavar="TEXT", help="Only the cases whose names contain this.")
 @click.option("--list", "listing", is_flag=True, help="List the suite's cases, or with no suite, the suites.")
-def certify(suite: str | None, profile: str | None, reports: tuple[Path, ...], as_json: bool, wanted: tuple[str, ...], listing: bool) -> int:
+def certify(
+    suite: str | None,
+    profile: str | None,
+    reports: tuple[Path, ...],
+    as_json: bool,
+    wanted: tuple[str, ...],
+    listing: bool,
+) -> int:
     """Run a certification suite: on the practice venue, or with --profile on a counterparty."""
     from fixtui.commands.workbench import Face, Workbench
-    from fixtui.scripts.reports import Report, as_json as json_report, renderer_for, session_facts, write_report
+    from fixtui.scripts.reports import Report, renderer_for, session_facts, write_report
+    from fixtui.scripts.reports import as_json as json_report
     from fixtui.scripts.runner import refuse_production, run_suite
     from fixtui.scripts.script import find_scripts, named_script, read_script
     from fixtui.venues.profile import load_profile
@@ -115,7 +159,9 @@ def certify(suite: str | None, profile: str | None, reports: tuple[Path, ...], a
     script = named_script("suites", suite)
     cases = [case for case in script.parts if not wanted or any(text.lower() in case.name.lower() for text in wanted)]
     if not cases:
-        hint = did_you_mean(wanted[0], [case.name for case in script.parts]) if wanted else " Start each with: case NAME"
+        hint = (
+            did_you_mean(wanted[0], [case.name for case in script.parts]) if wanted else " Start each with: case NAME"
+        )
         raise InputError(f"{suite} has no such case.{hint}")
     if listing:
         say("\n".join(case.name for case in cases))

@@ -25,11 +25,26 @@ if TYPE_CHECKING:
 @click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 lets a classroom in.")
 @settings_option
 @click.option("--traffic", is_flag=True, help="Print every message.")
-@click.option("--certify", is_flag=True, help="Play the logon and recovery tests against the first client, and grade it.")
-@click.option("--patience", type=click.FloatRange(1), default=45, show_default=True, help="Seconds for that client to log on again.")
+@click.option(
+    "--certify", is_flag=True, help="Play the logon and recovery tests against the first client, and grade it."
+)
+@click.option(
+    "--patience",
+    type=click.FloatRange(1),
+    default=45,
+    show_default=True,
+    help="Seconds for that client to log on again.",
+)
 @report_option
 def serve(
-    name: str, port: int, host: str, settings: Path | None, traffic: bool, certify: bool, patience: float, reports: tuple[Path, ...]
+    name: str,
+    port: int,
+    host: str,
+    settings: Path | None,
+    traffic: bool,
+    certify: bool,
+    patience: float,
+    reports: tuple[Path, ...],
 ) -> int:
     """Run a practice venue for others to connect to."""
     from fixtui.net.loop import NetworkThread
@@ -44,7 +59,10 @@ def serve(
         renderer_for(path)
     venue = load_venue(name)
     # Ids follow the clock, so that a client's journal sees no ExecID twice when the venue is restarted.
-    server, thread = VenueServer(Exchange(venue, venue.practice(settings), int(time.time()) % 10**7 * 10**5)), NetworkThread()
+    server, thread = (
+        VenueServer(Exchange(venue, venue.practice(settings), int(time.time()) % 10**7 * 10**5)),
+        NetworkThread(),
+    )
     _ = venue.rules  # a broken table is reported before anyone connects
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -99,8 +117,13 @@ def _rehearse(server: "VenueServer", thread: "NetworkThread", patience: float, r
             results.append(result)
             print_result(result)
     stopped = list(rehearsal.plan)[len(results) :]
-    results += [CaseResult(name, "skipped", "The rehearsal was stopped first.", rehearsal.conversation) for name in stopped]
-    facts = {"Client": printable(rehearsal.sender) or "none logged on", "Started": f"{format_timestamp(started, millis=False)} UTC"}
+    results += [
+        CaseResult(name, "skipped", "The rehearsal was stopped first.", rehearsal.conversation) for name in stopped
+    ]
+    facts = {
+        "Client": printable(rehearsal.sender) or "none logged on",
+        "Started": f"{format_timestamp(started, millis=False)} UTC",
+    }
     report = Report(f"Rehearsal for {server.exchange.venue.settings.title}", facts, results)
     for path in reports:
         write_report(report, path)

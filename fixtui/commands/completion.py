@@ -38,7 +38,12 @@ def complete(line: str, bench: Workbench, extra_commands: Mapping[str, str] | No
     name, live, position = before[0], bench.current, len(before)
     if position == 1 and name in ("open", "practice", "use", "help", *_FIXED_WORDS):
         sessions = [session.profile.name for session in bench.sessions]
-        names: Mapping[str, Iterable[str]] = {"open": saved_names("profiles"), "practice": venue_names(), "use": sessions, "help": COMMANDS}
+        names: Mapping[str, Iterable[str]] = {
+            "open": saved_names("profiles"),
+            "practice": venue_names(),
+            "use": sessions,
+            "help": COMMANDS,
+        }
         return _starting(word, _FIXED_WORDS.get(name) or dict.fromkeys(names[name], ""))
     return _in_session(live, before, word) if live else []
 
@@ -78,7 +83,9 @@ def _fields(word: str, msg_type: str, dictionary: Dictionary) -> list[Choice]:
     if name.isdigit():
         choices = {f"{tag}{ending}": dictionary.names.get(tag, "") for tag in tags if str(tag).startswith(name)}
     else:
-        choices = {f"{dictionary.names[tag]}{ending}": f"{tag}  {help_line(tag)}" for tag in tags if tag in dictionary.names}
+        choices = {
+            f"{dictionary.names[tag]}{ending}": f"{tag}  {help_line(tag)}" for tag in tags if tag in dictionary.names
+        }
     return [Choice(sign + text, meaning) for text, meaning in _starting(name, choices)]
 
 
@@ -101,5 +108,7 @@ def _starting(word: str, choices: Mapping[str, str]) -> list[Choice]:
     """Those that start with the word come first, then those that merely contain it."""
     wanted = word.lower()
     found = [text for text in choices if text.lower().startswith(wanted)]
-    found += [text for text in choices if len(wanted) > 2 and wanted in text.lower() and not text.lower().startswith(wanted)]
+    found += [
+        text for text in choices if len(wanted) > 2 and wanted in text.lower() and not text.lower().startswith(wanted)
+    ]
     return [Choice(text, choices[text]) for text in found[:_MOST_CHOICES]]

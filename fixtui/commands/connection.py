@@ -84,7 +84,8 @@ class Connection:
 
     def close(self) -> None:
         self._ticker.cancel()
-        self.thread.call(lambda: (self._end(), self.recorder.journal.close()))
+        self.thread.call(self._end)
+        self.thread.call(self.recorder.journal.close)
 
     def remark(self, text: str, finding: Finding | None = None) -> None:
         self.recorder.conversation.remark(time.time(), text, finding)
@@ -105,7 +106,10 @@ class Connection:
         self._garbage_noted = now
         start = printable(self.recorder.masker.text(raw[:400].decode("latin-1"))[:40])
         if len(raw) > MAX_MESSAGE_BYTES:
-            self.remark(f'Dropped {len(raw):,} bytes: a message may be {MAX_MESSAGE_BYTES >> 20} MB at most. They began "{start}".')
+            self.remark(
+                f"Dropped {len(raw):,} bytes: a message may be {MAX_MESSAGE_BYTES >> 20} MB at most. "
+                f'They began "{start}".'
+            )
         else:
             self.remark(f'Ignored {len(raw):,} bytes that are not FIX: "{start}".')
 
@@ -116,7 +120,9 @@ class Connection:
         if leftover.startswith(_TLS_ALERT):
             cause = "The other side answered in TLS, and hung up. This port wants TLS."
             self.recorder.conversation.analyst.disconnected(by_us=True)
-            self._report("net.tls", "This port wants TLS", cause, "The session is not logged on.", "Add [tls] to the profile.")
+            self._report(
+                "net.tls", "This port wants TLS", cause, "The session is not logged on.", "Add [tls] to the profile."
+            )
             return
         if leftover.strip():
             self._garbage_noted = 0
@@ -130,7 +136,9 @@ class Connection:
         if state is State.LOGGED_ON and not explained:
             cause = f"{sentence} No Logout came first, so the cause may be a crash, a restart or the network."
             outcome = "Open orders may still be working. The sequence numbers are kept."
-            self._report("net.closed", "The connection was lost", cause, outcome, "Log on again; any gap will be filled.")
+            self._report(
+                "net.closed", "The connection was lost", cause, outcome, "Log on again; any gap will be filled."
+            )
         else:
             self.remark(sentence, explained[-1] if explained else None)
         if state is State.LOGGED_ON:

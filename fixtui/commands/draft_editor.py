@@ -13,7 +13,9 @@ class DraftEditor:
         self.draft = draft if focus is None or focus in draft else dictionary.put(draft, focus, "")
         starts = (focus,) if focus is not None else (44, *_WORTH_EDITING) if draft.msg_type == "G" else _WORTH_EDITING
         empty = next((at for at, field in enumerate(self.draft.fields) if field == (focus, "")), None)
-        first_of_body = next((at for at, field in enumerate(self.draft.fields) if field.tag not in dictionary.header), 0)
+        first_of_body = next(
+            (at for at, field in enumerate(self.draft.fields) if field.tag not in dictionary.header), 0
+        )
         self.at = empty or next((at for tag in starts if (at := self.draft.index(tag)) is not None), first_of_body)
 
     @property
@@ -52,10 +54,17 @@ class DraftEditor:
         dictionary, kind = self._dictionary, self.draft.msg_type
         around = dictionary.groups_around(kind, tag)
         member = ((around[-1].group or {}) if around else dictionary.body(kind)).get(tag)
-        added = [Field(tag, "1"), *(Field(inner, "") for inner in list(member.group)[:3])] if member and member.group else [Field(tag, "")]
+        added = (
+            [Field(tag, "1"), *(Field(inner, "") for inner in list(member.group)[:3])]
+            if member and member.group
+            else [Field(tag, "")]
+        )
         in_body = all(other not in dictionary.header and other != 10 for other in (tag, self.field.tag))
         here = dictionary.groups_around(kind, self.field.tag)
-        opens_group = self.at + 1 < len(self.draft.fields) and dictionary.groups_around(kind, self.draft.fields[self.at + 1].tag) != here
+        opens_group = (
+            self.at + 1 < len(self.draft.fields)
+            and dictionary.groups_around(kind, self.draft.fields[self.at + 1].tag) != here
+        )
         fits_here = in_body and here == around and (bool(here) or not opens_group)
         self.at = self.at + 1 if fits_here else dictionary.place_for(self.draft, tag)
         self.draft = self.draft.spliced(self.at, 0, *added)
@@ -63,7 +72,11 @@ class DraftEditor:
 
     def add_entry(self) -> None:
         """Copies the entry that the cursor is in, and counts it."""
-        groups = [node for node, _, _ in walk(nest(self.draft, self._dictionary)) if node.entries and node.at <= self.at < node.end]
+        groups = [
+            node
+            for node, _, _ in walk(nest(self.draft, self._dictionary))
+            if node.entries and node.at <= self.at < node.end
+        ]
         if groups:
             group = groups[-1]
             entry = next((entry for entry in group.entries if self.at < entry[-1].end), group.entries[-1])

@@ -29,13 +29,19 @@ def header_fields(profile: Profile) -> tuple[Field, ...]:
         name, equals, value = entry.partition("=")
         tag = tag_named(name, dictionary)
         header[tag] = AUTO if placeholder(value) else to_wire(value) if equals else profile.defaults.get(tag, "")
-    header |= {tag: value for tag, value in profile.own_fields.items() if tag in dictionary.header and tag not in (8, 9, 35)}
+    header |= {
+        tag: value for tag, value in profile.own_fields.items() if tag in dictionary.header and tag not in (8, 9, 35)
+    }
     return tuple(Field(tag, value) for tag, value in header.items() if value)
 
 
 class Drafter:
     def __init__(
-        self, profile: Profile, credentials: Mapping[str, str], envelope: Callable[[str], Message], now: Callable[[], float]
+        self,
+        profile: Profile,
+        credentials: Mapping[str, str],
+        envelope: Callable[[str], Message],
+        now: Callable[[], float],
     ) -> None:
         self._profile, self._envelope, self._now = profile, envelope, now
         self.dictionary = profile.dictionary
@@ -44,11 +50,15 @@ class Drafter:
     @cached_property
     def built_in(self) -> dict[str, Template]:
         known = self.dictionary.message_names
-        return {name: template for name, template in venue_templates(self._profile.venue).items() if template.type in known}
+        return {
+            name: template for name, template in venue_templates(self._profile.venue).items() if template.type in known
+        }
 
     def names(self) -> dict[str, str]:
         """Each template's name, with what it is for."""
-        return {name: template.about for name, template in self.built_in.items()} | dict.fromkeys(saved_templates(), "Saved by you")
+        return {name: template.about for name, template in self.built_in.items()} | dict.fromkeys(
+            saved_templates(), "Saved by you"
+        )
 
     def template(self, name: str) -> Template:
         """By name, by file, or by message type: the venue's first for that type, or else one from the dictionary."""
@@ -61,7 +71,9 @@ class Drafter:
             hint = did_you_mean(name, [*self.names(), *self.dictionary.message_names.values()])
             raise InputError(f"{quoted(name)} is not a template or a message type.{hint}")
         typed = (template for template in self.built_in.values() if template.type == (msg_type or name))
-        return next(typed, None) or Template(msg_type or name, fields=tuple(self._sample(self.dictionary.body(msg_type or name))))
+        return next(typed, None) or Template(
+            msg_type or name, fields=tuple(self._sample(self.dictionary.body(msg_type or name)))
+        )
 
     def build(self, template: Template, symbol: str = "", order: Order | None = None) -> Message:
         dictionary = self.dictionary
@@ -80,7 +92,9 @@ class Drafter:
 
     def _belongs(self, tag: int, msg_type: str) -> bool:
         dictionary = self.dictionary
-        in_layout = tag in dictionary.header or tag in dictionary.body(msg_type) or dictionary.groups_around(msg_type, tag)
+        in_layout = (
+            tag in dictionary.header or tag in dictionary.body(msg_type) or dictionary.groups_around(msg_type, tag)
+        )
         return bool(in_layout) or tag in self.carried  # many FIX 4.2 venues take 553 and 554 all the same
 
     def _extras(self, msg_type: str, layout: Layout, present: set[int]) -> list[Field]:
@@ -141,7 +155,11 @@ class Drafter:
         slots = {"symbol": name, "root": found[1] if found and found.groups() else name}
         fields = {tag: fill(text, slots) for tag, text in instrument.fields.items()}
         if name == self.symbol:
-            fields |= {tag: profile.own_fields[tag] for tag in fields if tag in profile.own_fields and profile.own_fields[tag] != name}
+            fields |= {
+                tag: profile.own_fields[tag]
+                for tag in fields
+                if tag in profile.own_fields and profile.own_fields[tag] != name
+            }
         return [Field(*pair) for pair in fields.items()]
 
     @property

@@ -27,7 +27,9 @@ def _parse(word: Word, dictionary: Dictionary) -> Edit:
     if name.startswith("-") and not equals:
         return Edit("drop", tag_named(name[1:], dictionary))
     if not equals or not name.lstrip("+") or name.startswith("-"):
-        raise InputError(f'{quoted(word.text)} is not an edit. Write Price=10, -Price or +44=10; quote a value with spaces.')
+        raise InputError(
+            f"{quoted(word.text)} is not an edit. Write Price=10, -Price or +44=10; quote a value with spaces."
+        )
     tag = tag_named(name.removeprefix("+"), dictionary)
     value = to_wire(typed) if word.quoted else AUTO if typed == AUTO_WORD else value_named(tag, typed, dictionary)
     return Edit("add" if name.startswith("+") else "set", tag, value)

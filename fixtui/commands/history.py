@@ -13,7 +13,9 @@ class History:
     def __init__(self) -> None:
         self._path = data_folder() / "history"
         try:
-            self.lines = [line for line in self._path.read_text("utf-8", "replace").split("\n") if line.isprintable() and line]
+            self.lines = [
+                line for line in self._path.read_text("utf-8", "replace").split("\n") if line.isprintable() and line
+            ]
         except OSError:
             self.lines = []
 

@@ -2,12 +2,14 @@
 
 import re
 
-from fixtui.commands import verbs as verbs
+from fixtui.commands import verbs
 from fixtui.commands.command import COMMANDS, Action, Arguments, Sending
 from fixtui.commands.words import MAX_LINE_CHARACTERS, quoted, split
 from fixtui.commands.workbench import Step, Workbench
 from fixtui.diagnose.predict import Verdict
 from fixtui.errors import FixtuiError, InputError, did_you_mean
+
+__all__ = ["COMMANDS", "foresee", "parse", "redact", "run", "verbs"]
 
 _SECRET_NAMES = r"\w*(?:pas+w|pwd|secret|licen[cs]e)\w*|RawData|SecureData"
 _FORESEEN = ("send", "order", "cancel", "replace", "status", "raw", "resend", "logon")
@@ -23,7 +25,9 @@ def parse(line: str, bench: Workbench) -> Action:
         return lambda _: ""
     if not (known := COMMANDS.get(name.lower())):
         pasted = ' To send fields as they are, put "raw" before them.' if re.match(r"\d+=", name) else ""
-        raise InputError(f"{quoted(name)} is not a command.{pasted or did_you_mean(name, COMMANDS) or ' `help` lists them.'}")
+        raise InputError(
+            f"{quoted(name)} is not a command.{pasted or did_you_mean(name, COMMANDS) or ' `help` lists them.'}"
+        )
     words = [] if known.name == "raw" else split(rest, bench.variable)
     return known.parse(Arguments(known, words, rest.strip(), bench))
 
@@ -60,9 +64,15 @@ def redact(line: str, bench: Workbench, *, keep_length: bool = False) -> str:
         return found[1] + "*" * (len(found[2]) if keep_length or not found[2] else 3)
 
     tags = {tag for live in bench.sessions for tag in live.masker.tags} or {554}
-    names = "|".join([_SECRET_NAMES, *map(str, tags), *(s.dictionary.names.get(tag, "554") for s in bench.sessions for tag in tags)])
+    names = "|".join(
+        [_SECRET_NAMES, *map(str, tags), *(s.dictionary.names.get(tag, "554") for s in bench.sessions for tag in tags)]
+    )
     value = r"[^|\x01]*" if line.lstrip().lower().startswith("raw") else r"""(?:"(?:[^"\\]|\\.)*+"?|'[^']*'?|\S*)"""
-    hidden = re.sub(rf"(?i)((?<![\w.])(?=\w{{1,40}}[=~])(?:{names})[=~]|(?<=\^A|01)(?:554|925)=|^\s*set\s+(?:{_SECRET_NAMES})\s+)(?!\{{auto\}}|\$\w+(?:\s|$))({value})", hide, line)
+    hidden = re.sub(
+        rf"(?i)((?<![\w.])(?=\w{{1,40}}[=~])(?:{names})[=~]|(?<=\^A|01)(?:554|925)=|^\s*set\s+(?:{_SECRET_NAMES})\s+)(?!\{{auto\}}|\$\w+(?:\s|$))({value})",
+        hide,
+        line,
+    )
     return _masked(hidden, bench)
 
 

@@ -82,8 +82,12 @@ class LiveSession:
         key = self.credentials.get(signing.credential, "") if signing else ""
         if signing:
             signing.sign(Message(()), key)  # a key that cannot be used is reported now, not at the first logon
-        values = {tag: to_wire(self.credentials[name]) for name, tag in carried.items() if tag and name in self.credentials}
-        return Facts(signing=signing, key=key, credentials=values, limits=self.server.exchange.settings if self.server else None)
+        values = {
+            tag: to_wire(self.credentials[name]) for name, tag in carried.items() if tag and name in self.credentials
+        }
+        return Facts(
+            signing=signing, key=key, credentials=values, limits=self.server.exchange.settings if self.server else None
+        )
 
     def _config(self, version: str) -> SessionConfig:
         settings, habits = self.profile.settings, self.venue.settings.session
@@ -99,7 +103,9 @@ class LiveSession:
             header=header_fields(self.profile),
             habits=habits,
             screen=self._screen_strictly if settings.strict else None,
-            finish=lambda draft, now: fill_draft(draft, now, self.venue, self.dictionary, self.credentials, self.ids.take),
+            finish=lambda draft, now: fill_draft(
+                draft, now, self.venue, self.dictionary, self.credentials, self.ids.take
+            ),
         )
 
     def _screen_strictly(self, message: Message) -> Refusal | None:
@@ -149,7 +155,9 @@ class LiveSession:
             self.last_command_line = len(self.conversation) + 1
             return [self.session.send(draft, now) for _ in range(copies)][-1]
 
-        self.typed_secrets |= {tag: value for tag, value in draft.fields if self.masker.is_secret(tag) and value != AUTO}
+        self.typed_secrets |= {
+            tag: value for tag, value in draft.fields if self.masker.is_secret(tag) and value != AUTO
+        }
         return self.connection.do(work)
 
     def logon_draft(self, edits: list[Edit]) -> Message:
@@ -188,7 +196,12 @@ class LiveSession:
         finding = self.latest_problem()
         rule = self.venue.known_rule(finding.rule) if finding else None
         ends = self.session.config.habits.reject_ends_session or (rule is not None and rule.effect == "logout")
-        if finding and ends and finding.line == len(self.conversation) and self.conversation.entry(finding.line).message.msg_type == "3":
+        if (
+            finding
+            and ends
+            and finding.line == len(self.conversation)
+            and self.conversation.entry(finding.line).message.msg_type == "3"
+        ):
             self.wait(lambda: self.state is State.DISCONNECTED, 1)
 
     def conclude(self) -> None:
@@ -208,7 +221,9 @@ class LiveSession:
         """The bytes that would go out now, with secrets masked, and what the venue would say to them."""
         session, now = self.session, time.time()
         shifted = now + session.controls.clock_shift
-        message = fill_draft(session.preview(draft, now), shifted, self.venue, self.dictionary, self.credentials, self.ids.peek)
+        message = fill_draft(
+            session.preview(draft, now), shifted, self.venue, self.dictionary, self.credentials, self.ids.peek
+        )
         fresh = self.state is State.DISCONNECTED and session.config.habits.reset_on_connect
         logged_on = session.logged_on or (as_if_logged_on and message.msg_type != "A")
         facts = replace(
@@ -218,7 +233,9 @@ class LiveSession:
             expected_seq=1 if fresh else session.outbound.upcoming,
             last_sent=session.inbound.expected - 1,
             agreed={8: session.begin_string, 49: session.sender, 56: session.target} if logged_on else {},
-            used_ids=[message[11]] if (order := self.blotter.by_id.get(message[11])) and order.status not in ("", "8") else [],
+            used_ids=[message[11]]
+            if (order := self.blotter.by_id.get(message[11])) and order.status not in ("", "8")
+            else [],
             order_state=self._order_state,
         )
         verdict = predict(Case(message, self.dictionary, facts), self.venue.rules, self.profile.peer)

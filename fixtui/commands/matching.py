@@ -90,9 +90,14 @@ def parse_conditions(words: Sequence[Word], dictionary: Dictionary) -> tuple[Con
 def _condition(word: Word, dictionary: Dictionary) -> Condition:
     if not (found := _CONDITION.fullmatch(word.text)):
         if not re.fullmatch(r"-?[A-Za-z]\w*|-\d+", word.text):
-            raise InputError(f"{quoted(word.text)} is not a condition. Write Field=value or Field~fragment; quote a value with spaces.")
+            raise InputError(
+                f"{quoted(word.text)} is not a condition. Write Field=value or Field~fragment; "
+                "quote a value with spaces."
+            )
         return Condition(tag_named(word.text.removeprefix("-"), dictionary), "-" * word.text.startswith("-"))
     tag, sign, typed = tag_named(found[1], dictionary), found[2], found[3]
     choices = [typed] if word.quoted else typed.split("|")
     named = sign in ("=", "!=") and not word.quoted
-    return Condition(tag, sign, tuple(value_named(tag, choice, dictionary) if named else to_wire(choice) for choice in choices))
+    return Condition(
+        tag, sign, tuple(value_named(tag, choice, dictionary) if named else to_wire(choice) for choice in choices)
+    )

@@ -33,9 +33,16 @@ class JournalReader(LogReader):
 
 class OpenLog:
     def __init__(
-        self, sources: Sequence[Source], venue: Venue | None = None, dictionary: Dictionary | None = None, *, follow: bool = False
+        self,
+        sources: Sequence[Source],
+        venue: Venue | None = None,
+        dictionary: Dictionary | None = None,
+        *,
+        follow: bool = False,
     ) -> None:
-        self.readers = [(JournalReader if source.starts_with(_SQLITE_MARK) else LogReader)(source) for source in sources]
+        self.readers = [
+            (JournalReader if source.starts_with(_SQLITE_MARK) else LogReader)(source) for source in sources
+        ]
         self.follow = follow
         title = ", ".join(Path(source.name).name for source in sources)
         self.conversation = Conversation(title, Analyst(venue, dictionary), live=False)
@@ -46,7 +53,12 @@ class OpenLog:
 
     @classmethod
     def of_files(
-        cls, names: Sequence[str], venue: Venue | None = None, dictionary: Dictionary | None = None, *, follow: bool = False
+        cls,
+        names: Sequence[str],
+        venue: Venue | None = None,
+        dictionary: Dictionary | None = None,
+        *,
+        follow: bool = False,
     ) -> "OpenLog":
         kind = FollowedSource if follow else Source
         return cls([kind(name) for name in dict.fromkeys(names)], venue, dictionary, follow=follow)
@@ -59,7 +71,9 @@ class OpenLog:
     @property
     def notes(self) -> list[str]:
         several = len(self.readers) > 1
-        return [f"{reader.source.name}: {note}" if several else note for reader in self.readers for note in reader.notes]
+        return [
+            f"{reader.source.name}: {note}" if several else note for reader in self.readers for note in reader.notes
+        ]
 
     def read(self, *, keep: bool = True, politely: bool = False) -> None:
         """To the end, or until cancelled. `politely` leaves room for a screen's thread."""

@@ -56,7 +56,10 @@ class Recorder:
             elif isinstance(event, Received):
                 self._received(message := next(masked), conversation.add_live(message.encode(), False, now))
             elif isinstance(event, Delivered):
-                message, line = self.masker.message(event.message), self._lines.pop(event.message[34], len(conversation))
+                message, line = (
+                    self.masker.message(event.message),
+                    self._lines.pop(event.message[34], len(conversation)),
+                )
                 for impossibility in self.blotter.received(copied_message(message) or message):
                     conversation.book.add(self._finding(impossibility, message, line))
             elif isinstance(event, Notice):

@@ -8,7 +8,20 @@ from fixtui.commands.workbench import Step
 from fixtui.dictionary import Dictionary
 from fixtui.wire import Message
 
-_NOT_REPLAYED = ("help", "templates", "orders", "sessions", "save", "export", "explain", "expect", "open", "practice", "use", "close")
+_NOT_REPLAYED = (
+    "help",
+    "templates",
+    "orders",
+    "sessions",
+    "save",
+    "export",
+    "explain",
+    "expect",
+    "open",
+    "practice",
+    "use",
+    "close",
+)
 _TELLING_TAGS = {"8": (150, 39), "3": (373, 371), "j": (380,), "9": (102,), "Y": (281,), "4": (123,)}
 _MOST_EXPECTATIONS = 20
 
@@ -37,7 +50,11 @@ def script_from_steps(steps: Sequence[Step]) -> list[str]:
             if name := name_for(request[11], "order"):
                 lines.append(f"set {name} $id")
                 if not _mention(request[11]).search(command):
-                    command = command.replace("11={auto}", f"11={request[11]}") if command.startswith("raw") else f"{command} 11={request[11]}"
+                    command = (
+                        command.replace("11={auto}", f"11={request[11]}")
+                        if command.startswith("raw")
+                        else f"{command} 11={request[11]}"
+                    )
         for value, name in variables.items():
             command = _mention(value).sub(f"${{{name}}}", command)
         lines.append(_without_stars(command))

@@ -18,7 +18,9 @@ class NeedsChoice(Failure):
         self.draft, self.tag = draft, tag
 
 
-def redraft(message: Message, live: LiveSession, *, new_id: bool, foreign: bool = False, keep: int | None = None) -> Message:
+def redraft(
+    message: Message, live: LiveSession, *, new_id: bool, foreign: bool = False, keep: int | None = None
+) -> Message:
     """With a fresh header, time and signature. A `foreign` message, from a log, also takes this session's ids."""
     signing = live.venue.settings.signing
     renewed = {*_RENEWED, *([60] if keep != 60 else []), *(_OF_THE_SESSION if foreign else ())}

@@ -10,7 +10,9 @@ from fixtui.wire import shorten, visible
 MAX_LINE_CHARACTERS = 1_000_000
 LONGEST_WAIT = 7 * 86400
 
-_WORD = re.compile(r"""(?P<head>[^\s="'~]*[=~]|)(?:"(?P<double>(?:[^"\\]|\\.)*+)"|'(?P<single>[^']*)')(?=\s|$)|(?P<bare>\S+)""", re.S)
+_WORD = re.compile(
+    r"""(?P<head>[^\s="'~]*[=~]|)(?:"(?P<double>(?:[^"\\]|\\.)*+)"|'(?P<single>[^']*)')(?=\s|$)|(?P<bare>\S+)""", re.S
+)
 _OPEN_QUOTE = re.compile(r"""([^\s="'~]*[=~]|)["']""")
 _ESCAPE = re.compile(r'\\(x[0-9a-fA-F]{2}|["\\$])')
 _VARIABLE = re.compile(r"\$\{(\w+)\}|\$([A-Za-z_]\w*)")
@@ -62,7 +64,10 @@ def substitute(text: str, lookup: Lookup) -> str:
     def value(found: re.Match[str]) -> str:
         known = lookup(found[1] or found[2])
         if known is None and (found[1] or re.fullmatch(rf"(?:[^=]*[=~])?{re.escape(found[0])}", text)):
-            raise InputError("A variable here has no value. Set it first with `set` or `capture`, or put the text in 'single quotes'.")
+            raise InputError(
+                "A variable here has no value. Set it first with `set` or `capture`, "
+                "or put the text in 'single quotes'."
+            )
         return found[0] if known is None else known
 
     return _VARIABLE.sub(value, text) if "$" in text else text
@@ -72,7 +77,9 @@ def escape(wire_text: str, special: str = '"\\$') -> str:
     """Wire text as it can be typed, losing no byte."""
     typed = wire_text.encode("latin-1").decode("utf-8", "surrogateescape")
     return "".join(
-        "".join(f"\\x{byte:02x}" for byte in char.encode("utf-8", "surrogateescape")) if char in special or visible(char) != char else char
+        "".join(f"\\x{byte:02x}" for byte in char.encode("utf-8", "surrogateescape"))
+        if char in special or visible(char) != char
+        else char
         for char in typed
     )
 

@@ -72,7 +72,9 @@ class Workbench:
         credentials = self._credentials.get(key) or fetch_credentials(profile, self.face.ask_secret)
         if self._rehearsing:
             self._credentials[key] = credentials
-        live = LiveSession(profile, credentials, self.thread, self.cancelled, reconnects=self.face.interactive, server=server)
+        live = LiveSession(
+            profile, credentials, self.thread, self.cancelled, reconnects=self.face.interactive, server=server
+        )
         self.sessions.append(live)
         self.opened.append(live)
         self.current, self.selected = live, None
@@ -82,7 +84,12 @@ class Workbench:
         settings = venue.practice(settings_file)
         server = VenueServer(Exchange(venue, settings))
         self.thread.start(server.start("127.0.0.1", 0)).result()
-        return self.open(practice_profile(venue, {**settings.profile, **({"version": version} if version in VERSIONS else {})}, server.port), server)
+        return self.open(
+            practice_profile(
+                venue, {**settings.profile, **({"version": version} if version in VERSIONS else {})}, server.port
+            ),
+            server,
+        )
 
     @contextmanager
     def rehearsing(self) -> Iterator[None]:
@@ -104,7 +111,9 @@ class Workbench:
     def clear_to_send(self, draft: Message, copies: int = 1) -> None:
         live = self.live
         types = {value for tag, value in draft.fields if tag == 35}
-        if not live.profile.settings.production or (types and types <= ADMIN_TYPES and "\x0135=" not in "".join(v for _, v in draft.fields)):
+        if not live.profile.settings.production or (
+            types and types <= ADMIN_TYPES and "\x0135=" not in "".join(v for _, v in draft.fields)
+        ):
             return
         from fixtui.diagnose.summary import summarise
 
@@ -112,7 +121,10 @@ class Workbench:
         what = f"{live.dictionary.message_name(message.msg_type)} {summarise(message, live.dictionary)}"
         question = f"Send {f'{copies} times ' * (copies > 1)}{what} to {live.profile.peer}, in PRODUCTION?"
         if not self.face.confirm:
-            raise InputError(f"{live.profile.name} is a production profile, and there is nobody to ask before sending. Pass --yes to allow it.")
+            raise InputError(
+                f"{live.profile.name} is a production profile, and there is nobody to ask before sending. "
+                "Pass --yes to allow it."
+            )
         if not self.face.confirm(question):
             raise Failure("Not sent.")
 

@@ -29,7 +29,12 @@ _CHECKSUMS = [b"%03d" % value for value in range(256)]
 
 class Analyst:
     def __init__(
-        self, venue: Venue | None, dictionary: Dictionary | None = None, masker: Masker | None = None, *, fast: bool = True
+        self,
+        venue: Venue | None,
+        dictionary: Dictionary | None = None,
+        masker: Masker | None = None,
+        *,
+        fast: bool = True,
     ) -> None:
         """With no venue, each session's is detected."""
         self.book = Casebook(masker or Masker(venue))
@@ -66,7 +71,7 @@ class Analyst:
 
     def _is_routine(self, raw: bytes, line: int) -> bool:
         for shape in self._shapes.recent.get(raw.count(1), ()):
-            if (found := shape.match(raw)) and (side := shape.known.get(found.group(*shape.pinned))):  # type: ignore[arg-type]
+            if (found := shape.match(raw)) and (side := shape.known.get(found.group(*shape.pinned))):
                 break
         else:
             return False
@@ -110,7 +115,9 @@ class Analyst:
         routine = kind not in _CHANGES_THE_STORY and not refuses(message) and 43 not in message and 112 not in message
         if self._fast and routine and not outbound and not any(tag in message for tag in book.masker.tags):
             odd = [fault for fault in faults if fault.rule.check.kind not in ("body-length", "checksum")]
-            if message.fields[-1].tag == 10 and all(waiting.is_tolerated(kind, fault) and not fault.garbles and fault.tag != 34 for fault in odd):
+            if message.fields[-1].tag == 10 and all(
+                waiting.is_tolerated(kind, fault) and not fault.garbles and fault.tag != 34 for fault in odd
+            ):
                 self._shapes.learn(message, raw, side, book.rules_for(side), frozenset(f.tag or 0 for f in odd))
 
     def _echoes(self, message: Message, fault: Fault) -> bool:
@@ -138,7 +145,9 @@ class Analyst:
 
     def _times_out(self, logout: Record) -> bool:
         """Whether this Logout comes from a TestRequest that got no answer."""
-        asked = [p for p in self._waiting.pending.values() if p.record.side is logout.side and p.message.msg_type == "1"]
+        asked = [
+            p for p in self._waiting.pending.values() if p.record.side is logout.side and p.message.msg_type == "1"
+        ]
         silent = asked and not (logout.side.other.last and logout.side.other.last[0] > asked[-1].record.line)
         if silent:
             self._waiting.settle(logout.line, ended=True, side=logout.side, msg_type="1")

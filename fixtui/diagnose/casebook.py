@@ -113,7 +113,9 @@ class Casebook:
         fresh = {"id": f"FIX{record.seq or record.line}", "next_seq": str(record.expected or 1)}
         fresh |= {"now": format_timestamp(time, millis=case.dictionary.version >= "FIX.4.2")} if time else {}
         peer = self.name(side.other)
-        return Scene(case, record.line, self.rules_for(side), peer, lambda tag: self._usual(tag, record, case, side), fresh)
+        return Scene(
+            case, record.line, self.rules_for(side), peer, lambda tag: self._usual(tag, record, case, side), fresh
+        )
 
     def _usual(self, tag: int, record: Record, case: Case, side: Side) -> str | None:
         """The value that this sender normally gives the field."""

@@ -7,7 +7,8 @@ _UNITS = (("day", 86400), ("hour", 3600), ("minute", 60), ("second", 1))
 
 def describe_span(seconds: float) -> str:
     """The two largest units, such as "5 hours" or "2 minutes 10 seconds"."""
-    left, parts = round(abs(seconds) / 60) * 60 if abs(seconds) > 3000 else round(abs(seconds)), []
+    left = round(abs(seconds) / 60) * 60 if abs(seconds) > 3000 else round(abs(seconds))
+    parts: list[str] = []
     for name, size in _UNITS:
         amount, left = divmod(left, size)
         if amount or parts:

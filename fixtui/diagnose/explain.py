@@ -73,7 +73,9 @@ def explain(witness: Witness, line: int, scene: Scene | None, peer: str, diction
             finding.also += [f"Our checks also find: {summarise(other, scene.case)}." for other in others[:2]]
     refused = name_of(scene.case.message, dictionary) if scene else _named_by(witness.message, dictionary)
     kind = witness.message.msg_type
-    verb = "ended the session over" if kind == "5" and not (scene and scene.case.message.msg_type == "A") else "rejected"
+    verb = (
+        "ended the session over" if kind == "5" and not (scene and scene.case.message.msg_type == "A") else "rejected"
+    )
     finding.headline = f"{peer} {verb} {refused}" if scene or kind != "5" else f"{peer} ended the session"
     finding.said, finding.severity = witness.said, "error"
     finding.ends_session = kind == "5"
@@ -128,7 +130,9 @@ def _add_doubts(finding: Finding, fault: Fault, witness: Witness, scene: Scene) 
     if witness.named and witness.named[0] in fault.flaw.symptoms and witness.named[0] != fault.tag:
         finding.cause += f" {peer} names {label(witness.named[0])} only because that is where it stumbled."
     if witness.contradicted:
-        finding.cause += f' The reason code, "{witness.contradicted}", and the text disagree; this is what the message shows.'
+        finding.cause += (
+            f' The reason code, "{witness.contradicted}", and the text disagree; this is what the message shows.'
+        )
     if not witness.rules and not witness.reason:
         finding.cause += f" That is what our own checks find; the table has no row for {peer}'s text."
 
@@ -151,8 +155,14 @@ def _on_testimony(witness: Witness, line: int, scene: Scene) -> Finding:
         slots["expected"] = witness.message[789]
     finding = _finding(rule, slots, rule.told or rule.cause, tags, scene, line)
     if witness.contradicted:
-        finding.cause += f' Its reason code, "{witness.contradicted}", says otherwise, and the message bears out neither.'
-    if rule.check.kind in _REFUSED_FOR_BEING_THERE and at is not None and not case.dictionary.groups_around(message.msg_type, tags[0]):
+        finding.cause += (
+            f' Its reason code, "{witness.contradicted}", says otherwise, and the message bears out neither.'
+        )
+    if (
+        rule.check.kind in _REFUSED_FOR_BEING_THERE
+        and at is not None
+        and not case.dictionary.groups_around(message.msg_type, tags[0])
+    ):
         required = tags[0] in case.layout and case.layout[tags[0]].required
         if not required and not (tags[0] in case.layout and case.layout[tags[0]].group):
             fault = replace(fault, flaw=replace(fault.flaw, mended=message.without(tags[0])))
@@ -182,7 +192,9 @@ def _claimed(witness: Witness, peer: str, message: Message | None) -> Rule:
     checks = " Our own checks find nothing that accounts for it." if message else ""
     cause = f'{peer} {why}.{checks} Its words may be about {{field}}, which was "{{value}}".'
     advice = "Go by the text, or send this message and its answer to the counterparty's support."
-    return Rule("fix.unknown-text", Check("always"), cause, shorten(witness.text, 48) or "No reason given", advice=advice)
+    return Rule(
+        "fix.unknown-text", Check("always"), cause, shorten(witness.text, 48) or "No reason given", advice=advice
+    )
 
 
 def _with_groups(tags: list[int], rule: Rule, case: Case) -> list[int]:
@@ -211,7 +223,9 @@ def _second_opinion(rule: Rule, tags: tuple[int, ...], case: Case) -> str:
         return f"It is a valid part of the group {dictionary.label(tags[1])}, so that dictionary may lack the group."
     if kind in ("enums", "formats"):
         return f"{dictionary.title} allows that, so the counterparty's own rules are narrower."
-    return f"{dictionary.title} allows it here, so the two sides' dictionaries differ." if kind in _OF_THE_LAYOUT else ""
+    return (
+        f"{dictionary.title} allows it here, so the two sides' dictionaries differ." if kind in _OF_THE_LAYOUT else ""
+    )
 
 
 def _without_message(witness: Witness, line: int, peer: str, dictionary: Dictionary) -> Finding:

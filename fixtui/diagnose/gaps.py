@@ -66,10 +66,15 @@ class Gaps:
             book.withdraw(self.unasked)
             self.unasked = None
         missing = f"message {begin}" if begin == last else f"messages {begin} to {last}"
-        cause = f"MsgSeqNum (34) was {revealing.seq}, where {book.name(side.other)} expected {begin}. So it asked for {missing}."
+        cause = (
+            f"MsgSeqNum (34) was {revealing.seq}, where {book.name(side.other)} expected {begin}. "
+            f"So it asked for {missing}."
+        )
         headline = f"{book.name(side.other)} is missing {missing}"
         taken = revealing.line in book.about
-        finding = Finding("fix.gap", "warning", line, None if taken else revealing.line, "A gap", headline, cause, (34,))
+        finding = Finding(
+            "fix.gap", "warning", line, None if taken else revealing.line, "A gap", headline, cause, (34,)
+        )
         finding.original_raw = book.masker.message(revealing.message()).encode()
         finding.outcome = "Later messages are held back until the gap is filled."
         finding.fix = "Resend each message with PossDupFlag (43)=Y, or cover them with a SequenceReset gap fill."
@@ -89,7 +94,12 @@ class Gaps:
             gap.line, gap.at = record.line, now
         if gap.needed > gap.last:
             del self.open[record.side]
-            changes = {"rule": "fix.gap", "title": "A gap, since filled", "outcome": "The gap was filled.", "fix": "Nothing."}
+            changes = {
+                "rule": "fix.gap",
+                "title": "A gap, since filled",
+                "outcome": "The gap was filled.",
+                "fix": "Nothing.",
+            }
             self._book.amend(gap.finding, severity="note", **changes)
 
     def age(self, line: int, now: float | None = None) -> None:
@@ -107,6 +117,8 @@ class Gaps:
 
     def _unfilled(self, side: Side, gap: _Gap) -> None:
         gap.overdue = True
-        outcome = f"{self._book.name(side)} has not filled it from {gap.needed}, so its later messages are not acted on."
+        outcome = (
+            f"{self._book.name(side)} has not filled it from {gap.needed}, so its later messages are not acted on."
+        )
         changes = {"rule": "fix.gap-unfilled", "title": "The gap was never filled", "outcome": outcome}
         gap.finding = self._book.amend(gap.finding, severity="error", **changes)

@@ -25,7 +25,9 @@ class Side:
         "other", "sender", "target", "venue",
     )  # fmt: skip
 
-    def __init__(self, sender: str, target: str, venue: Venue, dictionary: Dictionary, other: "Side | None" = None) -> None:
+    def __init__(
+        self, sender: str, target: str, venue: Venue, dictionary: Dictionary, other: "Side | None" = None
+    ) -> None:
         self.sender, self.target, self.venue, self.dictionary = sender, target, venue, dictionary
         self.other: Side = other or Side(target, sender, venue, dictionary, self)
         self.expected = 0  # the next sequence number; 0 until one is seen

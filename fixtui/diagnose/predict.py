@@ -32,4 +32,6 @@ def predict(case: Case, rules: Sequence[Rule], peer: str) -> Verdict:
     lead = will if fault.rule.severity == "error" else "Take care"
     cause = tell(fault.rule.cause, {"peer": peer, **slots_for(fault, case)})
     tags = tuple(dict.fromkeys(other.tag for other in faults if other.tag is not None))
-    return Verdict("error" if fault.firm else "warning", f"{lead}: {summarise(fault, case)}{more}", fault.rule.id, cause, tags)
+    return Verdict(
+        "error" if fault.firm else "warning", f"{lead}: {summarise(fault, case)}{more}", fault.rule.id, cause, tags
+    )

@@ -28,7 +28,12 @@ def search(venue: Venue, text: str) -> list[Rule]:
     def mentions(rule: Rule, word: str) -> bool:
         if word.isdigit():
             return int(word[:12]) in rule.tags or word == rule.reason
-        return word in " ".join([rule.id, rule.title, rule.text, rule.cause, rule.topic, *(names.get(t, "") for t in rule.tags)]).lower()
+        return (
+            word
+            in " ".join(
+                [rule.id, rule.title, rule.text, rule.cause, rule.topic, *(names.get(t, "") for t in rule.tags)]
+            ).lower()
+        )
 
     found = [rule for rule in venue.rules if all(mentions(rule, word) for word in text.lower().split())]
     return found or [rule for rule, _ in recognise(text, venue.rules)]
@@ -41,7 +46,13 @@ def examples(rule: Rule, venue: Venue) -> list[str]:
 def _answer(rule: Rule) -> str:
     if rule.carrier == "none":
         return "none"
-    name = {"3": "Reject", "5": "Logout", "j": "BusinessMessageReject", "8": "ExecutionReport", "9": "OrderCancelReject"}
+    name = {
+        "3": "Reject",
+        "5": "Logout",
+        "j": "BusinessMessageReject",
+        "8": "ExecutionReport",
+        "9": "OrderCancelReject",
+    }
     code = f", {REASON_TAGS[rule.carrier]}={rule.reason}" if rule.reason else ""
     return name.get(rule.carrier, "MarketDataRequestReject") + code
 
@@ -49,7 +60,11 @@ def _answer(rule: Rule) -> str:
 def describe(rule: Rule, venue: Venue) -> list[tuple[str, str]]:
     dictionary, peer = venue.dictionary(), venue.settings.peer or "The counterparty"
     ends = rule.carrier == "3" and venue.settings.session.reject_ends_session
-    effect = "fixtui warns; the venue may accept it." if rule.severity == "warning" else _EFFECTS["logout" if ends else rule.effect]
+    effect = (
+        "fixtui warns; the venue may accept it."
+        if rule.severity == "warning"
+        else _EFFECTS["logout" if ends else rule.effect]
+    )
     parts = [
         ("Text", with_slots(rule.text)),
         ("Means", with_slots(rule.cause.replace("{peer}", peer).replace(" {detail}", ""))),
@@ -71,7 +86,10 @@ def _borrowed(rule: Rule, venue: Venue) -> str:
 
 
 def as_json(rule: Rule, venue: Venue) -> dict[str, Any]:
-    plain = {key: getattr(rule, key) for key in ("id", "text", "tags", "title", "cause", "carrier", "reason", "effect", "severity", "source")}
+    plain = {
+        key: getattr(rule, key)
+        for key in ("id", "text", "tags", "title", "cause", "carrier", "reason", "effect", "severity", "source")
+    }
     return {**plain, "inferred": rule.inferred or _borrowed(rule, venue), "provoke": examples(rule, venue)}
 
 
@@ -79,11 +97,19 @@ def as_markdown(venue: Venue) -> str:
     own = [rule for rule in venue.rules if not venue.parent or rule not in venue.parent.rules]
     parts = [
         f"# Rules: {venue.settings.title}",
-        f"Made by `fixtui rules --venue {venue.name} --markdown`. ‹Marks› stand for values. `provoke ID` sends a row's example.",
+        f"Made by `fixtui rules --venue {venue.name} --markdown`. ‹Marks› stand for values. "
+        "`provoke ID` sends a row's example.",
     ]
     if inherited := [f"`{rule.id}`" for rule in venue.rules if rule not in own]:
-        parts.append(f"Also in force, from [{venue.parent and venue.parent.name}]({venue.parent and venue.parent.name}.md): {', '.join(inherited)}.")
+        parts.append(
+            "Also in force, from "
+            f"[{venue.parent and venue.parent.name}]({venue.parent and venue.parent.name}.md): "
+            f"{', '.join(inherited)}."
+        )
     for rule in own:
-        lines = [f"- {label}: {f'`{text}`' if label in ('Text', 'Example') else text}" for label, text in describe(rule, venue)]
+        lines = [
+            f"- {label}: {f'`{text}`' if label in ('Text', 'Example') else text}"
+            for label, text in describe(rule, venue)
+        ]
         parts += [f"## {rule.id}", "\n".join(lines)]
     return "\n\n".join(parts) + "\n"

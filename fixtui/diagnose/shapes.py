@@ -69,7 +69,7 @@ class Shapes:
             shape = self._by_tags.setdefault(tags, {})[variant] = _compile(message, dictionary, rules, odd_tags)
             self.look_further(raw)
         if (found := shape.match(raw)) and len(shape.known) < _MOST_COMBINATIONS:
-            shape.known[found.group(*shape.pinned)] = side  # type: ignore[index]
+            shape.known[found.group(*shape.pinned)] = side
 
 
 def _compile(message: Message, dictionary: Dictionary, rules: Sequence[Rule], odd_tags: frozenset[int]) -> Shape:

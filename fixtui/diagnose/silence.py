@@ -49,7 +49,10 @@ def logon_unanswered(book: Casebook, record: Record, faults: list[Fault], now: f
         finding = describe(likely[0], scene, record.line)
     elif known:
         tag = next(tag for tag in (49, 56, 8) if logon[tag] != known[tag])
-        cause = f'{scene.case.dictionary.label(tag)} was "{shown(logon[tag])}". A Logon with "{shown(known[tag])}" was accepted.'
+        cause = (
+            f'{scene.case.dictionary.label(tag)} was "{shown(logon[tag])}". '
+            f'A Logon with "{shown(known[tag])}" was accepted.'
+        )
         finding = _about(book, record, record.line, "fix.logon-unanswered", "The Logon got no answer", cause)
         finding.tags, finding.at, finding.fix = (tag,), logon.index(tag), f"Send {tag}={shown(known[tag])}."
         finding.offer(Repair(seal(logon.replaced(tag, known[tag]), always=True)))
@@ -57,7 +60,8 @@ def logon_unanswered(book: Casebook, record: Record, faults: list[Fault], now: f
         cause = (
             f"The Logon is well formed, and nothing came back. An engine that does not know a session says nothing, so "
             f'the evidence does not decide. Likeliest first: the ids ("{shown(logon[49])}" to "{shown(logon[56])}") or '
-            f'the version ("{shown(logon[8])}") are not the ones set up; the session is logged on elsewhere, or outside '
+            f'the version ("{shown(logon[8])}") are not the ones set up; the session is logged on elsewhere, '
+            "or outside "
             f"its hours; the clock is minutes off; the port wants TLS."
         )
         finding = _about(book, record, record.line, "fix.logon-unanswered", "The Logon got no answer", cause)
@@ -81,7 +85,8 @@ def no_answer(book: Casebook, record: Record, message: Message, line: int, ended
     peer, name = book.name(record.side.other), name_of(message, record.side.dictionary)
     if message.msg_type == "1":
         cause = (
-            f'The TestRequest asked {peer} for a Heartbeat with TestReqID (112) "{shown(message[112])}", and none came. '
+            f'The TestRequest asked {peer} for a Heartbeat with TestReqID (112) "{shown(message[112])}", '
+            "and none came. "
             f"Either {peer} has stalled, the network is down, or it is holding messages behind a gap."
         )
         finding = _about(book, record, line, "fix.missed-heartbeat", "The TestRequest got no answer", cause)
@@ -107,9 +112,15 @@ def wrong_test_id(book: Casebook, record: Record, heartbeat: Message, request: M
 
 def went_quiet(book: Casebook, record: Record, seconds: float, interval: int) -> Finding:
     peer = book.name(record.side.other)
-    cause = f"{peer} sent nothing for {describe_span(seconds)}, and owes a Heartbeat every {interval} s. So it was asked for one."
+    cause = (
+        f"{peer} sent nothing for {describe_span(seconds)}, and owes a Heartbeat every {interval} s. "
+        "So it was asked for one."
+    )
     finding = Finding("fix.late-heartbeat", "warning", record.line, None, "A Heartbeat was missed", "", cause, (108,))
-    finding.headline, finding.outcome = f"{peer} missed a Heartbeat", "The session lasts if the TestRequest is answered."
+    finding.headline, finding.outcome = (
+        f"{peer} missed a Heartbeat",
+        "The session lasts if the TestRequest is answered.",
+    )
     finding.fix = "Look for a stalled process or a blocked thread on the silent side."
     return finding
 
@@ -117,7 +128,9 @@ def went_quiet(book: Casebook, record: Record, seconds: float, interval: int) ->
 def clock_off(book: Casebook, logon: Record, line: int, seconds: float) -> Finding:
     names = book.name(logon.side), book.name(logon.side.other)
     cause = f"By the two Logons, {names[0]}'s clock is {describe_offset(seconds)} {names[1]}'s. {zone_remark(seconds)}"
-    finding = Finding("fix.clock-off", "warning", line, None, "The clocks disagree", "The clocks disagree", cause.strip())
+    finding = Finding(
+        "fix.clock-off", "warning", line, None, "The clocks disagree", "The clocks disagree", cause.strip()
+    )
     finding.tags, finding.outcome = (52,), "The Logon was accepted, but many engines end a session at two minutes."
     finding.fix = "Send UTC in SendingTime (52), from a clock that NTP keeps right."
     return finding
@@ -125,8 +138,11 @@ def clock_off(book: Casebook, logon: Record, line: int, seconds: float) -> Findi
 
 def edited_log(count: int, line: int) -> Finding:
     cause = (
-        f"{count:,} {'message has' if count == 1 else 'messages have'} a BodyLength (9) or CheckSum (10) that does not fit. "
+        f"{count:,} {'message has' if count == 1 else 'messages have'} a BodyLength (9) or CheckSum (10) that "
+        "does not fit. "
         "Garbled messages get no answer, and the conversation here goes on, so the text was changed after it was sent: "
         "redacted, edited, or written by hand."
     )
-    return Finding("log.edited", "note", line, None, "This log was edited", "This log was edited", cause, fix="Nothing.")
+    return Finding(
+        "log.edited", "note", line, None, "This log was edited", "This log was edited", cause, fix="Nothing."
+    )

@@ -29,7 +29,11 @@ _GENERIC_FIELDS = 4
 
 
 def short_name(message: Message, dictionary: Dictionary) -> str:
-    return _SHORT_NAMES.get(message.msg_type) or dictionary.message_name(message.msg_type) if 35 in message else "(no type)"
+    return (
+        _SHORT_NAMES.get(message.msg_type) or dictionary.message_name(message.msg_type)
+        if 35 in message
+        else "(no type)"
+    )
 
 
 def copied_message(message: Message) -> Message | None:
@@ -58,7 +62,11 @@ def _terms(message: Message, dictionary: Dictionary) -> str:
 
 def _logon(message: Message, dictionary: Dictionary) -> list[str]:
     signed = 1402 in message or len(message[96]) in (44, 88)
-    details = [f"heartbeat {shown(message[108])} s" * (108 in message), "reset" * (message[141] == "Y"), "signed" * signed]
+    details = [
+        f"heartbeat {shown(message[108])} s" * (108 in message),
+        "reset" * (message[141] == "Y"),
+        "signed" * signed,
+    ]
     return [", ".join(filter(None, details))]
 
 
@@ -81,7 +89,11 @@ def _copy(message: Message, dictionary: Dictionary) -> list[str]:
 
 def _generic(message: Message, dictionary: Dictionary) -> list[str]:
     body = [field for field in message.fields[:60] if field.tag not in dictionary.header and field.tag != 10]
-    words = [f"{dictionary.names.get(t, t)} {dictionary.meaning(t, v) or shown(v)}" for t, v in body[:_GENERIC_FIELDS] if t >= 0]
+    words = [
+        f"{dictionary.names.get(t, t)} {dictionary.meaning(t, v) or shown(v)}"
+        for t, v in body[:_GENERIC_FIELDS]
+        if t >= 0
+    ]
     return [shorten(", ".join(words), 120)]
 
 

@@ -34,7 +34,9 @@ class Pending:
 
     @property
     def is_our_request(self) -> bool:
-        return not self.record.side.is_venue and not self.garbled and (self.message.msg_type != "0" or bool(self.faults))
+        return (
+            not self.record.side.is_venue and not self.garbled and (self.message.msg_type != "0" or bool(self.faults))
+        )
 
     @property
     def garbled(self) -> bool:
@@ -129,7 +131,11 @@ class Waiting:
             if now and now - (waiting.sent_at or now) >= patience and waiting.message.msg_type != "A":
                 self._unanswered(self._remove(waiting), line, ended=False)
         while self.pending and (oldest := next(iter(self.pending.values()))).record.line < line - _PATIENCE_MESSAGES:
-            if self.book.local and len(self._faulty) < _PATIENCE_MESSAGES and len(self.pending) < 50 * _PATIENCE_MESSAGES:
+            if (
+                self.book.local
+                and len(self._faulty) < _PATIENCE_MESSAGES
+                and len(self.pending) < 50 * _PATIENCE_MESSAGES
+            ):
                 break
             self._unanswered(self._remove(oldest), line, ended=False)
 

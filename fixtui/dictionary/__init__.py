@@ -3,7 +3,16 @@
 `data/` is generated (see `generate.py`), apart from `help.toml`. Each version loads on first use.
 """
 
-from fixtui.dictionary.library import VERSIONS, begin_string, help_line, latest, message_help, standard, version_of, with_transport
+from fixtui.dictionary.library import (
+    VERSIONS,
+    begin_string,
+    help_line,
+    latest,
+    message_help,
+    standard,
+    version_of,
+    with_transport,
+)
 from fixtui.dictionary.model import MAX_GROUP_DEPTH, Dictionary, FieldDef, Layout, Member, Spec
 from fixtui.dictionary.structure import Node, nest, walk
 

@@ -53,7 +53,8 @@ def _timestamp(text: str) -> str | None:
     if re.fullmatch(r"1[0-9]{9}([0-9]{3})?", text):
         moment, fraction = datetime.fromtimestamp(int(text[:10]), UTC), text[10:]
     elif found := re.fullmatch(
-        r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)[-T _]?(\d\d?):?(\d\d)(?::?(\d\d))?(?:[.,:]?(\d+))? ?(Z|UTC|[-+]\d\d:?\d\d)?", text
+        r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)[-T _]?(\d\d?):?(\d\d)(?::?(\d\d))?(?:[.,:]?(\d+))? ?(Z|UTC|[-+]\d\d:?\d\d)?",
+        text,
     ):
         year, month, day, hour, minute, second, fraction, zone = found.groups("")
         try:

@@ -55,7 +55,9 @@ class FieldDef:
 
     def meaning(self, value: str) -> str:
         labels = [self.enums.get(part, "") for part in (value.split(" ") if self.multiple else [value])]
-        return ", ".join(label.replace("_", " ").capitalize() if label.isupper() else label for label in labels if label)
+        return ", ".join(
+            label.replace("_", " ").capitalize() if label.isupper() else label for label in labels if label
+        )
 
     def code_for(self, name: str) -> str | None:
         """The code of the enum that has this name, in any case."""
@@ -92,7 +94,9 @@ class Dictionary:
                 return None
             name, kind, enums = entry
             # Before FIX 4.2, "char" was the name of every text type.
-            self._fields[tag] = FieldDef(tag, name, "STRING" if kind == "CHAR" and self.version < "FIX.4.2" else kind, enums)
+            self._fields[tag] = FieldDef(
+                tag, name, "STRING" if kind == "CHAR" and self.version < "FIX.4.2" else kind, enums
+            )
         return self._fields[tag]
 
     @cached_property

@@ -47,9 +47,14 @@ def journal_paths() -> list[Path]:
 
 def read_journal(path: Path) -> Iterator[Stored]:
     """Safe while another process writes to it."""
-    with _explained(path, InputError), closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, check_same_thread=False)) as db:
+    with (
+        _explained(path, InputError),
+        closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, check_same_thread=False)) as db,
+    ):
         _check_format(db, path)
-        for at, outbound, msg_type, raw in db.execute("SELECT at, outbound, type, CAST(raw AS BLOB) FROM messages ORDER BY id"):
+        for at, outbound, msg_type, raw in db.execute(
+            "SELECT at, outbound, type, CAST(raw AS BLOB) FROM messages ORDER BY id"
+        ):
             yield Stored(at, bool(outbound), msg_type, raw)
 
 
@@ -96,7 +101,10 @@ class Journal:
     def latest(self, types: str, limit: int) -> list[Stored]:
         """The newest messages of these one-letter types, oldest first."""
         marks = ", ".join("?" * len(types))
-        query = f"SELECT at, outbound, type, CAST(raw AS BLOB) FROM messages WHERE type IN ({marks}) ORDER BY id DESC LIMIT ?"
+        query = (
+            f"SELECT at, outbound, type, CAST(raw AS BLOB) FROM messages WHERE type IN ({marks}) ORDER BY id "
+            "DESC LIMIT ?"
+        )
         with _explained(self.path, InputError):
             return [Stored(*row) for row in reversed(self._db.execute(query, (*types, limit)).fetchall())]
 

@@ -12,7 +12,15 @@ from fixtui.errors import InputError
 from fixtui.logs.conversation import Conversation, Entry
 from fixtui.wire import AUTO, Field, Message, checksum, format_timestamp, is_garbled, printable, seal
 
-FORMATS = {".fix": "raw", ".raw": "raw", ".log": "piped", ".txt": "piped", ".jsonl": "jsonl", ".csv": "csv", ".md": "markdown"}
+FORMATS = {
+    ".fix": "raw",
+    ".raw": "raw",
+    ".log": "piped",
+    ".txt": "piped",
+    ".jsonl": "jsonl",
+    ".csv": "csv",
+    ".md": "markdown",
+}
 _NAME_KINDS = {
     **dict.fromkeys((49, 56, 115, 128, 109, 76, 375, 439), "FIRM"),
     **dict.fromkeys((50, 57, 116, 129, 553, 337), "USER"),
@@ -48,7 +56,14 @@ class Aliases:
     def message(self, message: Message) -> Message:
         self.learn(message)
         fields = [
-            Field(tag, self._aliases.get(value, value) if tag in _NAME_KINDS else self.text(value) if tag in _FREE_TEXT else value)
+            Field(
+                tag,
+                self._aliases.get(value, value)
+                if tag in _NAME_KINDS
+                else self.text(value)
+                if tag in _FREE_TEXT
+                else value,
+            )
             for tag, value in message.fields
         ]
         for at, field in enumerate(fields[1:], 1):
@@ -77,7 +92,9 @@ def write_file(path: Path, chunks: Iterable[bytes]) -> None:
     scratch = path.with_name(f".{path.name}.{os.getpid()}")
     direct = path.exists() and not path.is_file()  # such as /dev/stdout
     try:
-        with os.fdopen(os.open(path if direct else scratch, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+        with os.fdopen(
+            os.open(path if direct else scratch, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb"
+        ) as file:
             file.writelines(chunks)
         if not direct:
             scratch.replace(path)
@@ -91,7 +108,19 @@ def write_file(path: Path, chunks: Iterable[bytes]) -> None:
 def exported(conversation: Conversation, lines: Iterable[int], kind: str, aliases: Aliases | None) -> Iterator[bytes]:
     if kind == "csv":
         names = conversation.entry(1).dictionary.names if len(conversation) else {}
-        yield _csv_line(["Line", "Time", "Direction", "Seq", "Type", "Summary", "Problem", *(names.get(t, str(t)) for t in _COLUMNS), "Message"])
+        yield _csv_line(
+            [
+                "Line",
+                "Time",
+                "Direction",
+                "Seq",
+                "Type",
+                "Summary",
+                "Problem",
+                *(names.get(t, str(t)) for t in _COLUMNS),
+                "Message",
+            ]
+        )
     for line in lines:
         entry = conversation.entry(line)
         message = aliases.message(entry.message) if aliases else entry.message
@@ -102,13 +131,17 @@ def exported(conversation: Conversation, lines: Iterable[int], kind: str, aliase
         else:
             record = _record(conversation, entry, message, aliases.text if aliases else str)
             if kind == "csv":
-                yield _csv_line([*map(str, record.values()), *(printable(message[tag]) for tag in _COLUMNS), piped(message)])
+                yield _csv_line(
+                    [*map(str, record.values()), *(printable(message[tag]) for tag in _COLUMNS), piped(message)]
+                )
             else:
                 fields = [[tag, printable(value)] for tag, value in message.fields]
                 yield json.dumps({**record, "message": piped(message), "fields": fields}).encode() + b"\n"
 
 
-def _record(conversation: Conversation, entry: Entry, message: Message, rename: Callable[[str], str]) -> dict[str, object]:
+def _record(
+    conversation: Conversation, entry: Entry, message: Message, rename: Callable[[str], str]
+) -> dict[str, object]:
     findings = conversation.book.by_line.get(entry.line)
     return {
         "line": conversation.place(entry.line)[1],

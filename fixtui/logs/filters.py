@@ -31,7 +31,10 @@ class Filter:
         terms = [found.groups() for found in _TERM.finditer(text) if found[0]]
         self._revision = -1
         self._of_problems = any(word == "problems" and not name for name, _, _, word in terms)
-        self._tests = [self._test(name, sign, word if quoted is None else quoted, quoted is not None) for name, sign, quoted, word in terms]
+        self._tests = [
+            self._test(name, sign, word if quoted is None else quoted, quoted is not None)
+            for name, sign, quoted, word in terms
+        ]
 
     def advance(self) -> bool:
         """Does a slice of the work. False when there is none left for now."""
@@ -40,7 +43,9 @@ class Filter:
             if (self._revision, self.done) != (book.revision, count):
                 self._revision, self.done, spool = book.revision, count, self._conversation.spool
                 lines = sorted(line for line in {*list(book.by_line), *list(book.about)} if 0 < line <= count)
-                self.rows = array("i", [line for line in lines if all(test(line, spool.get(line)) for test in self._tests)])
+                self.rows = array(
+                    "i", [line for line in lines if all(test(line, spool.get(line)) for test in self._tests)]
+                )
             return False
         last = min(self.done + _STEP, count)
         self.rows.extend(self.matches(self.done + 1, last))
@@ -77,7 +82,9 @@ class Filter:
         if sign == "~":
             search = re.compile(rb"\x01%s=[^\x01]*%s" % (tags, re.escape(wire)), re.I).search
         else:
-            codes = [to_wire(value)] if quoted else [value_named(tag, part, self._dictionary) for part in value.split(",")]
+            codes = (
+                [to_wire(value)] if quoted else [value_named(tag, part, self._dictionary) for part in value.split(",")]
+            )
             choices = b"|".join(re.escape(code.encode("latin-1")) for code in codes)
             search = re.compile(rb"%s%s=(?:%s)\x01" % (b"^" if tag == 8 else b"\x01", tags, choices)).search
         return (lambda _, raw: not search(raw)) if sign == "!=" else (lambda _, raw: search(raw))
@@ -85,6 +92,7 @@ class Filter:
     def _word(self, word: str, quoted: bool) -> Test:
         conversation, book = self._conversation, self._conversation.book
         if word == "problems" and not quoted:
+
             def is_problem(line: int, _: bytes) -> object:
                 finding = (line in book.by_line or line in book.about) and conversation.finding_at(line)
                 return finding and finding.severity != "note"
@@ -93,7 +101,9 @@ class Filter:
         if word in ("in", "out") and not quoted:
             return lambda line, _: conversation.is_outbound(line) == (word == "out")
         msg_type = self._dictionary.msg_type_of(word) if len(word) > 2 and not quoted else None
-        pattern = re.escape(to_wire(word).encode("latin-1")) + (rb"|(?-i:\x0135=%s\x01)" % re.escape(msg_type.encode()) if msg_type else b"")
+        pattern = re.escape(to_wire(word).encode("latin-1")) + (
+            rb"|(?-i:\x0135=%s\x01)" % re.escape(msg_type.encode()) if msg_type else b""
+        )
         search = re.compile(pattern, re.I).search
         return lambda _, raw: search(raw)
 

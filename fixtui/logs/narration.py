@@ -50,7 +50,9 @@ def describe_row(conversation: Conversation, row: int) -> Row:
     asked = conversation.entry(request).time if request else None
     taken = _span(entry.time - asked) if asked and entry.time and entry.time >= asked else ""
     if finding and shows_here and (finding.severity != "note" or not summary):
-        summary = f"{SIGNS[finding.severity]} {finding.title}" + (f" · {summary}" if summary and not finding.said else "")
+        summary = f"{SIGNS[finding.severity]} {finding.title}" + (
+            f" · {summary}" if summary and not finding.said else ""
+        )
     elif message.msg_type == "A" and request:
         summary = f"accepted in {taken}" if taken else "accepted"
     elif taken:
@@ -94,7 +96,12 @@ def changes(finding: Finding) -> list[tuple[Tone, str]]:
 
 
 def provenance(finding: Finding) -> str:
-    return " ".join(filter(None, (finding.source and f"Source: {finding.source}.", finding.inferred and f"Inferred: {finding.inferred}")))
+    return " ".join(
+        filter(
+            None,
+            (finding.source and f"Source: {finding.source}.", finding.inferred and f"Inferred: {finding.inferred}"),
+        )
+    )
 
 
 def narrate(finding: Finding) -> list[tuple[Tone, str]]:
@@ -119,7 +126,9 @@ def causes(findings: Iterable[Finding]) -> list[list[Finding]]:
     groups: dict[tuple[str, str, tuple[int, ...], str], list[Finding]] = {}
     for finding in findings:
         text = finding.title if finding.rule in ("fix.unknown-text", "fix.reason-code") else ""
-        groups.setdefault((finding.severity, finding.rule, finding.tags[:1], re.sub(r"\d+", "", text)), []).append(finding)
+        groups.setdefault((finding.severity, finding.rule, finding.tags[:1], re.sub(r"\d+", "", text)), []).append(
+            finding
+        )
     return sorted(groups.values(), key=lambda group: (list(SIGNS).index(group[0].severity), -len(group)))
 
 

@@ -38,7 +38,9 @@ class LogReader:
         if self._cut_off:
             notes.append(f"A message is cut off, and was skipped, at {_lines(self._cut_off)}.")
         if self._ambiguous:
-            notes.append(f"The separators were lost, and the split into fields is ambiguous at {_lines(self._ambiguous)}.")
+            notes.append(
+                f"The separators were lost, and the split into fields is ambiguous at {_lines(self._ambiguous)}."
+            )
         return notes
 
     def batches(self) -> Iterator[Batch]:
@@ -109,7 +111,9 @@ class LogReader:
         for message in found:
             self._end_listing()
             if not message.unfinished:
-                self._emit(number, message.text, labelled_type(message.before) if lacks_envelope(message.text) else None)
+                self._emit(
+                    number, message.text, labelled_type(message.before) if lacks_envelope(message.text) else None
+                )
             elif may_wrap and message is found[-1]:
                 self._wrapped = (number, [line[line.rfind("8=FIX") :]])
             else:
@@ -126,7 +130,13 @@ class LogReader:
         if not re.search(r"10=[0-9]{3}", _QUOTING.sub("", parts[-2])[-8:] + _QUOTING.sub("", line)):
             return True
         unquoted = [_QUOTING.sub("", part) for part in parts]
-        joined = ["".join(unquoted), "\n".join(parts), " ".join(unquoted), "\r\n".join(parts), "".join(map(str.strip, unquoted))]
+        joined = [
+            "".join(unquoted),
+            "\n".join(parts),
+            " ".join(unquoted),
+            "\r\n".join(parts),
+            "".join(map(str.strip, unquoted)),
+        ]
         readings = [found for text in joined for found in messages_in(text, separator_in(text) or SOH)]
         whole = [found.text for found in readings if not found.unfinished]
         if whole:
@@ -142,7 +152,9 @@ class LogReader:
 
     def _list(self, field: str, number: int) -> None:
         fields = self._listing[1] if self._listing else []
-        starts_another = field.startswith("8=") or (field.startswith("34=") and any(f.startswith("34=") for f in fields[:30]))
+        starts_another = field.startswith("8=") or (
+            field.startswith("34=") and any(f.startswith("34=") for f in fields[:30])
+        )
         if starts_another or len(fields) > 100_000:
             self._end_listing()
         self._listing = self._listing or (number, [])

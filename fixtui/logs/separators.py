@@ -11,9 +11,26 @@ from typing import Any, NamedTuple
 
 from fixtui.wire import DATA_TAGS, SOH, byte_sum, to_wire
 
-_MARKS = ["<SOH>", "[SOH]", "{SOH}", "(SOH)", "SOH", "^A", "#001", "%01", "&#1;", "&#01;", "&#x1;", "&#x01;", "<0x01>", "<1>"]
+_MARKS = [
+    "<SOH>",
+    "[SOH]",
+    "{SOH}",
+    "(SOH)",
+    "SOH",
+    "^A",
+    "#001",
+    "%01",
+    "&#1;",
+    "&#01;",
+    "&#x1;",
+    "&#x01;",
+    "<0x01>",
+    "<1>",
+]
 _SIGNS = [to_wire(sign) for sign in "␁\ufffd☺¦·□│"] + [to_wire(to_wire("\ufffd")), "\xa6"]
-_STRONG = "|".join([r"\x01", r"\\{1,4}(?:x01|001|u0001|u2401|ufffd)", *map(re.escape, (*_MARKS, *_SIGNS)), r"\|", r"\^", ";"])
+_STRONG = "|".join(
+    [r"\x01", r"\\{1,4}(?:x01|001|u0001|u2401|ufffd)", *map(re.escape, (*_MARKS, *_SIGNS)), r"\|", r"\^", ";"]
+)
 _WEAK = r"[~,\t?!]| "
 # A separator shows between two fields. The header's values are plain, so that is where to look.
 _SEPARATORS = [
@@ -101,7 +118,13 @@ def _end(text: str, start: int) -> tuple[int, bool]:
             more = _FIELD.match(text, stop + 1)
             if value and (value.end() < stop or not more or more[1] in ("8", "9", "34", "35")):
                 return value.end(), False
-        if field and tag.isdigit() and int(tag) in DATA_TAGS and text[field.end() : stop].isdigit() and stop - field.end() < 9:
+        if (
+            field
+            and tag.isdigit()
+            and int(tag) in DATA_TAGS
+            and text[field.end() : stop].isdigit()
+            and stop - field.end() < 9
+        ):
             data_end = text.find("=", stop) + 1 + int(text[field.end() : stop])
             stop = data_end if text.startswith(SOH, data_end) and data_end > stop else stop
         if field:

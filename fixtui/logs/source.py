@@ -27,7 +27,9 @@ class Source:
         self.done = 0  # bytes read, of `size`
         try:
             self.size = self.path.stat().st_size if self.path else len(data or b"")
-            self._file: BinaryIO = self.path.open("rb") if self.path else io.BytesIO(data) if data is not None else sys.stdin.buffer
+            self._file: BinaryIO = (
+                self.path.open("rb") if self.path else io.BytesIO(data) if data is not None else sys.stdin.buffer
+            )
         except (OSError, ValueError) as error:
             raise InputError(f"{name}: cannot read this file: {getattr(error, 'strerror', error)}.") from None
 

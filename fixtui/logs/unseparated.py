@@ -13,7 +13,9 @@ from fixtui.dictionary import VERSIONS, Dictionary, help_line, latest, standard
 from fixtui.dictionary.formats import FORMATS
 from fixtui.wire import SOH
 
-_MESSAGE = re.compile(r"8=(FIXT?\.\d\.\d)9=(\d{1,7}?)35=((?:(?!8=FIXT?\.\d\.\d9=).){1,8000}?)10=(\d{3})(?![\d=]|\.\d)|$^")
+_MESSAGE = re.compile(
+    r"8=(FIXT?\.\d\.\d)9=(\d{1,7}?)35=((?:(?!8=FIXT?\.\d\.\d9=).){1,8000}?)10=(\d{3})(?![\d=]|\.\d)|$^"
+)
 _MESSAGE_THEN_MORE = re.compile(r"(?<=10=\d{3})(?=8=FIX)")
 _BOUNDARY = re.compile(r"\d{0,5}=")
 _BEAM = 40
@@ -52,7 +54,9 @@ def _readings(body: str, dictionary: Dictionary, field_count: int) -> list[_Read
             for at in starts:
                 closed = _close(reading, body[reading.start : at], dictionary)
                 tag = int(body[at:equals])
-                grown.append(_Reading(closed.score + _tag_score(tag, closed, dictionary), closed.fields, tag, equals + 1))
+                grown.append(
+                    _Reading(closed.score + _tag_score(tag, closed, dictionary), closed.fields, tag, equals + 1)
+                )
         beam = sorted(grown, reverse=True)[:_BEAM]
     done = [_close(reading, body[reading.start :], dictionary) for reading in beam]
     return sorted((r._replace(score=r.score + 20 * (len(r.fields) == field_count)) for r in done), reverse=True)
@@ -85,7 +89,7 @@ def _tag_score(tag: int, reading: _Reading, dictionary: Dictionary) -> float:
         return -6
     if member:
         late = tag in dictionary.header and not seen <= dictionary.header.keys()
-        place = 3 + 2 * member.required - 3 * late
+        place = 3.0 + 2 * member.required - 3 * late
     elif groups:
         place = 3.5 if groups[-1].tag in seen else 0
     else:

@@ -11,7 +11,9 @@ from fixtui.wire import Message, format_timestamp, printable
 
 def markdown_text(text: str) -> str:
     """Text that no Markdown reader takes for markup, a link or HTML."""
-    escaped = re.sub(r"([\\`*_\[\]|#!~])", r"\\\1", text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;"))
+    escaped = re.sub(
+        r"([\\`*_\[\]|#!~])", r"\\\1", text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    )
     return re.sub(r"(?i)(?<=http)(s?):(?=//)", r"\1\\:", escaped)
 
 
@@ -35,9 +37,14 @@ def write_up(conversation: Conversation, finding: Finding, aliases: Aliases | No
         first, time = messages[0], entries[0].time
         session = markdown_text(printable(f"{first[49]} to {first[56]}, {first[8]}"))
         parts.append(f"- Session: {session}" + (f"\n- Time: {format_timestamp(time)} UTC" if time else ""))
-    sections = (("The answer", finding.said), ("Our reading", " ".join([finding.cause, *finding.also, finding.outcome])))
+    sections = (
+        ("The answer", finding.said),
+        ("Our reading", " ".join([finding.cause, *finding.also, finding.outcome])),
+    )
     parts += [f"## {title}\n\n{say(text)}" for title, text in sections if text]
     parts.append(f"## Messages\n\n{markdown_block([piped(message) for message in messages])}")
-    parts.append(f"## Next step\n\n{say(finding.fix)}" + (f"\n\n{markdown_block([piped(corrected)])}" if corrected else ""))
+    parts.append(
+        f"## Next step\n\n{say(finding.fix)}" + (f"\n\n{markdown_block([piped(corrected)])}" if corrected else "")
+    )
     notes = "`|` stands for SOH. Secrets are masked" + (", and names and accounts are replaced." if aliases else ".")
     return "\n\n".join([*parts, notes]) + "\n"

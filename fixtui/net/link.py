@@ -64,16 +64,23 @@ async def dial(link: Link, host: str, port: int, tls: ssl.SSLContext | None, ser
         async with asyncio.timeout(CONNECT_SECONDS):
             transport, _ = await loop.create_connection(asyncio.Protocol if tls else lambda: link, host, port)
     except TimeoutError:
-        raise Failure(f"{place} did not answer within {CONNECT_SECONDS} s. Check the address, the VPN and the firewall.") from None
+        raise Failure(
+            f"{place} did not answer within {CONNECT_SECONDS} s. Check the address, the VPN and the firewall."
+        ) from None
     except (socket.gaierror, ValueError):
         raise Failure(f'The host name "{host}" cannot be found. Check its spelling, and your DNS or VPN.') from None
     except OSError as error:
         if isinstance(error, ConnectionRefusedError) or f"[Errno {errno.ECONNREFUSED}]" in str(error):
-            raise Failure(f"Nothing is listening at {place}: the connection was refused. Check the port, or try `fixtui` for the practice venue.") from None
+            raise Failure(
+                f"Nothing is listening at {place}: the connection was refused. Check the port, "
+                "or try `fixtui` for the practice venue."
+            ) from None
         raise Failure(f"Cannot reach {place}: {error.strerror or error}.") from None
     if tls:
         try:
-            secured = await loop.start_tls(transport, link, tls, server_hostname=server_name, ssl_handshake_timeout=CONNECT_SECONDS / 2)
+            secured = await loop.start_tls(
+                transport, link, tls, server_hostname=server_name, ssl_handshake_timeout=CONNECT_SECONDS / 2
+            )
         except (OSError, ValueError) as error:
             transport.abort()
             raise Failure(f"TLS with {place} failed: {explain_tls(error, server_name)}.") from None

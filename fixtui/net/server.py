@@ -25,7 +25,11 @@ class VenueServer:
             self._server = await asyncio.get_running_loop().create_server(self._accept, host, port, backlog=256)
         except (OSError, ValueError) as error:
             taken = getattr(error, "errno", None) == errno.EADDRINUSE
-            reason = "another program has that port. Choose another with --port" if taken else getattr(error, "strerror", error)
+            reason = (
+                "another program has that port. Choose another with --port"
+                if taken
+                else getattr(error, "strerror", error)
+            )
             raise Failure(f"Cannot listen on {host}:{port}: {reason}.") from None
         self.port = self._server.sockets[0].getsockname()[1]
         self._ticker = asyncio.create_task(self._tick())

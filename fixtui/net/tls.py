@@ -25,7 +25,9 @@ def tls_context(profile: Profile) -> ssl.SSLContext | None:
         try:
             context.load_cert_chain(profile.path(tls.cert), profile.path(tls.key) if tls.key else None, lambda: b"")
         except OSError:
-            raise InputError(f"{profile.name}: [tls] cert and key must be a matching, unencrypted pair in PEM.") from None
+            raise InputError(
+                f"{profile.name}: [tls] cert and key must be a matching, unencrypted pair in PEM."
+            ) from None
     if not tls.verify:
         context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
     return context
@@ -38,7 +40,10 @@ def explain_tls(error: Exception, server_name: str) -> str:
         if error.verify_code == _NOT_YET_VALID:
             return "its certificate is not valid yet. Check this machine's date"
         if error.verify_code in (_WRONG_NAME, _WRONG_ADDRESS):
-            return f'its certificate is for another name than "{server_name}". Set server_name under [tls] to the right one'
+            return (
+                f'its certificate is for another name than "{server_name}". '
+                "Set server_name under [tls] to the right one"
+            )
         return f"its certificate is not from an authority that we trust ({error.verify_message}). Set ca under [tls]"
     reason = getattr(error, "reason", None) or ""
     if any(word in reason for word in ("CERTIFICATE", "UNKNOWN_CA")):

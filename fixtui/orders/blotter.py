@@ -72,7 +72,10 @@ class Blotter:
             if hash(report[17]) in self._exec_ids:
                 if "Y" in (report[43], report[97]):
                     return []
-                cause = f'ExecID (17) "{shorten(printable(report[17]))}" was on an earlier report, and this one is not marked as resent.'
+                cause = (
+                    f'ExecID (17) "{shorten(printable(report[17]))}" was on an earlier report, '
+                    "and this one is not marked as resent."
+                )
                 return [Impossibility("orders.repeated-exec-id", "ExecID was used before", cause, (17,))]
             self._exec_ids[hash(report[17])] = None
             if len(self._exec_ids) > _MOST_EXEC_IDS:

@@ -67,7 +67,9 @@ class Order:
             cause = f"CumQty (14) is {total:f}, but the order is for {quantity:f}."
             yield Impossibility("orders.overfill", "The order is overfilled", cause, (14, 38))
         elif leaves is not None and report[39] in ("0", "1", "2") and total + leaves != quantity:
-            cause = f"CumQty (14) {total:f} and LeavesQty (151) {leaves:f} do not add up to OrderQty (38), {quantity:f}."
+            cause = (
+                f"CumQty (14) {total:f} and LeavesQty (151) {leaves:f} do not add up to OrderQty (38), {quantity:f}."
+            )
             yield Impossibility("orders.quantities", "The quantities do not add up", cause, (151, 14, 38))
         elif self.whole_story and _is_trade(report) and last is not None and self.filled + last != total:
             cause = f"{self.filled:f} were filled before, and this fill is for {last:f}, but CumQty (14) is {total:f}."

@@ -69,7 +69,9 @@ def rejection(request: Message, settings: PracticeSettings, exec_id: str) -> dic
     return {**echoed, **nothing, 11: request[11], 17: exec_id, 37: "NONE", 39: "8", 150: "8", 54: request[54] or "7"}
 
 
-def screen_strictly(message: Message, session: Session, dictionary: Dictionary, rules: Sequence[Rule], now: float) -> Refusal | None:
+def screen_strictly(
+    message: Message, session: Session, dictionary: Dictionary, rules: Sequence[Rule], now: float
+) -> Refusal | None:
     """Session-level enforcement alone, for either role: what a strict engine does before its application."""
     agreed = {8: session.begin_string, 49: session.target, 56: session.sender}
     case = Case(message, dictionary, Facts(now=now, agreed=agreed))
@@ -82,7 +84,12 @@ def screen_strictly(message: Message, session: Session, dictionary: Dictionary, 
 
 
 def refusal(
-    fault: Fault, case: Case, habits: SessionHabits, settings: PracticeSettings, order: Order | None, extra: Mapping[int, str]
+    fault: Fault,
+    case: Case,
+    habits: SessionHabits,
+    settings: PracticeSettings,
+    order: Order | None,
+    extra: Mapping[int, str],
 ) -> Refusal:
     """The answer that a row prescribes, in the venue's own words. `extra` has 17, and 9553 if it applies."""
     rule, request, dictionary = fault.rule, case.message, case.dictionary
@@ -96,7 +103,7 @@ def refusal(
         carrier, reason = "3", ""
     values = {**extra, 45: str(max(request.seq or 0, 0)), 372: request.msg_type, 1028: request[1028]}
     if carrier == "3":
-        named = fault.flaw.symptoms[0] if fault.flaw.symptoms and fault.tag not in request else fault.tag
+        named = fault.flaw.symptoms[0] if fault.flaw.symptoms and (fault.tag or 0) not in request else fault.tag
         has_tag = habits.ref_tag_is_tag and 371 in dictionary.body("3")
         values[371] = str(named) if has_tag and named is not None else request[117] * ("ref_id" in slots)
         if not has_tag and named is not None and not rule.tags:
@@ -106,10 +113,17 @@ def refusal(
     elif carrier == "8":
         values |= rejection(request, settings, extra[17])
     elif carrier == "9":
-        values |= {11: request[11], 41: request[41] or "NONE", 55: request[55], 434: "1" if request.msg_type == "F" else "2"}
+        values |= {
+            11: request[11],
+            41: request[41] or "NONE",
+            55: request[55],
+            434: "1" if request.msg_type == "F" else "2",
+        }
         values |= {37: order.order_id, 39: order.status} if order else {37: "NONE", 39: "8"}
     values |= {58: text, REASON_TAGS[carrier]: reason, 262: request[262], 379: request[11], 789: AUTO}
-    header = [Field(back, habits.blank_echo) for tag, back in _NULL_ECHOES.items() if habits.blank_echo and not request[tag]]
+    header = [
+        Field(back, habits.blank_echo) for tag, back in _NULL_ECHOES.items() if habits.blank_echo and not request[tag]
+    ]
     ends = rule.effect == "logout" or (carrier == "3" and habits.reject_ends_session)
     farewell = text if habits.reject_ends_session else ""
     return Refusal(carrier, fitted(dictionary, carrier, values), tuple(header), ends, farewell)

@@ -135,7 +135,9 @@ class Client:
         if order := self.book.find(request):
             self._report([Execution(order, "I")], request)
         else:
-            self._send("8", {**answers.rejection(request, self._settings, self._new_id()), 103: "5", 58: "Unknown order"})
+            self._send(
+                "8", {**answers.rejection(request, self._settings, self._new_id()), 103: "5", 58: "Unknown order"}
+            )
 
     def _report(self, executions: Iterable[Execution], request: Message) -> None:
         for execution in executions:
@@ -150,7 +152,9 @@ class Client:
         """A drop copy of an acknowledgment, as if another session had just sent an order."""
         name, contract = next(iter(self._settings.contracts.items()))
         identity, session = self._new_id(), self.session
-        order = Message.of((11, f"COPY{identity}"), (55, contract.product), (107, name), (54, "1"), (38, "1"), (40, "2"))
+        order = Message.of(
+            (11, f"COPY{identity}"), (55, contract.product), (107, name), (54, "1"), (38, "1"), (40, "2")
+        )
         order = order.spliced(0, 0, Field(44, answers.plain(contract.bid)))
         slots = {"id": identity, "today": format_timestamp(self.now)[:8]}
         for execution in self.book.enter(order, identity):

@@ -32,7 +32,9 @@ class Exchange:
             limits=settings,
             signing=signing,
             key=credentials.get(signing.credential, "") if signing else "",
-            credentials={tag: credentials[name] for name, tag in venue.settings.credentials.items() if name in credentials},
+            credentials={
+                tag: credentials[name] for name, tag in venue.settings.credentials.items() if name in credentials
+            },
         )
 
     def connect(self, now: float) -> "Connection":
@@ -44,7 +46,9 @@ class Exchange:
     def client_for(self, sender: str) -> Client:
         if sender not in self.clients:
             if len(self.clients) >= MOST_CLIENTS:
-                del self.clients[next((key for key, c in self.clients.items() if c not in self.connected), next(iter(self.clients)))]
+                del self.clients[
+                    next((key for key, c in self.clients.items() if c not in self.connected), next(iter(self.clients)))
+                ]
             self.clients[sender] = self.new_client()
         return self.clients[sender]
 

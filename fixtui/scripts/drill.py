@@ -20,7 +20,11 @@ class Drill:
     def __init__(self, venue: Venue, seed: int, bench: Workbench) -> None:
         self.seed, self._bench = seed, bench
         self._dice = random.Random(seed)
-        self._rules = [rule for rule in venue.rules if rule.severity == "error" and rule.provoke and not any("burst" in line for line in rule.provoke)]
+        self._rules = [
+            rule
+            for rule in venue.rules
+            if rule.severity == "error" and rule.provoke and not any("burst" in line for line in rule.provoke)
+        ]
         if not self._rules:
             raise InputError(f"{venue.name}'s table has no row with a `provoke` example.")
         self._deck: list[Rule] = []
@@ -49,7 +53,9 @@ class Drill:
             live.conversation.concealed = True
             language.parse(f"provoke {rule.id}", self._bench)(self._bench)
             live.conclude()
-            found = [finding for finding in book.findings if finding.line > before and finding.tags and finding.ref_line]
+            found = [
+                finding for finding in book.findings if finding.line > before and finding.tags and finding.ref_line
+            ]
             if found:
                 self.rule, self.finding, self._misses, self._start = rule, found[-1], 0, len(live.conversation)
                 self.asked += 1
@@ -81,7 +87,11 @@ class Drill:
             return False
         for line in range(self._start + 1, len(conversation) + 1):
             request = conversation.request_line(line)
-            if request and request > self._start and not any(f.severity == "error" for f in conversation.book.by_line.get(line, ())):
+            if (
+                request
+                and request > self._start
+                and not any(f.severity == "error" for f in conversation.book.by_line.get(line, ()))
+            ):
                 kind = conversation.entry(request).message.msg_type
                 if conversation.is_outbound(request) and kind == (original.msg_type or kind) and kind != "5":
                     self._close(right=True)

@@ -16,7 +16,8 @@ def as_html(report: Report) -> str:
     style = (files(__package__) / "report.css").read_text("utf-8")
     facts = "".join(f"<dt>{escape(name)}</dt><dd>{escape(value)}</dd>" for name, value in report.facts.items())
     rows = "".join(
-        f'<tr><td><a href="#case{number}">{escape(result.name)}</a></td><td class="{result.status}">{_verdict(result)}</td></tr>'
+        f'<tr><td><a href="#case{number}">{escape(result.name)}</a></td><td '
+        f'class="{result.status}">{_verdict(result)}</td></tr>'
         for number, result in enumerate(report.results, 1)
     )
     cases = "\n".join(_case(number, result) for number, result in enumerate(report.results, 1))
@@ -39,18 +40,29 @@ def _verdict(result: CaseResult) -> str:
 def _case(number: int, result: CaseResult) -> str:
     lines = evidence(result)
     rows = [describe_row(result.conversation, line) for line in lines]
-    messages = "".join(_message(row, piped(result.conversation.entry(line).message)) for line, row in zip(lines, rows, strict=True))
-    left_out = f"<p>{len(result.lines) - len(lines):,} messages from the middle are left out.</p>" * (len(lines) < len(result.lines))
+    messages = "".join(
+        _message(row, piped(result.conversation.entry(line).message)) for line, row in zip(lines, rows, strict=True)
+    )
+    left_out = f"<p>{len(result.lines) - len(lines):,} messages from the middle are left out.</p>" * (
+        len(lines) < len(result.lines)
+    )
     opened = " open" * (result.status == "failed")
-    body = f"{_diagram(rows)}{left_out}<details{opened}><summary>The messages</summary>{messages}</details>" if rows else ""
+    body = (
+        f"{_diagram(rows)}{left_out}<details{opened}><summary>The messages</summary>{messages}</details>"
+        if rows
+        else ""
+    )
     return (
-        f'<section id="case{number}"><h2>{escape(result.name)} <span class="{result.status}">{_verdict(result)}</span></h2>'
+        f'<section id="case{number}"><h2>{escape(result.name)} <span '
+        f'class="{result.status}">{_verdict(result)}</span></h2>'
         f'<p class="detail">{escape(result.detail)}</p>{body}</section>'
     )
 
 
 def _message(row: Row, text: str) -> str:
-    why = "".join(f'<p class="{tone}">{escape(words)}</p>' for tone, words in narrate(row.finding)) if row.finding else ""
+    why = (
+        "".join(f'<p class="{tone}">{escape(words)}</p>' for tone, words in narrate(row.finding)) if row.finding else ""
+    )
     aside = f"<aside>{why}</aside>" if why else ""
     return f'<div class="message"><p>{escape(str(row))}</p><code>{escape(shorten(text, 4000))}</code>{aside}</div>'
 
@@ -60,7 +72,9 @@ def _diagram(rows: list[Row]) -> str:
     shapes = []
     for x, arrow, fallback in ((_LEFT, "→", "Client"), (_RIGHT, "←", "Venue")):
         name = next((row.sender for row in rows if row.arrow == arrow and row.sender), fallback)
-        shapes.append(f'<text class="party" x="{x}" y="20">{escape(name)}</text><path class="life" d="M{x} 30V{height - 10}"/>')
+        shapes.append(
+            f'<text class="party" x="{x}" y="20">{escape(name)}</text><path class="life" d="M{x} 30V{height - 10}"/>'
+        )
     for at, row in enumerate(rows):
         y = _TOP + _STEP * at
         start, end, back = (_LEFT, _RIGHT, -9) if row.arrow == "→" else (_RIGHT, _LEFT, 9)
@@ -68,6 +82,7 @@ def _diagram(rows: list[Row]) -> str:
         label = escape(shorten(f"{row.seq} {row.name}  {row.summary}", 84))
         shapes.append(
             f'<g class="{tone}"><text class="time" x="4" y="{y + 4}">{row.time}</text>'
-            f'<path d="M{start} {y}H{end}m{back} -4L{end} {y}l{back} 4"/><text x="{(_LEFT + _RIGHT) // 2}" y="{y - 6}">{label}</text></g>'
+            f'<path d="M{start} {y}H{end}m{back} -4L{end} {y}l{back} 4"/><text x="{(_LEFT + _RIGHT) // 2}" '
+            f'y="{y - 6}">{label}</text></g>'
         )
     return f'<svg role="img" aria-label="Sequence diagram" viewBox="0 0 820 {height}">{"".join(shapes)}</svg>'

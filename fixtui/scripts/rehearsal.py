@@ -26,7 +26,9 @@ class _Skip(Exception):
 class Rehearsal:
     """It grades the first SenderCompID that calls. `cases` blocks; the socket is the network thread's."""
 
-    def __init__(self, server: VenueServer, thread: NetworkThread, return_seconds: float, on_idle: Callable[[], None]) -> None:
+    def __init__(
+        self, server: VenueServer, thread: NetworkThread, return_seconds: float, on_idle: Callable[[], None]
+    ) -> None:
         self._server, self._thread, self._return_seconds, self._on_idle = server, thread, return_seconds, on_idle
         self._habits = server.exchange.venue.settings.session
         self.conversation = Conversation("rehearsal", Analyst(server.exchange.venue), live=False)
@@ -114,7 +116,9 @@ class Rehearsal:
             self._thread.call(self.conversation.analyst.finish)
             problem = self.conversation.book.latest("error")
             self._until(lambda: self.sender, self._return_seconds)
-            raise Failure(f"The first message was refused. {f'{problem.cause} {problem.fix}' if problem else ''}".strip())
+            raise Failure(
+                f"The first message was refused. {f'{problem.cause} {problem.fix}' if problem else ''}".strip()
+            )
         self._until(lambda: False, 0.3)  # lets a TestRequest or a ResendRequest after the Logon be answered
         return f"{self.sender} logged on with 34={self._heard[0][34]}."
 
@@ -122,7 +126,10 @@ class Rehearsal:
         self._pings += 1
         identity = f"REHEARSAL{self._pings}"
         self._act(lambda session, now: session.say("1", now, (112, identity)))
-        self._expect(lambda m: m.msg_type == "0" and m[112] == identity, f"No Heartbeat with 112={identity} came within {ANSWER_SECONDS} s.")
+        self._expect(
+            lambda m: m.msg_type == "0" and m[112] == identity,
+            f"No Heartbeat with 112={identity} came within {ANSWER_SECONDS} s.",
+        )
         return "The Heartbeat repeated the TestReqID."
 
     def _gap(self, size: int) -> str:
@@ -136,12 +143,19 @@ class Rehearsal:
             return begin
 
         begin, block = self._act(jump), self._habits.resend_block
-        request = self._expect(lambda m: m.msg_type == "2", f"We skipped {size:,} numbers from {begin}, and no ResendRequest came.")
+        request = self._expect(
+            lambda m: m.msg_type == "2", f"We skipped {size:,} numbers from {begin}, and no ResendRequest came."
+        )
         too_many = block and (request.number(16) or begin + size) - begin >= block
         if request.number(7) != begin or too_many:
             self._act(lambda session, now: session.say("4", now, (36, str(session.outbound.upcoming + 1))))
-            raise Failure(f"It asked for {request[7]} to {request[16]}. The gap began at {begin}" + (f", and {block:,} is the most for one request." if block else "."))
-        self._until(lambda: False, (size // (block or size) + 1) * (self._server.exchange.settings.resend_seconds + 0.15))
+            raise Failure(
+                f"It asked for {request[7]} to {request[16]}. The gap began at {begin}"
+                + (f", and {block:,} is the most for one request." if block else ".")
+            )
+        self._until(
+            lambda: False, (size // (block or size) + 1) * (self._server.exchange.settings.resend_seconds + 0.15)
+        )
         self._test_request()
         return f"It asked from {begin}, and carried on after the gap fill."
 
@@ -175,7 +189,9 @@ class Rehearsal:
         header = (Field(34, "1"), Field(43, "Y"), Field(122, AUTO))
         self._act(lambda session, now: session.send(session.draft("0", (), header), now))
         if self._until(lambda: not self._logged_on or any(m.msg_type == "3" for m in self._heard[self._cursor :]), 0.5):
-            raise Failure("An old number with PossDupFlag (43)=Y must be ignored. The client rejected it or logged out.")
+            raise Failure(
+                "An old number with PossDupFlag (43)=Y must be ignored. The client rejected it or logged out."
+            )
         self._test_request()
         return "The session went on."
 
@@ -183,7 +199,11 @@ class Rehearsal:
         interval = self._act(lambda session, _: session.heartbeat)
         if not 0 < interval <= _LONGEST_HEARTBEAT:
             raise _Skip(f"HeartBtInt is {interval}. Use {_LONGEST_HEARTBEAT} or less to have this tested.")
-        self._expect(lambda m: m[112] != "TEST" or m.msg_type != "0", f"Nothing came for {interval} s, until we asked.", interval * 1.2 + 1)
+        self._expect(
+            lambda m: m[112] != "TEST" or m.msg_type != "0",
+            f"Nothing came for {interval} s, until we asked.",
+            interval * 1.2 + 1,
+        )
         return f"It spoke within its {interval} s."
 
     def _logout(self) -> str:
@@ -195,17 +215,24 @@ class Rehearsal:
         return "It answered with a Logout."
 
     def _await_logon(self) -> Message:
-        return self._expect(lambda m: m.msg_type == "A", f"No Logon came within {self._return_seconds:g} s.", self._return_seconds)
+        return self._expect(
+            lambda m: m.msg_type == "A", f"No Logon came within {self._return_seconds:g} s.", self._return_seconds
+        )
 
     def _second_logon(self) -> str:
         if not self._client:
             raise _Skip("The client never logged on.")
-        earlier = self._heard[: next((at for at, m in enumerate(self._heard) if at >= self._cursor and m.msg_type == "A"), None)]
+        earlier = self._heard[
+            : next((at for at, m in enumerate(self._heard) if at >= self._cursor and m.msg_type == "A"), None)
+        ]
         wanted = 1 if self._habits.reset_on_connect else max(m.seq or 0 for m in earlier) + 1
         logon = self._await_logon()
         accepted = self._until(lambda: self._logged_on, 1)
         if not accepted or (logon[141] != "Y" and (logon.seq or 0) < wanted):
-            raise Failure(f"The Logon had 34={logon[34]}{' and 141=Y' * (logon[141] == 'Y')}, and was refused. The next number was {wanted}.")
+            raise Failure(
+                f"The Logon had 34={logon[34]}{' and 141=Y' * (logon[141] == 'Y')}, and was refused. "
+                f"The next number was {wanted}."
+            )
         self._until(lambda: False, 0.3)
         return f"It came back with 34={logon[34]}."
 

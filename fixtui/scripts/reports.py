@@ -41,7 +41,9 @@ def session_facts(live: LiveSession, started: float) -> dict[str, str]:
     settings = live.profile.settings
     return {
         "Session": visible(f"{settings.sender} → {settings.target}, {live.profile.version}"),
-        "Counterparty": f"fixtui's practice venue, {live.venue.name}" if live.server else visible(f"{settings.host}:{settings.port}"),
+        "Counterparty": f"fixtui's practice venue, {live.venue.name}"
+        if live.server
+        else visible(f"{settings.host}:{settings.port}"),
         "Started": f"{format_timestamp(started, millis=False)} UTC",
     }
 
@@ -53,16 +55,25 @@ def evidence(result: CaseResult) -> list[int]:
 
 
 def as_json(report: Report) -> str:
-    document = {"suite": report.title, "passed": report.passed, "cases": [result.as_json() for result in report.results]}
+    document = {
+        "suite": report.title,
+        "passed": report.passed,
+        "cases": [result.as_json() for result in report.results],
+    }
     return json.dumps(document, indent=2) + "\n"
 
 
 def as_markdown(report: Report) -> str:
     facts = "\n".join(f"- {name}: {markdown_text(value)}" for name, value in report.facts.items())
-    rows = "\n".join(f"| {markdown_text(result.name)} | {SIGNS[result.status]} {result.status} |" for result in report.results)
+    rows = "\n".join(
+        f"| {markdown_text(result.name)} | {SIGNS[result.status]} {result.status} |" for result in report.results
+    )
     parts = [f"# {markdown_text(report.title)}", f"**{report.tally}**", facts, f"| Case | Verdict |\n|---|---|\n{rows}"]
     for result in report.results:
-        parts += [f"## {SIGNS[result.status]} {markdown_text(result.name)}", *map(markdown_text, result.detail.split("\n"))]
+        parts += [
+            f"## {SIGNS[result.status]} {markdown_text(result.name)}",
+            *map(markdown_text, result.detail.split("\n")),
+        ]
         if lines := _transcript(result):
             parts.append(markdown_block(lines))
     return "\n\n".join(filter(None, parts)) + "\n"
@@ -72,23 +83,40 @@ def _transcript(result: CaseResult) -> list[str]:
     conversation, lines = result.conversation, []
     for line in evidence(result):
         row = describe_row(conversation, line)
-        lines += [str(row), f"    {piped(conversation.entry(line).message)}", *([f"    {row.finding.cause}"] if row.finding else [])]
+        lines += [
+            str(row),
+            f"    {piped(conversation.entry(line).message)}",
+            *([f"    {row.finding.cause}"] if row.finding else []),
+        ]
     return lines
 
 
 def as_junit(report: Report) -> str:
     counts = Counter(result.status for result in report.results)
-    totals = {"tests": str(len(report.results)), "failures": str(counts["failed"]), "skipped": str(counts["skipped"]), "errors": "0"}
+    totals = {
+        "tests": str(len(report.results)),
+        "failures": str(counts["failed"]),
+        "skipped": str(counts["skipped"]),
+        "errors": "0",
+    }
     root = ElementTree.Element("testsuites", totals)
-    suite = ElementTree.SubElement(root, "testsuite", totals, name=report.title, time=f"{sum(r.seconds for r in report.results):.3f}")
+    suite = ElementTree.SubElement(
+        root, "testsuite", totals, name=report.title, time=f"{sum(r.seconds for r in report.results):.3f}"
+    )
     for result in report.results:
-        case = ElementTree.SubElement(suite, "testcase", name=result.name, classname=report.title, time=f"{result.seconds:.3f}")
+        case = ElementTree.SubElement(
+            suite, "testcase", name=result.name, classname=report.title, time=f"{result.seconds:.3f}"
+        )
         if result.status != "passed":
             detail = [visible(line) for line in result.detail.split("\n")]
-            ElementTree.SubElement(case, "failure" if result.status == "failed" else "skipped", message=detail[0]).text = "\n".join(detail)
+            ElementTree.SubElement(
+                case, "failure" if result.status == "failed" else "skipped", message=detail[0]
+            ).text = "\n".join(detail)
         ElementTree.SubElement(case, "system-out").text = "\n".join(_transcript(result))
     ElementTree.indent(root)
-    return ElementTree.tostring(root, "unicode", xml_declaration=False).join(['<?xml version="1.0" encoding="utf-8"?>\n', "\n"])
+    return ElementTree.tostring(root, "unicode", xml_declaration=False).join(
+        ['<?xml version="1.0" encoding="utf-8"?>\n', "\n"]
+    )
 
 
 def renderer_for(path: Path) -> Callable[[Report], str]:

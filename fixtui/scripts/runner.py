@@ -52,7 +52,9 @@ def run_lines(lines: Sequence[Line], bench: Workbench, watch: Watcher | None = N
 
 def refuse_production(profile: Profile) -> None:
     if profile.settings.production:
-        raise InputError(f"{profile.name} is a production profile. A suite sends broken messages and orders, so it is refused.")
+        raise InputError(
+            f"{profile.name} is a production profile. A suite sends broken messages and orders, so it is refused."
+        )
 
 
 def run_suite(script: Script, cases: Sequence[Part], bench: Workbench) -> Iterator[CaseResult]:
@@ -77,7 +79,9 @@ def run_cases(
     """`isolated` logs out and undoes the tester's controls around each case."""
     unreachable, live = "", bench.live
     for case in cases:
-        reason = unreachable or next(filter(None, (_unmet(line, live) for line in (*script.opening.lines, *case.lines))), "")
+        reason = unreachable or next(
+            filter(None, (_unmet(line, live) for line in (*script.opening.lines, *case.lines))), ""
+        )
         if reason:
             yield CaseResult(case.name, "skipped", reason, live.conversation)
             continue

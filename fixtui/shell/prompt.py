@@ -61,7 +61,9 @@ class Shell:
             bench.face.ask_secret = lambda what: prompt(f"{what}: ", is_password=True)
 
     def run(self) -> None:
-        self._print([("quiet", f"{describe(self._bench.live)}. Try `logon`; Tab completes, `help` lists the commands.")])
+        self._print(
+            [("quiet", f"{describe(self._bench.live)}. Try `logon`; Tab completes, `help` lists the commands.")]
+        )
         printer = threading.Thread(target=self._keep_printing, daemon=True)
         printer.start()
         try:
@@ -131,6 +133,8 @@ class Shell:
     def _print(self, lines: list[tuple[str, str]]) -> None:
         for tone, text in lines:
             safe = "\n".join(map(visible, text.split("\n")))
-            sys.stdout.write(f"\x1b[{_COLOURS[tone]}m{safe}\x1b[0m\n" if self._coloured and tone in _COLOURS else f"{safe}\n")
+            sys.stdout.write(
+                f"\x1b[{_COLOURS[tone]}m{safe}\x1b[0m\n" if self._coloured and tone in _COLOURS else f"{safe}\n"
+            )
         if lines:
             sys.stdout.flush()

@@ -45,7 +45,14 @@ class FixtuiApp(App[None], inherit_bindings=False):
     CSS_PATH = "styles.tcss"
     ENABLE_COMMAND_PALETTE = False
 
-    def __init__(self, bench: Workbench, keymap: Keymap, theme_name: str | None = None, log: OpenLog | None = None, first: str = "") -> None:
+    def __init__(
+        self,
+        bench: Workbench,
+        keymap: Keymap,
+        theme_name: str | None = None,
+        log: OpenLog | None = None,
+        first: str = "",
+    ) -> None:
         super().__init__()
         self.bench, self.keymap, self.worker = bench, keymap, Worker(bench)
         self.logs: list[OpenLog] = [log] if log else []
@@ -159,7 +166,11 @@ class FixtuiApp(App[None], inherit_bindings=False):
             self.bar.close()
             self.show_log(OpenLog([Source("paste", text.encode("utf-8", "replace"))]))
             await self.show_tab("messages")
-            self.tell("paste", f"Opened as a log. {self.keymap.key_for('next-problem')} goes to a problem; {self.keymap.key_for('switch')} goes back.")
+            self.tell(
+                "paste",
+                f"Opened as a log. {self.keymap.key_for('next-problem')} goes to a problem; "
+                f"{self.keymap.key_for('switch')} goes back.",
+            )
         elif self.bar.mode:
             self.bar.paste(line)
         else:
@@ -223,7 +234,11 @@ class FixtuiApp(App[None], inherit_bindings=False):
             await self.dispatcher.composing.choose(error.draft, error.tag, problem)
         elif error:
             known = isinstance(error, FixtuiError)
-            self.tell(label, f"✖ {error}" if known else f"✖ A fault in fixtui itself ({type(error).__name__}). Please report it.", "error")
+            self.tell(
+                label,
+                f"✖ {error}" if known else f"✖ A fault in fixtui itself ({type(error).__name__}). Please report it.",
+                "error",
+            )
         elif result.count("\n") > 1:
             self.tell(label, "")
             await self.push_screen(Reading(label, [self.paint(("plain", line)) for line in result.split("\n")]))
@@ -236,7 +251,10 @@ class FixtuiApp(App[None], inherit_bindings=False):
         if not self.messages.list.is_mounted or not self.is_running:
             return
         live, sources = self.bench.current, self._sources
-        self._status.update(self.source, f"{sources.index(self.source) + 1}/{len(sources)}" if len(sources) > 1 and self.source in sources else "")
+        self._status.update(
+            self.source,
+            f"{sources.index(self.source) + 1}/{len(sources)}" if len(sources) > 1 and self.source in sources else "",
+        )
         name = next(name for name, tab in self._tabs.items() if tab is self.tab)
         self._tab_bar.update(TABS, name, production=live is not None and live.profile.settings.production)
         self.coach.update()
@@ -253,13 +271,24 @@ class FixtuiApp(App[None], inherit_bindings=False):
             switch = [("switch", "switch")] * (len(self._sources) > 1)
             self._hints.update([*self.tab.hints[:3], *switch, *self.tab.hints[3:], ("help", "help")], self.tab.section)
         elif verdict := self.bar.verdict:
-            self._hints.show(self.paint((verdict.severity or "added", f" {SIGNS.get(verdict.severity or '', '✔')} {verdict.text}")))
+            self._hints.show(
+                self.paint((verdict.severity or "added", f" {SIGNS.get(verdict.severity or '', '✔')} {verdict.text}"))
+            )
         elif self.bar.mode == "command":
             known = language.COMMANDS.get(self.bar.editor.text.partition(" ")[0])
-            self._hints.show(self.paint(("prose", f" {known.usage}" if known else " `tab` completes  `↑` recalls  `enter` runs  `esc` closes")))
+            self._hints.show(
+                self.paint(
+                    (
+                        "prose",
+                        f" {known.usage}" if known else " `tab` completes  `↑` recalls  `enter` runs  `esc` closes",
+                    )
+                )
+            )
         else:
             terms = "`35=8 Side=Buy`  `Text~late`  `problems`  `order=ID`  `session=ID`  `from=9:30`  or a word"
-            self._hints.show(self.paint(("prose", f" {terms if self.tab is self.messages else 'Words or a tag, then `enter`'}")))
+            self._hints.show(
+                self.paint(("prose", f" {terms if self.tab is self.messages else 'Words or a tag, then `enter`'}"))
+            )
 
     @property
     def _sources(self) -> list[LiveSession | OpenLog]:

@@ -44,7 +44,9 @@ class Browsing:
     def problem(self, step: int) -> str:
         conversation = self._conversation
         found = [] if conversation.concealed else conversation.book.findings
-        lines = [finding.line for finding in found if finding.severity != "note" and 0 < finding.line <= len(conversation)]
+        lines = [
+            finding.line for finding in found if finding.severity != "note" and 0 < finding.line <= len(conversation)
+        ]
         if not lines:
             return "There are no problems."
         at = bisect_right(lines, self._list.line) if step > 0 else bisect_left(lines, self._list.line) - 1
@@ -54,10 +56,13 @@ class Browsing:
     def go(self) -> str:
         conversation, line, finding = self._conversation, self._list.line, self._tab.finding
         later = range(line + 1, min(line + _NEARBY, len(conversation)) + 1)
+        target: int | None
         if finding and finding.ref_line not in (None, finding.line):
             target = finding.line if line == finding.ref_line else finding.ref_line
         else:
-            target = conversation.request_line(line) or next((other for other in later if conversation.request_line(other) == line), None)
+            target = conversation.request_line(line) or next(
+                (other for other in later if conversation.request_line(other) == line), None
+            )
         if not target:
             return "This message is not tied to another."
         self._list.go_to(target)
@@ -67,7 +72,9 @@ class Browsing:
         conversation, self._search = self._conversation, text or self._search
         if not self._search:
             raise Failure("Nothing has been searched for yet.")
-        self.searching = self._scan(Filter(self._search, conversation, self._list.dictionary), self._list.line, len(conversation))
+        self.searching = self._scan(
+            Filter(self._search, conversation, self._list.dictionary), self._list.line, len(conversation)
+        )
         return "Searching…"
 
     def _scan(self, wanted: Filter, after: int, count: int) -> Iterator[None]:
@@ -76,7 +83,9 @@ class Browsing:
             for start in range(first, last + 1, _SEARCH_SLICE):
                 if line := next(wanted.matches(start, min(start + _SEARCH_SLICE - 1, last)), None):
                     self._list.go_to(line)
-                    self._app.tell(f"search {wanted.text}", f"Found. {self._app.keymap.key_for('search-next')} finds the next.")
+                    self._app.tell(
+                        f"search {wanted.text}", f"Found. {self._app.keymap.key_for('search-next')} finds the next."
+                    )
                     return
                 yield
         self._app.tell(f"search {wanted.text}", "No message matches.")
@@ -93,12 +102,20 @@ class Browsing:
 
     def mark(self) -> str:
         self._list.marked = 0 if self._list.marked == self._entry.line else self._entry.line
-        return f"Marked. Select another message, and press {self._app.keymap.key_for('diff')}." if self._list.marked else "Unmarked."
+        return (
+            f"Marked. Select another message, and press {self._app.keymap.key_for('diff')}."
+            if self._list.marked
+            else "Unmarked."
+        )
 
     async def diff(self) -> None:
         entry, finding = self._entry, self._tab.finding
         if self._list.marked:
-            old, new, title = self._conversation.entry(self._list.marked).message, entry.message, "The marked message, then the selected one"
+            old, new, title = (
+                self._conversation.entry(self._list.marked).message,
+                entry.message,
+                "The marked message, then the selected one",
+            )
         elif finding and (original := finding.original) and (corrected := finding.corrected):
             old, new, title = original, corrected, "As sent, then as corrected"
         else:
@@ -110,13 +127,23 @@ class Browsing:
         paragraphs = draw_finding(paint, finding) if finding else []
         if conversation is not None and self._list.row < 0:
             paragraphs = paragraphs or [paint(("plain", conversation.remarks[-self._list.row - 1].text))]
-        lines = (finding.ref_line, finding.line) if finding and not finding.rule.startswith("net.") else (max(self._list.row, 0),)
+        lines = (
+            (finding.ref_line, finding.line)
+            if finding and not finding.rule.startswith("net.")
+            else (max(self._list.row, 0),)
+        )
         for entry in (self._conversation.entry(line) for line in dict.fromkeys(lines) if line):
             at_fault = finding.at if finding and finding.ref_line == entry.line else None
             name = f"{'→' if entry.outbound else '←'} {entry.dictionary.message_name(entry.message.msg_type)}"
-            paragraphs += [*[Text()] * bool(paragraphs), paint(("strong", name)), draw_bytes(paint, entry.message, at_fault)]
+            paragraphs += [
+                *[Text()] * bool(paragraphs),
+                paint(("strong", name)),
+                draw_bytes(paint, entry.message, at_fault),
+            ]
             for row in field_rows(entry.message, entry.dictionary):
-                paragraphs.append(hanging(draw_field(paint, row, finding.severity if finding and row.at == at_fault else "", 26), 34))
+                paragraphs.append(
+                    hanging(draw_field(paint, row, finding.severity if finding and row.at == at_fault else "", 26), 34)
+                )
         if paragraphs:
             await self._app.push_screen(Reading("Why" if finding else "Message", paragraphs))
 
@@ -140,7 +167,10 @@ class Browsing:
         groups = causes([] if conversation.concealed else conversation.book.findings)
         if not groups:
             raise Failure("There are no problems.")
-        options = [Option(str(at), f"{len(group):>5,} × {group[0].severity}", f"{group[0].title}  [{group[0].rule}]") for at, group in enumerate(groups)]
+        options = [
+            Option(str(at), f"{len(group):>5,} × {group[0].severity}", f"{group[0].title}  [{group[0].rule}]")
+            for at, group in enumerate(groups)
+        ]
 
         async def show(chosen: str) -> None:
             first = groups[int(chosen)][0]
@@ -159,6 +189,13 @@ class Browsing:
 
         def work() -> str:
             lines = list(Filter(terms, conversation, dictionary).matches(first, last))
-            return export_to(path, conversation, lines, finding or conversation.book.latest("error"), anonymous=anonymous, cancelled=cancelled)
+            return export_to(
+                path,
+                conversation,
+                lines,
+                finding or conversation.book.latest("error"),
+                anonymous=anonymous,
+                cancelled=cancelled,
+            )
 
         self._app.worker.submit(f"export {rest}", work)

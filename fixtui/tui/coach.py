@@ -102,17 +102,34 @@ class Coach(Prose):
     def _lesson(self, tutor: "Tutor") -> list[Text]:
         paint, key, step, steps = self.fixtui.paint, self.fixtui.keymap.key_for, tutor.step, tutor.lesson.parts
         dots = " ".join("✔" if at < tutor.number else "●" if at == tutor.number else "○" for at in range(len(steps)))
-        self.entitle(f"{tutor.lesson.title} · {step.name}" if step else tutor.lesson.title, f"{dots} · {key('hint')} hint" if step else dots)
+        self.entitle(
+            f"{tutor.lesson.title} · {step.name}" if step else tutor.lesson.title,
+            f"{dots} · {key('hint')} hint" if step else dots,
+        )
         if not step:
-            return [paint(("added", "✔ Lesson complete. "), ("prose", f"Look around as long as you like; `{key('next')}` starts the next."))]
+            return [
+                paint(
+                    ("added", "✔ Lesson complete. "),
+                    ("prose", f"Look around as long as you like; `{key('next')}` starts the next."),
+                )
+            ]
         return [paint(("prose", words)) for words in step.notes("say")]
 
     def _question(self, drill: "Drill") -> list[Text]:
         paint, key = self.fixtui.paint, self.fixtui.keymap.key_for
         self.entitle(f"Drill · question {drill.asked} · seed {drill.seed}", f"{drill.right} right")
         if drill.is_open:
-            ask = f"The last request went wrong. Which field is at fault? `{key('command answer')}` answers, `{key('reveal')}` gives up."
-            return [paint(("prose", ask)), paint(("prose", f"Or select it, mend it with `{key('edit')}`, and get it accepted."))]
+            ask = (
+                f"The last request went wrong. Which field is at fault? `{key('command answer')}` answers, "
+                f"`{key('reveal')}` gives up."
+            )
+            return [
+                paint(("prose", ask)),
+                paint(("prose", f"Or select it, mend it with `{key('edit')}`, and get it accepted.")),
+            ]
         self._hint = ""
         scores = " · ".join(f"{topic} {right}/{asked}" for topic, (right, asked) in drill.scores.items())
-        return [paint(("prose", f"The Why pane now explains it. `{key('next')}` asks the next question.")), paint(("quiet", scores))]
+        return [
+            paint(("prose", f"The Why pane now explains it. `{key('next')}` asks the next question.")),
+            paint(("quiet", scores)),
+        ]

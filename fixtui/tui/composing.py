@@ -46,7 +46,11 @@ class Composing:
         live, words = self._live, split(rest or "limit-order")
         name = words.pop(0).text
         template = live.drafter.template(name)
-        order = live.blotter.by_id.get(to_wire(words.pop(0).text)) if words and "=" not in words[0].text and words[0].text[:1] != "-" else None
+        order = (
+            live.blotter.by_id.get(to_wire(words.pop(0).text))
+            if words and "=" not in words[0].text and words[0].text[:1] != "-"
+            else None
+        )
         base = draft_from(live, template, [])
         draft = draft_from(live, template, parse_edits(words, live.dictionary), order)
         is_chained = template.type in ("F", "G", "H")  # its ids go stale, so its draft is not kept
@@ -63,19 +67,42 @@ class Composing:
         conversation, live = app.source.conversation, self._live
         foreign = app.source is not live
         if not entry.outbound and not foreign:  # an answer stands for the request that it answers
-            line = finding.ref_line if finding and finding.ref_line else entry.message.msg_type != "5" and conversation.request_line(entry.line)
+            line = (
+                finding.ref_line
+                if finding and finding.ref_line
+                else entry.message.msg_type != "5" and conversation.request_line(entry.line)
+            )
             line = line or (conversation.concealed and live.last_command_line)
             entry = conversation.entry(line) if line else entry
         message = (finding.draft if repaired else finding.original) if finding else None
-        draft = redraft(message or entry.message, live, new_id=not finding or finding.fresh_id or foreign, foreign=foreign or not entry.outbound)
-        focus = finding.tags[0] if finding and finding.tags and (finding.tags[0] in draft or (repaired and not finding.complete)) else None
-        await self._open(live, "the message again", DraftEditor(draft, live.dictionary, focus), None if foreign else finding)
+        draft = redraft(
+            message or entry.message,
+            live,
+            new_id=not finding or finding.fresh_id or foreign,
+            foreign=foreign or not entry.outbound,
+        )
+        focus = (
+            finding.tags[0]
+            if finding and finding.tags and (finding.tags[0] in draft or (repaired and not finding.complete))
+            else None
+        )
+        await self._open(
+            live, "the message again", DraftEditor(draft, live.dictionary, focus), None if foreign else finding
+        )
 
     async def choose(self, draft: Message, tag: int | None, finding: Finding) -> None:
-        await self._open(self._live, "the repair needs your choice", DraftEditor(draft, self._live.dictionary, tag), finding)
+        await self._open(
+            self._live, "the repair needs your choice", DraftEditor(draft, self._live.dictionary, tag), finding
+        )
 
     async def _open(
-        self, live: LiveSession, name: str, editor: DraftEditor, finding: Finding | None = None, base: Message | None = None, key: str | None = None
+        self,
+        live: LiveSession,
+        name: str,
+        editor: DraftEditor,
+        finding: Finding | None = None,
+        base: Message | None = None,
+        key: str | None = None,
     ) -> None:
         from fixtui.tui.dialogs.composer import Composer
 

@@ -21,7 +21,18 @@ if TYPE_CHECKING:
     from fixtui.tui.app import FixtuiApp
     from fixtui.tui.tabs.certify import CertifyTab
 
-_IN_MESSAGES = ("search", "search-next", "next-problem", "previous-problem", "go", "bytes", "fold", "chain", "summary", "edit")
+_IN_MESSAGES = (
+    "search",
+    "search-next",
+    "next-problem",
+    "previous-problem",
+    "go",
+    "bytes",
+    "fold",
+    "chain",
+    "summary",
+    "edit",
+)
 _STAYS_ON_THE_TAB = ("cancel", "status", "replace", "order", "send", "logon", "logout", "use")
 _ALIASES = {"q": "quit", "exit": "quit"}
 
@@ -76,8 +87,10 @@ class Dispatcher:
     def _actions(self) -> dict[str, Callable[[str], Any]]:
         app, browsing, composing = self._app, self.browsing, self.composing
         return {
-            **{move: lambda _, move=move: app.tab.pane.move(move) for move in MOVES},  # type: ignore[misc]
-            **{name: lambda rest, name=name: app.coach.act(name, rest) for name in ("hint", "answer", "reveal", "next")},  # type: ignore[misc]
+            **{move: lambda _, move=move: app.tab.pane.move(move) for move in MOVES},
+            **{
+                name: lambda rest, name=name: app.coach.act(name, rest) for name in ("hint", "answer", "reveal", "next")
+            },
             "command": lambda rest: app.bar.open("command", rest),
             "filter": lambda rest: app.tab.set_filter(rest) if rest else app.bar.open("filter", app.tab.filter_text),
             "search": lambda rest: browsing.search(rest) if rest else app.bar.open("search"),
@@ -169,7 +182,9 @@ class Dispatcher:
         from fixtui.scripts.tutor import catalogue
 
         options = [Option(f"learn {name}", title, state) for name, title, state in catalogue()]
-        await self._app.push_screen(Picker("Lessons", [*options, Option("drill", "Drills", "Find the field at fault")], self._app.perform))
+        await self._app.push_screen(
+            Picker("Lessons", [*options, Option("drill", "Drills", "Find the field at fault")], self._app.perform)
+        )
 
     async def _with_suite(self, work: Callable[["CertifyTab"], object]) -> object:
         from fixtui.tui.tabs.certify import CertifyTab
@@ -184,10 +199,14 @@ class Dispatcher:
         if name:
             await self._with_suite(lambda tab: tab.load(name))
         else:
-            await self._app.push_screen(Picker("Suites", [Option(f"suites {name}", name) for name in find_scripts("suites")], self._app.perform))
+            await self._app.push_screen(
+                Picker("Suites", [Option(f"suites {name}", name) for name in find_scripts("suites")], self._app.perform)
+            )
 
     async def _evidence(self) -> str:
-        lines = await self._with_suite(lambda tab: result.lines if tab.case and (result := tab.results.get(tab.case.name)) else None)
+        lines = await self._with_suite(
+            lambda tab: result.lines if tab.case and (result := tab.results.get(tab.case.name)) else None
+        )
         if not isinstance(lines, range) or not lines:
             raise Failure("This case has no messages: run it first.")
         self._app.show_session(self._app.bench.live)

@@ -16,7 +16,15 @@ from fixtui.venues.tomlfile import Settings, TomlFile
 SECTIONS = ("keys", "orders", "rules", "dictionary", "certify", "composer")
 _NAMED_KEYS = sorted({key.value for key in Keys if re.fullmatch(r"[a-z]\w+", key.value)} | {"space"})
 _MODIFIERS = ("alt", "ctrl", "shift", "super")
-_SHORT = {"escape": "esc", "up": "↑", "down": "↓", "pageup": "pgup", "pagedown": "pgdn", "shift+up": "shift+↑", "shift+down": "shift+↓"}
+_SHORT = {
+    "escape": "esc",
+    "up": "↑",
+    "down": "↓",
+    "pageup": "pgup",
+    "pagedown": "pgdn",
+    "shift+up": "shift+↑",
+    "shift+down": "shift+↓",
+}
 Bindings = dict[tuple[str, ...], str]
 
 
@@ -75,7 +83,11 @@ def _built_in_folder() -> Path:
 
 
 def keymap_files() -> dict[str, Path]:
-    return {path.stem: path for folder in (config_folder() / "keymaps", _built_in_folder()) for path in sorted(folder.glob("*.toml"))}
+    return {
+        path.stem: path
+        for folder in (config_folder() / "keymaps", _built_in_folder())
+        for path in sorted(folder.glob("*.toml"))
+    }
 
 
 def load_keymap(name: str | None) -> Keymap:

@@ -26,7 +26,9 @@ class Masker:
         self._pattern: re.Pattern[str] | None = None
 
     def learn(self, values: Iterable[str]) -> None:
-        new = {form for value in values if len(value.strip("*")) >= _SHORTEST_SOUGHT for form in (value, to_wire(value))}
+        new = {
+            form for value in values if len(value.strip("*")) >= _SHORTEST_SOUGHT for form in (value, to_wire(value))
+        }
         if not new <= self._values and len(self._values) < _MOST_SOUGHT:
             self._values |= new
             self._pattern = re.compile("|".join(map(re.escape, sorted(self._values, key=len, reverse=True))))

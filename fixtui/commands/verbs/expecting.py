@@ -88,7 +88,9 @@ def check(bench: Workbench, wanted: Expectation) -> str:
     if wanted.only_disconnect:
         raise Unmet(f"Expected a disconnect within {wanted.within:g} s, but the session is still {live.state.value}.")
     why = "but the connection is closed" if closed else f"within {wanted.within:g} s"
-    raise Unmet(f"Expected {'to send ' * wanted.outbound}{wanted.pattern}{',' * closed} {why}.{_nearest(live, wanted, since)}")
+    raise Unmet(
+        f"Expected {'to send ' * wanted.outbound}{wanted.pattern}{',' * closed} {why}.{_nearest(live, wanted, since)}"
+    )
 
 
 def _matched(bench: Workbench, wanted: Expectation, line: int) -> str:
@@ -97,7 +99,9 @@ def _matched(bench: Workbench, wanted: Expectation, line: int) -> str:
     if wanted.after and live.last_command_line:
         taken = (entry.time or 0) - (live.conversation.entry(live.last_command_line).time or 0)
         if taken < wanted.after:
-            raise Unmet(f"Expected {wanted.pattern} after {wanted.after:g} s or more, but it came after {max(taken, 0):.2f} s.")
+            raise Unmet(
+                f"Expected {wanted.pattern} after {wanted.after:g} s or more, but it came after {max(taken, 0):.2f} s."
+            )
     if wanted.outbound:
         live.sent_cursor = line
     else:
@@ -113,7 +117,8 @@ def _received_since(live: LiveSession, since: int, wanted: Expectation) -> list[
     return [
         line
         for line in lines
-        if conversation.is_outbound(line) == wanted.outbound and conversation.entry(line).message.msg_type not in routine
+        if conversation.is_outbound(line) == wanted.outbound
+        and conversation.entry(line).message.msg_type not in routine
     ]
 
 
@@ -183,7 +188,9 @@ def _expect_problem(arguments: Arguments, within: float) -> Action:
 
         if not live.wait(found, within):
             other = live.latest_problem()
-            instead = f"The latest is {other.rule}: {other.cause}" if other and other.line > since else "There was none."
+            instead = (
+                f"The latest is {other.rule}: {other.cause}" if other and other.line > since else "There was none."
+            )
             raise Unmet(f"Expected the problem {rule} within {within:g} s. {instead}")
         live.cursor, bench.unheeded = found()[0], ""
         bench.matched = live.conversation.entry(live.cursor).message

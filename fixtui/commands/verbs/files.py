@@ -21,7 +21,13 @@ GROUP = "Files and lists"
 
 
 def export_to(
-    path: Path, conversation: Conversation, lines: list[int] | range, finding: Finding | None, *, anonymous: bool, cancelled: threading.Event | None = None
+    path: Path,
+    conversation: Conversation,
+    lines: list[int] | range,
+    finding: Finding | None,
+    *,
+    anonymous: bool,
+    cancelled: threading.Event | None = None,
 ) -> str:
     from fixtui.logs.export import Aliases, exported, format_of, write_file
     from fixtui.logs.writeup import write_up
@@ -61,7 +67,11 @@ def parse_target(arguments: Arguments) -> tuple[Path, bool]:
     return path, "anonymous" in flags
 
 
-@command("export FILE [anonymous] [overwrite]", "Write the messages to .fix, .log, .jsonl or .csv, or the problem to .md.", GROUP)
+@command(
+    "export FILE [anonymous] [overwrite]",
+    "Write the messages to .fix, .log, .jsonl or .csv, or the problem to .md.",
+    GROUP,
+)
 def export(arguments: Arguments) -> Action:
     path, anonymous = parse_target(arguments)
 
@@ -74,7 +84,11 @@ def export(arguments: Arguments) -> Action:
     return run
 
 
-@command("save script FILE | template NAME TEMPLATE [EDITS]", "Save what you did as a script, or a message as a template.", GROUP)
+@command(
+    "save script FILE | template NAME TEMPLATE [EDITS]",
+    "Save what you did as a script, or a message as a template.",
+    GROUP,
+)
 def save(arguments: Arguments) -> Action:
     live = arguments.bench.live
     if arguments.choose("script", "template") == "script":

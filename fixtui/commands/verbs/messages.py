@@ -65,7 +65,9 @@ def order(arguments: Arguments) -> Action:
     side = _SIDES[arguments.choose(*_SIDES)]
     quantity, symbol = arguments.take("The quantity"), arguments.take("The symbol")
     if not quantity.quoted and not re.match(r"[-+.]?\d", quantity.text):
-        arguments.fail(f'The quantity comes first, and {quoted(quantity.text)} is not one. To send it anyway, quote it.')
+        arguments.fail(
+            f"The quantity comes first, and {quoted(quantity.text)} is not one. To send it anyway, quote it."
+        )
     if not symbol.quoted and (symbol.text.startswith("@") or "=" in symbol.text):
         arguments.fail("The symbol is missing.")
     terms = [Edit("set", 54, side), Edit("set", 38, to_wire(quantity.text))]
@@ -123,7 +125,9 @@ def status(arguments: Arguments) -> Action:
     return _about_an_order(arguments, "status")
 
 
-@command("raw [--exact] TEXT", "Send these fields, with | for SOH. Only what the header and trailer lack is added.", GROUP)
+@command(
+    "raw [--exact] TEXT", "Send these fields, with | for SOH. Only what the header and trailer lack is added.", GROUP
+)
 def raw(arguments: Arguments) -> Action:
     exact = arguments.text.startswith("--exact")
     text = arguments.text.removeprefix("--exact").strip()

@@ -17,7 +17,21 @@ from fixtui.venues.rules import Rule
 from fixtui.wire import AUTO, Message
 
 GROUP = "Problems"
-_EXAMPLE_COMMANDS = ("send", "order", "raw", "cancel", "replace", "status", "burst", "resend", "logon", "logout", "connect", "seq", "wait")
+_EXAMPLE_COMMANDS = (
+    "send",
+    "order",
+    "raw",
+    "cancel",
+    "replace",
+    "status",
+    "burst",
+    "resend",
+    "logon",
+    "logout",
+    "connect",
+    "seq",
+    "wait",
+)
 
 
 def current_problem(bench: Workbench) -> Finding | None:
@@ -87,7 +101,9 @@ def _fix_session(bench: Workbench, finding: Finding) -> str:
     if finding.rule == "fix.seq-too-low" and theirs and theirs.seq and not live.session.logged_on:
         following = theirs.seq + 1
         live.connection.do(lambda _: live.session.inbound.restart(following))
-    elif live.session.logged_on or not (finding.rule.startswith("net.") or finding.ends_session or finding.tags == (112,)):
+    elif live.session.logged_on or not (
+        finding.rule.startswith("net.") or finding.ends_session or finding.tags == (112,)
+    ):
         raise Failure(f"Nothing here can be corrected and sent again. {finding.fix}".strip())
     live.logon_again()
     live.fixed.add(finding)

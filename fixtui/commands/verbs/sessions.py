@@ -111,7 +111,9 @@ def use(arguments: Arguments) -> Action:
         following = sessions[(sessions.index(bench.live) + 1) % len(sessions)]
         named = (live for number, live in enumerate(sessions, 1) if wanted in (str(number), live.profile.name))
         if not (chosen := next(named, None) if wanted else following):
-            raise InputError(f"No open session is called {quoted(wanted)}. Open: {', '.join(s.profile.name for s in sessions)}.")
+            raise InputError(
+                f"No open session is called {quoted(wanted)}. Open: {', '.join(s.profile.name for s in sessions)}."
+            )
         bench.current, bench.selected = chosen, None
         return describe(chosen)
 
@@ -122,7 +124,8 @@ def use(arguments: Arguments) -> Action:
 def sessions(arguments: Arguments) -> Action:
     arguments.end()
     return lambda bench: "\n".join(
-        f"{'*' if live is bench.current else ' '} {number} {describe(live)}" for number, live in enumerate(bench.sessions, 1)
+        f"{'*' if live is bench.current else ' '} {number} {describe(live)}"
+        for number, live in enumerate(bench.sessions, 1)
     )
 
 

@@ -70,7 +70,9 @@ def entry_order(case: Case, rule: Rule) -> Iterator[Flaw]:
                 continue
             tags = [node.tag for node in entry]
             slots = {"entry": str(number), "group": label(group.tag), "first": label(tags[0])}
-            ordered = [f for node in sorted(entry, key=lambda node: order.index(node.tag)) for f in fields[node.at : node.end]]
+            ordered = [
+                f for node in sorted(entry, key=lambda node: order.index(node.tag)) for f in fields[node.at : node.end]
+            ]
             opener = [] if order[0] in tags else [Field(order[0], "")]
             mended = case.message.spliced(entry[0].at, len(ordered), *opener, *ordered)
             yield Flaw((order[0], group.tag), entry[0].at, slots, mended, sure=not opener, symptoms=tuple(tags))

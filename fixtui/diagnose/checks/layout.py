@@ -49,8 +49,16 @@ def tag_in_message(case: Case, rule: Rule) -> Iterator[Flaw]:
         return
     dictionary, msg_type = case.dictionary, case.message.msg_type
     for node in case.nodes:
-        if node.tag not in case.layout and dictionary.field(node.tag) and not dictionary.groups_around(msg_type, node.tag):
-            homes = [name for code, name in dictionary.message_names.items() if code in "D8FGVWA" and node.tag in dictionary.body(code)]
+        if (
+            node.tag not in case.layout
+            and dictionary.field(node.tag)
+            and not dictionary.groups_around(msg_type, node.tag)
+        ):
+            homes = [
+                name
+                for code, name in dictionary.message_names.items()
+                if code in "D8FGVWA" and node.tag in dictionary.body(code)
+            ]
             yield _foreign(case, node.at, f"It belongs in the {' or '.join(homes[:2])}." if homes else "")
 
 
@@ -131,7 +139,9 @@ def _mended(case: Case, at: int, definition: FieldDef) -> Message | None:
 
 
 def _codes(definition: FieldDef) -> str:
-    codes = [f"{code} {definition.meaning(code)}".strip() for code in sorted(definition.enums, key=lambda c: (len(c), c))]
+    codes = [
+        f"{code} {definition.meaning(code)}".strip() for code in sorted(definition.enums, key=lambda c: (len(c), c))
+    ]
     more = f" and {len(codes) - _LISTED_CODES} more" if len(codes) > _LISTED_CODES else ""
     return ", ".join(codes[:_LISTED_CODES]) + more
 
@@ -175,7 +185,9 @@ def section_order(case: Case, rule: Rule) -> Iterator[Flaw]:
         firm = dictionary.field(intruders[0].tag) is not None  # a private tag may be a header field
         yield Flaw((intruders[0].tag, *tags), intruders[0].at, slots, mended, firm=firm)
     elif sum(field.tag == tags[0] for field in message.fields) == 1:
-        slots = {"problem": f"is a header field, but comes after the body began at {dictionary.label(intruders[0].tag)}"}
+        slots = {
+            "problem": f"is a header field, but comes after the body began at {dictionary.label(intruders[0].tag)}"
+        }
         yield Flaw(tags, late[0].at, slots, mended, symptoms=(intruders[0].tag,))
 
 

@@ -74,7 +74,9 @@ def signature(case: Case, rule: Rule) -> Iterator[Flaw]:
         return
     if not message[tag]:
         older = 96 in message and tag != 96
-        detail = "It has the older password in RawData (96), and no signature." if older else f"{label(tag)} is missing."
+        detail = (
+            "It has the older password in RawData (96), and no signature." if older else f"{label(tag)} is missing."
+        )
         yield Flaw((96, tag) if older else (tag,), None, {"detail": detail}, message if facts.key else None, firm=False)
         return
     for other in others:

@@ -24,7 +24,13 @@ from fixtui.venues.fieldnames import tag_named, value_named
 from fixtui.venues.templates import save_template
 from fixtui.wire import AUTO, Message, printable, to_wire
 
-_HINTS = (("send-draft", "send"), ("add-field", "add"), ("drop-field", "drop"), ("save-draft", "save"), ("back", "close"))
+_HINTS = (
+    ("send-draft", "send"),
+    ("add-field", "add"),
+    ("drop-field", "drop"),
+    ("save-draft", "save"),
+    ("back", "close"),
+)
 _MORE_HINTS = (("double-field", "double"), ("move-up", "move"), ("add-entry", "group entry"), ("auto-field", "auto"))
 
 
@@ -42,7 +48,9 @@ class Composer(Dialog):
 
     def contents(self) -> Iterable[Widget]:
         key = self.fixtui.keymap.key_for
-        self.box.border_subtitle = " · ".join(f"{key(action, 'composer')} {word}" for action, word in _HINTS).replace("[", r"\[")
+        self.box.border_subtitle = " · ".join(f"{key(action, 'composer')} {word}" for action, word in _HINTS).replace(
+            "[", r"\["
+        )
         return [self._list, self._about, self._preview]
 
     def _examine(self) -> None:
@@ -58,7 +66,7 @@ class Composer(Dialog):
     async def press(self, key: str) -> None:
         editor, self._notice = self._editor, None
         action = self.fixtui.keymap.bindings("composer").get((key,), "back" if key == "ctrl+c" else "")
-        edits = {
+        edits: dict[str, Callable[[], None]] = {
             "drop-field": editor.drop,
             "double-field": editor.double,
             "add-entry": editor.add_entry,
@@ -91,15 +99,22 @@ class Composer(Dialog):
         """As in a spreadsheet, the first character replaces the value, and any other key edits it."""
         tag, value = self._editor.field
         current = self._message.fields[self._editor.at].value if value == AUTO else value
-        typing = self._typing or LineEditor("" if replace or self._live.masker.is_secret(tag) else escape(current, "\\"))
+        typing = self._typing or LineEditor(
+            "" if replace or self._live.masker.is_secret(tag) else escape(current, "\\")
+        )
         if change(typing):
             self._typing, text = typing, typing.text
             is_quoted = len(text) > 1 and text[0] == text[-1] == '"'
-            self._editor.set(to_wire(unescape(text[1:-1])) if is_quoted else value_named(tag, unescape(text), self._live.dictionary))
+            self._editor.set(
+                to_wire(unescape(text[1:-1])) if is_quoted else value_named(tag, unescape(text), self._live.dictionary)
+            )
 
     async def _pick_field(self) -> None:
         dictionary, msg_type = self._live.dictionary, self._editor.draft.msg_type
-        tags = sorted(dictionary.names, key=lambda tag: (tag not in dictionary.body(msg_type), tag in self._editor.draft, not help_line(tag), tag))
+        tags = sorted(
+            dictionary.names,
+            key=lambda tag: (tag not in dictionary.body(msg_type), tag in self._editor.draft, not help_line(tag), tag),
+        )
         options = [Option(str(tag), dictionary.names[tag], f"{tag:>5}  {help_line(tag)}") for tag in tags]
 
         async def add(name: str) -> None:
@@ -115,7 +130,12 @@ class Composer(Dialog):
         live = self._live
         try:
             if name:
-                save_template(name, without_secrets(self._editor.draft, live.masker.tags), live.dictionary, "Saved from the composer")
+                save_template(
+                    name,
+                    without_secrets(self._editor.draft, live.masker.tags),
+                    live.dictionary,
+                    "Saved from the composer",
+                )
                 self._notice = ("added", f"Saved. To send it: send {name}")
         except FixtuiError as error:
             self._notice = ("error", str(error))
@@ -148,7 +168,10 @@ class Composer(Dialog):
         self._about.show([paint(self._notice)] if self._notice else [paint(("plain", self._field_help()))])
         self._about.entitle(" · ".join(f"{key(action, 'composer')} {word}" for action, word in _MORE_HINTS))
         first = " Sending logs on first." * (self._live.state is State.DISCONNECTED and self._message.msg_type != "A")
-        headline = paint((verdict.severity or "added", f"{SIGNS.get(verdict.severity or '', '✔')} {verdict.text}."), ("warning", first))
+        headline = paint(
+            (verdict.severity or "added", f"{SIGNS.get(verdict.severity or '', '✔')} {verdict.text}."),
+            ("warning", first),
+        )
         at_fault = self._message.index(verdict.tags[0]) if verdict.tags else None
         cause = [paint(("plain", verdict.cause))] if verdict.cause else []
         self._preview.show([hanging(headline, 2), *cause, draw_bytes(paint, self._message, at_fault)])
@@ -158,4 +181,7 @@ class Composer(Dialog):
         definition = self._live.dictionary.field(tag)
         form = FORMATS.get(definition.type) if definition else None
         choices = ", ".join(f"{code} {self._live.dictionary.meaning(tag, code)}" for code in self._editor.choices[:24])
-        return f"{help_line(tag)} {f'←→ {choices}' if choices else f'Type {form.expected}.' if form else 'Type to replace the value.'}".strip()
+        return (
+            f"{help_line(tag)} "
+            f"{f'←→ {choices}' if choices else f'Type {form.expected}.' if form else 'Type to replace the value.'}"
+        ).strip()

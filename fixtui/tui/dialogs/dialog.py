@@ -20,7 +20,16 @@ if TYPE_CHECKING:
     from fixtui.tui.app import FixtuiApp
 
 CLOSING_KEYS = ("escape", "ctrl+g", "ctrl+c")
-LIST_KEYS = {"up": "up", "down": "down", "pageup": "page-up", "pagedown": "page-down", "ctrl+p": "up", "ctrl+n": "down", "tab": "down", "shift+tab": "up"}
+LIST_KEYS = {
+    "up": "up",
+    "down": "down",
+    "pageup": "page-up",
+    "pagedown": "page-down",
+    "ctrl+p": "up",
+    "ctrl+n": "down",
+    "tab": "down",
+    "shift+tab": "up",
+}
 Then = Callable[[str], Awaitable[object]]
 
 
@@ -97,7 +106,11 @@ class Picker(Dialog):
 
     def _draw(self, index: int, width: int) -> Text:
         option, keyed = self._options[index], any(option.key for option in self._all[:40])
-        return self.fixtui.paint(("key", f"{option.key:<7}" * keyed), ("strong", f"{option.label:<{self._width}}  "), ("quiet", option.meaning))
+        return self.fixtui.paint(
+            ("key", f"{option.key:<7}" * keyed),
+            ("strong", f"{option.label:<{self._width}}  "),
+            ("quiet", option.meaning),
+        )
 
     async def press(self, key: str) -> None:
         typed = self._editor.text.strip()
@@ -106,7 +119,7 @@ class Picker(Dialog):
         elif key in LIST_KEYS:
             self._list.move(LIST_KEYS[key])
         elif key == "enter" and (self._options or (self._typed_too and typed)):
-            exact = self._typed_too and (typed.isdigit() and not self._list.cursor or not self._options)
+            exact = self._typed_too and ((typed.isdigit() and not self._list.cursor) or not self._options)
             await self.close()
             await self._then(typed if exact else self._options[self._list.cursor].value)
         elif self._editor.press(key):
@@ -118,8 +131,17 @@ class Picker(Dialog):
 
     def _narrow(self) -> None:
         typed = self._editor.text.lower().strip()
-        found = [o for o in self._all if all(word in f"{o.label} {o.meaning} {o.value}".lower() for word in typed.split())]
-        self._options = sorted(found, key=lambda o: (typed not in (o.value.lower(), o.label.lower()), not o.label.lower().startswith(typed), typed not in o.label.lower()))
+        found = [
+            o for o in self._all if all(word in f"{o.label} {o.meaning} {o.value}".lower() for word in typed.split())
+        ]
+        self._options = sorted(
+            found,
+            key=lambda o: (
+                typed not in (o.value.lower(), o.label.lower()),
+                not o.label.lower().startswith(typed),
+                typed not in o.label.lower(),
+            ),
+        )
         self._list.jump(0)
         self._list.refresh()
 
@@ -152,5 +174,9 @@ class Question(Dialog):
     def redraw(self) -> None:
         paint, tones = self.fixtui.paint, self.fixtui.tones
         shown = "*" * len(self._editor.text) if self._secret else None
-        line = [] if self._yes_no else [paint(("key", "› ")) + self._editor.draw(56, tones["plain"], tones["caret"], shown)]
+        line = (
+            []
+            if self._yes_no
+            else [paint(("key", "› ")) + self._editor.draw(56, tones["plain"], tones["caret"], shown)]
+        )
         self._prose.show([Text(), paint(("error" if self._yes_no else "plain", self._question)), Text(), *line])

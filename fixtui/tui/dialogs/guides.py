@@ -9,7 +9,14 @@ from fixtui.tui.keymap import Keymap, spell
 from fixtui.tui.widgets.base import Paint
 from fixtui.tui.widgets.rows import hanging
 
-_SECTION_TITLES = {"keys": "Keys", "orders": "In Orders", "rules": "In Rules", "dictionary": "In Dictionary", "certify": "In Certify", "composer": "In the composer"}
+_SECTION_TITLES = {
+    "keys": "Keys",
+    "orders": "In Orders",
+    "rules": "In Rules",
+    "dictionary": "In Dictionary",
+    "certify": "In Certify",
+    "composer": "In the composer",
+}
 _NEED_WORDS = ("tab", "view", "report", "answer", "keymap")
 _LANGUAGE = (
     ("Price=10.5", "sets a field, by name or number. An enum's name becomes its code: Side=Buy."),
@@ -35,14 +42,20 @@ def help_text(paint: Paint, keymap: Keymap) -> list[Text]:
         lines += [Text(), paint(("strong", title))] * bool(commands)
         for command in commands:
             keys = ", ".join(spell(keys) for keys, line in keymap.sections[section].items() if line == command)
-            label = paint(("key", f"{keys:<13} "), ("accent", f"{command.removeprefix('command ').strip() or 'command':<19} "))
+            label = paint(
+                ("key", f"{keys:<13} "), ("accent", f"{command.removeprefix('command ').strip() or 'command':<19} ")
+            )
             lines.append(hanging(label + paint(("prose", _about(command, section))), 34))
     for group in ("Session", "Messages", "Problems", "Controls", "Scripts", "Files and lists"):
         lines += [Text(), paint(("strong", f"Commands: {group.lower()}"))]
         for known in (known for known in COMMANDS.values() if known.group == group):
             usage = paint(("accent", f"{known.usage:<33} "))
             about = paint(("prose", known.help))
-            lines += [hanging(usage + about, 34)] if len(known.usage) < 34 else [hanging(usage, 2), hanging(Text(" " * 34) + about, 34)]
+            lines += (
+                [hanging(usage + about, 34)]
+                if len(known.usage) < 34
+                else [hanging(usage, 2), hanging(Text(" " * 34) + about, 34)]
+            )
     lines += [Text(), paint(("strong", "Edits"))]
     lines += [hanging(paint(("accent", f"{example:<14}"), ("plain", words)), 14) for example, words in _LANGUAGE]
     return lines[1:]
@@ -56,12 +69,24 @@ def palette_options(keymap: Keymap, section: str, templates: dict[str, str]) -> 
         return f"command {name} " if needs_words else name
 
     options = [
-        Option(opening(name, len(words := known.usage.split()) > 1 and not words[1].startswith("[") or name == "raw"), name, known.help, key(name))
+        Option(
+            opening(name, (len(words := known.usage.split()) > 1 and not words[1].startswith("[")) or name == "raw"),
+            name,
+            known.help,
+            key(name),
+        )
         for name, known in sorted(COMMANDS.items(), key=lambda pair: not key(pair[0]))
         if name not in SCREEN_ACTIONS
     ]
-    actions = {name: about for name, about in SCREEN_ACTIONS.items() if name not in MOVES and name not in ("palette", "tab")}
+    actions = {
+        name: about for name, about in SCREEN_ACTIONS.items() if name not in MOVES and name not in ("palette", "tab")
+    }
     options += [Option(opening(name, name in _NEED_WORDS), name, about, key(name)) for name, about in actions.items()]
-    options += [Option(f"tab {name}", f"tab {name}", f"Go to {name.title()}.", key(f"tab {name}")) for name in ("messages", "orders", "rules", "dictionary", "certify")]
-    options += [Option(f"compose {name}", f"compose {name}", about, key(f"compose {name}")) for name, about in templates.items()]
+    options += [
+        Option(f"tab {name}", f"tab {name}", f"Go to {name.title()}.", key(f"tab {name}"))
+        for name in ("messages", "orders", "rules", "dictionary", "certify")
+    ]
+    options += [
+        Option(f"compose {name}", f"compose {name}", about, key(f"compose {name}")) for name, about in templates.items()
+    ]
     return sorted(options, key=lambda option: not option.key)

@@ -16,7 +16,9 @@ from fixtui.venues.profile import save_profile
 from fixtui.venues.venue import Venue, load_venue, venue_names
 
 _SOURCES = ("env:", "file:", "keyring:", "prompt")
-_SECRET_HELP = 'Where to find it: env:NAME, file:PATH, keyring:NAME, or "prompt" to be asked. The secret itself is not stored.'
+_SECRET_HELP = (
+    'Where to find it: env:NAME, file:PATH, keyring:NAME, or "prompt" to be asked. The secret itself is not stored.'
+)
 _HELP = {
     "name": "What to call it, for `fixtui connect NAME`.",
     "venue": "Whose rules, templates and logon to use. `fix` is standard FIX.",
@@ -37,8 +39,23 @@ _HELP = {
 class ProfileForm(Dialog):
     def __init__(self) -> None:
         super().__init__("New profile", "↑↓ move · ←→ choose · enter on the last row, or ctrl+s, saves · esc closes")
-        self._values = {name: LineEditor(text) for name, text in (("venue", "fix"), ("version", "FIX.4.4"), ("host", "127.0.0.1"), ("heartbeat", "30"), ("tls", "no"), ("production", "no"))}
-        self._choices = {"venue": venue_names(), "version": list(VERSIONS), "tls": ["no", "yes"], "production": ["no", "yes"]}
+        self._values = {
+            name: LineEditor(text)
+            for name, text in (
+                ("venue", "fix"),
+                ("version", "FIX.4.4"),
+                ("host", "127.0.0.1"),
+                ("heartbeat", "30"),
+                ("tls", "no"),
+                ("production", "no"),
+            )
+        }
+        self._choices = {
+            "venue": venue_names(),
+            "version": list(VERSIONS),
+            "tls": ["no", "yes"],
+            "production": ["no", "yes"],
+        }
         self._venue: Venue = load_venue("fix")
         self._list, self._about = Listing(lambda: len(self._names), self._draw), Prose(id="about")
         self._list.on_move = self._arrived
@@ -99,22 +116,42 @@ class ProfileForm(Dialog):
                 self._error = str(error)
                 return
             self._venue = venue
-            for other, value in (("version", settings.version), ("tls", "yes" if settings.tls else "no"), ("target", next(iter(settings.comp_ids), ""))):
+            for other, value in (
+                ("version", settings.version),
+                ("tls", "yes" if settings.tls else "no"),
+                ("target", next(iter(settings.comp_ids), "")),
+            ):
                 self._editor(other).set(value)
 
     async def _save(self) -> None:
         text = {name: self._editor(name).text.strip() for name in self._names}
-        problems = [(name, f"{name} is needed.") for name in ("name", "host", "port", "sender", "target") if not text[name]]
-        problems += [(name, f"{name} must be a whole number.") for name in ("port", "heartbeat") if not (text[name].isascii() and text[name].isdigit())]
-        problems += [(name, _SECRET_HELP) for name in text if self._is_secret(name) and text[name] and not text[name].startswith(_SOURCES)]
+        problems = [
+            (name, f"{name} is needed.") for name in ("name", "host", "port", "sender", "target") if not text[name]
+        ]
+        problems += [
+            (name, f"{name} must be a whole number.")
+            for name in ("port", "heartbeat")
+            if not (text[name].isascii() and text[name].isdigit())
+        ]
+        problems += [
+            (name, _SECRET_HELP)
+            for name in text
+            if self._is_secret(name) and text[name] and not text[name].startswith(_SOURCES)
+        ]
         if problems:
             self._list.jump(self._names.index(problems[0][0]))
             self._error = problems[0][1]
             return
         values: dict[str, Any] = {name: text[name] for name in ("venue", "version", "host", "sender", "target")}
-        values |= {"port": int(text["port"][:12]), "heartbeat": int(text["heartbeat"][:12]), "production": text["production"] == "yes"}
+        values |= {
+            "port": int(text["port"][:12]),
+            "heartbeat": int(text["heartbeat"][:12]),
+            "production": text["production"] == "yes",
+        }
         values |= {"fields": {"Account": text["account"]}} if text["account"] else {}
-        values |= {"credentials": given} if (given := {name: text[name] for name in self._credentials if text[name]}) else {}
+        values |= (
+            {"credentials": given} if (given := {name: text[name] for name in self._credentials if text[name]}) else {}
+        )
         try:
             profile = save_profile(text["name"], values | ({"tls": {}} if text["tls"] == "yes" else {}))
         except InputError as error:
@@ -129,10 +166,24 @@ class ProfileForm(Dialog):
         label = app.paint(("plain", f"{name:<13}"))
         if name in self._choices:
             return label + app.paint(("strong", f"◂ {editor.text} ▸" if selected else editor.text))
-        harmless = not self._is_secret(name) or editor.text.startswith(_SOURCES) or any(s.startswith(editor.text) for s in _SOURCES)
+        harmless = (
+            not self._is_secret(name)
+            or editor.text.startswith(_SOURCES)
+            or any(s.startswith(editor.text) for s in _SOURCES)
+        )
         shown = editor.text if harmless else "*" * len(editor.text)
-        return label + (editor.draw(width - 14, app.tones["strong"], app.tones["caret"], shown) if selected else app.paint(("strong", shown)))
+        return label + (
+            editor.draw(width - 14, app.tones["strong"], app.tones["caret"], shown)
+            if selected
+            else app.paint(("strong", shown))
+        )
 
     def redraw(self) -> None:
         name = self._names[self._list.cursor]
-        self._about.show([self.fixtui.paint(("error", f"✖ {self._error}") if self._error else ("prose", _HELP.get(name, _SECRET_HELP)))])
+        self._about.show(
+            [
+                self.fixtui.paint(
+                    ("error", f"✖ {self._error}") if self._error else ("prose", _HELP.get(name, _SECRET_HELP))
+                )
+            ]
+        )

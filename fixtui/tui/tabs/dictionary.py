@@ -29,7 +29,10 @@ class DictionaryTab(Tab):
         self._described: object = None
 
     def compose(self) -> ComposeResult:
-        self._list.empty = lambda: [Text(), self.fixtui.paint(("prose", "No tag, enum or message has that name or number."))]
+        self._list.empty = lambda: [
+            Text(),
+            self.fixtui.paint(("prose", "No tag, enum or message has that name or number.")),
+        ]
         yield self._list
         yield Vertical(self._detail, id="side")
 
@@ -54,15 +57,23 @@ class DictionaryTab(Tab):
         if (item, self.fixtui.theme) != self._described:
             self._described = (item, self.fixtui.theme)
             key, source = item or ("", dictionary)
-            self._detail.show(list(self._field(key, source) if isinstance(key, int) else self._message(key, source) if key else ()))
+            self._detail.show(
+                list(self._field(key, source) if isinstance(key, int) else self._message(key, source) if key else ())
+            )
             name = source.label(key) if isinstance(key, int) else f"{source.message_name(key)} (35={key})" * bool(key)
             self._detail.entitle(name, "" if source is dictionary else f"from FIX Latest; not in {dictionary.title}")
 
     def _draw(self, index: int, width: int) -> Text:
         key, dictionary = self._items[index]
         if isinstance(key, str):
-            return self.fixtui.paint(("in", f"{'35=' + key:>6} "), ("strong", f"{dictionary.message_name(key):<26} "), ("quiet", message_help(key)))
-        return self.fixtui.paint(("accent", f"{key:>6} "), ("strong", f"{dictionary.names[key]:<26} "), ("quiet", help_line(key)))
+            return self.fixtui.paint(
+                ("in", f"{'35=' + key:>6} "),
+                ("strong", f"{dictionary.message_name(key):<26} "),
+                ("quiet", message_help(key)),
+            )
+        return self.fixtui.paint(
+            ("accent", f"{key:>6} "), ("strong", f"{dictionary.names[key]:<26} "), ("quiet", help_line(key))
+        )
 
     def _field(self, tag: int, dictionary: Dictionary) -> Iterator[Text]:
         paint, definition = self.fixtui.paint, dictionary.field(tag)
@@ -74,7 +85,11 @@ class DictionaryTab(Tab):
         for code in sorted(definition.enums, key=lambda code: (len(code), code)):
             yield hanging(paint(("accent", f"{code:>5}  "), ("plain", dictionary.meaning(tag, code))), 7)
         common = [kind for kind in dictionary.message_names if message_help(kind)]
-        homes = [dictionary.message_name(kind) for kind in common if tag in dictionary.body(kind) or dictionary.groups_around(kind, tag)]
+        homes = [
+            dictionary.message_name(kind)
+            for kind in common
+            if tag in dictionary.body(kind) or dictionary.groups_around(kind, tag)
+        ]
         if tag in dictionary.header or tag in dictionary.trailer:
             yield paint(("quiet", f"Part of every message's {'header' if tag in dictionary.header else 'trailer'}."))
         elif homes:
@@ -86,7 +101,12 @@ class DictionaryTab(Tab):
         def members(layout: Layout, depth: int) -> Iterator[Text]:
             for member in sorted(layout.values(), key=lambda member: not (member.required or depth)):
                 name = dictionary.names.get(member.tag, "")
-                yield paint(("accent", f"{member.tag:>5} "), ("quiet", "│ " * depth), ("strong" if member.required else "plain", name), ("warning", " required" * member.required))
+                yield paint(
+                    ("accent", f"{member.tag:>5} "),
+                    ("quiet", "│ " * depth),
+                    ("strong" if member.required else "plain", name),
+                    ("warning", " required" * member.required),
+                )
                 yield from members(member.group or {}, depth + 1)
 
         yield from [paint(("plain", message_help(msg_type)))] * bool(message_help(msg_type))
@@ -100,11 +120,21 @@ def _find(dictionary: Dictionary, text: str) -> list[Item]:
     wanted, ranked = squash(text), []
     entries: list[tuple[int | str, str]] = [*sorted(dictionary.names.items()), *dictionary.message_names.items()]
     for key, title in entries:
-        if not text or (str(key) == text and not (code and name == "35" and isinstance(key, int))) or squash(title) == wanted:
+        if (
+            not text
+            or (str(key) == text and not (code and name == "35" and isinstance(key, int)))
+            or squash(title) == wanted
+        ):
             ranked.append((0, key))
         elif wanted and not text.isdigit() and len(wanted) > 1 and wanted in squash(title):
             ranked.append((1, key))
-        elif len(wanted) > 2 and not text.isdigit() and isinstance(key, int) and (field := dictionary.field(key)) and key != 35:
+        elif (
+            len(wanted) > 2
+            and not text.isdigit()
+            and isinstance(key, int)
+            and (field := dictionary.field(key))
+            and key != 35
+        ):
             if field.code_for(text) or any(wanted in squash(label) for label in field.enums.values()):
                 ranked.append((2, key))
     return [(key, dictionary) for _, key in sorted(ranked, key=lambda pair: pair[0])]

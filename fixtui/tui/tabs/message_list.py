@@ -56,7 +56,9 @@ class MessageList(Rows):
     @property
     def dictionary(self) -> Dictionary:
         conversation = self.conversation
-        return conversation.entry(self.line or 1).dictionary if conversation and len(conversation) else standard("FIX.4.4")
+        return (
+            conversation.entry(self.line or 1).dictionary if conversation and len(conversation) else standard("FIX.4.4")
+        )
 
     def when_empty(self) -> Sequence[Text]:
         return self.empty
@@ -73,7 +75,7 @@ class MessageList(Rows):
         """The index of this message's row, or of the first after it."""
         rows = self.rows
 
-        def line_at(index: int) -> float:
+        def line_at(index: int) -> int:
             while index >= 0 and rows[index] < 0:
                 index -= 1
             return rows[index] if index >= 0 else 0

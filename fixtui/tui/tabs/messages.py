@@ -66,9 +66,32 @@ class MessagesTab(Tab):
         common = [("filter", "filter"), ("next-problem", "next problem")]
         if isinstance(source, LiveSession):
             session = ("logout", "logout") if source.session.logged_on else ("logon", "logon")
-            own = [session, ("compose limit-order", "order"), *([("fix", "fix")] if finding else []), ("command", "command"), ("templates", "templates")]
-            return [*own, ("edit", "edit"), *common, ("zoom", "zoom"), ("bytes", "bytes"), ("profiles", "profiles"), ("palette", "palette")]
-        return [*common, ("summary", "summary"), ("search", "search"), ("zoom", "zoom"), ("edit", "edit"), ("mark", "mark"), ("diff", "diff"), ("command export", "export")]
+            own = [
+                session,
+                ("compose limit-order", "order"),
+                *([("fix", "fix")] if finding else []),
+                ("command", "command"),
+                ("templates", "templates"),
+            ]
+            return [
+                *own,
+                ("edit", "edit"),
+                *common,
+                ("zoom", "zoom"),
+                ("bytes", "bytes"),
+                ("profiles", "profiles"),
+                ("palette", "palette"),
+            ]
+        return [
+            *common,
+            ("summary", "summary"),
+            ("search", "search"),
+            ("zoom", "zoom"),
+            ("edit", "edit"),
+            ("mark", "mark"),
+            ("diff", "diff"),
+            ("command export", "export"),
+        ]
 
     @property
     def filter_text(self) -> str:  # type: ignore[override]
@@ -100,7 +123,17 @@ class MessagesTab(Tab):
         fixed = isinstance(source, LiveSession) and finding in source.fixed
         revision = conversation.book.revision if conversation is not None else 0
         state = source.state if isinstance(source, LiveSession) else None
-        shown = (id(conversation), messages.row, finding, fixed, revision if finding else 0, state, self.fixtui.theme, self.fixtui.keymap, self.shows_bytes)
+        shown = (
+            id(conversation),
+            messages.row,
+            finding,
+            fixed,
+            revision if finding else 0,
+            state,
+            self.fixtui.theme,
+            self.fixtui.keymap,
+            self.shows_bytes,
+        )
         if shown != self._shown:
             self._shown = shown
             self._show_details(finding, fixed)
@@ -110,14 +143,26 @@ class MessagesTab(Tab):
         """A narrow screen has room for one side pane: the active one, or else the one with most to say."""
         detail = self.panes[1]
         speaks = finding is not None or not self.entry
-        only = None if self.is_wide else self.pane if self.pane is not self.list else self.why if speaks and not self.shows_bytes else detail
+        only = (
+            None
+            if self.is_wide
+            else self.pane
+            if self.pane is not self.list
+            else self.why
+            if speaks and not self.shows_bytes
+            else detail
+        )
         for pane in (self.why, self.fields, self.bytes):
             wanted = pane is only if only else pane in (self.why, detail)
             if pane.display != wanted:
                 pane.display = wanted
         at = self.fields.cursor
         about = help_line(self._fields[at].tag) if self.pane is self.fields and at < len(self._fields) else ""
-        more = f"{self.fixtui.keymap.key_for('bytes')} bytes · {self.fixtui.keymap.key_for('zoom')} zoom" if self._fields else ""
+        more = (
+            f"{self.fixtui.keymap.key_for('bytes')} bytes · {self.fixtui.keymap.key_for('zoom')} zoom"
+            if self._fields
+            else ""
+        )
         self.fields.entitle("Fields", about or more)
 
     def _list_subtitle(self) -> str:
@@ -130,8 +175,14 @@ class MessagesTab(Tab):
             return f"{progress}{messages.count:,} of {total:,} · {self.fixtui.keymap.key_for('back')} clears"
         hidden = len(messages.conversation.rows) - messages.count
         name, line = messages.conversation.place(messages.line)
-        place = "" if messages.conversation.live or not line else f"{name + ' ' if len(messages.conversation.files) > 1 else ''}line {line:,}"
-        return " · ".join(filter(None, (f"{hidden:,} heartbeat{'s' * (hidden > 1)} hidden" if hidden > 0 else "", place)))
+        place = (
+            ""
+            if messages.conversation.live or not line
+            else f"{name + ' ' if len(messages.conversation.files) > 1 else ''}line {line:,}"
+        )
+        return " · ".join(
+            filter(None, (f"{hidden:,} heartbeat{'s' * (hidden > 1)} hidden" if hidden > 0 else "", place))
+        )
 
     def _when_empty(self) -> list[Text]:
         source, key = self.fixtui.source, self.fixtui.keymap.key_for
@@ -140,8 +191,18 @@ class MessagesTab(Tab):
         elif isinstance(source, OpenLog):
             lines = ["", source.error or ("Waiting for messages…" if source.follow else "Reading…")]
         elif source:
-            where = "the practice venue" if source.server else f"{source.profile.peer} at {source.profile.settings.host}:{source.profile.settings.port}"
-            lines = ["", f"Press `{key('logon')}` to log on to {where}.", "", f"`{key('compose limit-order')}` composes an order, `{key('command')}` takes a command, `{key('help')}` lists all keys."]
+            where = (
+                "the practice venue"
+                if source.server
+                else f"{source.profile.peer} at {source.profile.settings.host}:{source.profile.settings.port}"
+            )
+            lines = [
+                "",
+                f"Press `{key('logon')}` to log on to {where}.",
+                "",
+                f"`{key('compose limit-order')}` composes an order, `{key('command')}` takes a command, "
+                f"`{key('help')}` lists all keys.",
+            ]
         else:
             lines = []
         return [self.fixtui.paint(("prose", line)) for line in lines]
@@ -152,7 +213,9 @@ class MessagesTab(Tab):
         self.why.entitle("Why" if finding else "About", self._why_keys(finding, fixed) if finding else "")
         self._fields = field_rows(entry.message, entry.dictionary) if entry else []
         at_fault = finding.at if finding and entry and finding.ref_line == entry.line else None
-        self._faults = {at_fault: finding.severity} if finding and at_fault is not None and finding.severity != "note" else {}
+        self._faults = (
+            {at_fault: finding.severity} if finding and at_fault is not None and finding.severity != "note" else {}
+        )
         if self.shows_bytes:
             self.bytes.show([draw_bytes(paint, entry.message, at_fault)] if entry else [])
             self.bytes.entitle("Bytes", f"| is SOH · {self.fixtui.keymap.key_for('bytes')} fields")
@@ -165,7 +228,15 @@ class MessagesTab(Tab):
         key, live = self.fixtui.keymap.key_for, isinstance(self.fixtui.source, LiveSession)
         can_fix = finding.draft_raw is not None and not fixed
         fix = "fix and resend" if live and finding.complete else "choose a value" if live else "open the repair"
-        keys = [(can_fix, "fix", fix), (finding.ref_line not in (None, finding.line), "go", "go to it" if self.list.row != finding.ref_line else "the answer"), (True, "zoom", "more")]
+        keys = [
+            (can_fix, "fix", fix),
+            (
+                finding.ref_line not in (None, finding.line),
+                "go",
+                "go to it" if self.list.row != finding.ref_line else "the answer",
+            ),
+            (True, "zoom", "more"),
+        ]
         return " · ".join(f"{key(command)} {word}" for wanted, command, word in keys if wanted)
 
     def _about(self, entry: Entry | None) -> list[Text]:
@@ -175,11 +246,23 @@ class MessagesTab(Tab):
             paragraphs = [paint(("plain", conversation.remarks[-self.list.row - 1].text))]
         elif entry and conversation is not None:
             message, row = entry.message, describe_row(conversation, entry.line)
-            title = f"{entry.dictionary.message_name(message.msg_type)}, {printable(message[49][:24])} → {printable(message[56][:24])}"
-            paragraphs = [paint(("strong", title)), *(paint((tone, text)) for tone, text in (("plain", row.summary), ("quiet", message_help(message.msg_type))) if text)]
+            title = (
+                f"{entry.dictionary.message_name(message.msg_type)}, "
+                f"{printable(message[49][:24])} → {printable(message[56][:24])}"
+            )
+            paragraphs = [
+                paint(("strong", title)),
+                *(
+                    paint((tone, text))
+                    for tone, text in (("plain", row.summary), ("quiet", message_help(message.msg_type)))
+                    if text
+                ),
+            ]
             if row.request:
                 asked = name_of(conversation.entry(row.request).message, entry.dictionary)
-                paragraphs.append(paint(("quiet", f"It answers {asked}; "), ("key", key("go")), ("quiet", " goes there.")))
+                paragraphs.append(
+                    paint(("quiet", f"It answers {asked}; "), ("key", key("go")), ("quiet", " goes there."))
+                )
         if isinstance(source, OpenLog):
             return [*paragraphs, *(paint(("warning", note)) for note in source.notes)]
         if not source or self.fixtui.coach.display:
@@ -187,12 +270,21 @@ class MessagesTab(Tab):
         if not source.server:
             tips = [] if entry else [f"`{key('profiles')}` switches counterparty. A pasted log is explained at once."]
         elif source.session.logged_on and not source.fixed and source.venue.settings.takes_orders:
-            tips = [f"`{key('compose limit-order')}` composes an order. To see one rejected, type `{key('command')}` and `send limit-order 56=GLOBEX`, or pick a rule in `{key('tab rules')}`."]
-        else:
-            tips = [] if entry else [
-                f"This is a practice {source.venue.settings.title} on your own machine: nothing here leaves it.",
-                f"`{key('profiles')}` connects to a real counterparty. `{key('command')}learn` starts the lessons. A pasted log is explained at once.",
+            tips = [
+                f"`{key('compose limit-order')}` composes an order. To see one rejected, "
+                f"type `{key('command')}` and `send limit-order 56=GLOBEX`, "
+                f"or pick a rule in `{key('tab rules')}`."
             ]
+        else:
+            tips = (
+                []
+                if entry
+                else [
+                    f"This is a practice {source.venue.settings.title} on your own machine: nothing here leaves it.",
+                    f"`{key('profiles')}` connects to a real counterparty. "
+                    f"`{key('command')}learn` starts the lessons. A pasted log is explained at once.",
+                ]
+            )
         return [*paragraphs, *([Text()] if paragraphs and tips else []), *(paint(("prose", tip)) for tip in tips)]
 
     def _draw_field(self, index: int, width: int) -> Text:

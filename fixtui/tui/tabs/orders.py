@@ -30,7 +30,10 @@ class OrdersTab(Tab):
 
     def compose(self) -> ComposeResult:
         key = self.fixtui.keymap.key_for
-        self._list.empty = lambda: [Text(), self.fixtui.paint(("prose", f"No orders here. `{key('compose limit-order')}` composes one."))]
+        self._list.empty = lambda: [
+            Text(),
+            self.fixtui.paint(("prose", f"No orders here. `{key('compose limit-order')}` composes one.")),
+        ]
         self._list.on_choose = lambda: self.fixtui.perform("chain")
         yield self._heading
         yield self._list
@@ -41,7 +44,15 @@ class OrdersTab(Tab):
 
     @property
     def hints(self) -> Hints:
-        return [("cancel {order}", "cancel"), ("compose replace {order}", "replace"), ("status {order}", "status"), ("cancel all", "cancel all"), ("chain", "messages"), ("compose limit-order", "order"), ("filter", "filter")]
+        return [
+            ("cancel {order}", "cancel"),
+            ("compose replace {order}", "replace"),
+            ("status {order}", "status"),
+            ("cancel all", "cancel all"),
+            ("chain", "messages"),
+            ("compose limit-order", "order"),
+            ("filter", "filter"),
+        ]
 
     @property
     def slots(self) -> dict[str, str]:
@@ -57,12 +68,20 @@ class OrdersTab(Tab):
         self._shown, at_end = shown, self._list.cursor >= len(self._orders) - 1
         self._orders = list(live.blotter.orders) if live else []
         if live and (words := self.filter_text.lower().split()):
-            texts = (f"{' '.join(order_cells(order, live.dictionary))} {'open' * order.is_open}".lower() for order in self._orders)
-            self._orders = [order for order, text in zip(self._orders, texts, strict=True) if all(word in text for word in words)]
+            texts = (
+                f"{' '.join(order_cells(order, live.dictionary))} {'open' * order.is_open}".lower()
+                for order in self._orders
+            )
+            self._orders = [
+                order for order, text in zip(self._orders, texts, strict=True) if all(word in text for word in words)
+            ]
         self._id_width = min(max([8, *(len(order.terms.get(11, "")) for order in self._orders[-100:])]), 20)
         self._heading.show(self.fixtui.paint(("quiet", "  " + "".join(self._cells(_HEADINGS, self.size.width - 4)))))
         working = sum(order.is_open for order in self._orders)
-        self._list.entitle(f"Orders · {self.filter_text}" if self.filter_text else "Orders", f"{working:,} open of {len(self._orders):,}")
+        self._list.entitle(
+            f"Orders · {self.filter_text}" if self.filter_text else "Orders",
+            f"{working:,} open of {len(self._orders):,}",
+        )
         self._list.jump(len(self._orders) - 1 if at_end else self._list.cursor)
         self._list.refresh()
 

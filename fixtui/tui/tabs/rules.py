@@ -23,7 +23,10 @@ class RulesTab(Tab):
         self._shown: object = None
 
     def compose(self) -> ComposeResult:
-        self._list.empty = lambda: [Text(), self.fixtui.paint(("prose", "No row mentions that. Try a tag, a word, or a reject's text."))]
+        self._list.empty = lambda: [
+            Text(),
+            self.fixtui.paint(("prose", "No row mentions that. Try a tag, a word, or a reject's text.")),
+        ]
         yield self._list
         yield Vertical(self._detail, id="side")
 
@@ -33,7 +36,12 @@ class RulesTab(Tab):
 
     @property
     def hints(self) -> Hints:
-        return [("provoke {rule}", "provoke it"), ("filter", "search"), ("next-pane", "next pane"), ("tab messages", "messages")]
+        return [
+            ("provoke {rule}", "provoke it"),
+            ("filter", "search"),
+            ("next-pane", "next pane"),
+            ("tab messages", "messages"),
+        ]
 
     @property
     def slots(self) -> dict[str, str]:
@@ -43,17 +51,27 @@ class RulesTab(Tab):
         super().update()
         venue, paint = self.fixtui.venue, self.fixtui.paint
         if (venue, self.filter_text, self.fixtui.theme) != self._shown:
-            self._shown, self._rules = (venue, self.filter_text, self.fixtui.theme), reference.search(venue, self.filter_text.strip())
-            self._list.entitle(" · ".join(filter(None, (venue.settings.title, self.filter_text))), f"{len(self._rules)} of {len(venue.rules)} rows")
+            self._shown, self._rules = (
+                (venue, self.filter_text, self.fixtui.theme),
+                reference.search(venue, self.filter_text.strip()),
+            )
+            self._list.entitle(
+                " · ".join(filter(None, (venue.settings.title, self.filter_text))),
+                f"{len(self._rules)} of {len(venue.rules)} rows",
+            )
             self._list.jump(self._list.cursor)
             self._list.refresh()
         rule = self._rules[self._list.cursor] if self._rules else None
         tones = {"Text": "strong", "Example": "accent", "Source": "quiet", "Inferred": "warning"}
         parts = reference.describe(rule, venue) if rule else []
-        self._detail.show([hanging(paint(("quiet", f"{label:<11}"), (tones.get(label, "plain"), text)), 11) for label, text in parts])
+        self._detail.show(
+            [hanging(paint(("quiet", f"{label:<11}"), (tones.get(label, "plain"), text)), 11) for label, text in parts]
+        )
         self._detail.entitle(rule.id if rule else "")
 
     def _draw(self, index: int, width: int) -> Text:
         rule = self._rules[index]
         tag = str(rule.tags[0]) if rule.tags else ""
-        return self.fixtui.paint(("accent", f"{rule.id:<31} "), ("quiet", f"{tag:>4} "), ("plain", reference.with_slots(rule.title)))
+        return self.fixtui.paint(
+            ("accent", f"{rule.id:<31} "), ("quiet", f"{tag:>4} "), ("plain", reference.with_slots(rule.title))
+        )

@@ -25,7 +25,9 @@ class StatusLine(Bar):
         parts += _live(source) if isinstance(source, LiveSession) else _log(source) if source else []
         right = self.fixtui.paint(*_problems(source), ("plain", " "))
         while True:
-            left = self.fixtui.paint(("plain", " "), *(piece for _, part in parts for piece in (*part, ("plain", "  "))))
+            left = self.fixtui.paint(
+                ("plain", " "), *(piece for _, part in parts for piece in (*part, ("plain", "  ")))
+            )
             if left.cell_len + right.cell_len <= self.size.width or len(parts) < 2:
                 break
             parts.remove(min(parts, key=lambda part: part[0]))
@@ -41,10 +43,22 @@ def _live(live: LiveSession) -> list[Part]:
         (7, name),
         (4, [("plain", f"{live.profile.settings.sender} → {live.profile.settings.target}")]),
         (9, [(tone, f"{sign} {'reconnecting' if live.reconnecting and not session.logged_on else live.state.value}")]),
-        (6, [("quiet", "next out "), ("plain", str(session.outbound.upcoming)), ("quiet", " · in "), ("plain", str(session.inbound.expected))]),
+        (
+            6,
+            [
+                ("quiet", "next out "),
+                ("plain", str(session.outbound.upcoming)),
+                ("quiet", " · in "),
+                ("plain", str(session.inbound.expected)),
+            ],
+        ),
     ]
     if controls.heartbeats_paused or controls.ignored_types or controls.clock_shift:
-        odd = ["♥ off"] * controls.heartbeats_paused + ["ignoring"] * bool(controls.ignored_types) + ["clock off"] * bool(controls.clock_shift)
+        odd = (
+            ["♥ off"] * controls.heartbeats_paused
+            + ["ignoring"] * bool(controls.ignored_types)
+            + ["clock off"] * bool(controls.clock_shift)
+        )
         parts.append((8, [("warning", f"▲ {', '.join(odd)}")]))
     elif session.logged_on and session.heartbeat:
         parts.append((2, [("quiet", f"♥ {max(session.heartbeat - int(time.time() - session.last_sent_at), 0)} s")]))
@@ -82,7 +96,9 @@ class TabBar(Bar):
             text += self.fixtui.paint(("quiet", f" {key}"), ("key" if name == current else "plain", title))
             targets.append((text.cell_len, f"tab {name}"))
         if production:
-            text += self.fixtui.paint(("plain", " "), ("banner", "PRODUCTION".center(max(self.size.width - text.cell_len - 1, 12))))
+            text += self.fixtui.paint(
+                ("plain", " "), ("banner", "PRODUCTION".center(max(self.size.width - text.cell_len - 1, 12)))
+            )
         self.show(text, targets)
 
 
@@ -90,7 +106,9 @@ class KeyHints(Bar):
     def update(self, hints: Sequence[tuple[str, str]], section: str) -> None:
         """Each hint is a command and a word for it. The last always shows; the others as far as they fit."""
         keymap, paint = self.fixtui.keymap, self.fixtui.paint
-        bound = [(keys[0], word, command) for command, word in hints if (keys := keymap.keys_for(command.strip(), section))]
+        bound = [
+            (keys[0], word, command) for command, word in hints if (keys := keymap.keys_for(command.strip(), section))
+        ]
         while len(bound) > 1 and sum(len(key) + len(word) + 3 for key, word, _ in bound) > self.size.width:
             del bound[-2]
         text, targets = paint(), []

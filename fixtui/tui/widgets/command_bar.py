@@ -112,7 +112,11 @@ class CommandBar(Prose):
         suggestions = self._suggestions
         if not suggestions.choices:
             return
-        index = (suggestions.cursor + step) % suggestions.count if suggestions.has_cursor else min(step, 0) % suggestions.count
+        index = (
+            (suggestions.cursor + step) % suggestions.count
+            if suggestions.has_cursor
+            else min(step, 0) % suggestions.count
+        )
         suggestions.has_cursor = True
         suggestions.jump(index)
         suggestions.refresh()
@@ -125,7 +129,10 @@ class CommandBar(Prose):
     def _recall(self, step: int) -> None:
         if not self._recalled:
             typed = self.editor.text
-            self._recalled, self._recall_at = [typed, *(line for line in reversed(self.history.lines) if line.startswith(typed))], 0
+            self._recalled, self._recall_at = (
+                [typed, *(line for line in reversed(self.history.lines) if line.startswith(typed))],
+                0,
+            )
         self._recall_at = max(0, min(self._recall_at + step, len(self._recalled) - 1))
         self.editor.set(self._recalled[self._recall_at])
         self._changed()
@@ -135,7 +142,14 @@ class CommandBar(Prose):
         if self.mode:
             prompt = app.paint(("key", f"{_PROMPTS[self.mode]} "))
             shown = language.redact(self.editor.text, app.bench, keep_length=True)
-            self.show([prompt + self.editor.draw(width - prompt.cell_len - 1, app.tones["plain"], app.tones["caret"], shown)[: width - prompt.cell_len]])
+            self.show(
+                [
+                    prompt
+                    + self.editor.draw(width - prompt.cell_len - 1, app.tones["plain"], app.tones["caret"], shown)[
+                        : width - prompt.cell_len
+                    ]
+                ]
+            )
         else:
             self.show([app.paint(*self._result)])
         height = 1 if self.mode else max(1, min(len(self.lines(width)), _MOST_RESULT_LINES))

@@ -24,9 +24,28 @@ class LineEditor:
         caret, end = self.caret, len(self.text)
         word_start = len(re.sub(r"\S*\s*$", "", self.text[:caret][-200:], count=1)) + max(caret - 200, 0)
         word_end = caret + len(re.findall(r"^\s*\S*", self.text[caret:])[0])
-        moves = {"left": caret - 1, "right": caret + 1, "home": 0, "end": end, "ctrl+a": 0, "ctrl+e": end, "ctrl+b": caret - 1}
-        moves |= {"ctrl+f": caret + 1, "ctrl+left": word_start, "ctrl+right": word_end, "alt+b": word_start, "alt+f": word_end}
-        cuts = {"backspace": (caret - 1, caret), "delete": (caret, caret + 1), "ctrl+u": (0, caret), "ctrl+k": (caret, end)}
+        moves = {
+            "left": caret - 1,
+            "right": caret + 1,
+            "home": 0,
+            "end": end,
+            "ctrl+a": 0,
+            "ctrl+e": end,
+            "ctrl+b": caret - 1,
+        }
+        moves |= {
+            "ctrl+f": caret + 1,
+            "ctrl+left": word_start,
+            "ctrl+right": word_end,
+            "alt+b": word_start,
+            "alt+f": word_end,
+        }
+        cuts = {
+            "backspace": (caret - 1, caret),
+            "delete": (caret, caret + 1),
+            "ctrl+u": (0, caret),
+            "ctrl+k": (caret, end),
+        }
         cuts |= {"ctrl+w": (word_start, caret), "ctrl+h": (caret - 1, caret), "ctrl+d": (caret, caret + 1)}
         if key in moves:
             self.caret = max(0, min(moves[key], end))
@@ -44,7 +63,10 @@ class LineEditor:
     def draw(self, width: int, style: Style, caret: Style, shown: str | None = None) -> Text:
         """Scrolled to keep the caret in sight. `shown` stands in for the text, character for character."""
         text = self.text if shown is None else shown
-        before, under = visible(text[max(self.caret - width, 0) : self.caret]), visible(text[self.caret : self.caret + 1]) or " "
+        before, under = (
+            visible(text[max(self.caret - width, 0) : self.caret]),
+            visible(text[self.caret : self.caret + 1]) or " ",
+        )
         while before and cell_len(before) > width - 2:
             before = before[1:]
         after = visible(text[self.caret + 1 : self.caret + width])

@@ -28,18 +28,28 @@ class FieldRow(NamedTuple):
 
 
 def field_name(tag: int, dictionary: Dictionary) -> str:
-    return "(no tag)" if tag == NO_TAG else dictionary.names.get(tag) or (0 < tag < 5000 and latest().names.get(tag)) or "(unknown)"
+    return (
+        "(no tag)"
+        if tag == NO_TAG
+        else dictionary.names.get(tag) or (0 < tag < 5000 and latest().names.get(tag)) or "(unknown)"
+    )
 
 
-def field_rows(message: Message, dictionary: Dictionary, *, is_copy: bool = False, with_copies: bool = True) -> list[FieldRow]:
+def field_rows(
+    message: Message, dictionary: Dictionary, *, is_copy: bool = False, with_copies: bool = True
+) -> list[FieldRow]:
     rows, shown = [], Message(message.fields[:_MOST_FIELDS]) if len(message.fields) > _MOST_FIELDS else message
     for node, depth, starts in walk(nest(shown, dictionary)):
-        branch = "│ " * (depth - 1 + is_copy) + ("├ " if starts else "│ ") * bool(depth) + "│ " * (is_copy and not depth)
+        branch = (
+            "│ " * (depth - 1 + is_copy) + ("├ " if starts else "│ ") * bool(depth) + "│ " * (is_copy and not depth)
+        )
         meaning = "" if node.value == AUTO else _meaning(node.tag, node.value, message, dictionary)
         if node.layout:
             meaning = f"group of {len(node.entries)}"
         value = shorten(printable(node.value[:400]), 200)
-        rows.append(FieldRow(-1 if is_copy else node.at, node.tag, branch, field_name(node.tag, dictionary), value, meaning))
+        rows.append(
+            FieldRow(-1 if is_copy else node.at, node.tag, branch, field_name(node.tag, dictionary), value, meaning)
+        )
         if node.tag == 213 and with_copies and not is_copy and (inner := copied_message(message)):
             rows += field_rows(inner, dictionary, is_copy=True)
     if shown is not message:
@@ -60,7 +70,10 @@ def draw_field(paint: Paint, row: FieldRow, fault: str = "", width: int = _NAME_
     """`fault` is the tone for a field at fault."""
     name = shorten(row.branch + row.name, width)
     return paint(
-        (fault or "quiet", f"{'✖' if fault == 'error' else '▲' if fault else ' '}{'' if row.tag == NO_TAG else row.tag:>5} "),
+        (
+            fault or "quiet",
+            f"{'✖' if fault == 'error' else '▲' if fault else ' '}{'' if row.tag == NO_TAG else row.tag:>5} ",
+        ),
         ("quiet", row.branch),
         (fault or "plain", f"{name[len(row.branch) :]:<{max(width - len(row.branch), 0)}} "),
         (fault or "strong", row.value),
@@ -76,7 +89,11 @@ def draw_bytes(paint: Paint, message: Message, at_fault: int | None = None) -> T
     pieces, size = [], 0
     for at, (tag, value) in enumerate(message.fields):
         tones = ("underlined",) * 2 if at == at_fault else ("accent", "plain")
-        pieces += [(tones[0], "" if tag == NO_TAG else f"{tag}="), (tones[1], printable(value[:_MOST_BYTES])), ("quiet", "|")]
+        pieces += [
+            (tones[0], "" if tag == NO_TAG else f"{tag}="),
+            (tones[1], printable(value[:_MOST_BYTES])),
+            ("quiet", "|"),
+        ]
         if (size := size + len(value) + 4) > _MOST_BYTES:
             pieces.append(("quiet", " … (export has all of it)"))
             break
@@ -86,7 +103,11 @@ def draw_bytes(paint: Paint, message: Message, at_fault: int | None = None) -> T
 def draw_finding(paint: Paint, finding: Finding, *, fixed: bool = False) -> list[Text]:
     paragraphs = [paint(("prose" if text.startswith("Next: ") else tone, text)) for tone, text in narrate(finding)]
     paragraphs[0].stylize("bold")
-    return [hanging(paragraphs[0], 2), *([paint(("added", "✔ Repaired and sent again."))] if fixed else []), *paragraphs[1:]]
+    return [
+        hanging(paragraphs[0], 2),
+        *([paint(("added", "✔ Repaired and sent again."))] if fixed else []),
+        *paragraphs[1:],
+    ]
 
 
 def draw_difference(paint: Paint, old: Message, new: Message, dictionary: Dictionary) -> list[Text]:
@@ -99,15 +120,26 @@ def draw_difference(paint: Paint, old: Message, new: Message, dictionary: Dictio
             meaning = dictionary.meaning(*one)
             return shorten(printable(one.value[:200]), 60) + (f" ({meaning})" if meaning else "")
 
-        label = f"{sign} {'' if field.tag == NO_TAG else field.tag:>5} {field_name(field.tag, dictionary):<{_NAME_WIDTH}} "
-        values = [("removed", value(field)), ("quiet", " → "), ("added", value(changed))] if changed else [(tone, value(field))]
+        label = (
+            f"{sign} {'' if field.tag == NO_TAG else field.tag:>5} {field_name(field.tag, dictionary):<{_NAME_WIDTH}} "
+        )
+        values = (
+            [("removed", value(field)), ("quiet", " → "), ("added", value(changed))]
+            if changed
+            else [(tone, value(field))]
+        )
         return hanging(paint((tone, label), *values), len(label))
 
     matcher = SequenceMatcher(None, [field.tag for field in before], [field.tag for field in after], len(before) > 500)
     for operation, a, b, c, d in matcher.get_opcodes():
         if operation == "equal":
             pairs = zip(before[a:b], after[c:d], strict=True)
-            lines += [line(" ", "quiet", left) if left == right else line("~", "plain", left, right) for left, right in pairs]
+            lines += [
+                line(" ", "quiet", left) if left == right else line("~", "plain", left, right) for left, right in pairs
+            ]
         else:
-            lines += [*(line("-", "removed", field) for field in before[a:b]), *(line("+", "added", field) for field in after[c:d])]
+            lines += [
+                *(line("-", "removed", field) for field in before[a:b]),
+                *(line("+", "added", field) for field in after[c:d]),
+            ]
     return lines

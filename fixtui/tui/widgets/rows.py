@@ -21,7 +21,7 @@ class Rows(Drawn):
     def __init__(self, id: str | None = None, classes: str | None = None) -> None:
         super().__init__(id=id, classes=classes)
         self.cursor = self.top = 0
-        self.is_active = True
+        self.has_keys = True
         self.on_move: Callable[[], None] = lambda: None
         self.on_choose: Callable[[], object] = lambda: None
 
@@ -40,7 +40,14 @@ class Rows(Drawn):
         return max(self.size.height, 1)
 
     def move(self, how: str) -> None:
-        steps = {"up": -1, "down": 1, "page-up": -self.page, "page-down": self.page, "top": -self.count, "bottom": self.count}
+        steps = {
+            "up": -1,
+            "down": 1,
+            "page-up": -self.page,
+            "page-down": self.page,
+            "top": -self.count,
+            "bottom": self.count,
+        }
         if self.has_cursor:
             self.jump(self.cursor + steps[how])
         else:
@@ -66,22 +73,30 @@ class Rows(Drawn):
         return max(0, min(top, self.count - self.page))
 
     def activate(self, active: bool) -> None:
-        if active != self.has_class("active") or active != self.is_active:
-            self.is_active = active
+        if active != self.has_class("active") or active != self.has_keys:
+            self.has_keys = active
             self.set_class(active, "active")
             self.refresh()
 
     def render_line(self, y: int) -> Strip:
         tones, width, index, count = self.fixtui.tones, self.size.width - 1, self.top + y, self.count
         if not count:
-            lines = [line for text in self.when_empty() for line in text.wrap(self.app.console, max(width - 2, 8), no_wrap=False)]
+            lines = [
+                line
+                for text in self.when_empty()
+                for line in text.wrap(self.app.console, max(width - 2, 8), no_wrap=False)
+            ]
             return self.strip(Text(" ") + lines[y] if y < len(lines) else Text(), width + 1)
         selected = self.has_cursor and index == self.cursor
         text = self.draw(index, width - self.has_cursor) if index < count else Text()
         if self.has_cursor:
-            text = Text.assemble(("▌" if selected and self.is_active else "▏" if selected else " ", tones["accent"]), text, end="")
-        strip = self.strip(text, width, tones["cursor" if self.is_active else "idle"] if selected else None)
-        return Strip([*strip, Segment("▐" if self._is_thumb(y, count) else " ", self.rich_style + tones["edge"])], width + 1)
+            text = Text.assemble(
+                ("▌" if selected and self.has_keys else "▏" if selected else " ", tones["accent"]), text, end=""
+            )
+        strip = self.strip(text, width, tones["cursor" if self.has_keys else "idle"] if selected else None)
+        return Strip(
+            [*strip, Segment("▐" if self._is_thumb(y, count) else " ", self.rich_style + tones["edge"])], width + 1
+        )
 
     def _is_thumb(self, y: int, count: int) -> bool:
         if count <= self.page:
@@ -124,7 +139,11 @@ class Listing(Rows):
     """Rows given by two functions."""
 
     def __init__(
-        self, count: Callable[[], int], draw: Callable[[int, int], Text], id: str | None = None, classes: str | None = None
+        self,
+        count: Callable[[], int],
+        draw: Callable[[int, int], Text],
+        id: str | None = None,
+        classes: str | None = None,
     ) -> None:
         super().__init__(id, classes)
         self._count, self._draw = count, draw
