@@ -47,7 +47,7 @@ def run(line: str, bench: Workbench) -> str:
 
 def foresee(line: str, bench: Workbench) -> Verdict | None:
     """What the venue would say to the message that this line sends, if it is whole and sends one."""
-    if line.strip().partition(" ")[0] not in _FORESEEN or "$" in line or not bench.current:
+    if line.strip().partition(" ")[0] not in _FORESEEN or re.search(r"\$\{?id\b", line) or not bench.current:
         return None
     try:
         action = parse(line, bench)

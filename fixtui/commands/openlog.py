@@ -41,7 +41,7 @@ class OpenLog:
         follow: bool = False,
     ) -> None:
         self.readers = [
-            (JournalReader if source.starts_with(_SQLITE_MARK) else LogReader)(source) for source in sources
+            (JournalReader if source.starts_with(_SQLITE_MARK) else LogReader)(source, dictionary) for source in sources
         ]
         self.follow = follow
         title = ", ".join(Path(source.name).name for source in sources)

@@ -70,6 +70,7 @@ class Flaw:
     sure: bool = True  # false if `mended` is only a start, and the user has to choose
     firm: bool = True  # false if a counterparty may well accept it
     symptoms: tuple[int, ...] = ()  # other tags that an engine may name for the same fault
+    stumbles_on: int | None = None  # the tag that an engine names, where that is not the one at fault
 
 
 def shown(value: str) -> str:

@@ -179,7 +179,7 @@ def _claimed(witness: Witness, peer: str, message: Message | None) -> Rule:
     """The row that the refusal claims, or a stand-in that says how little is known."""
     general = [rule for rule in witness.rules if not rule.tags or set(rule.tags) & set(witness.named)]
     specific = [rule for rule in witness.rules if not witness.named and not rule.when.fields and rule.told]
-    only = [rule for rule in witness.rules if not rule.when.fields and witness.reason is None]
+    only = [rule for rule in witness.rules if not rule.when.fields and (witness.by_text or not witness.reason)]
     # Of rows that share a text, the one with words for an unconfirmed claim is the general one.
     for rule in (*(rule for rule in general if rule.told), *specific, *(general if witness.named else ()), *only):
         if witness.by_text or message is None or rule.covers(message.msg_type) or rule.told:

@@ -50,9 +50,9 @@ class Gaps:
             if record.seq == begin:
                 faults = examine(book.case(record, record.message()), book.rules_for(side))
                 if revealing and (fault := next((fault for fault in faults if fault.garbles), None)):
-                    finding = silence.ignored(book, record, fault, request.line)
+                    finding = book.about.get(record.line) if book.local else None
+                    finding = finding or book.add(silence.ignored(book, record, fault, request.line))
                     finding.outcome += " The next message showed the gap, hence the ResendRequest."
-                    book.add(finding)
                     return record
                 return None  # the log has it, so it is merely wanted again
             revealing = record

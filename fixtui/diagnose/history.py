@@ -21,8 +21,8 @@ class Side:
     """One direction of one session."""
 
     __slots__ = (
-        "count", "dictionary", "epoch", "expected", "is_venue", "last", "logged_on", "logon", "logon_open", "logout_sent",
-        "other", "sender", "target", "venue",
+        "count", "dictionary", "epoch", "expected", "is_venue", "last", "logged_on", "logon", "logon_open",
+        "logout_sent", "other", "sender", "target", "venue",
     )  # fmt: skip
 
     def __init__(

@@ -7,7 +7,8 @@ from fixtui.venues.detection import detect_venue
 from fixtui.wire import AUTO, SOH, Field, Message, decode, seal
 
 _LISTED = re.compile(
-    r"[\s>*•-]*(?:\[?[A-Za-z]\w*\]?\**\s*)?[(\[<]?(?<![\w.:-])([0-9]{1,6})[)\]>]?(?:\s*[A-Za-z]\w*(?= =))?(=| ?= ?)(.*?)[|\x01]?\s*",
+    r"[\s>*•-]*(?:\[?[A-Za-z]\w*\]?\**\s*)?"
+    r"[(\[<]?(?<![\w.:-])([0-9]{1,6})[)\]>]?(?:\s*[A-Za-z]\w*(?= =))?(=| ?= ?)(.*?)[|\x01]?\s*",
 )
 _MEANING = re.compile(r"\s+\([A-Za-z][\w /-]*\)$")
 _LABEL = re.compile(r"\[(?:fix)?([a-z_]{4,40})\]", re.I)

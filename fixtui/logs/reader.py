@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from fixtui.dictionary import Dictionary
 from fixtui.logs.listings import labelled_type, lacks_envelope, listed_field, with_envelope
 from fixtui.logs.separators import Found, fits, messages_in, separator_in, unwrap_json
 from fixtui.logs.source import Source
@@ -18,8 +19,9 @@ _LINES_NAMED = 5
 
 
 class LogReader:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, dictionary: Dictionary | None = None) -> None:
         self.source = source
+        self._dictionary = dictionary
         self.skipped = 0  # lines that are not blank and hold no message
         self._cut_off: list[int] = []
         self._ambiguous: list[int] = []
@@ -105,7 +107,7 @@ class LogReader:
         mark = separator_in(line)
         found = list(messages_in(line, mark)) if mark else []
         if not found and "8=FIX" in line:
-            for text, ambiguous in recover(line):
+            for text, ambiguous in recover(line, self._dictionary):
                 found.append(Found(text, ""))
                 self._ambiguous += [number] * ambiguous
         for message in found:
@@ -148,7 +150,7 @@ class LogReader:
         if self._wrapped:
             (number, parts), self._wrapped = self._wrapped, None
             self._cut_off.append(number)
-            self.skipped += sum(bool(part.strip()) for part in parts)
+            self.skipped += sum(bool(part.strip()) for part in parts[1:])
 
     def _list(self, field: str, number: int) -> None:
         fields = self._listing[1] if self._listing else []

@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 from fixtui.dictionary import VERSIONS, Dictionary, help_line, latest, standard
 from fixtui.dictionary.formats import FORMATS
-from fixtui.wire import SOH
+from fixtui.wire import SOH, byte_sum
 
 _MESSAGE = re.compile(
-    r"8=(FIXT?\.\d\.\d)9=(\d{1,7}?)35=((?:(?!8=FIXT?\.\d\.\d9=).){1,8000}?)10=(\d{3})(?![\d=]|\.\d)|$^"
+    r"8=(FIXT?\.\d\.\d)9=(\d{1,7}?)35=((?:(?!8=FIXT?\.\d\.\d9=).){1,8000}?)10=(\d{3})(?![\d=]|\.\d)"
 )
 _MESSAGE_THEN_MORE = re.compile(r"(?<=10=\d{3})(?=8=FIX)")
 _BOUNDARY = re.compile(r"\d{0,5}=")
 _BEAM = 40
-_CLOSE_CALL = 0.5
+_CLOSE_CALL = 3
 
 
 class _Reading(NamedTuple):
@@ -29,16 +29,18 @@ class _Reading(NamedTuple):
     start: int
 
 
-def recover(line: str) -> Iterator[tuple[str, bool]]:
+def recover(line: str, own: Dictionary | None = None) -> Iterator[tuple[str, bool]]:
     """Each message with its SOHs, and whether another reading was nearly as good."""
     for found in _MESSAGE.finditer(_MESSAGE_THEN_MORE.sub(" ", line)):
         version, length, body, check = found.groups()
-        if version:
-            dictionary = standard(version) if version in VERSIONS else latest()
-            readings = _readings(body, dictionary, int(length) - len(body) - len("35="))
-            fields = "".join(f"{tag}={value}{SOH}" for tag, value in readings[0].fields)
-            close = len(readings) > 1 and readings[0].score - readings[1].score < _CLOSE_CALL
-            yield f"8={version}{SOH}9={length}{SOH}{fields}10={check}{SOH}", close
+        dictionary = own or (standard(version) if version in VERSIONS else latest())
+        count = int(length) - len(body) - len("35=")
+        # Each lost SOH added 1 to the CheckSum. If that does not bear the count out, the text was edited.
+        borne_out = (byte_sum(found[0][:-6].encode("latin-1")) + count + 2) % 256 == int(check)
+        readings = _readings(body, dictionary, count if borne_out else len(re.findall(r"\d=", body)) + 1)
+        fields = "".join(f"{tag}={value}{SOH}" for tag, value in readings[0].fields)
+        close = len(readings) > 1 and readings[0].score - readings[1].score < _CLOSE_CALL
+        yield f"8={version}{SOH}9={length}{SOH}{fields}10={check}{SOH}", close
 
 
 def _readings(body: str, dictionary: Dictionary, field_count: int) -> list[_Reading]:

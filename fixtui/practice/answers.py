@@ -15,6 +15,7 @@ from fixtui.venues.venue import SessionHabits
 from fixtui.venues.wording import fill
 from fixtui.wire import AUTO, Field, Message, is_garbled, to_wire
 
+_NAME_NO_TAG = ("9", "10", "11")  # the reason says which field
 _NULL_ECHOES = {49: 56, 50: 57, 142: 143}
 
 
@@ -103,7 +104,7 @@ def refusal(
         carrier, reason = "3", ""
     values = {**extra, 45: str(max(request.seq or 0, 0)), 372: request.msg_type, 1028: request[1028]}
     if carrier == "3":
-        named = fault.flaw.symptoms[0] if fault.flaw.symptoms and (fault.tag or 0) not in request else fault.tag
+        named = None if reason in _NAME_NO_TAG else fault.flaw.stumbles_on or fault.tag
         has_tag = habits.ref_tag_is_tag and 371 in dictionary.body("3")
         values[371] = str(named) if has_tag and named is not None else request[117] * ("ref_id" in slots)
         if not has_tag and named is not None and not rule.tags:

@@ -81,12 +81,13 @@ class Session(SendingHalf):
             self._before_session(message, now)
         elif kind == "4" and message[123] != "Y":
             self._move_inbound(message, now)
+        elif kind == "2" and (seq >= self.inbound.expected or message[43] != "Y"):
+            self._on_resend_request(message, now)
+            if seq >= self.inbound.expected:
+                self._take(seq, None, now)
         elif seq < self.inbound.expected:
             if message[43] != "Y":
                 self._too_low(seq, now)
-        elif kind == "2":
-            self._on_resend_request(message, now)
-            self._take(seq, None, now)
         else:
             self._take(seq, message, now)
         if self.logged_on:

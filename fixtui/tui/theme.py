@@ -17,7 +17,7 @@ _COLOURS = {
         "ground": "#ffffff", "bar": "#e9edf3", "cursor": "#cfe2fb", "idle": "#eef1f6", "edge": "#b4bdca", "plain": "#1c2330",
         "quiet": "#5c6675", "accent": "#0b5cc4", "error": "#b3202a", "warning": "#8a5a00", "added": "#17703a", "in": "#7037b8",
     },
-}  # fmt: skip
+}
 
 
 def textual_theme(name: str) -> Theme:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from fixtui.dictionary import Dictionary
 from fixtui.venues.venue import Venue
-from fixtui.wire import AUTO, Field, Message, format_timestamp, seal, to_wire
+from fixtui.wire import AUTO, SOH, Field, Message, decode, format_timestamp, seal, to_wire
 
 _TIMES = ("UTCTIMESTAMP", "TIME")
 
@@ -40,4 +40,6 @@ def fill_draft(
         if value == AUTO and tag in data_tags:
             data = next((other for other in message.fields[at:] if other.tag == data_tags[tag]), None)
             message = message.spliced(at, 1, Field(tag, str(len(data.value if data else message[data_tags[tag]]))))
-    return seal(message)
+    message = seal(message)
+    # An SOH typed into a value makes more fields on the wire than the draft had.
+    return message if message.text().count(SOH) == len(message.fields) else decode(message.encode(), data_tags)

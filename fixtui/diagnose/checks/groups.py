@@ -28,7 +28,7 @@ def counted(case: Case, rule: Rule) -> Iterator[Flaw]:
         opens = next(iter(group.group or ())) in tags
         slots = {"member": case.dictionary.label(tags[0])}
         if opens:
-            yield Flaw((tag,), nodes[0].at, slots, mended, symptoms=tuple(tags))
+            yield Flaw((tag,), nodes[0].at, slots, mended, symptoms=tuple(tags), stumbles_on=tags[0])
         else:  # with no entry's first field either, the loose field itself is as likely to be the mistake
             loose = case.message.without(*tags)
             slots["field"] = case.dictionary.label(tag)

@@ -1,0 +1,65 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.counterparties import Peer, QuickFix
+from tests.support.desk import Desk
+from tests.support.shared import SHARED
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("FIXTUI_HOME", str(tmp_path / "home"))
+    monkeypatch.delenv("NO_COLOR", raising=False)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def shared():
+    if not SHARED.is_dir():
+        pytest.skip("../shared is absent")
+    return SHARED
+
+
+@pytest.fixture
+def quickfix(tmp_path):
+    """Starts the real QuickFIX as an acceptor: quickfix("FIX.4.2")."""
+    if reason := QuickFix.unavailable():
+        (pytest.fail if os.environ.get("FIXTUI_REQUIRE_QUICKFIX") else pytest.skip)(reason)
+    engines = []
+
+    def start(version="FIX.4.4", **options):
+        engines.append(QuickFix(tmp_path / f"quickfix{len(engines)}", version, **options))
+        return engines[-1]
+
+    yield start
+    for engine in engines:
+        engine.stop()
+
+
+@pytest.fixture
+def peer():
+    """A counterparty that does just what the test says."""
+    with Peer() as listening:
+        yield listening
+
+
+@pytest.fixture
+def desk():
+    """Opens a workbench: desk("t4") on a practice venue, desk(path) on a profile."""
+    desks = []
+
+    def open_(where="cme-ilink2", **options):
+        desks.append(Desk(where, **options))
+        return desks[-1]
+
+    yield open_
+    for opened in desks:
+        opened.bench.close()

@@ -1,0 +1,125 @@
+"""QuickFIX's session acceptance scripts, against our state machine with a fake clock and an echoing application.
+
+Each script's own expectations are compared on every field but 9, 10 and the times. Fields are compared
+without regard to order, because QuickFIX sorts them.
+"""
+
+import re
+from collections import deque
+
+import pytest
+
+from fixtui.dictionary import standard
+from fixtui.practice.answers import screen_strictly
+from fixtui.session import Close, Delivered, Sent, Session, SessionConfig, State
+from fixtui.venues.venue import SessionHabits, load_venue
+from fixtui.wire import Field, Framer, decode, format_timestamp
+from tests.support.shared import SHARED
+
+SCRIPTS = sorted(SHARED.glob("public/quickfix/acceptance/*/*.def"))
+EXCEPTIONS = {"2m_BodyLengthValueNotCorrect"}  # docs/sessions.md says why
+TIMES = (52, 60, 122)
+
+
+class Acceptor:
+    def __init__(self, version):
+        self.now, self.dictionary = 1_800_000_000.0, standard(version)
+        rules = load_venue("fix").rules
+        self.session = Session(
+            SessionConfig(
+                version,
+                "ISLD",
+                "TW" + version[4:].replace(".", ""),
+                habits=SessionHabits(reset_on_connect=True),
+                acceptor=True,
+                replays=True,
+                screen=lambda message: screen_strictly(message, self.session, self.dictionary, rules, self.now),
+            )
+        )
+        self.holder, self.framers, self.output, self.closed, self.seen_ids = None, {}, deque(), set(), set()
+
+    def connect(self, link):
+        self.framers[link] = Framer()
+        self.closed.discard(link)
+
+    def feed(self, link, data):
+        for frame in self.framers[link].feed(data):
+            if self.session.state is State.DISCONNECTED:
+                self.holder = link
+                self.session.connected(self.now)
+            if link != self.holder:
+                self.closed.add(link)
+            elif not frame.garbage:
+                self.session.receive(decode(frame.raw), self.now)
+                self.collect()
+
+    def collect(self):
+        while events := self.session.drain():
+            for event in events:
+                if isinstance(event, Sent):
+                    self.output.append(event.message)
+                elif isinstance(event, Close):
+                    self.closed.add(self.holder)
+                elif isinstance(event, Delivered):
+                    self.echo(event.message)
+
+    def echo(self, message):
+        if message.msg_type not in ("D", "d"):
+            self.session.say("j", self.now, (45, message[34]), (58, "Unsupported Message Type"), (372, message.msg_type), (380, "3"))
+        elif message[97] != "Y" or message[11] not in self.seen_ids:
+            self.seen_ids.add(message[11])
+            body = [field for field in message.fields if field.tag not in self.dictionary.header and field.tag != 10]
+            header = [Field(97, "Y")] if message[97] == "Y" else []
+            self.session.send(self.session.draft(message.msg_type, body, header), self.now)
+
+    def wait_for(self, condition):
+        for _ in range(400):
+            if condition():
+                return
+            self.now += 0.1
+            self.session.tick(self.now)
+            self.collect()
+        raise AssertionError("nothing happened")
+
+
+def completed(text, now):
+    text = re.sub(r"<TIME([-+]\d+)?>", lambda found: format_timestamp(now + int(found[1] or 0), millis=False), text)
+    start, body = re.match(r"(8=.*?\x01)?(.*)", text, re.S).groups("")
+    if start and not re.search(r"(^|\x01)9=", body):
+        body = f"9={len(re.sub(r'10=[0-9]+.$', '', body))}\x01{body}"
+    text = start + body
+    return (text if "\x0110=" in text else f"{text}10={sum(text.encode()) % 256:03d}\x01").encode()
+
+
+def essence(message):
+    return sorted((tag, "" if tag in TIMES else value) for tag, value in message.fields if tag not in (9, 10))
+
+
+def play(script):
+    acceptor = Acceptor(f"FIX.4.{script.parent.name[-1]}")
+    for line in script.read_bytes().decode("latin-1").replace("\r", "").split("\n"):
+        if not (found := re.match(r"([IEie])(?:(\d),)?(.*)", line)):
+            continue
+        action, link, text = found.groups("1")
+        if action == "I":
+            acceptor.feed(link, completed(text, acceptor.now))
+        elif action == "E":
+            acceptor.wait_for(lambda: acceptor.output)
+            assert essence(acceptor.output.popleft()) == essence(decode(text.encode("latin-1"))), line
+        elif action == "e":
+            acceptor.wait_for(lambda link=link: link in acceptor.closed)
+            assert not acceptor.output
+        elif text.strip() == "CONNECT":
+            acceptor.connect(link)
+        else:
+            acceptor.session.disconnected()
+
+
+@pytest.mark.parametrize("script", SCRIPTS or [None], ids=lambda path: path and f"{path.parent.name}/{path.stem}")
+def test_a_script_passes(shared, script):
+    assert len(SCRIPTS) == 117
+    if script.stem in EXCEPTIONS:
+        with pytest.raises(AssertionError):
+            play(script)
+    else:
+        play(script)

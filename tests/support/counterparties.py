@@ -1,0 +1,112 @@
+"""The other end of a loopback socket: real QuickFIX, or a peer that the test plays by hand."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+from pathlib import Path
+
+from tests.support.messages import broker, fields, now
+from tests.support.shared import SHARED
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def write_profile(port, extra="", name="profile.toml", **settings):
+    values = {"host": "127.0.0.1", "sender": "CLIENT", "target": "BROKER", **settings}
+    Path(name).write_text(f"port = {port}\n" + "".join(f'{key} = "{value}"\n' for key, value in values.items()) + extra)
+    return Path(name).resolve()
+
+
+class QuickFix:
+    @staticmethod
+    def unavailable():
+        if not (SHARED / "tools" / "quickfix").exists():
+            return "../shared is absent, and has the QuickFIX launcher"
+        if not shutil.which("g++") or not Path("/usr/include/quickfix/Session.h").exists():
+            return "QuickFIX needs g++ and libquickfix-dev"
+        return None
+
+    def __init__(self, folder, version, dictionary=None):
+        self.folder, self.version, self.port = folder, version, free_port()
+        command = [SHARED / "tools" / "quickfix", "accept", str(self.port), folder, version]
+        environment = {**os.environ, **({"DICTIONARY": str(dictionary)} if dictionary else {})}
+        self._process = subprocess.Popen(command, stdout=subprocess.PIPE, env=environment)
+        assert self._process.stdout.readline().strip() == b"ready"
+
+    def profile(self, extra=""):
+        return write_profile(self.port, extra, version=self.version)
+
+    @property
+    def message_log(self):
+        return next((self.folder / "log").glob("FIX*.messages.current.log"))
+
+    def stop(self):
+        self._process.kill()
+        self._process.communicate()
+
+
+class Wire:
+    """One end of a socket, read a message at a time."""
+
+    def __init__(self, connection):
+        self.socket, self._held = connection, b""
+        connection.settimeout(10)
+
+    def read(self):
+        """The next message's fields, or None once the socket has closed."""
+        while not (end := re.search(rb"\x0110=\d+\x01", self._held)):
+            try:
+                data = self.socket.recv(65536)
+            except ConnectionError:
+                data = b""
+            if not data:
+                return None
+            self._held += data
+        self.raw, self._held = self._held[: end.end()], self._held[end.end() :]
+        return fields(self.raw)
+
+    def send(self, data):
+        self.socket.sendall(data)
+
+
+class Peer:
+    def __init__(self):
+        self.listener = socket.create_server(("127.0.0.1", 0))
+        self.listener.settimeout(10)
+        self.port, self.wire, self.seq = self.listener.getsockname()[1], None, 0
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.listener.close()
+        self.hang_up()
+
+    def profile(self, extra="", **settings):
+        return write_profile(self.port, extra, **settings)
+
+    def accept(self):
+        self.wire = Wire(self.listener.accept()[0])
+        return self.wire
+
+    def message(self, kind, body=""):
+        self.seq += 1
+        return broker(kind, self.seq, body, now())
+
+    def say(self, kind, body=""):
+        self.wire.send(self.message(kind, body))
+
+    def take_logon(self):
+        logon = self.accept().read()
+        self.say("A", f"98=0|108={logon[108]}")
+        return logon
+
+    def hang_up(self):
+        if self.wire:
+            self.wire.socket.close()

@@ -1,0 +1,99 @@
+"""A user at the commands, and at the command line."""
+
+import json
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+from fixtui.commands import language
+from fixtui.commands.openlog import OpenLog
+from fixtui.commands.workbench import Face, Workbench
+from fixtui.logs.source import Source
+from fixtui.venues.profile import load_profile
+from fixtui.venues.venue import load_venue
+
+FIXTUI = [sys.executable, "-m", "fixtui"]
+
+
+class Desk:
+    def __init__(self, where, settings=None, version="", **face):
+        self.bench = Workbench(Face(**face))
+        try:
+            if isinstance(where, Path):
+                self.bench.open(load_profile(str(where)))
+            else:
+                self.bench.open_practice(load_venue(where), settings, version)
+        except BaseException:
+            self.bench.close()
+            raise
+        self.live = self.bench.live
+
+    def run(self, *lines):
+        """Returns the last command's result."""
+        return [language.run(line, self.bench) for line in lines][-1]
+
+    def log_on_to(self, peer):
+        """`logon` waits for its answer, so the peer plays from another thread."""
+        taken = []
+        answering = threading.Thread(target=lambda: taken.append(peer.take_logon()))
+        answering.start()
+        self.run("logon")
+        answering.join()
+        return taken[0]
+
+    def until(self, condition):
+        assert self.live.wait(condition, 20), self.rows[-10:]
+
+    @property
+    def matched(self):
+        return self.bench.matched
+
+    @property
+    def findings(self):
+        self.live.conclude()
+        return self.live.conversation.book.findings
+
+    @property
+    def errors(self):
+        return [finding for finding in self.findings if finding.severity == "error"]
+
+    def messages(self, outbound=None, kind=None):
+        conversation = self.live.conversation
+        entries = map(conversation.entry, range(1, len(conversation) + 1))
+        return [e.message for e in entries if outbound in (None, e.outbound) and kind in (None, e.message.msg_type)]
+
+    @property
+    def rows(self):
+        from fixtui.logs.narration import describe_row
+
+        return [str(describe_row(self.live.conversation, row)) for row in self.live.conversation.rows]
+
+
+def fixtui(*arguments, input=b"", **options):
+    done = subprocess.run([*FIXTUI, *map(str, arguments)], input=input, capture_output=True, timeout=170, **options)
+    done.out, done.err = done.stdout.decode(), done.stderr.decode()
+    assert "Traceback" not in done.err, done.err
+    return done
+
+
+def fixtui_json(*arguments, **options):
+    return json.loads(fixtui(*arguments, "--json", **options).out)
+
+
+def read_log(*files, venue=None, dictionary=None):
+    """Each file is bytes, or a list of messages."""
+    data = [file if isinstance(file, bytes) else b"\n".join(file) + b"\n" for file in files]
+    sources = [Source(f"log{number}", content) for number, content in enumerate(data, 1)]
+    log = OpenLog(sources, load_venue(venue) if venue else None, dictionary)
+    log.read()
+    return log
+
+
+def findings_in(*files, **options):
+    return read_log(*files, **options).conversation.book.findings
+
+
+def the_finding(*files, **options):
+    [finding] = [finding for finding in findings_in(*files, **options) if finding.severity != "note"]
+    return finding
