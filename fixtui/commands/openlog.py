@@ -26,9 +26,10 @@ class JournalReader(LogReader):
         from fixtui.journal import read_journal
 
         self.source.close()
-        messages = enumerate((stored.raw for stored in read_journal(Path(self.source.name))), 1)
-        while batch := list(islice(messages, 2000)):
-            yield batch
+        messages = (stored.raw for stored in read_journal(Path(self.source.name)))
+        first = 1
+        while raws := list(islice(messages, 2000)):
+            yield Batch(range(first, first := first + len(raws)), raws)
 
 
 class OpenLog:
@@ -79,14 +80,14 @@ class OpenLog:
         """To the end, or until cancelled. `politely` leaves room for a screen's thread."""
         conversation, last_heard = self.conversation, 0.0
         try:
-            for number, batch in merged(self.readers, following=self.follow):
-                for start in range(0, len(batch), step := _SLICE if politely else len(batch) or 1):
-                    conversation.add_logged(number, batch[start : start + step], keep=keep)
+            for number, (lines, raws) in merged(self.readers, following=self.follow):
+                for start in range(0, len(raws), step := _SLICE if politely else len(raws) or 1):
+                    conversation.add_logged(number, lines[start : start + step], raws[start : start + step], keep=keep)
                     if politely:
                         time.sleep(0.0002)
                 if self.cancelled.is_set():
                     return
-                if batch:
+                if raws:
                     last_heard = time.monotonic()
                 elif self.follow and self.progress >= 1:
                     if last_heard and time.monotonic() - last_heard > _QUIET_SECONDS:

@@ -3,8 +3,6 @@
 A "line" here is a message's number in the conversation, from 1. The caller maps those to files.
 """
 
-from zlib import adler32
-
 from fixtui.diagnose import silence
 from fixtui.diagnose.casebook import Casebook, Local
 from fixtui.diagnose.examine import Fault, examine
@@ -19,12 +17,11 @@ from fixtui.dictionary import Dictionary, version_of
 from fixtui.venues.detection import detect_venue
 from fixtui.venues.masking import Masker
 from fixtui.venues.venue import Venue
-from fixtui.wire import Message, byte_sum, decode, parse_timestamp
+from fixtui.wire import Message, decode, parse_timestamp
 
 _CLOCKS_APART = 10
 _MOST_SIDES = 20_000
 _CHANGES_THE_STORY = frozenset("12345Aj9Y")
-_CHECKSUMS = [b"%03d" % value for value in range(256)]
 
 
 class Analyst:
@@ -44,10 +41,9 @@ class Analyst:
         self._dictionary = dictionary
         self._fast = fast
         self._careful = False  # something waits on the next messages, so none may take the fast path
-        self._shapes = Shapes()
+        self._shapes = Shapes(self.book.history.small.append)
         self._refusals = Refusals(self.book, any_venue=venue is None)
         self._waiting, self._gaps = Waiting(self.book), Gaps(self.book)
-        self._remember = self.book.history.small.append
         self._ours: Side | None = None
 
     def go_live(self, venue: Venue, sender: str, target: str, local: Local) -> None:
@@ -59,37 +55,23 @@ class Analyst:
             self._ours.logged_on = self._ours.other.logged_on = False
 
     def observe(self, raw: bytes, outbound: bool | None = None, now: float | None = None) -> None:
-        line = self.count = self.count + 1
-        if not self._careful and not outbound:
-            if self._is_routine(raw, line):
-                return
-            self._shapes.look_further(raw)
-            if self._is_routine(raw, line):
-                return
-        self._diagnose(raw, line, outbound, now)
-        self._review()
+        self.observe_all([raw], outbound, now)
 
-    def _is_routine(self, raw: bytes, line: int) -> bool:
-        for shape in self._shapes.recent.get(raw.count(1), ()):
-            if (found := shape.match(raw)) and (side := shape.known.get(found.group(*shape.pinned))):
-                break
-        else:
-            return False
-        seq, expected, end = int(found[shape.seq_group]), side.expected, len(raw) - 7
-        if (seq != expected and (seq < expected or not self._gaps.unasked)) or side.logged_on is False:
-            return False
-        for group, passes in shape.patterns:
-            if not passes(found[group]):
-                return False
-        total = adler32(raw[:end], 0) if end <= 256 else byte_sum(raw[:end])
-        if int(found[2]) != end - found.end(2) - 1 or _CHECKSUMS[total & 255] != raw[-4:-1]:
-            if not self._waiting.damage.proven:
-                return False
-            self._waiting.damage.excused += 1
-        side.expected = seq + 1
-        side.last = entry = (line, raw, side, seq, expected, side.logged_on)
-        self._remember(entry)
-        return True
+    def observe_all(self, messages: list[bytes], outbound: bool | None = None, now: float | None = None) -> None:
+        raws, shapes = iter(messages), self._shapes
+        while True:
+            if self._careful or outbound:
+                raw = next(raws, None)
+                self.count += raw is not None
+            else:
+                allowed = {"jumps": self._gaps.unasked is not None, "damage": self._waiting.damage.proven}
+                self.count, raw = shapes.skim(raws, self.count, **allowed)
+                if raw and shapes.look_further(raw) and not shapes.skim(iter([raw]), self.count - 1, **allowed)[1]:
+                    continue
+            if raw is None:
+                return
+            self._diagnose(raw, self.count, outbound, now)
+            self._review()
 
     def _diagnose(self, raw: bytes, line: int, outbound: bool | None, now: float | None) -> None:
         book, waiting = self.book, self._waiting
@@ -267,6 +249,6 @@ class Analyst:
         damage = self._waiting.damage
         if damage.note:
             self.book.withdraw(damage.note)
-        if damage.excused:
-            damage.note = self.book.add(silence.edited_log(damage.excused, damage.first))
+        if count := damage.excused + self._shapes.damaged:
+            damage.note = self.book.add(silence.edited_log(count, damage.first))
         self._review()

@@ -56,7 +56,7 @@ def read_witness(message: Message, venue: Venue, dictionary: Dictionary, ref_typ
     named = _named_tags(message, text, venue, dictionary)
     if not venue.settings.session.ref_tag_is_tag and message[371]:
         slots["ref_id"] = printable(message[371])
-    meaning = dictionary.meaning(code_tag, code) or latest().meaning(code_tag, code)
+    meaning = (dictionary.meaning(code_tag, code) or latest().meaning(code_tag, code)) if code else ""
     disagrees = bool(worded and by_code and worded[0].reason and not set(map(id, worded)) & set(map(id, by_code)))
     disagrees = disagrees and worded[0].carrier == kind
     hinted = [tag for words, tags in venue.table.hints.items() if re.search(words, text, re.I) for tag in tags]

@@ -5,6 +5,8 @@ remark's row is its number, negated.
 """
 
 from array import array
+from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -36,6 +38,29 @@ class Entry:
     dictionary: Dictionary
 
 
+class _Places:
+    """Each message's file and line, as runs: in most logs, a long stretch has a message a line."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._starts, self._files, self._lines = array("I"), array("H"), array("I")
+
+    def add(self, file_number: int, lines: Sequence[int]) -> None:
+        run_starts = (
+            [0]
+            if isinstance(lines, range)
+            else [at for at, line in enumerate(lines) if not at or line != lines[at - 1] + 1]
+        )
+        self._files.extend([file_number] * len(run_starts))
+        self._lines.extend([lines[at] for at in run_starts])
+        self._starts.extend([self.count + 1 + at for at in run_starts])
+        self.count += len(lines)
+
+    def of(self, message: int) -> tuple[int, int]:
+        run = bisect_right(self._starts, message) - 1
+        return self._files[run], self._lines[run] + message - self._starts[run]
+
+
 class Conversation:
     def __init__(self, title: str, analyst: Analyst, *, live: bool) -> None:
         self.title, self.analyst, self.book, self.live = title, analyst, analyst.book, live
@@ -47,8 +72,7 @@ class Conversation:
         self.files: list[str] = []
         self._times = array("d")
         self._outbound = bytearray()
-        self._file_lines = array("I")
-        self._file_numbers = array("H")
+        self._places = _Places()
         self.entry = lru_cache(maxsize=512)(self._entry)
         self.request_of = lru_cache(maxsize=512)(self._request_of)
 
@@ -62,14 +86,11 @@ class Conversation:
         self.analyst.observe(raw, outbound, now)
         return len(self)
 
-    def add_logged(self, file_number: int, batch: list[tuple[int, bytes]], *, keep: bool = True) -> None:
+    def add_logged(self, file_number: int, lines: Sequence[int], raws: list[bytes], *, keep: bool = True) -> None:
         """Without `keep` the messages are only diagnosed, and cannot be shown."""
-        self._file_lines.extend([line for line, _ in batch])
-        self._file_numbers.extend([file_number] * len(batch))
-        raws = [raw for _, raw in batch]
-        observe = self.analyst.observe
-        for raw in raws:
-            observe(raw)
+        if raws:
+            self._places.add(file_number, lines)
+            self.analyst.observe_all(raws)
         if keep:
             self._add(raws)
 
@@ -87,9 +108,10 @@ class Conversation:
 
     def place(self, line: int) -> tuple[str, int]:
         """The file and the line in it."""
-        if self.live or not 0 < line <= len(self._file_lines):
+        if self.live or not 0 < line <= self._places.count:
             return self.title, line
-        return self.files[self._file_numbers[line - 1]], self._file_lines[line - 1]
+        file_number, file_line = self._places.of(line)
+        return self.files[file_number], file_line
 
     def is_outbound(self, line: int) -> bool:
         return bool(self._outbound[line - 1]) if self.live else self.entry(line).outbound

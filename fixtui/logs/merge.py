@@ -23,7 +23,7 @@ class _Stream:
     def refill(self) -> None:
         batch = next(self._batches, None)
         self.ended = batch is None
-        for line, raw in batch or ():
+        for line, raw in zip(*batch or Batch(), strict=True):
             if found := _SENDING_TIME(raw):
                 self._time = found[1] + (found[2] or b"").ljust(12, b"0")
             self.waiting.append(((self._time, _ANSWER(raw) is not None), line, raw))
@@ -50,10 +50,10 @@ def merged(readers: Sequence[LogReader], *, following: bool = False) -> Iterator
         streams = [stream for stream in streams if stream.waiting or not stream.ended]
         ready = sorted((stream for stream in streams if stream.waiting), key=lambda stream: stream.key)
         if not ready:
-            yield 0, []
+            yield 0, Batch()
             continue
         first, limit = ready[0], ready[1].key if len(ready) > 1 else None
         batch = [first.waiting.popleft()[1:]]
         while len(first.waiting) > 1 and len(batch) < _RUN and (limit is None or first.key < limit):
             batch.append(first.waiting.popleft()[1:])
-        yield first.number, batch
+        yield first.number, Batch([line for line, _ in batch], [raw for _, raw in batch])

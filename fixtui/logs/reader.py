@@ -1,7 +1,8 @@
 """Reads the messages out of a log, with the number of the line on which each starts."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from fixtui.dictionary import Dictionary
 from fixtui.logs.listings import labelled_type, lacks_envelope, listed_field, with_envelope
@@ -10,8 +11,13 @@ from fixtui.logs.source import Source
 from fixtui.logs.unseparated import recover
 from fixtui.wire import MAX_MESSAGE_BYTES, SOH
 
-Batch = list[tuple[int, bytes]]
 
+class Batch(NamedTuple):
+    lines: Sequence[int] = ()
+    raws: list[bytes] = []
+
+
+_WHOLE_LINES = re.compile(rb"8=FIX(?<!\x018=FIX).*\x0110=...\x01$", re.M).findall
 _MOST_WRAPPED_LINES = 400
 _QUOTING = re.compile(r"^(?:> ?)+")
 _IDENTITY = re.compile(r"(?:^|\x01)((?:34|49)=[^\x01]*)")
@@ -25,7 +31,7 @@ class LogReader:
         self.skipped = 0  # lines that are not blank and hold no message
         self._cut_off: list[int] = []
         self._ambiguous: list[int] = []
-        self._out: Batch = []
+        self._out: list[tuple[int, bytes]] = []
         self._wrapped: tuple[int, list[str]] | None = None
         self._listing: tuple[int, list[str]] | None = None
         self._bare: tuple[int, str, str | None] | None = None  # held, because its label may follow it
@@ -49,7 +55,12 @@ class LogReader:
         """An empty batch means that a followed file has nothing more for now."""
         number = 1
         for block in self.source.blocks():
-            lines = block.replace(b"\r\n", b"\n").split(b"\n") if b"\r" in block else block.split(b"\n")
+            block = block.replace(b"\r\n", b"\n") if b"\r" in block else block
+            if not (self._wrapped or self._listing or self._bare) and (raws := _plain_block(block)):
+                yield Batch(range(number, number + len(raws)), raws)
+                number += len(raws)
+                continue
+            lines = block.split(b"\n")
             if b"=" in block or self._wrapped or self._listing or self._bare:
                 self._take(lines if lines[-1] else lines[:-1], number)
             else:
@@ -57,12 +68,15 @@ class LogReader:
             number += len(lines) - 1
             if not block and not self._wrapped:
                 self._release_bare()
-            batch, self._out = self._out, []
-            yield batch
+            yield self._drain()
         self._give_up_wrapped()
         self._end_listing()
         self._release_bare()
-        yield self._out
+        yield self._drain()
+
+    def _drain(self) -> Batch:
+        found, self._out = self._out, []
+        return Batch([line for line, _ in found], [raw for _, raw in found])
 
     def _take(self, lines: list[bytes], first: int) -> None:
         add, plain = self._out.append, not (self._wrapped or self._listing or self._bare)
@@ -189,6 +203,18 @@ class LogReader:
         if self._bare:
             (number, text, label), self._bare = self._bare, None
             self._out.append((number, with_envelope(text, label, self._asked_ids)))
+
+
+def _plain_block(block: bytes) -> list[bytes] | None:
+    """The messages of a block in which every line is one whole message, with SOH or with pipes."""
+    plainly_piped = block.endswith(b"|\n") and block.isascii() and not any(sign in block for sign in b'"&\x01')
+    if plainly_piped and block.count(b"|") == block.count(b"="):  # so no value holds a pipe
+        block = block.replace(b"|", b"\x01")
+    if not block.endswith(b"\x01\n") or block.find(b"\n", 0, 4096) < 0:
+        return None
+    count = block.count(b"\n")
+    raws = _WHOLE_LINES(block) if block.count(b"8=FIX") == count else []
+    return raws if len(raws) == count else None
 
 
 def _lines(numbers: list[int]) -> str:

@@ -13,9 +13,7 @@ from fixtui.dictionary import VERSIONS, Dictionary, help_line, latest, standard
 from fixtui.dictionary.formats import FORMATS
 from fixtui.wire import SOH, byte_sum
 
-_MESSAGE = re.compile(
-    r"8=(FIXT?\.\d\.\d)9=(\d{1,7}?)35=((?:(?!8=FIXT?\.\d\.\d9=).){1,8000}?)10=(\d{3})(?![\d=]|\.\d)"
-)
+_MESSAGE = re.compile(r"8=(FIXT?\.\d\.\d)9=(\d{1,7}?)35=((?:(?!8=FIXT?\.\d\.\d9=).){1,8000}?)10=(\d{3})(?![\d=]|\.\d)")
 _MESSAGE_THEN_MORE = re.compile(r"(?<=10=\d{3})(?=8=FIX)")
 _BOUNDARY = re.compile(r"\d{0,5}=")
 _BEAM = 40

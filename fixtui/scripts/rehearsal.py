@@ -41,7 +41,7 @@ class Rehearsal:
     def _tap(self, client: str, from_venue: bool, message: Message) -> None:
         if self.sender in ("", client):
             raw = self.conversation.book.masker.message(message).encode()
-            self.conversation.add_logged(0, [(len(self.conversation) + 1, raw)])
+            self.conversation.add_logged(0, [len(self.conversation) + 1], [raw])
             if not from_venue:
                 self._heard.append(message)
             elif message.msg_type == "A":

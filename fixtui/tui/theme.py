@@ -10,12 +10,32 @@ from fixtui.venues.home import data_folder, write_private
 
 _COLOURS = {
     "dark": {
-        "ground": "#14181f", "bar": "#232a36", "cursor": "#2f4566", "idle": "#252d3a", "edge": "#3d4757", "plain": "#dde3ec",
-        "quiet": "#8d98a9", "accent": "#6cb6ff", "error": "#ff7b72", "warning": "#e8b750", "added": "#6fd184", "in": "#d2a8ff",
+        "ground": "#14181f",
+        "bar": "#232a36",
+        "cursor": "#2f4566",
+        "idle": "#252d3a",
+        "edge": "#3d4757",
+        "plain": "#dde3ec",
+        "quiet": "#8d98a9",
+        "accent": "#6cb6ff",
+        "error": "#ff7b72",
+        "warning": "#e8b750",
+        "added": "#6fd184",
+        "in": "#d2a8ff",
     },
     "light": {
-        "ground": "#ffffff", "bar": "#e9edf3", "cursor": "#cfe2fb", "idle": "#eef1f6", "edge": "#b4bdca", "plain": "#1c2330",
-        "quiet": "#5c6675", "accent": "#0b5cc4", "error": "#b3202a", "warning": "#8a5a00", "added": "#17703a", "in": "#7037b8",
+        "ground": "#ffffff",
+        "bar": "#e9edf3",
+        "cursor": "#cfe2fb",
+        "idle": "#eef1f6",
+        "edge": "#b4bdca",
+        "plain": "#1c2330",
+        "quiet": "#5c6675",
+        "accent": "#0b5cc4",
+        "error": "#b3202a",
+        "warning": "#8a5a00",
+        "added": "#17703a",
+        "in": "#7037b8",
     },
 }
 

@@ -26,7 +26,13 @@ def test_after_a_reset_the_newer_message_is_the_one_meant():
 
 def test_sessions_in_one_file_are_kept_apart():
     other = [client("A", 1, "98=0|108=30", sender="DESK2"), broker("A", 1, "98=0|108=30", target="DESK2")]
-    log = [*logons(), *other, client("D", 2, NO_SIDE), client("D", 2, ORDER, sender="DESK2"), broker("3", 2, MISSING_SIDE)]
+    log = [
+        *logons(),
+        *other,
+        client("D", 2, NO_SIDE),
+        client("D", 2, ORDER, sender="DESK2"),
+        broker("3", 2, MISSING_SIDE),
+    ]
     assert the_finding(log).ref_line == 5
 
 
@@ -43,7 +49,11 @@ def test_the_same_fault_twice_is_two_findings():
 
 @pytest.mark.parametrize(
     ("version", "reject"),
-    [("FIX.4.0", "45=2|58=Required tag missing (54)"), ("FIX.4.4", "45=2|58=Required tag missing, field=54"), ("FIX.4.4", "45=2")],
+    [
+        ("FIX.4.0", "45=2|58=Required tag missing (54)"),
+        ("FIX.4.4", "45=2|58=Required tag missing, field=54"),
+        ("FIX.4.4", "45=2"),
+    ],
 )
 def test_the_tag_is_found_without_371(version, reject):
     order = NO_SIDE if version == "FIX.4.4" else "11=A|21=1|55=IBM|38=1|40=1"
@@ -51,7 +61,9 @@ def test_the_tag_is_found_without_371(version, reject):
 
 
 def test_where_code_and_text_disagree_the_message_decides():
-    finding = the_finding([client("D", 2, ORDER.replace("151.25", "x")), broker("3", 2, "45=2|58=Required tag missing|373=6")])
+    finding = the_finding(
+        [client("D", 2, ORDER.replace("151.25", "x")), broker("3", 2, "45=2|58=Required tag missing|373=6")]
+    )
     assert finding.tags == (44,)
     assert "disagree" in finding.cause
 
@@ -136,7 +148,10 @@ def test_a_log_of_one_direction_has_no_errors():
 def test_a_missed_heartbeat_ends_in_one_error():
     log = [*logons(), broker("1", 2, "112=T", "20261201-09:30:36"), broker("5", 3, "58=Timed out", "20261201-09:31:12")]
     found = findings_in(log)
-    assert [(finding.rule, finding.severity) for finding in found] == [("fix.late-heartbeat", "warning"), ("fix.missed-heartbeat", "error")]
+    assert [(finding.rule, finding.severity) for finding in found] == [
+        ("fix.late-heartbeat", "warning"),
+        ("fix.missed-heartbeat", "error"),
+    ]
 
 
 def test_a_gap_is_a_note_once_filled_and_an_error_if_it_never_is():
@@ -166,12 +181,18 @@ def test_a_repair_mends_a_second_fault_too():
 
 def mutated(raw, dice):
     version, *parts = [part for part in piped(raw).split("|")[:-2] if not part.startswith("9=")]
-    at, values = dice.randrange(len(parts)), ["", "0", "8", "-1", "Y", "x y", "1,5", "A" * 9 + " " * 8, "99999999999999999999", "4", "20261301-00:00:00"]
+    at, values = (
+        dice.randrange(len(parts)),
+        ["", "0", "8", "-1", "Y", "x y", "1,5", "A" * 9 + " " * 8, "99999999999999999999", "4", "20261301-00:00:00"],
+    )
     choice = dice.randrange(6)
     if choice < 3:
         parts[at] = f"{parts[at].partition('=')[0]}={dice.choice(values)}"
     elif choice == 3:
-        parts.insert(dice.randrange(len(parts)), dice.choice([*parts, "43=Y", "9999=1", "448=A", "oops", "123=Y", "141=Y", "789=3"]))
+        parts.insert(
+            dice.randrange(len(parts)),
+            dice.choice([*parts, "43=Y", "9999=1", "448=A", "oops", "123=Y", "141=Y", "789=3"]),
+        )
     elif choice == 4:
         del parts[at]
     return garbled(raw) if choice == 5 else frame("|".join(parts), version[2:])
@@ -186,8 +207,14 @@ def test_the_fast_path_never_costs_a_finding(seed):
     log = [client("A", 1, f"{header}98=0|108=30", **ours), broker("A", 1, "98=0|108=30", **theirs)]
     for n in range(2, 500):
         order = client("D", n, header + ORDER.replace("A1", f"A{n}").replace("100", str(n)) + extra, **ours)
-        kind, body = dice.choice([("3", f"45={n}|373={dice.randrange(19)}"), ("5", "58=error"), ("2", f"7={n - 1}|16=0")])
-        answer = broker(kind, n, body, **theirs) if dice.random() < 0.01 else broker("8", n, ACK.replace("A1", f"A{n}") + "|20=0" * cme, **theirs)
+        kind, body = dice.choice(
+            [("3", f"45={n}|373={dice.randrange(19)}"), ("5", "58=error"), ("2", f"7={n - 1}|16=0")]
+        )
+        answer = (
+            broker(kind, n, body, **theirs)
+            if dice.random() < 0.01
+            else broker("8", n, ACK.replace("A1", f"A{n}") + "|20=0" * cme, **theirs)
+        )
         log += [mutated(raw, dice) if dice.random() < 0.004 * (1 + seed % 5) else raw for raw in (order, answer)]
 
     results = []
@@ -196,7 +223,12 @@ def test_the_fast_path_never_costs_a_finding(seed):
         for raw in log:
             analyst.observe(raw)
         analyst.finish()
-        results.append(([finding.as_json() for finding in analyst.book.findings], sum(side.count for side in analyst.sides.values())))
+        results.append(
+            (
+                [finding.as_json() for finding in analyst.book.findings],
+                sum(side.count for side in analyst.sides.values()),
+            )
+        )
     assert results[0][0] == results[1][0]
     assert results[0][1] < results[1][1]  # the fast path was taken
 
@@ -204,8 +236,18 @@ def test_the_fast_path_never_costs_a_finding(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_a_log_of_nothing_but_damage_can_be_explained_and_drawn(seed):
     dice = random.Random(seed)
-    sound = [*logons(), client("D", 2, f"{ORDER}|453=1|448=A"), broker("8", 2, ACK), broker("3", 3, MISSING_SIDE), client("1", 3, "112=a")]
-    sound += [broker("2", 4, "7=2|16=0"), client("4", 2, "123=Y|36=9"), broker("5", 5, "58=MsgSeqNum too low, expecting 3 but received 2")]
+    sound = [
+        *logons(),
+        client("D", 2, f"{ORDER}|453=1|448=A"),
+        broker("8", 2, ACK),
+        broker("3", 3, MISSING_SIDE),
+        client("1", 3, "112=a"),
+    ]
+    sound += [
+        broker("2", 4, "7=2|16=0"),
+        client("4", 2, "123=Y|36=9"),
+        broker("5", 5, "58=MsgSeqNum too low, expecting 3 but received 2"),
+    ]
     log = [mutated(mutated(raw, dice), dice) if dice.random() < 0.7 else raw for _ in range(30) for raw in sound]
     conversation = read_log(log, venue=["fix", "cme-ilink2", "t4", None][seed % 4]).conversation
     assert all(str(describe_row(conversation, row)).isprintable() for row in conversation.rows)

@@ -14,7 +14,9 @@ from tests.support.messages import TIME, broker, client
 
 ROWS = [(folder.name, rule) for folder in sorted(BUILT_IN.iterdir()) for rule in load_venue(folder.name).rules]
 ONLY_THE_VENUE_KNOWS = ("rate", "busy", "position", "backup", "seq-first")
-MUST_BE_REPAIRABLE = re.compile(r"cme\.(begin|body|check|sender|send|target|fault|logon|heart|seq|handling|cl-|order-id|rate|not-)")
+MUST_BE_REPAIRABLE = re.compile(
+    r"cme\.(begin|body|check|sender|send|target|fault|logon|heart|seq|handling|cl-|order-id|rate|not-)"
+)
 
 
 @pytest.mark.parametrize(("venue", "rule"), ROWS, ids=[f"{venue} {rule.id}" for venue, rule in ROWS])
@@ -41,7 +43,11 @@ def test_a_row_is_provoked_enforced_explained_and_repaired(desk, venue, rule):
             with pytest.raises(NeedsChoice):
                 trader.run("fix")
         return
-    trader.run("wait 400ms" if rule.check.kind == "busy" else "wait 0s", "fix", "wait 300ms" if rule.on == ("2",) else "wait 0s")
+    trader.run(
+        "wait 400ms" if rule.check.kind == "busy" else "wait 0s",
+        "fix",
+        "wait 300ms" if rule.on == ("2",) else "wait 0s",
+    )
     trader.run("send TestRequest 112=end", "expect Heartbeat 112=end")
     assert trader.errors == [finding]
 
@@ -88,7 +94,13 @@ def test_every_text_in_cmes_document_has_a_row(shared):
 
 def test_each_of_cmes_texts_is_explained_in_any_message_even_alone(shared):
     for text, _ in cme_texts((shared / "specs" / "cme-validation-conditions.txt").read_text("utf-8")):
-        for kind, body in (("3", "45=9"), ("5", ""), ("j", "45=9|372=D|380=0"), ("8", "11=X|39=8|150=8"), ("9", "11=X")):
+        for kind, body in (
+            ("3", "45=9"),
+            ("5", ""),
+            ("j", "45=9|372=D|380=0"),
+            ("8", "11=X|39=8|150=8"),
+            ("9", "11=X"),
+        ):
             answer = broker(kind, 9, f"{body}|58={text.upper()}".lstrip("|"), TIME, "FIX.4.2", "CME", "ABC123N")
             finding = the_finding([answer])
             assert finding.rule.startswith("cme."), text
@@ -104,8 +116,14 @@ def test_t4s_sample_page_is_read_as_it_stands(shared):
 
 def test_reason_18_is_the_trader_at_t4_and_the_version_elsewhere():
     order = "11=A|55=ES|54=1|60=20261201-09:30:00|38=1|40=1"
-    at_t4 = [client("D", 2, order, version="FIX.4.2", target="T4"), broker("3", 2, "45=2|373=18", version="FIX.4.2", sender="T4")]
-    elsewhere = [client("D", 2, f"1128=8|{order}", version="FIXT.1.1"), broker("3", 2, "45=2|373=18|1130=8", version="FIXT.1.1")]
+    at_t4 = [
+        client("D", 2, order, version="FIX.4.2", target="T4"),
+        broker("3", 2, "45=2|373=18", version="FIX.4.2", sender="T4"),
+    ]
+    elsewhere = [
+        client("D", 2, f"1128=8|{order}", version="FIXT.1.1"),
+        broker("3", 2, "45=2|373=18|1130=8", version="FIXT.1.1"),
+    ]
     assert the_finding(at_t4).tags == (50,)
     assert the_finding(elsewhere).tags[0] == 1128
     assert "1130=8 Fix50 sp1" in the_finding(elsewhere).said

@@ -78,7 +78,12 @@ def test_an_unknown_session_gets_no_answer_and_that_is_explained(quickfix):
     Path("s.fix").write_text("logon 49=NOBODY\n")
     result = fixtui_json("run", "s.fix", "--profile", quickfix().profile())
     [finding] = result["findings"]
-    assert (result["passed"], finding["rule"], finding["ref_line"], finding["tags"][0]) == (False, "fix.logon-unanswered", 1, 49)
+    assert (result["passed"], finding["rule"], finding["ref_line"], finding["tags"][0]) == (
+        False,
+        "fix.logon-unanswered",
+        1,
+        49,
+    )
 
 
 def test_nothing_is_lost_or_reused_after_kill_9(quickfix):

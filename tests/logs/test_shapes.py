@@ -16,12 +16,30 @@ from tests.support.messages import ACK, ORDER, TIME, broker, client, logons
 
 CLEAN = [
     *logons(),
-    client("D", 2, f"{ORDER}|453=1|448=DESK1|447=D|452=11|58=said \"now\", a=b; café"),
+    client("D", 2, f'{ORDER}|453=1|448=DESK1|447=D|452=11|58=said "now", a=b; café'),
     broker("8", 2, ACK),
     client("D", 3, ORDER.replace("A1", "A2").replace("151.25", "151,25")),
     broker("3", 3, "45=3|58=Incorrect data format for value|371=44|372=D|373=6"),
 ]
-SEPARATORS = ["\x01", "|", " | ", "^A", "^", ";", "<SOH>", "[SOH]", "␁", "\ufffd", "\\x01", "\\001", "\\u0001", "#001", "\t", " ", ","]
+SEPARATORS = [
+    "\x01",
+    "|",
+    " | ",
+    "^A",
+    "^",
+    ";",
+    "<SOH>",
+    "[SOH]",
+    "␁",
+    "\ufffd",
+    "\\x01",
+    "\\001",
+    "\\u0001",
+    "#001",
+    "\t",
+    " ",
+    ",",
+]
 
 
 def lines(wrap="{}", separator="\x01"):
@@ -33,13 +51,18 @@ def text(rows, end="\n"):
 
 
 def as_csv(separator):
-    csv.writer(out := io.StringIO()).writerows([["time", "message", "note"], *(["09:30", row, "x"] for row in lines("{}", separator))])
+    csv.writer(out := io.StringIO()).writerows(
+        [["time", "message", "note"], *(["09:30", row, "x"] for row in lines("{}", separator))]
+    )
     return out.getvalue()
 
 
 SHAPES = {
     **{f"separator {separator!r}": text(lines("{}", separator)) for separator in SEPARATORS},
-    **{f"no last {separator!r}": text(row.removesuffix(separator) for row in lines("{}", separator)) for separator in ("|", " | ", "\x01")},
+    **{
+        f"no last {separator!r}": text(row.removesuffix(separator) for row in lines("{}", separator))
+        for separator in ("|", " | ", "\x01")
+    },
     "no separators": text(lines("{}", "")),
     "a field a line": text(lines("{}", "\n")),
     "QuickFIX": text(lines("20261201-09:30:00.000000000 : {}")),
@@ -54,7 +77,9 @@ SHAPES = {
     "CSV with pipes": as_csv("|"),
     "Python bytes": text(f"DEBUG:root:got {raw!r}" for raw in CLEAN),
     "mail": text(["Hi,", "", "On Monday, Ops wrote:", *lines("> > {}", "|"), "> Regards"]),
-    "wrapped mail": text(f"> {piece}" for row in lines("{}", "|") for piece in textwrap.wrap(row, 60, drop_whitespace=False)),
+    "wrapped mail": text(
+        f"> {piece}" for row in lines("{}", "|") for piece in textwrap.wrap(row, 60, drop_whitespace=False)
+    ),
     "CRLF": text(lines(), "\r\n"),
     "CR": text(lines("{}", "|"), "\r"),
     "no line ends": "".join(lines()),
@@ -96,20 +121,27 @@ def test_a_split_that_cannot_be_decided_is_said_to_be_ambiguous():
 
 def test_t4s_lines_get_their_types_from_labels_or_fields():
     rows = [
-        ">> 2/22/2013 1:37:44 PM [FIXNEWORDER] 34=2|49=T4Example|56=T4|50=Me|52=20130222-19:37:44.000|11=A|55=ES|54=1|38=1|40=1|60=20130222-19:37:44|",
+        ">> 2/22/2013 1:37:44 PM [FIXNEWORDER] 34=2|49=T4Example|56=T4|50=Me|52=20130222-19:37:44.000|11=A|"
+        "55=ES|54=1|38=1|40=1|60=20130222-19:37:44|",
         "<< 34=2|49=T4|56=T4Example|50=T4FIX|52=20130222-19:37:44.100|45=2|372=D|373=18|58=Invalid Trader|",
         "<< [FIXLOGOUT] 34=3|49=T4|56=T4Example|50=T4FIX|52=20130222-19:37:44.100|",
     ]
     conversation = read_log(text(rows).encode()).conversation
     assert [conversation.entry(line).message.msg_type for line in (1, 2, 3)] == ["D", "3", "5"]
-    assert [(f.rule, f.ref_line, f.ends_session) for f in conversation.book.findings] == [("t4.invalid-trader", 1, True)]
+    assert [(f.rule, f.ref_line, f.ends_session) for f in conversation.book.findings] == [
+        ("t4.invalid-trader", 1, True)
+    ]
 
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_in_and_out_logs_are_merged_by_time(order):
     times = [f"20261201-09:30:0{n}.000" for n in range(4)]
     out = [client("A", 1, "98=0|108=30", times[0]), client("D", 2, ORDER, "20261201-14:30:02.000")]
-    back = [broker("A", 1, "98=0|108=30", times[1]), broker("3", 2, "45=2|372=D|373=10", times[2]), broker("5", 3, "", times[2])]
+    back = [
+        broker("A", 1, "98=0|108=30", times[1]),
+        broker("3", 2, "45=2|372=D|373=10", times[2]),
+        broker("5", 3, "", times[2]),
+    ]
     finding = the_finding(*[out, back][::order])
     assert (finding.tags, finding.original[11], finding.ends_session) == ((52,), "A1", True)
     assert "UTC+5" in finding.cause
@@ -131,8 +163,28 @@ def test_what_is_no_log_is_refused(content, error):
         read_log(content)
 
 
-PIECES = [b"8=FIX.4.4", b"8=FIXT.1.1", b"|", b"\x01", b"\n", b"^A", b" ", b"9=12", b"10=123", b"=", b'"', b"{", b"\\", b"[REJECT]", b"\xff"]
-PIECES += [f"{tag}={value}".encode() for tag in (35, 34, 45, 49, 56, 52, 95, 96, 453, 448, 7, 36, 371, 373) for value in ("", "1", "3", "A")]
+PIECES = [
+    b"8=FIX.4.4",
+    b"8=FIXT.1.1",
+    b"|",
+    b"\x01",
+    b"\n",
+    b"^A",
+    b" ",
+    b"9=12",
+    b"10=123",
+    b"=",
+    b'"',
+    b"{",
+    b"\\",
+    b"[REJECT]",
+    b"\xff",
+]
+PIECES += [
+    f"{tag}={value}".encode()
+    for tag in (35, 34, 45, 49, 56, 52, 95, 96, 453, 448, 7, 36, 371, 373)
+    for value in ("", "1", "3", "A")
+]
 
 
 @settings(max_examples=300)

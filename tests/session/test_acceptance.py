@@ -65,7 +65,9 @@ class Acceptor:
 
     def echo(self, message):
         if message.msg_type not in ("D", "d"):
-            self.session.say("j", self.now, (45, message[34]), (58, "Unsupported Message Type"), (372, message.msg_type), (380, "3"))
+            self.session.say(
+                "j", self.now, (45, message[34]), (58, "Unsupported Message Type"), (372, message.msg_type), (380, "3")
+            )
         elif message[97] != "Y" or message[11] not in self.seen_ids:
             self.seen_ids.add(message[11])
             body = [field for field in message.fields if field.tag not in self.dictionary.header and field.tag != 10]

@@ -17,7 +17,11 @@ def _accepted(desk, since):
 
 def _since(desk, line):
     conversation = desk.live.conversation
-    return [conversation.entry(at).message for at in range(line + 1, len(conversation) + 1) if not conversation.is_outbound(at)]
+    return [
+        conversation.entry(at).message
+        for at in range(line + 1, len(conversation) + 1)
+        if not conversation.is_outbound(at)
+    ]
 
 
 def measure(desk, version, rounds, seed=1):
@@ -42,7 +46,9 @@ def measure(desk, version, rounds, seed=1):
                 start = len(live.conversation)
                 try:
                     desk.run("fix")
-                    results["repaired"] = live.wait(lambda at=start: any(m.msg_type == "8" for m in _since(desk, at)), 2)
+                    results["repaired"] = live.wait(
+                        lambda at=start: any(m.msg_type == "8" for m in _since(desk, at)), 2
+                    )
                 except Failure:
                     results["repaired"] = False
             elif kind in ("wrong CheckSum", "wrong BodyLength"):

@@ -13,12 +13,12 @@ def valid_edits(dice, version):
         f"Account=A{dice.randint(1, 99)}",
         'Text="buy = good, café"',
         "Currency=USD",
-        "ExecInst=\"1 G\"",
+        'ExecInst="1 G"',
         "SenderSubID=DESK",
         "MinQty=1",
         "LocateReqd=N",
         "ExpireTime=20991231-23:59:59",
-        "EncodedTextLen=3 EncodedText=\"a\\x01b\"",
+        'EncodedTextLen=3 EncodedText="a\\x01b"',
         ALLOCATIONS,
         *([PARTIES, "OrderCapacity=A"] if version != "FIX.4.2" else []),
     ]
@@ -34,11 +34,19 @@ def breakage(dice, version):
         (60, "2026-12-01T09:30:00Z"), (60, "20261201"), (60, "1796117400000"), (60, "20261301-09:30:00"),
         (54, '"Buy"'), (40, '"LIMIT"'), (59, '"GTC"'), (114, '"yes"'), (110, "ten"), (126, '"20991231 23:59:59"'),
     ]  # fmt: skip
-    bad, enum = pick(formats), pick([(54, "Z"), (40, "z"), (59, "X"), (21, "9"), (167, "BOO"), (18, '"1 ?"'), (77, "Q")])
+    bad, enum = (
+        pick(formats),
+        pick([(54, "Z"), (40, "z"), (59, "X"), (21, "9"), (167, "BOO"), (18, '"1 ?"'), (77, "Q")]),
+    )
     empty, foreign = pick([1, 58, 11, 44, 55, 59, 15]), pick(["150=0", "39=0", "17=E1", "151=5", "112=x", "108=30"])
     unknown = pick([4998, 5001, 9702, 25000, *([528, 1028] if version == "FIX.4.2" else [])])
-    repeated, header = pick([(55, "IBM"), (55, "MSFT"), (11, "X"), (54, "1"), (38, "7"), (59, "0")]), pick([50, 57, 115, 128])
-    count, first, second, entry = (78, 79, 80, "+79=A +80=5") if version == "FIX.4.2" or dice.random() < 0.4 else (453, 448, 447, "+448=A +447=D")
+    repeated, header = (
+        pick([(55, "IBM"), (55, "MSFT"), (11, "X"), (54, "1"), (38, "7"), (59, "0")]),
+        pick([50, 57, 115, 128]),
+    )
+    count, first, second, entry = (
+        (78, 79, 80, "+79=A +80=5") if version == "FIX.4.2" or dice.random() < 0.4 else (453, 448, 447, "+448=A +447=D")
+    )
     swapped = " ".join(reversed(entry.split()))
     return pick(
         [

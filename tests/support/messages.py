@@ -32,7 +32,11 @@ def piped(raw):
 
 def fields(raw):
     text = raw if isinstance(raw, str) else piped(raw)
-    return {int(tag): value for tag, _, value in (part.partition("=") for part in reversed(text.split("|"))) if tag.isdigit()}
+    return {
+        int(tag): value
+        for tag, _, value in (part.partition("=") for part in reversed(text.split("|")))
+        if tag.isdigit()
+    }
 
 
 def now():

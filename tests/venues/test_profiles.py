@@ -98,7 +98,11 @@ def test_another_session_of_a_cfg_is_chosen_after_a_hash(name):
 
 @pytest.mark.parametrize(
     ("change", "error"),
-    [(("=9878", "=abc"), "line 5: SocketConnectPort"), (("=initiator", "=acceptor"), "acceptor"), (("SenderCompID=ONE", ""), "SenderCompID is missing")],
+    [
+        (("=9878", "=abc"), "line 5: SocketConnectPort"),
+        (("=initiator", "=acceptor"), "acceptor"),
+        (("SenderCompID=ONE", ""), "SenderCompID is missing"),
+    ],
 )
 def test_a_mistake_in_a_cfg_is_named(change, error):
     Path("q.cfg").write_text(CFG.replace(*change))
@@ -110,22 +114,32 @@ def test_credentials_come_from_the_environment_a_file_the_keyring_or_a_prompt(mo
     monkeypatch.setenv("PW", "from-env")
     monkeypatch.setattr("keyring.get_password", lambda service, name: f"{service}/{name}")
     Path("licence").write_text("from-file\n")
-    table = '[credentials]\nusername = "u"\npassword = "env:PW"\nlicense = "file:licence"\nsecret_key = "keyring:k"\nprivate_key = "prompt"\n'
+    table = (
+        '[credentials]\nusername = "u"\npassword = "env:PW"\nlicense = "file:licence"\nsecret_key = '
+        '"keyring:k"\nprivate_key = "prompt"\n'
+    )
     found = fetch_credentials(load_profile(str(write_profile(1, table))), lambda _: "typed")
     assert list(found.values()) == ["u", "from-env", "from-file", "fixtui/k", "typed"]
 
 
 def test_cmes_key_file_gives_the_row_of_this_session():
     Path("keys.txt").write_text(
-        "Session ID  Access ID             Secret Key                                   Creation Date  Expiration Date\n"
-        f"XYZ         {'x' * 20}  {'X' * 43}  2026-01-01  2027-01-01\nABC         {'a' * 20}  {'A' * 43}  2026-01-01  2027-01-01\n"
+        "Session ID  Access ID             Secret Key                                   Creation Date  "
+        "Expiration Date\n"
+        f"XYZ         {'x' * 20}  {'X' * 43}  2026-01-01  2027-01-01\nABC         {'a' * 20}  {'A' * 43}  "
+        "2026-01-01  2027-01-01\n"
     )
     path = write_profile(1, '[credentials]\nsecret_key = "file:keys.txt"\n', venue="cme-ilink2", sender="ABC123N")
-    assert fetch_credentials(load_profile(str(path)), lambda _: None) == {"access_key": "a" * 20, "secret_key": "A" * 43}
+    assert fetch_credentials(load_profile(str(path)), lambda _: None) == {
+        "access_key": "a" * 20,
+        "secret_key": "A" * 43,
+    }
 
 
 def test_a_missing_credential_is_named():
     with pytest.raises(InputError, match="environment variable NOT_SET"):
-        fetch_credentials(load_profile(str(write_profile(1, '[credentials]\npassword = "env:NOT_SET"'))), lambda _: None)
+        fetch_credentials(
+            load_profile(str(write_profile(1, '[credentials]\npassword = "env:NOT_SET"'))), lambda _: None
+        )
     with pytest.raises(InputError, match='t4 needs the credential "username"'):
         fetch_credentials(load_profile(str(write_profile(1, venue="t4"))), lambda _: None)

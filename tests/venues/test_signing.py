@@ -50,7 +50,9 @@ def test_binances_vector(desk, peer):
 
 
 def test_coinbase_signs_the_passphrase_too(desk, peer):
-    logon = logon_on_the_wire(desk, peer, "coinbase", {"password": "phrase", "secret_key": base64.b64encode(b"k" * 64).decode()})
+    logon = logon_on_the_wire(
+        desk, peer, "coinbase", {"password": "phrase", "secret_key": base64.b64encode(b"k" * 64).decode()}
+    )
     signed = "\x01".join([logon[52], "A", "1", "CLIENT", "BROKER", "phrase"]).encode()
     assert logon[96] == base64.b64encode(hmac.new(b"k" * 64, signed, hashlib.sha256).digest()).decode()
     assert (logon[8], logon[1137], logon[553]) == ("FIXT.1.1", "9", "CLIENT")

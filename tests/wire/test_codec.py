@@ -7,7 +7,8 @@ from fixtui.wire import AUTO, NO_TAG, Framer, Message, byte_sum, decode, is_garb
 from tests.support.messages import ORDER, client
 
 FIXISH = st.lists(
-    st.sampled_from([b"8=FIX.4.4", b"9=5", b"35=0", b"10=000", b"95=3", b"96=", b"\x01", b"=", b"-", b"0"]) | st.binary(max_size=6)
+    st.sampled_from([b"8=FIX.4.4", b"9=5", b"35=0", b"10=000", b"95=3", b"96=", b"\x01", b"=", b"-", b"0"])
+    | st.binary(max_size=6)
 ).map(b"".join)
 VALUES = st.text(st.characters(min_codepoint=2, max_codepoint=255), min_size=1, max_size=20)
 
@@ -41,7 +42,10 @@ def test_a_field_that_is_not_tag_value_is_kept_whole():
     assert decode(b"035=D\x01oops\x01-1=x\x01").fields == ((NO_TAG, "035=D"), (NO_TAG, "oops"), (-1, "x"))
 
 
-@given(st.lists(st.sampled_from([b"", b"\r\n", b"junk", b"\x01\xff8=", b"58=FIX"]), min_size=3, max_size=3), st.integers(1, 90))
+@given(
+    st.lists(st.sampled_from([b"", b"\r\n", b"junk", b"\x01\xff8=", b"58=FIX"]), min_size=3, max_size=3),
+    st.integers(1, 90),
+)
 def test_framing_survives_split_reads_and_garbage(noise, size):
     messages = [client("D", 1, ORDER), client("A", 2, "95=22|96=|10=123|8=FIX.4.4|9=5||108=30"), client("0", 3)]
     stream, framer = b"".join(junk + message for junk, message in zip(noise, messages, strict=True)), Framer()

@@ -61,10 +61,15 @@ def test_a_value_is_mended_only_when_its_meaning_is_sure(tag, sent, meant):
 
 
 def message_with(members, components=""):
-    return f"<fix><messages><message name='M' msgtype='M'>{members}</message></messages><components>{components}</components>{FIELDS}</fix>"
+    return (
+        "<fix><messages><message name='M' "
+        f"msgtype='M'>{members}</message></messages><components>{components}</components>{FIELDS}</fix>"
+    )
 
 
-DOUBLING = "".join(f"<component name='c{n}'><component name='c{n + 1}'/><component name='c{n + 1}'/></component>" for n in range(40))
+DOUBLING = "".join(
+    f"<component name='c{n}'><component name='c{n + 1}'/><component name='c{n + 1}'/></component>" for n in range(40)
+)
 
 
 @pytest.mark.parametrize(
@@ -75,7 +80,10 @@ DOUBLING = "".join(f"<component name='c{n}'><component name='c{n + 1}'/><compone
         ("<html/>", "not a QuickFIX dictionary"),
         (message_with("<field name='a'/>"), 'is not in <fields>. Did you mean "A"'),
         (message_with("<group name='N'>" * 33 + "</group>" * 33), "32 levels"),
-        (message_with("<component name='c'/>", "<component name='c'><component name='c'/></component>"), "contain themselves"),
+        (
+            message_with("<component name='c'/>", "<component name='c'><component name='c'/></component>"),
+            "contain themselves",
+        ),
         (message_with("<component name='c0'/>", DOUBLING + "<component name='c40'/>"), "200,000 members"),
     ],
 )

@@ -183,7 +183,9 @@ def section_order(case: Case, rule: Rule) -> Iterator[Flaw]:
     if len(intruders) < len(late):
         slots = {"problem": f"is a body field, but stands in the header, before {dictionary.label(tags[0])}"}
         firm = dictionary.field(intruders[0].tag) is not None  # a private tag may be a header field
-        yield Flaw((intruders[0].tag, *tags), intruders[0].at, slots, mended, firm=firm, symptoms=tags, stumbles_on=tags[0])
+        yield Flaw(
+            (intruders[0].tag, *tags), intruders[0].at, slots, mended, firm=firm, symptoms=tags, stumbles_on=tags[0]
+        )
     elif sum(field.tag == tags[0] for field in message.fields) == 1:
         slots = {
             "problem": f"is a header field, but comes after the body began at {dictionary.label(intruders[0].tag)}"
