@@ -23,7 +23,7 @@ T = TypeVar("T")
 class Connection:
     def __init__(self, profile: Profile, session: Session, recorder: Recorder, thread: NetworkThread) -> None:
         self.profile, self.session, self.recorder, self.thread = profile, session, recorder, thread
-        self.changed = threading.Condition()
+        self.changed = threading.Event()
         self.closings = 0
         self.on_dropped: Callable[[], None] = lambda: None  # a logged-on session was lost without a Logout
         self._link: Link | None = None
@@ -127,7 +127,10 @@ class Connection:
         if leftover.strip():
             self._garbage_noted = 0
             self._note_garbage(leftover, now)
-        self._explain_loss(f"The connection is gone: {reason}.", state)
+        # Under TLS 1.3, a server checks the client's certificate only after the client thinks the handshake done.
+        doubt = self._tls and state in (State.CONNECTED, State.LOGON_SENT) and "certificate" not in reason
+        hint = " It may want a client certificate that it trusts: see cert and key under [tls]." if doubt else ""
+        self._explain_loss(f"The connection is gone: {reason}.{hint}", state)
 
     def _explain_loss(self, sentence: str, state: State) -> None:
         explained = self.recorder.conversation.analyst.disconnected(by_us=state is State.LOGOUT_SENT)
@@ -189,8 +192,7 @@ class Connection:
             return  # it is in the pane, and nobody here is waiting for it
 
     def notify(self) -> None:
-        with self.changed:
-            self.changed.notify_all()
+        self.changed.set()
 
     async def _tick(self) -> None:
         while True:

@@ -52,6 +52,7 @@ class LiveSession:
         self.dictionary, self.venue, settings = profile.dictionary, profile.venue, profile.settings
         self.ids = Identifiers(self.venue.settings.ids, None if server else time.time())
         self.fixed: set[Finding] = set()
+        self.intended: set[Finding] = set()  # what a case that passed brought about on purpose
         self.typed_secrets: dict[int, str] = {}  # as last sent, for a repair to send again
         self.cursor = self.sent_cursor = 0  # the lines that `expect` last matched, in and out
         self.last_command_line = 0  # the line of the last message that a command sent
@@ -123,15 +124,16 @@ class LiveSession:
 
     def wait(self, done: Callable[[], object], seconds: float) -> bool:
         deadline = time.monotonic() + seconds
+        changed = self.connection.changed
         while True:
-            with self.connection.changed:
-                if done():
-                    break
-                if self._cancelled.is_set():
-                    raise Cancelled("Cancelled.")
-                if (left := deadline - time.monotonic()) <= 0:
-                    return False
-                self.connection.changed.wait(min(left, 0.05))
+            changed.clear()
+            if done():
+                break
+            if self._cancelled.is_set():
+                raise Cancelled("Cancelled.")
+            if (left := deadline - time.monotonic()) <= 0:
+                return False
+            changed.wait(min(left, 0.05))
         self.connection.thread.call(lambda: None)  # lets the network thread finish the batch that it is in
         return True
 

@@ -79,6 +79,9 @@ class Conversation:
     def __len__(self) -> int:
         return len(self.spool)
 
+    def __bool__(self) -> bool:
+        return True  # even before its first message, it may hold remarks
+
     def add_live(self, raw: bytes, outbound: bool, now: float) -> int:
         self._times.append(now)
         self._outbound.append(outbound)

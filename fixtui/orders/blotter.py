@@ -28,6 +28,8 @@ class Blotter:
         kind, identity = request.msg_type, request[11]
         if kind not in ("D", "F", "G") or request[43] == "Y":
             return
+        if kind == "D" and (refused := self.by_id.get(identity)) and refused.status == "8" and refused in self.orders[-100:]:
+            self.orders.remove(refused)  # it is the same order, repaired
         order = self._add(_terms(request)) if kind == "D" else self.by_id.get(request[41])
         order = order or self._by_order_id.get(request[37])
         if order is None:

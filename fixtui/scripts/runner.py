@@ -102,6 +102,8 @@ def run_cases(
             if problem and problem.rule == "net.connect" and not len(live.conversation):
                 unreachable = f"Not run: {problem.cause}"
         lines = range(first, len(live.conversation) + 1)
+        if status == "passed":
+            live.intended |= {finding for line in lines for finding in live.conversation.book.by_line.get(line, ())}
         yield CaseResult(case.name, status, detail, live.conversation, lines, time.monotonic() - started)
     if isolated:
         _to_known_state(bench, live)

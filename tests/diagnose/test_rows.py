@@ -73,9 +73,11 @@ def cme_texts(document):
         cell = re.sub(r"if LOGGED_OFF.*?then |if logged off.*?then: |FTI(?= Received)", "\n", cell)
         starts = (
             r"BeginString \(8\) tag|BodyLength \(9\) tag|UNKNOWN|Invalid SenderCompID|This message comes|Business Reject"
-            r"|tag SenderSubID|SendingTime \(52\)|Target\w+Id \(|In-session logon|In session logon|Error during|Last 8"
+            r"|tag SenderSubID|SendingTime \(52\)|Target\w+Id \(|In-session logon|In session logon|Error during"
+            r"|Last 8"
             r"|For Globex|Position Limit Violation|Pre-Trade|Invalid FIX Field|tag CustOrder|Order Status Not|CltOrdId"
-            r"|/Invalid|Error\. Received|Invalid BeginSeqNum|Invalid EndSeqNum\. Cannot|Range of|BeginSeqNo is|Volume Controls"
+            r"|/Invalid|Error\. Received|Invalid BeginSeqNum|Invalid EndSeqNum\. Cannot"
+            r"|Range of|BeginSeqNo is|Volume Controls"
         )
         if cell and not cell.startswith("All messages EXCEPT"):
             texts += [text.strip(" /") for text in re.split(rf"\n|(?={starts})", cell) if text.strip(" /")]

@@ -44,7 +44,7 @@ class Composer(Dialog):
         self._list.on_move = self._moved
         self._notice: Piece | None = None
         self._examine()
-        self._list.cursor = editor.at
+        self._list.cursor, self._list.top = editor.at, max(editor.at - 5, 0)
 
     def contents(self) -> Iterable[Widget]:
         key = self.fixtui.keymap.key_for

@@ -50,7 +50,7 @@ class DictionaryTab(Tab):
         if (dictionary, self.filter_text, self.fixtui.theme) != self._listed:
             self._listed, wanted = (dictionary, self.filter_text, self.fixtui.theme), self.filter_text.strip()
             self._items = _find(dictionary, wanted) or _find(latest(), wanted)
-            self._list.entitle(" · ".join(filter(None, (dictionary.title, wanted))), f"{len(self._items):,} entries")
+            self._list.entitle(" · ".join(filter(None, (dictionary.title, wanted))), f"{len(self._items):,} found")
             self._list.jump(self._list.cursor)
             self._list.refresh()
         item = self._items[self._list.cursor] if self._items else None

@@ -142,7 +142,9 @@ class MessagesTab(Tab):
     def _arrange(self, finding: Finding | None) -> None:
         """A narrow screen has room for one side pane: the active one, or else the one with most to say."""
         detail = self.panes[1]
-        speaks = finding is not None or not self.entry
+        source = self.fixtui.source
+        is_new = isinstance(source, LiveSession) and source.server and not source.blotter.orders and not self.fixtui.coach.display
+        speaks = finding is not None or not self.entry or (is_new and self.list.following and self.list.count < 6)
         only = (
             None
             if self.is_wide

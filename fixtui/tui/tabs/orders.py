@@ -87,7 +87,7 @@ class OrdersTab(Tab):
 
     def _cells(self, cells: Sequence[str], width: int) -> list[str]:
         identity, terms, state, filled, leaves, average, order_id = cells
-        room = max(min(width - self._id_width - 41, 44), 12)
+        room = max(min(width - self._id_width - 42, 44), 12)
         return [
             f"{shorten(identity, self._id_width):<{self._id_width}} ",
             f"{shorten(terms, room):<{room}} ",

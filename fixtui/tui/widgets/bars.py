@@ -28,7 +28,8 @@ class StatusLine(Bar):
             left = self.fixtui.paint(
                 ("plain", " "), *(piece for _, part in parts for piece in (*part, ("plain", "  ")))
             )
-            if left.cell_len + right.cell_len <= self.size.width or len(parts) < 2:
+            left.rstrip()
+            if left.cell_len + right.cell_len < self.size.width or len(parts) < 2:
                 break
             parts.remove(min(parts, key=lambda part: part[0]))
         left.pad_right(max(self.size.width - left.cell_len - right.cell_len, 0))
@@ -80,7 +81,7 @@ def _problems(source: LiveSession | OpenLog | None) -> list[Piece]:
     if not source or source.conversation.concealed:
         return []
     counts = dict(source.conversation.book.counts)
-    for finding in list(source.fixed) if isinstance(source, LiveSession) else ():
+    for finding in source.fixed | source.intended if isinstance(source, LiveSession) else ():
         counts[finding.severity] -= 1
     errors, warnings = counts["error"], counts["warning"]
     pieces = [("error", f"✖ {errors:,} problem{'s' * (errors > 1)}")] if errors > 0 else []

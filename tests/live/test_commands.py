@@ -1,0 +1,224 @@
+"""The command language, on the practice venues."""
+
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fixtui.commands import language
+from fixtui.commands.completion import complete
+from fixtui.commands.edits import command_for
+from fixtui.commands.repairing import NeedsChoice
+from fixtui.dictionary import VERSIONS
+from fixtui.errors import Failure, FixtuiError, InputError
+from fixtui.logs.narration import order_cells
+from fixtui.wire import Field
+from tests.support.desk import Desk
+
+
+@pytest.fixture
+def cme(desk):
+    trader = desk("cme-ilink2")
+    trader.run("logon")
+    return trader
+
+
+def body_of(trader, line):
+    return language.parse(line, trader.bench).draft(trader.bench).text("|")
+
+
+def test_edits_set_drop_and_add(desk):
+    trader = desk("fix")
+    assert "|54=2|38=100|40=2|59=Day|" in body_of(trader, 'send limit-order side=SELL -Price 59="Day"')
+    assert body_of(trader, "send 1 112=a +112=b").endswith("|112=a|112=b|10=⟨auto⟩|")
+    assert "|453=2|448=A|447=D|448=B|447=D|" in body_of(trader, "send D 453=2 448=A 447=D 448=B 447=D")
+    assert "|58=a # b|" in body_of(trader, "send D 'Text'='x' # c".replace("'Text'='x'", "Text='a # b'"))
+    assert "|44=" not in body_of(trader, "send D OrdType=Market")
+
+
+def test_raw_adds_only_what_the_header_and_trailer_lack(desk):
+    trader = desk("fix")
+    trader.run("logon", "raw 35=1|112=Buy|56=BROKER")
+    sent = trader.messages(outbound=True)[-1]
+    assert [field.tag for field in sent.fields] == [8, 9, 35, 34, 49, 52, 112, 56, 10]
+
+
+def test_a_cme_order_names_the_group_and_the_contract(cme):
+    cme.run("order sell 2 ESZ6 @ 585100", "expect 8 39=0 55=ES 107=ESZ6 20=0 151=2 48 432 1028=Y".replace(" 48 432", " SecurityID ExpireDate"))
+    assert {1, 11, 21, 38, 40, 44, 54, 55, 59, 60, 107, 167, 204, 1028, 1031, 9702, 50, 57, 142, 369} <= dict(cme.messages(True, "D")[0].fields).keys()
+
+
+def test_the_venue_fills_partly_fills_replaces_and_cancels(cme):
+    cme.run("order buy 300 ESZ6 @ 586000", "expect 8 39=0", "expect 8 39=1 32=200 31=585500 151=100")
+    cme.run("replace OrderQty=350 Price=585025", "expect 8 150=5 41=ORD1 14=200 151=150", "cancel", "expect 8 39=4 41=ORD2")
+    cme.run("order sell 1 ESZ6", "expect 8 39=2 31=584500 375=CME000A", "order buy 1 ESZ6 @ 585025 59=IOC", "expect 8 39=4")
+    cells = [order_cells(order, cme.live.dictionary)[2:6] for order in cme.live.blotter.orders]
+    assert cells == [("Canceled", "200", "0", "585500"), ("Filled", "1", "0", "584500"), ("Canceled", "0", "0", "-")]
+    assert cme.findings == []
+
+
+@pytest.mark.parametrize("version", VERSIONS)
+def test_every_version_trades_with_valid_messages_both_ways(desk, version):
+    trader = desk("fix", version=version)
+    trader.run("logon", "order buy 5 X @ 10", "replace Price=10.1", "status", "cancel", "expect 8 39=4", "order sell 5 X")
+    trader.run("expect 8 39=2", "send stop-order", "send stop-limit-order", "cancel all", "expect 8 39=4", "expect 8 39=4")
+    assert trader.findings == []
+
+
+def test_cmes_null_echo_and_manual_indicator(cme):
+    cme.run("send limit-order -50", "expect Reject 57=null 1028=Y -372 -373", "send Heartbeat -49", "expect Reject 56=null -1028")
+    assert cme.live.session.logged_on
+
+
+def test_t4_rejects_logs_out_and_restarts_at_1(desk):
+    trader = desk("t4")
+    trader.run("logon", "send limit-order -Side", "expect Reject 373=1", "expect Logout", "fix Side=Sell", "expect Logon 34=1", "expect 8 54=2")
+    assert "sequence number 1" in trader.errors[0].outcome
+
+
+def test_a_repair_never_invents_a_price_a_quantity_or_a_side(cme):
+    for edits, tag in (("-Price", 44), ("-OrderQty", 38), ("-Side", 54), ("38=9999", 38), ("44=1,250", 44), ("+44=1", 44)):
+        cme.run(f"send limit-order {edits}")
+        with pytest.raises(NeedsChoice) as choice:
+            cme.run("fix")
+        assert choice.value.tag == tag
+
+
+def test_a_problem_is_not_fixed_twice(cme):
+    cme.run("send limit-order 56=X", "fix")
+    with pytest.raises(Failure, match="fixed already"):
+        cme.run("fix")
+
+
+def test_the_practice_venues_limits_come_from_a_file(desk):
+    Path("mine.toml").write_text('clip_size = 7\ngateway = "backup"\n[accounts.ACC1]\nlimits = { EF = 9 }\n')
+    trader = desk("cme-ilink2", settings=Path("mine.toml"))
+    trader.run("logon", "send limit-order 38=8", 'expect 3 58~"exceeds Clip Size: 7"', "send limit-order 38=6", "send limit-order 38=6")
+    trader.run('expect 3 58~"by amount: 3. Limit set by EF"', "send Heartbeat 49=ABC123U", 'expect 3 58~"Expected B"')
+
+
+def test_a_drop_copy_is_decoded_and_reaches_the_blotter(desk):
+    trader = desk("cme-dropcopy")
+    trader.run("logon", "expect n", "expect n")
+    assert any("DropCopy       ExecReport: New · 1 open" in row for row in trader.rows)
+    assert (len(trader.live.blotter.orders), trader.findings) == (2, [])
+
+
+def test_several_sessions_are_open_at_once(cme):
+    cme.run("practice cme-dropcopy", "logon", "expect n", "use 1", "send limit-order", "expect 8")
+    assert cme.run("sessions").count("logged on") == 2
+
+
+def test_a_testers_controls(desk):
+    trader = desk("fix")
+    trader.run("logon 108=1", "heartbeats off", "ignore TestRequest", "expect TestRequest", "expect disconnect")
+    assert trader.messages(outbound=True, kind="0") == []
+    trader.run("ignore nothing", "ignore ResendRequest", "logon", "skip", "send Heartbeat", "expect ResendRequest", "expect no 4 within 0s")
+    assert trader.messages(outbound=True, kind="4") == []
+    trader.run("drop", "ignore nothing", "logon", "burst 30 test-request at 200/s", "clock -5h", "send Heartbeat", "expect Reject 373=10")
+    assert "UTC-5" in trader.errors[-1].cause
+
+
+def test_a_saved_template_keeps_its_edits_and_fills_its_ids(cme, home):
+    cme.run('save template mine limit-order Side=Sell Text="a b" -9702', "send mine", "send mine 38=2", "expect 8 11=ORD2 54=2 38=2")
+    assert 9702 not in cme.messages(True, "D")[1]
+    (home / "templates" / "bad.toml").write_text('type = "D"\nfields = [\n  "Prise=1",\n]\n')
+    with pytest.raises(InputError, match='bad.toml, line 3: "Prise" is not a field. Did you mean "Price"'):
+        cme.run("send bad")
+
+
+def test_a_production_profile_asks_before_each_application_message(desk, peer):
+    asked = []
+    trader = desk(peer.profile("production = true\n"), confirm=lambda question: asked.append(question) or len(asked) > 3)
+    trader.log_on_to(peer)
+    trader.run("send Heartbeat")
+    for line in ("order buy 1 IBM", "raw 35=D|11=x", "send Heartbeat 35=D"):
+        with pytest.raises(Failure, match="Not sent"):
+            trader.run(line)
+    trader.run("order sell 2 IBM")
+    assert [peer.wire.read()[35], peer.wire.read()[54]] == ["0", "2"]
+    assert asked[0] == "Send NewOrderSingle Buy 1 IBM at market Day to BROKER, in PRODUCTION?"
+
+
+@pytest.mark.parametrize(
+    ("line", "error"),
+    [
+        ("ordr buy 1 X", 'Did you mean "order"'),
+        ("order buy X 1", "The quantity comes first"),
+        ("order buy 1 X 10", "needs @"),
+        ("send limit-ordr", 'Did you mean "limit-order"'),
+        ("send D Prise=1", 'Did you mean "Price"'),
+        ('send D Text="open', "column 8"),
+        ("expect ExecutionReprt", 'Did you mean "ExecutionReport"'),
+        ("wait soon", "not a duration"),
+        ("seq out 0", "1 or more"),
+        ("provoke cme.target", "Did you mean"),
+        ("cancel $nobody", "has no value"),
+    ],
+)
+def test_a_mistake_names_the_likely_correction(cme, line, error):
+    with pytest.raises(InputError, match=error):
+        cme.run(line)
+
+
+def test_a_failed_expect_shows_the_nearest_message(cme):
+    cme.run("send limit-order")
+    with pytest.raises(Failure, match=r'Nearest: ExecReport.*\nBut OrdStatus \(39\) is "0" \(New\), not "2"'):
+        cme.run("expect 8 OrdStatus=Filled Price=585025.0 within 200ms")
+
+
+def test_expectations_on_absence_order_and_time(cme):
+    cme.run("expect Logon", "expect nothing within 50ms", "send limit-order")
+    for line, error in (("expect nothing", "but got"), ("expect next Reject", "next"), ("expect 8 after 3s", "but it came after")):
+        with pytest.raises(Failure, match=error):
+            cme.run(line)
+    cme.run("expect no Reject within 50ms", "expect next 8", "capture id_at_venue OrderID", "send status 37=$id_at_venue", "expect 8 20=3 after 50ms")
+
+
+def test_a_captured_value_stays_one_word(desk):
+    trader = desk("fix")
+    trader.run("logon", "send 1 '112=a' 112='a -49 $x'".replace("'112=a' ", ""), "expect 0", "capture text 112", "send 1 112=$text")
+    assert trader.messages(True, "1")[1][112] == "a -49 $x"
+
+
+def test_completion_offers_templates_fields_and_enums_with_meanings(cme):
+    def texts(line):
+        return [choice.text for choice in complete(line, cme.bench)]
+
+    assert texts("send lim")[0] == "limit-order"
+    assert texts("order buy 1 ESZ6 -Cust")[0] == "-CustomerOrFirm"
+    assert complete("send D Side=Se", cme.bench)[0] == ("Side=Sell", "2  Sell")
+    assert texts("provoke cme.risk.c") == ["cme.risk.clip-size"]
+
+
+@pytest.fixture(scope="module")
+def idle():
+    trader = Desk("fix")
+    yield trader
+    trader.bench.close()
+
+
+WORDS = [*language.COMMANDS, "D", "buy", "1", "@", "X", "44=", "-", "+", "=", '"', "'", "$", "${", "within", "at", "no", "|", "#", "\\x", "9" * 30]
+
+
+@settings(max_examples=400)
+@given(st.lists(st.sampled_from([*WORDS, " ", " ", " ", " "]) | st.text(max_size=4), max_size=12), st.sampled_from(["", " "]))
+def test_any_line_is_parsed_or_refused_clearly(idle, words, glue):
+    line = glue.join(words)
+    complete(line, idle.bench)
+    language.foresee(line, idle.bench)
+    assert len(language.redact(line, idle.bench, keep_length=True)) == len(line)
+    try:
+        assert callable(language.parse(line, idle.bench))
+    except FixtuiError as error:
+        assert str(error).strip()
+
+
+@given(st.lists(st.tuples(st.integers(0, 18), st.sampled_from([11, 44, 54, 58, 34, 9999]), st.text(st.characters(max_codepoint=255), max_size=6)), max_size=3))
+def test_any_draft_has_a_command_that_sends_exactly_it(idle, additions):
+    draft = base = language.parse("send limit-order", idle.bench).draft(idle.bench)
+    for at, tag, value in additions:
+        draft = draft.replaced(tag, value) if at % 2 else draft.spliced(at, 0, Field(tag, value))
+    line = command_for(draft, "limit-order", base, idle.live.dictionary)
+    assert language.parse(line, idle.bench).draft(idle.bench) == draft

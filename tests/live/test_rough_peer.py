@@ -1,0 +1,147 @@
+"""A counterparty that misbehaves does no harm, and the pane says what happened."""
+
+import socket
+import threading
+
+import pytest
+
+from fixtui.errors import Failure
+from fixtui.session import State
+from tests.support.counterparties import Peer, free_port, write_profile
+from tests.support.messages import ACK
+
+
+@pytest.fixture
+def trader(desk, peer):
+    opened = desk(peer.profile())
+    opened.log_on_to(peer)
+    return opened
+
+
+def test_a_byte_at_a_time(trader, peer):
+    peer.wire.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    for byte in peer.message("1", "112=slow"):
+        peer.wire.send(bytes([byte]))
+    assert peer.wire.read()[112] == "slow"
+
+
+def test_garbage_and_a_huge_body_length_are_passed_over(trader, peer):
+    peer.wire.send(b"HTTP/1.1 400\r\n\x00\xff" + peer.message("0") + b"8=FIX.4.4\x019=999999999\x0135=0\x01")
+    peer.say("1", "112=alive")
+    assert peer.wire.read()[112] == "alive"
+    assert any('bytes that are not FIX: "HTTP/1.1 400␍␊' in row for row in trader.rows)
+
+
+def test_an_endless_message_is_dropped_at_the_limit(trader, peer):
+    peer.wire.send(b"8=FIX.4.4\x019=99999999\x0158=" + b"x" * (17 << 20))
+    peer.say("1", "112=alive")
+    assert peer.wire.read()[112] == "alive"
+    assert any("16 MB at most" in row for row in trader.rows)
+
+
+def test_a_flood_is_all_journalled(trader, peer):
+    peer.wire.send(b"".join(peer.message("8", ACK.replace("E1", f"E{n}")) for n in range(20_000)))
+    peer.say("1", "112=end")
+    assert peer.wire.read()[112] == "end"
+    journal = trader.live.connection.recorder.journal
+    assert len(trader.bench.thread.call(lambda: journal.latest("8", 50_000))) == 20_000
+
+
+def test_a_peer_that_stops_reading_is_dropped(trader, peer, monkeypatch):
+    monkeypatch.setattr("fixtui.net.link.MAX_UNSENT_BYTES", 1 << 20)
+    with pytest.raises(Failure, match="Not connected"):
+        trader.run(f"burst 2000 News Headline={'x' * 100_000}")
+    assert any("stopped reading" in row for row in trader.rows)
+
+
+def test_escape_codes_and_markup_stay_text(trader, peer):
+    peer.say("3", "45=1|58=\x1b]0;owned\x07[red]x[/red]\x9b")
+    trader.run("expect Reject")
+    told = trader.run("explain") + "".join(trader.rows)
+    assert "␛]0;owned␇[red]x[/red]" in told
+    assert told.replace("\n", "").isprintable()
+
+
+def test_a_dropped_connection_is_explained(trader, peer):
+    peer.hang_up()
+    trader.run("expect disconnect")
+    assert [(finding.rule, "No Logout came" in finding.cause) for finding in trader.findings] == [("net.closed", True)]
+
+
+def test_a_refused_connection_is_explained(desk):
+    trader = desk(write_profile(free_port()))
+    with pytest.raises(Failure, match="Nothing is listening at 127.0.0.1"):
+        trader.run("logon")
+    assert "Nothing is listening" in trader.rows[0]
+
+
+def test_the_backup_host_is_tried(desk, peer):
+    trader = desk(write_profile(free_port(), f"backup_port = {peer.port}\n"))
+    trader.log_on_to(peer)
+    assert "Trying the backup" in trader.rows[0]
+    assert trader.live.state is State.LOGGED_ON
+
+
+def test_reconnection_carries_on_the_numbers_and_stops_after_a_refused_logon(desk, peer, monkeypatch):
+    monkeypatch.setattr("fixtui.commands.live._BACK_OFF_SECONDS", (0.05, 0.1))
+    trader = desk(peer.profile(), interactive=True)
+    trader.log_on_to(peer)
+    peer.hang_up()
+    assert peer.accept().read()[34] == "2"
+    peer.say("5", "58=Account locked")
+    trader.until(lambda: any("not tried again" in row for row in trader.rows) and not trader.live.reconnecting)
+    peer.listener.settimeout(0.5)
+    with pytest.raises(TimeoutError):
+        peer.accept()
+
+
+def test_reconnection_backs_off(desk, monkeypatch):
+    monkeypatch.setattr("fixtui.commands.live._BACK_OFF_SECONDS", (0.01, 0.02, 0.04))
+    with Peer() as peer:
+        trader = desk(peer.profile(), interactive=True)
+        trader.log_on_to(peer)
+    trader.until(lambda: sum("Connecting again" in row for row in trader.rows) >= 4)
+    assert [row.split(" in ")[1][:4] for row in trader.rows if "Connecting again" in row][:4] == ["0.01", "0.02", "0.04", "0.04"]
+
+
+@pytest.mark.parametrize(
+    ("report", "rule"),
+    [
+        ("17=E2|150=F|39=2|32=150|31=1|14=150|151=0", "orders.overfill"),
+        ("17=E2|150=F|39=1|32=10|31=1|14=10|151=80", "orders.quantities"),
+        ("17=E2|150=F|39=1|32=10|31=1|14=20|151=80", "orders.quantities"),
+        ("17=E1|150=F|39=1|32=10|31=1|14=10|151=90", "orders.repeated-exec-id"),
+    ],
+)
+def test_an_impossible_execution_is_a_finding(trader, peer, report, rule):
+    trader.run("order buy 100 IBM @ 1 11=A1")
+    peer.say("8", ACK)
+    peer.say("8", f"37=O1|11=A1|55=IBM|54=1|38=100|6=1|{report}")
+    trader.run("expect 8", "expect 8")
+    assert [(finding.rule, finding.line) for finding in trader.errors] == [(rule, 5)]
+
+
+def test_an_order_that_gets_no_answer_is_flagged_until_one_comes(trader, peer, monkeypatch):
+    monkeypatch.setattr("fixtui.diagnose.waiting._SECONDS_IF_SOUND", 0.1)
+    monkeypatch.setattr("fixtui.diagnose.waiting._SECONDS_IF_FAULTY", 0.1)
+    trader.run("order buy 100 IBM @ 1 11=A1", "expect problem fix.no-answer")
+    peer.say("8", ACK)
+    trader.run("expect 8")
+    assert trader.findings == []
+
+
+def test_a_strict_profile_rejects_what_the_dictionary_forbids(desk, peer):
+    trader = desk(peer.profile("strict = true\n"))
+    trader.log_on_to(peer)
+    peer.say("8", ACK.replace("54=1|", ""))
+    assert [peer.wire.read()[tag] for tag in (371,)] == ["54"]
+
+
+def test_a_silent_logon_times_out_and_is_explained(desk, peer):
+    from dataclasses import replace
+
+    trader = desk(peer.profile())
+    trader.live.session.config = replace(trader.live.session.config, logon_timeout=0.2)
+    threading.Thread(target=peer.accept).start()
+    trader.run("logon", "expect disconnect")
+    assert [finding.rule for finding in trader.errors] == ["fix.logon-unanswered"]
