@@ -36,6 +36,7 @@ def show(
 ) -> int:
     import gc
 
+    os.environ.setdefault("TEXTUAL_FPS", "500")  # Textual waits up to a frame before it draws what a key changed
     gc.disable()  # loading makes many objects and no garbage; the screen turns it on again after its first paint
     from fixtui.commands.workbench import Face, Workbench
     from fixtui.tui.app import FixtuiApp

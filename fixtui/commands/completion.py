@@ -105,10 +105,8 @@ def _values(head: str, name: str, typed: str, dictionary: Dictionary) -> list[Ch
 
 
 def _starting(word: str, choices: Mapping[str, str]) -> list[Choice]:
-    """Those that start with the word come first, then those that merely contain it."""
+    """Those that start with the word or, if none does, those that contain it."""
     wanted = word.lower()
     found = [text for text in choices if text.lower().startswith(wanted)]
-    found += [
-        text for text in choices if len(wanted) > 2 and wanted in text.lower() and not text.lower().startswith(wanted)
-    ]
+    found = found or [text for text in choices if len(wanted) > 2 and wanted in text.lower()]
     return [Choice(text, choices[text]) for text in found[:_MOST_CHOICES]]

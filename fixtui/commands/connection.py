@@ -98,6 +98,8 @@ class Connection:
                 self.session.receive(decode(frame.raw, data_tags), now)
             elif frame.raw.strip():
                 self._note_garbage(frame.raw, now)
+        if self.session.state is State.LOGGED_ON:
+            self.session.tick(now)  # under a flood, the timer's own turn comes late
         self._flush_quietly(now)
 
     def _note_garbage(self, raw: bytes, now: float) -> None:

@@ -1,6 +1,7 @@
 """Where a live session's events go: the journal first, then the pane, the diagnosis and the blotter."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 from fixtui.diagnose.analyst import Analyst
 from fixtui.diagnose.casebook import Local
@@ -16,7 +17,7 @@ from fixtui.wire import Message, decode, is_garbled, printable, shorten
 
 _ORDER_TYPES = "DFG893jn"
 _MESSAGES_REPLAYED = 20_000
-_MOST_HELD = 50_000
+_MOST_HELD = 2000
 
 
 class Recorder:
@@ -27,7 +28,7 @@ class Recorder:
         self.conversation = Conversation(profile.name, analyst, live=True)
         self.blotter = Blotter()
         self._peer = profile.peer
-        self._lines: dict[str, int] = {}  # of inbound messages not yet delivered, by MsgSeqNum
+        self._stored: list[Stored] = []
         self._masked: list[Message] = []
         for stored in journal.latest(_ORDER_TYPES, _MESSAGES_REPLAYED):
             message = decode(stored.raw)
@@ -40,30 +41,39 @@ class Recorder:
         """Raises if the journal cannot take the messages. None of them may then be sent."""
         carried = [event for event in events if isinstance(event, Sent | Received)]
         self._masked = [self.masker.message(event.message) for event in carried]
-        stored = [
+        self._stored = [
             Stored(now, isinstance(event, Sent), masked.msg_type[:8], masked.encode())
             for event, masked in zip(carried, self._masked, strict=True)
         ]
-        self.journal.record(stored, next_out, next_in)
+        self.journal.record(self._stored, next_out, next_in)
 
     def show(self, events: Sequence[Event], now: float) -> None:
         """For the events just written ahead."""
         conversation, masked = self.conversation, iter(self._masked)
+        line, lines = len(conversation), {}
+        for outbound, run in groupby(self._stored, key=lambda stored: stored.outbound):
+            conversation.add_live([stored.raw for stored in run], outbound, now)
         for event in events:
             if isinstance(event, Sent):
-                conversation.add_live((message := next(masked)).encode(), True, now)
-                self._order_sent(message)
+                line += 1
+                self._order_sent(next(masked))
             elif isinstance(event, Received):
-                self._received(message := next(masked), conversation.add_live(message.encode(), False, now))
+                lines[id(event.message)] = (message := next(masked)), (line := line + 1)
+                if message.msg_type in ("3", "5"):
+                    self._refused(line)
             elif isinstance(event, Delivered):
-                message, line = (
-                    self.masker.message(event.message),
-                    self._lines.pop(event.message[34], len(conversation)),
-                )
-                for impossibility in self.blotter.received(copied_message(message) or message):
-                    conversation.book.add(self._finding(impossibility, message, line))
+                self._delivered(*lines.get(id(event.message)) or self._held(event.message))
             elif isinstance(event, Notice):
                 conversation.remark(now, event.text)
+
+    def _held(self, message: Message) -> tuple[Message, int]:
+        """A message that waited behind a gap, and its line."""
+        masked, last = self.masker.message(message), len(self.conversation)
+        return masked, self.conversation.spool.last_containing(masked.encode(), last + 1, _MOST_HELD) or last
+
+    def _delivered(self, message: Message, line: int) -> None:
+        for impossibility in self.blotter.received(copied_message(message) or message):
+            self.conversation.book.add(self._finding(impossibility, message, line))
 
     def _order_sent(self, message: Message) -> None:
         if message.msg_type in ("D", "F", "G"):
@@ -71,15 +81,10 @@ class Recorder:
             if is_garbled(message):
                 self.blotter.never_arrived(message.seq)
 
-    def _received(self, message: Message, line: int) -> None:
-        if message.msg_type in ("3", "5"):
-            for finding in self.conversation.book.by_line.get(line, ()):
-                if original := finding.original:
-                    self.blotter.never_arrived(original.seq)
-        elif message.msg_type in ("8", "n"):
-            if len(self._lines) > _MOST_HELD:
-                self._lines.clear()
-            self._lines[message[34]] = line
+    def _refused(self, line: int) -> None:
+        for finding in self.conversation.book.by_line.get(line, ()):
+            if original := finding.original:
+                self.blotter.never_arrived(original.seq)
 
     def _finding(self, found: Impossibility, report: Message, line: int) -> Finding:
         headline = f"{self._peer} sent a report that cannot be true, for order {shorten(printable(report[11]), 24)}"

@@ -41,12 +41,20 @@ def examine(case: Case, rules: Sequence[Rule]) -> Iterator[Fault]:
     msg_type, logged_on = case.message.msg_type, case.facts.logged_on
     for rule in rules:
         if (not rule.on or msg_type in rule.on) and rule.when.logged_on in (None, logged_on):
-            yield from faults_of(rule, case)
+            if not rule.when.fields or _applies(rule, case):
+                for count, flaw in enumerate(CHECKS[rule.check.kind](case, rule), 1):
+                    yield Fault(rule, flaw)
+                    if count == _FLAWS_A_ROW:
+                        break
+
+
+def _applies(rule: Rule, case: Case) -> bool:
+    return all(case.message[tag] in values for tag, values in rule.when.fields.items())
 
 
 def faults_of(rule: Rule, case: Case) -> Iterator[Fault]:
     """One row's faults, whatever the message's type and the session's state."""
-    if all(case.message[tag] in values for tag, values in rule.when.fields.items()):
+    if _applies(rule, case):
         for flaw in islice(CHECKS[rule.check.kind](case, rule), _FLAWS_A_ROW):
             yield Fault(rule, flaw)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from decimal import Decimal
+from functools import cached_property
 
 from fixtui.dictionary.model import FieldDef
 
@@ -20,8 +21,9 @@ class Format:
     convert: Callable[[str], str | None]
     enforced: bool = True  # False where common engines take any text
 
-    def fits(self, value: str) -> bool:
-        return re.fullmatch(self.pattern, value) is not None
+    @cached_property
+    def fits(self) -> Callable[[str], object]:
+        return re.compile(self.pattern).fullmatch
 
     def mend(self, value: str) -> str | None:
         converted = self.convert(value.strip().strip("\"'"))

@@ -14,7 +14,7 @@ from fixtui.diagnose.analyst import Analyst
 from fixtui.diagnose.finding import Finding
 from fixtui.dictionary import Dictionary, standard
 from fixtui.logs.spool import Spool
-from fixtui.wire import Message, decode, parse_timestamp, visible
+from fixtui.wire import NO_TAG, Message, decode, parse_timestamp, visible
 
 _LOOK_BACK = 400
 _MOST_REMARKS = 20_000
@@ -82,12 +82,11 @@ class Conversation:
     def __bool__(self) -> bool:
         return True  # even before its first message, it may hold remarks
 
-    def add_live(self, raw: bytes, outbound: bool, now: float) -> int:
-        self._times.append(now)
-        self._outbound.append(outbound)
-        self._add([raw])
-        self.analyst.observe(raw, outbound, now)
-        return len(self)
+    def add_live(self, raws: list[bytes], outbound: bool, now: float) -> None:
+        self._times.extend([now] * len(raws))
+        self._outbound.extend([outbound] * len(raws))
+        self.analyst.observe_all(raws, outbound, now)  # first, so that no reader sees a row without its finding
+        self._add(raws)
 
     def add_logged(self, file_number: int, lines: Sequence[int], raws: list[bytes], *, keep: bool = True) -> None:
         """Without `keep` the messages are only diagnosed, and cannot be shown."""
@@ -126,7 +125,9 @@ class Conversation:
         side = self.analyst.side_of(message, outbound)
         dictionary = side.dictionary if side else standard("FIX.4.4")
         time = self._times[line - 1] if self.live else parse_timestamp(message[52])
-        message = self.book.masker.message(decode(raw, dictionary.data_tags))
+        if NO_TAG in message:  # perhaps a data field that only this dictionary knows
+            message = decode(raw, dictionary.data_tags)
+        message = self.book.masker.message(message)
         return Entry(line, message, not (side and side.is_venue), time, dictionary)
 
     def finding_at(self, row: int) -> Finding | None:

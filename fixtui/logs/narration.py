@@ -152,7 +152,7 @@ class Narrator:
             lines.append((row.finding.severity if row.finding else "quiet" if number < 0 else "plain", str(row)))
             lines += self._tell(row.finding) if row.finding else []
         for finding in book.newest(20) if revision != book.revision else ():
-            if finding.line <= len(conversation) - 1 or not finding.said:  # found later, as silence is
+            if finding.line <= len(conversation) and not finding.said:  # found after its row, as silence is
                 lines += self._tell(finding)
         return lines
 

@@ -5,7 +5,7 @@ from fixtui.wire import Message, printable, shorten
 
 MOST_ORDERS = 20_000  # beyond this the oldest are forgotten, closed ones first
 _MOST_EXEC_IDS = 200_000
-_TERMS = (1, 11, 37, 38, 40, 44, 48, 54, 55, 59, 99, 107, 126, 167, 200, 201, 202, 207, 432)
+_TERMS = frozenset({1, 11, 37, 38, 40, 44, 48, 54, 55, 59, 99, 107, 126, 167, 200, 201, 202, 207, 432})
 
 
 class Blotter:
@@ -28,7 +28,12 @@ class Blotter:
         kind, identity = request.msg_type, request[11]
         if kind not in ("D", "F", "G") or request[43] == "Y":
             return
-        if kind == "D" and (refused := self.by_id.get(identity)) and refused.status == "8" and refused in self.orders[-100:]:
+        if (
+            kind == "D"
+            and (refused := self.by_id.get(identity))
+            and refused.status == "8"
+            and refused in self.orders[-100:]
+        ):
             self.orders.remove(refused)  # it is the same order, repaired
         order = self._add(_terms(request)) if kind == "D" else self.by_id.get(request[41])
         order = order or self._by_order_id.get(request[37])
@@ -116,4 +121,4 @@ class Blotter:
 
 
 def _terms(message: Message) -> dict[int, str]:
-    return {tag: value[:256] for tag in _TERMS if (value := message[tag])}
+    return {tag: value[:256] for tag, value in message.picked(_TERMS).items() if value}

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from fixtui.wire import Message
@@ -14,6 +15,11 @@ _ZERO = Decimal(0)
 
 
 def amount(text: str) -> Decimal | None:
+    return _decimal(text) if 0 < len(text) < 44 else None
+
+
+@lru_cache(maxsize=4096)
+def _decimal(text: str) -> Decimal | None:
     return Decimal(text) if _NUMBER(text) else None
 
 

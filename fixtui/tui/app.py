@@ -3,6 +3,7 @@
 import gc
 import re
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -38,6 +39,9 @@ from fixtui.wire import shorten
 
 TABS = ("messages", "orders", "rules", "dictionary", "certify")
 _TICK_SECONDS = 1 / 30
+_PAUSE_SECONDS = 0.25
+_POURING = 30  # messages in one tick
+_MOST_GARBAGE = 400_000  # Python looks for cycles in a pause between keys; this is in case there is none
 _LOOKS_LIKE_A_LOG = re.compile(r"8=FIX|\b3[45] ?= ?\w[\s\S]{0,400}\b(49|52|56) ?=")
 
 
@@ -60,7 +64,8 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self.farewell = ""  # an error to print once the screen has closed
         self._first, self._session, self._pending_keys = first, bench.current, tuple[str, ...]()
         self._question: Callable[[], Question] | None = None
-        self._last_key = ""
+        self._last_key, self._key_time = "", 0.0
+        self._drawn_at = (0.0, 0)
         self._answered = threading.Event()
         for name in ("dark", "light"):
             self.register_theme(theme.textual_theme(name))
@@ -87,7 +92,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
     async def _after_first_paint(self) -> None:
         self.redraw()
         gc.freeze()
-        gc.set_threshold(20_000)  # long pauses to look for cycles would show as late keys
+        gc.set_threshold(_MOST_GARBAGE)
         gc.enable()
         for log in self.logs:
             log.read_in_background()
@@ -121,6 +126,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
             await super().on_event(event)
 
     async def press(self, key: str) -> None:
+        self._key_time = time.monotonic()
         is_typing = isinstance(self.screen, Dialog) or self.bar.mode
         if is_typing and len(key) > 1 and self.keymap.bindings("keys").get((key,)) == "quit":
             self.exit()
@@ -224,7 +230,19 @@ class FixtuiApp(App[None], inherit_bindings=False):
             if log.error:
                 self._drop_log(log)
         self.bar.catch_up()
-        self.redraw()
+        if not self._is_swamped():
+            self.redraw()
+        if time.monotonic() - self._key_time > _PAUSE_SECONDS and gc.get_count()[0] > _MOST_GARBAGE // 40:
+            gc.collect(0)
+
+    def _is_swamped(self) -> bool:
+        """While messages pour in, nobody can read them, and the time is better spent on taking them."""
+        now, count = time.monotonic(), len(self.source.conversation) if self.source else 0
+        then, earlier = self._drawn_at
+        if 0 < earlier < count - _POURING and now - then < _PAUSE_SECONDS:
+            return True
+        self._drawn_at = (now, count)
+        return False
 
     async def _report(self, outcome: Outcome) -> None:
         label, result, error = outcome

@@ -43,7 +43,7 @@ class Masker:
 
     def message(self, message: Message, *, learn: bool = True) -> Message:
         """Lengths stay, and a right CheckSum stays right, so that masking never looks like damage."""
-        if any(tag in message for tag in self.tags):
+        if message.picked(self.tags):
             self.learn(value for tag, value in message.fields if learn and self.is_secret(tag) and value != AUTO)
         elif "554=" not in message.text() and not (self._pattern and self._pattern.search(message.text())):
             return message

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 
 from fixtui.wire.message import NO_TAG, SOH, Field, Message
 
@@ -14,11 +15,23 @@ DATA_TAGS: Mapping[int, int] = {
 """Length tag to data tag, for the common data fields. A dictionary supplies the full set."""
 
 _TAG = re.compile(r"0|-?[1-9][0-9]{0,9}").fullmatch
-_COMMON_TAGS = {str(tag): tag for tag in range(2000)}
+_COMMON_TAGS = {str(tag): tag for tag in (*range(2000), *range(9000, 10_000))}
+_ALL_BUT_SEPARATORS = bytes(byte for byte in range(256) if byte not in b"=\x01")
+_as_field = partial(tuple.__new__, Field)
 
 
 def decode(raw: bytes, data_tags: Mapping[int, int] = DATA_TAGS) -> Message:
     text = raw.decode("latin-1")
+    # Nearly every message is plain: common tags, one "=" a field, and no data. Those split in one go.
+    if raw.endswith(b"\x01") and raw.translate(None, _ALL_BUT_SEPARATORS) == b"=\x01" * raw.count(1):
+        parts = text.replace("=", SOH).split(SOH)
+        tags = list(map(_COMMON_TAGS.get, parts[:-1:2]))
+        if None not in tags and data_tags.keys().isdisjoint(tags):
+            return Message(map(_as_field, zip(tags, parts[1::2], strict=True)), text=text)
+    return _decode_carefully(text, data_tags)
+
+
+def _decode_carefully(text: str, data_tags: Mapping[int, int]) -> Message:
     fields: list[Field] = []
     at, size = 0, len(text)
     data_tag, data_length = None, 0

@@ -1,14 +1,18 @@
 """BodyLength (9) and CheckSum (10): what they should be, and filling them in."""
 
+import re
 from zlib import adler32
 
 from fixtui.wire.message import AUTO, NO_TAG, SOH, Field, Message
 
 # adler32 holds the byte sum only below 65,521, and 256 bytes cannot reach that.
 _ADLER_BLOCK = 256
+_OPENING = re.compile(r"8=[^\x01]*\x019=([0-9]{1,18})\x0135=").match
 
 
 def byte_sum(raw: bytes) -> int:
+    if len(raw) <= _ADLER_BLOCK:
+        return adler32(raw, 0) & 0xFFFF
     return sum(adler32(raw[at : at + _ADLER_BLOCK], 0) & 0xFFFF for at in range(0, len(raw), _ADLER_BLOCK))
 
 
@@ -53,11 +57,12 @@ def seal(message: Message, *, always: bool = False) -> Message:
 
 def is_garbled(message: Message) -> bool:
     """Whether the FIX standard tells a receiver to ignore this message."""
-    fields = message.fields
+    text = message.text()
+    opening, end = _OPENING(text), len(text) - len("10=000|")
     return (
-        [field.tag for field in fields[:3]] != [8, 9, 35]
-        or fields[-1].tag != 10
+        opening is None
         or NO_TAG in message
-        or message.number(9) != body_length(message)
-        or fields[-1].value != checksum(message)
+        or message.fields[-1].tag != 10
+        or int(opening[1]) != end - opening.end(1) - 1
+        or text[end:] != f"10={byte_sum(text[:end].encode('latin-1', 'replace')) % 256:03d}{SOH}"
     )

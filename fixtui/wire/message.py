@@ -1,6 +1,6 @@
 """A message: its fields in wire order, whether or not they make sense."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from typing import NamedTuple
 
 SOH = "\x01"
@@ -55,16 +55,22 @@ class Message:
     def get(self, tag: int) -> str | None:
         return self._first.get(tag)
 
+    def picked(self, tags: Set[int]) -> dict[int, str]:
+        """The values of those of these tags that are present."""
+        first = self._first
+        return {tag: first[tag] for tag in tags & first.keys()}
+
     def number(self, tag: int) -> int | None:
-        digits = self[tag].removeprefix("-")
-        return int(self[tag]) if digits.isascii() and digits.isdigit() and len(digits) < 19 else None
+        value = self._first.get(tag, "")
+        digits = value.removeprefix("-")
+        return int(value) if digits.isascii() and digits.isdigit() and len(digits) < 19 else None
 
     def index(self, tag: int) -> int | None:
         return next((at for at, field in enumerate(self.fields) if field.tag == tag), None)
 
     @property
     def msg_type(self) -> str:
-        return self[35]
+        return self._first.get(35, "")
 
     @property
     def seq(self) -> int | None:

@@ -45,14 +45,23 @@ def test_raw_adds_only_what_the_header_and_trailer_lack(desk):
 
 
 def test_a_cme_order_names_the_group_and_the_contract(cme):
-    cme.run("order sell 2 ESZ6 @ 585100", "expect 8 39=0 55=ES 107=ESZ6 20=0 151=2 48 432 1028=Y".replace(" 48 432", " SecurityID ExpireDate"))
-    assert {1, 11, 21, 38, 40, 44, 54, 55, 59, 60, 107, 167, 204, 1028, 1031, 9702, 50, 57, 142, 369} <= dict(cme.messages(True, "D")[0].fields).keys()
+    cme.run(
+        "order sell 2 ESZ6 @ 585100",
+        "expect 8 39=0 55=ES 107=ESZ6 20=0 151=2 48 432 1028=Y".replace(" 48 432", " SecurityID ExpireDate"),
+    )
+    assert {1, 11, 21, 38, 40, 44, 54, 55, 59, 60, 107, 167, 204, 1028, 1031, 9702, 50, 57, 142, 369} <= dict(
+        cme.messages(True, "D")[0].fields
+    ).keys()
 
 
 def test_the_venue_fills_partly_fills_replaces_and_cancels(cme):
     cme.run("order buy 300 ESZ6 @ 586000", "expect 8 39=0", "expect 8 39=1 32=200 31=585500 151=100")
-    cme.run("replace OrderQty=350 Price=585025", "expect 8 150=5 41=ORD1 14=200 151=150", "cancel", "expect 8 39=4 41=ORD2")
-    cme.run("order sell 1 ESZ6", "expect 8 39=2 31=584500 375=CME000A", "order buy 1 ESZ6 @ 585025 59=IOC", "expect 8 39=4")
+    cme.run(
+        "replace OrderQty=350 Price=585025", "expect 8 150=5 41=ORD1 14=200 151=150", "cancel", "expect 8 39=4 41=ORD2"
+    )
+    cme.run(
+        "order sell 1 ESZ6", "expect 8 39=2 31=584500 375=CME000A", "order buy 1 ESZ6 @ 585025 59=IOC", "expect 8 39=4"
+    )
     cells = [order_cells(order, cme.live.dictionary)[2:6] for order in cme.live.blotter.orders]
     assert cells == [("Canceled", "200", "0", "585500"), ("Filled", "1", "0", "584500"), ("Canceled", "0", "0", "-")]
     assert cme.findings == []
@@ -61,24 +70,48 @@ def test_the_venue_fills_partly_fills_replaces_and_cancels(cme):
 @pytest.mark.parametrize("version", VERSIONS)
 def test_every_version_trades_with_valid_messages_both_ways(desk, version):
     trader = desk("fix", version=version)
-    trader.run("logon", "order buy 5 X @ 10", "replace Price=10.1", "status", "cancel", "expect 8 39=4", "order sell 5 X")
-    trader.run("expect 8 39=2", "send stop-order", "send stop-limit-order", "cancel all", "expect 8 39=4", "expect 8 39=4")
+    trader.run(
+        "logon", "order buy 5 X @ 10", "replace Price=10.1", "status", "cancel", "expect 8 39=4", "order sell 5 X"
+    )
+    trader.run(
+        "expect 8 39=2", "send stop-order", "send stop-limit-order", "cancel all", "expect 8 39=4", "expect 8 39=4"
+    )
     assert trader.findings == []
 
 
 def test_cmes_null_echo_and_manual_indicator(cme):
-    cme.run("send limit-order -50", "expect Reject 57=null 1028=Y -372 -373", "send Heartbeat -49", "expect Reject 56=null -1028")
+    cme.run(
+        "send limit-order -50",
+        "expect Reject 57=null 1028=Y -372 -373",
+        "send Heartbeat -49",
+        "expect Reject 56=null -1028",
+    )
     assert cme.live.session.logged_on
 
 
 def test_t4_rejects_logs_out_and_restarts_at_1(desk):
     trader = desk("t4")
-    trader.run("logon", "send limit-order -Side", "expect Reject 373=1", "expect Logout", "fix Side=Sell", "expect Logon 34=1", "expect 8 54=2")
+    trader.run(
+        "logon",
+        "send limit-order -Side",
+        "expect Reject 373=1",
+        "expect Logout",
+        "fix Side=Sell",
+        "expect Logon 34=1",
+        "expect 8 54=2",
+    )
     assert "sequence number 1" in trader.errors[0].outcome
 
 
 def test_a_repair_never_invents_a_price_a_quantity_or_a_side(cme):
-    for edits, tag in (("-Price", 44), ("-OrderQty", 38), ("-Side", 54), ("38=9999", 38), ("44=1,250", 44), ("+44=1", 44)):
+    for edits, tag in (
+        ("-Price", 44),
+        ("-OrderQty", 38),
+        ("-Side", 54),
+        ("38=9999", 38),
+        ("44=1,250", 44),
+        ("+44=1", 44),
+    ):
         cme.run(f"send limit-order {edits}")
         with pytest.raises(NeedsChoice) as choice:
             cme.run("fix")
@@ -94,7 +127,13 @@ def test_a_problem_is_not_fixed_twice(cme):
 def test_the_practice_venues_limits_come_from_a_file(desk):
     Path("mine.toml").write_text('clip_size = 7\ngateway = "backup"\n[accounts.ACC1]\nlimits = { EF = 9 }\n')
     trader = desk("cme-ilink2", settings=Path("mine.toml"))
-    trader.run("logon", "send limit-order 38=8", 'expect 3 58~"exceeds Clip Size: 7"', "send limit-order 38=6", "send limit-order 38=6")
+    trader.run(
+        "logon",
+        "send limit-order 38=8",
+        'expect 3 58~"exceeds Clip Size: 7"',
+        "send limit-order 38=6",
+        "send limit-order 38=6",
+    )
     trader.run('expect 3 58~"by amount: 3. Limit set by EF"', "send Heartbeat 49=ABC123U", 'expect 3 58~"Expected B"')
 
 
@@ -114,14 +153,35 @@ def test_a_testers_controls(desk):
     trader = desk("fix")
     trader.run("logon 108=1", "heartbeats off", "ignore TestRequest", "expect TestRequest", "expect disconnect")
     assert trader.messages(outbound=True, kind="0") == []
-    trader.run("ignore nothing", "ignore ResendRequest", "logon", "skip", "send Heartbeat", "expect ResendRequest", "expect no 4 within 0s")
+    trader.run(
+        "ignore nothing",
+        "ignore ResendRequest",
+        "logon",
+        "skip",
+        "send Heartbeat",
+        "expect ResendRequest",
+        "expect no 4 within 0s",
+    )
     assert trader.messages(outbound=True, kind="4") == []
-    trader.run("drop", "ignore nothing", "logon", "burst 30 test-request at 200/s", "clock -5h", "send Heartbeat", "expect Reject 373=10")
+    trader.run(
+        "drop",
+        "ignore nothing",
+        "logon",
+        "burst 30 test-request at 200/s",
+        "clock -5h",
+        "send Heartbeat",
+        "expect Reject 373=10",
+    )
     assert "UTC-5" in trader.errors[-1].cause
 
 
 def test_a_saved_template_keeps_its_edits_and_fills_its_ids(cme, home):
-    cme.run('save template mine limit-order Side=Sell Text="a b" -9702', "send mine", "send mine 38=2", "expect 8 11=ORD2 54=2 38=2")
+    cme.run(
+        'save template mine limit-order Side=Sell Text="a b" -9702',
+        "send mine",
+        "send mine 38=2",
+        "expect 8 11=ORD2 54=2 38=2",
+    )
     assert 9702 not in cme.messages(True, "D")[1]
     (home / "templates" / "bad.toml").write_text('type = "D"\nfields = [\n  "Prise=1",\n]\n')
     with pytest.raises(InputError, match='bad.toml, line 3: "Prise" is not a field. Did you mean "Price"'):
@@ -130,7 +190,9 @@ def test_a_saved_template_keeps_its_edits_and_fills_its_ids(cme, home):
 
 def test_a_production_profile_asks_before_each_application_message(desk, peer):
     asked = []
-    trader = desk(peer.profile("production = true\n"), confirm=lambda question: asked.append(question) or len(asked) > 3)
+    trader = desk(
+        peer.profile("production = true\n"), confirm=lambda question: asked.append(question) or len(asked) > 3
+    )
     trader.log_on_to(peer)
     trader.run("send Heartbeat")
     for line in ("order buy 1 IBM", "raw 35=D|11=x", "send Heartbeat 35=D"):
@@ -170,15 +232,31 @@ def test_a_failed_expect_shows_the_nearest_message(cme):
 
 def test_expectations_on_absence_order_and_time(cme):
     cme.run("expect Logon", "expect nothing within 50ms", "send limit-order")
-    for line, error in (("expect nothing", "but got"), ("expect next Reject", "next"), ("expect 8 after 3s", "but it came after")):
+    for line, error in (
+        ("expect nothing", "but got"),
+        ("expect next Reject", "next"),
+        ("expect 8 after 3s", "but it came after"),
+    ):
         with pytest.raises(Failure, match=error):
             cme.run(line)
-    cme.run("expect no Reject within 50ms", "expect next 8", "capture id_at_venue OrderID", "send status 37=$id_at_venue", "expect 8 20=3 after 50ms")
+    cme.run(
+        "expect no Reject within 50ms",
+        "expect next 8",
+        "capture id_at_venue OrderID",
+        "send status 37=$id_at_venue",
+        "expect 8 20=3 after 50ms",
+    )
 
 
 def test_a_captured_value_stays_one_word(desk):
     trader = desk("fix")
-    trader.run("logon", "send 1 '112=a' 112='a -49 $x'".replace("'112=a' ", ""), "expect 0", "capture text 112", "send 1 112=$text")
+    trader.run(
+        "logon",
+        "send 1 '112=a' 112='a -49 $x'".replace("'112=a' ", ""),
+        "expect 0",
+        "capture text 112",
+        "send 1 112=$text",
+    )
     assert trader.messages(True, "1")[1][112] == "a -49 $x"
 
 
@@ -199,11 +277,36 @@ def idle():
     trader.bench.close()
 
 
-WORDS = [*language.COMMANDS, "D", "buy", "1", "@", "X", "44=", "-", "+", "=", '"', "'", "$", "${", "within", "at", "no", "|", "#", "\\x", "9" * 30]
+WORDS = [
+    *language.COMMANDS,
+    "D",
+    "buy",
+    "1",
+    "@",
+    "X",
+    "44=",
+    "-",
+    "+",
+    "=",
+    '"',
+    "'",
+    "$",
+    "${",
+    "within",
+    "at",
+    "no",
+    "|",
+    "#",
+    "\\x",
+    "9" * 30,
+]
 
 
 @settings(max_examples=400)
-@given(st.lists(st.sampled_from([*WORDS, " ", " ", " ", " "]) | st.text(max_size=4), max_size=12), st.sampled_from(["", " "]))
+@given(
+    st.lists(st.sampled_from([*WORDS, " ", " ", " ", " "]) | st.text(max_size=4), max_size=12),
+    st.sampled_from(["", " "]),
+)
 def test_any_line_is_parsed_or_refused_clearly(idle, words, glue):
     line = glue.join(words)
     complete(line, idle.bench)
@@ -215,7 +318,16 @@ def test_any_line_is_parsed_or_refused_clearly(idle, words, glue):
         assert str(error).strip()
 
 
-@given(st.lists(st.tuples(st.integers(0, 18), st.sampled_from([11, 44, 54, 58, 34, 9999]), st.text(st.characters(max_codepoint=255), max_size=6)), max_size=3))
+@given(
+    st.lists(
+        st.tuples(
+            st.integers(0, 18),
+            st.sampled_from([11, 44, 54, 58, 34, 9999]),
+            st.text(st.characters(max_codepoint=255), max_size=6),
+        ),
+        max_size=3,
+    )
+)
 def test_any_draft_has_a_command_that_sends_exactly_it(idle, additions):
     draft = base = language.parse("send limit-order", idle.bench).draft(idle.bench)
     for at, tag, value in additions:

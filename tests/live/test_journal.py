@@ -24,7 +24,13 @@ def test_numbers_and_orders_come_back_and_old_orders_are_gap_filled(desk, peer):
     first.bench.close()
 
     second = desk(peer.profile())
-    assert order_cells(second.live.blotter.orders[0], second.live.dictionary)[2:] == ("Partially filled", "40", "60", "9.5", "O1")
+    assert order_cells(second.live.blotter.orders[0], second.live.dictionary)[2:] == (
+        "Partially filled",
+        "40",
+        "60",
+        "9.5",
+        "O1",
+    )
     assert second.log_on_to(peer)[34] == "3"
     peer.say("2", "7=1|16=0")
     assert [(message := peer.wire.read())[35], message[36]] == ["4", "4"]
@@ -90,7 +96,8 @@ def test_a_secret_goes_on_the_wire_and_nowhere_else_even_when_echoed(peer, home,
 
     threading.Thread(target=play, daemon=True).start()
     Path("s.fix").write_text(
-        "logon\nexpect TestRequest\nsend UserRequest NewPassword=typed-new-secret\nexpect Logout\nexplain\nexport a.csv\n"
+        "logon\nexpect TestRequest\nsend UserRequest NewPassword=typed-new-secret\nexpect "
+        "Logout\nexplain\nexport a.csv\n"
         "export a.md\nexport a.jsonl\nsave script again.fix\nexpect Logon Text=never\n"
     )
     done = fixtui("run", "s.fix", "--profile", profile, "--log", "run.log")
@@ -100,4 +107,6 @@ def test_a_secret_goes_on_the_wire_and_nowhere_else_even_when_echoed(peer, home,
     for content in (done.stdout, done.stderr, *(path.read_bytes() for path in written)):
         assert PASSWORD.encode() not in content and b"typed-new-secret" not in content
     assert [path for path in (*written, home, home / "journals") if path.stat().st_mode & 0o077] == []
-    assert [finding["rule"] for finding in fixtui_json("explain", "run.log")["findings"] if "log." in finding["rule"]] == []
+    assert [
+        finding["rule"] for finding in fixtui_json("explain", "run.log")["findings"] if "log." in finding["rule"]
+    ] == []

@@ -101,7 +101,12 @@ def test_reconnection_backs_off(desk, monkeypatch):
         trader = desk(peer.profile(), interactive=True)
         trader.log_on_to(peer)
     trader.until(lambda: sum("Connecting again" in row for row in trader.rows) >= 4)
-    assert [row.split(" in ")[1][:4] for row in trader.rows if "Connecting again" in row][:4] == ["0.01", "0.02", "0.04", "0.04"]
+    assert [row.split(" in ")[1][:4] for row in trader.rows if "Connecting again" in row][:4] == [
+        "0.01",
+        "0.02",
+        "0.04",
+        "0.04",
+    ]
 
 
 @pytest.mark.parametrize(

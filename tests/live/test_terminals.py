@@ -26,7 +26,12 @@ def test_the_shell_completes_explains_and_remembers(home):
         shell.expect("554=***")
         shell.type("quit\r")
         assert shell.wait() == 0
-    assert (home / "history").read_text().splitlines() == ["logon", "order buy 1 ESZ6 @ 585025 56=GLOBEX Side=Sell", "fix", "quit"]
+    assert (home / "history").read_text().splitlines() == [
+        "logon",
+        "order buy 1 ESZ6 @ 585025 56=GLOBEX Side=Sell",
+        "fix",
+        "quit",
+    ]
 
 
 def test_the_shell_edits_as_vi_and_prints_what_comes_unasked():

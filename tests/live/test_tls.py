@@ -42,7 +42,9 @@ def test_a_private_ca_sni_and_a_client_certificate(desk, peer, authority):
     ours = authority.issue_cert("client.example.test")
     ours.cert_chain_pems[0].write_to_path("cert.pem")
     ours.private_key_pem.write_to_path("key.pem")
-    trader = desk(peer.profile('[tls]\nca = "ca.pem"\ncert = "cert.pem"\nkey = "key.pem"\nserver_name = "fix.example.test"\n'))
+    trader = desk(
+        peer.profile('[tls]\nca = "ca.pem"\ncert = "cert.pem"\nkey = "key.pem"\nserver_name = "fix.example.test"\n')
+    )
     trader.run("logon", "expect Logon", "logout", "expect Logout")
     assert names == ["fix.example.test"]
 

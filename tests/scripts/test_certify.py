@@ -68,7 +68,9 @@ def test_a_peer_that_only_answers_logon_fails_most_cases(desk, peer, monkeypatch
 
 def test_what_cannot_run_is_skipped_with_its_reason_and_is_no_pass():
     done = fixtui_json("certify", "fix-orders", "--profile", write_profile(free_port()))
-    assert {(case["status"], case["detail"]) for case in done["cases"]} == {("skipped", "It needs Symbol under [fields] in the profile.")}
+    assert {(case["status"], case["detail"]) for case in done["cases"]} == {
+        ("skipped", "It needs Symbol under [fields] in the profile.")
+    }
     assert done["passed"] is False
     cases = fixtui_json("certify", "fix-session", "--profile", "profile.toml")["cases"]
     assert [case["status"] for case in cases[:2]] == ["failed", "skipped"]
@@ -87,7 +89,7 @@ def test_reports_keep_text_as_text_and_secrets_out(home):
     (home / "suites").mkdir(parents=True)
     (home / "suites" / "mine.fix").write_text(
         "setup\nlogon Password=hunter2222\ncase <b>good</b>\nsend 1 112='<script>x</script>```'\nexpect 0\n"
-        "case bad\nsend D Price=\"<img src=x>\\x1b\"\nexpect 8 within 100ms\ncase later\nrequire version FIX.5.0\n"
+        'case bad\nsend D Price="<img src=x>\\x1b"\nexpect 8 within 100ms\ncase later\nrequire version FIX.5.0\n'
     )
     assert "mine" in find_scripts("suites")
     names = ["r.html", "r.md", "r.xml", "r.json"]

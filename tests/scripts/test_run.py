@@ -10,7 +10,11 @@ from tests.support.counterparties import free_port, write_profile
 from tests.support.desk import fixtui, fixtui_json
 from tests.support.messages import ACK, ORDER, broker, client, fields, logons, piped
 
-REJECTED = [*logons(), client("D", 2, f"1=SMITH7|{ORDER}".replace("151.25", "151,25")), broker("3", 2, "45=2|371=44|373=6|58==SMITH7()")]
+REJECTED = [
+    *logons(),
+    client("D", 2, f"1=SMITH7|{ORDER}".replace("151.25", "151,25")),
+    broker("3", 2, "45=2|371=44|373=6|58==SMITH7()"),
+]
 
 
 def script(text, name="s.fix"):
@@ -24,7 +28,13 @@ def log(messages=REJECTED):
 
 
 def test_run_gives_json_alone_and_a_log():
-    done = fixtui("run", script("logon # first\nsend limit-order 56=X\nexpect Reject\nfix\nexpect 8\n"), "--json", "--log", "out.log")
+    done = fixtui(
+        "run",
+        script("logon # first\nsend limit-order 56=X\nexpect Reject\nfix\nexpect 8\n"),
+        "--json",
+        "--log",
+        "out.log",
+    )
     result, lines = json.loads(done.out), Path("out.log").read_text().splitlines()
     [finding] = result["findings"]
     assert (done.returncode, result["passed"], result["messages"]) == (0, True, len(lines))
@@ -59,18 +69,32 @@ def test_a_failed_connection_is_status_1_with_json():
 
 def test_cases_includes_and_variables():
     script("set size 3\nset more $size + 1\n", "common.fix")
-    text = "include common.fix\nlogon\ncase wrong\norder buy $size ESZ6\nexpect 8 38=$more within 100ms\ncase right\norder buy $more ESZ6\nexpect 8 38=4\n"
+    text = (
+        "include common.fix\nlogon\ncase wrong\norder buy $size ESZ6\nexpect 8 38=$more within 100ms\ncase "
+        "right\norder buy $more ESZ6\nexpect 8 38=4\n"
+    )
     result = fixtui_json("run", script(text))
     assert ([case["status"] for case in result["cases"]], result["passed"]) == (["failed", "passed"], False)
 
 
 def test_what_was_done_by_hand_replays_with_fresh_ids(desk):
     trader = desk("fix")
-    trader.run("logon", "order buy 1 IBM @ 10 11=MINE", "send limit-order", "cancel MINE", "replace ORD1 Price=151", "send D 44=1,5", "fix", "save script again.fix")
+    trader.run(
+        "logon",
+        "order buy 1 IBM @ 10 11=MINE",
+        "send limit-order",
+        "cancel MINE",
+        "replace ORD1 Price=151",
+        "send D 44=1,5",
+        "fix",
+        "save script again.fix",
+    )
     saved = Path("again.fix").read_text()
     assert "expect Reject SessionRejectReason=6 RefTagID=44" in saved
     assert "MINE" not in saved and "ORD1" not in saved
-    assert fixtui("run", script(saved.replace("logon\nexpect Logon\n", "logon\n") * 2), "--venue", "fix").returncode == 0
+    assert (
+        fixtui("run", script(saved.replace("logon\nexpect Logon\n", "logon\n") * 2), "--venue", "fix").returncode == 0
+    )
 
 
 def test_a_production_profile_needs_yes_and_takes_no_suite(peer):
@@ -91,13 +115,27 @@ def test_explain_json_from_standard_input():
     result = fixtui_json("explain", "-", input="\n".join(["title", *map(piped, REJECTED)]).encode())
     [finding] = result["findings"]
     assert (result["messages"], result["skipped"]) == (4, 1)
-    assert [finding[key] for key in ("rule", "severity", "line", "ref_line", "tags", "fix")] == ["fix.bad-format", "error", 5, 4, [44], "Send 44=151.25."]
+    assert [finding[key] for key in ("rule", "severity", "line", "ref_line", "tags", "fix")] == [
+        "fix.bad-format",
+        "error",
+        5,
+        4,
+        [44],
+        "Send 44=151.25.",
+    ]
     assert finding["corrected"] == piped(client("D", 2, f"1=SMITH7|{ORDER}"))
 
 
 def test_explain_statuses():
     assert fixtui("explain", log([*logons(), client("D", 2, ORDER), broker("8", 2, ACK)])).returncode == 0
-    for arguments in ([script("no fix here")], ["none.log"], ["."], ["a.log", "--venue", "nyse"], ["a.log", "--dictionary", "a.log"], []):
+    for arguments in (
+        [script("no fix here")],
+        ["none.log"],
+        ["."],
+        ["a.log", "--venue", "nyse"],
+        ["a.log", "--dictionary", "a.log"],
+        [],
+    ):
         assert fixtui("explain", *arguments).returncode == 2
 
 
@@ -113,14 +151,20 @@ def test_exports_mask_rename_and_make_no_formula():
         assert fixtui("export", source, "-o", name, "--anonymous").returncode == 0
         assert not any(word in Path(name).read_text() for word in ("hunter22", "SMITH7", "CLIENT", "BROKER"))
     assert [finding["tags"] for finding in fixtui_json("explain", "o.fix")["findings"]] == [[44]]
-    assert not any(cell.startswith(("=", "+", "-", "@")) for row in csv.reader(Path("o.csv").read_text().splitlines()) for cell in row)
+    assert not any(
+        cell.startswith(("=", "+", "-", "@"))
+        for row in csv.reader(Path("o.csv").read_text().splitlines())
+        for cell in row
+    )
     assert fixtui("export", source, "-o", source).returncode == 2
 
 
 def test_a_venues_own_dictionary_gives_names_checks_and_templates(shared, desk, peer):
     xml = shared / "public/binance/spot-fix-oe.xml"
     refused = [client("XLQ", 2), broker("3", 2, "45=2|58=bad request")]
-    assert "ReqID (6136) is missing" in fixtui_json("explain", log(refused), "--dictionary", xml)["findings"][0]["cause"]
+    assert (
+        "ReqID (6136) is missing" in fixtui_json("explain", log(refused), "--dictionary", xml)["findings"][0]["cause"]
+    )
     trader = desk(peer.profile(dictionary=xml))
     trader.log_on_to(peer)
     trader.run("send LimitQuery", "order buy 5 LTCBNB @ 10 SelfTradePreventionMode=ExpireMaker")

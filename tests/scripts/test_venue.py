@@ -13,7 +13,9 @@ from tests.support.desk import FIXTUI, fixtui
 from tests.support.messages import client, now
 from tests.support.shared import ROOT
 
-CME_KEYS = '[credentials]\naccess_key = "PRACTICEACCESSKEY001"\nsecret_key = "Zml4dHVpLXByYWN0aWNlLWtleS1ub3QtYS1zZWNyZXQ="\n'
+CME_KEYS = (
+    '[credentials]\naccess_key = "PRACTICEACCESSKEY001"\nsecret_key = "Zml4dHVpLXByYWN0aWNlLWtleS1ub3QtYS1zZWNyZXQ="\n'
+)
 
 
 @contextmanager
@@ -46,7 +48,10 @@ def test_fifty_learners_each_have_a_session_that_none_can_disturb():
             with (impostor := dial(port)).socket:
                 impostor.send(client("A", 1, "98=0|108=30|141=Y", now(), sender=name))
                 assert "already logged on" in impostor.read()[58]
-            wire.send(b"\xff" * 70_000 * (number % 2) + client("D", 2, f"11=SAME|55=X|54=1|60={now()}|38={number + 1}|40=2|44=1", now(), sender=name))
+            wire.send(
+                b"\xff" * 70_000 * (number % 2)
+                + client("D", 2, f"11=SAME|55=X|54=1|60={now()}|38={number + 1}|40=2|44=1", now(), sender=name)
+            )
             report = wire.read()
             wire.send(client("F", 3, f"11=C|41=SAME|55=X|54=1|60={now()}|38=1", now(), sender=name))
             return logon[34], report[39], wire.read()[38]
@@ -56,7 +61,10 @@ def test_fifty_learners_each_have_a_session_that_none_can_disturb():
 
 
 def test_a_rehearsal_grades_real_quickfix(quickfix):
-    subprocess.run(["g++", "-std=c++14", "-w", ROOT / "tests/support/initiator.cpp", "-o", "initiator", "-lquickfix", "-lpthread"], check=True)
+    subprocess.run(
+        ["g++", "-std=c++14", "-w", ROOT / "tests/support/initiator.cpp", "-o", "initiator", "-lquickfix", "-lpthread"],
+        check=True,
+    )
     with venue("fix", "--certify", "--report", "grade.json") as (process, port):
         Path("i.cfg").write_text(
             f"[DEFAULT]\nConnectionType=initiator\nSocketConnectHost=127.0.0.1\nSocketConnectPort={port}\nHeartBtInt=2\nReconnectInterval=1\n"
@@ -75,7 +83,12 @@ def test_a_rehearsal_grades_real_quickfix(quickfix):
 def test_a_rehearsal_for_cme_is_passed_in_full_by_a_client_that_keeps_its_ways():
     Path("s.fix").write_text("logon 108=5\n" + "expect Logout within 30s\nwait 200ms\nlogon\n" * 2 + "wait 1s\n")
     with venue("cme-ilink2", "--certify") as (process, port):
-        fixtui("run", "s.fix", "--profile", write_profile(port, CME_KEYS, venue="cme-ilink2", sender="XYZ789N", target="CME"))
+        fixtui(
+            "run",
+            "s.fix",
+            "--profile",
+            write_profile(port, CME_KEYS, venue="cme-ilink2", sender="XYZ789N", target="CME"),
+        )
         assert "10 passed, 0 failed" in process.communicate(timeout=60)[0]
 
 

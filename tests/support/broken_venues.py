@@ -10,7 +10,9 @@ def without_rule(*ids):
         from fixtui.practice import client
 
         examine = client.examine
-        monkeypatch.setattr(client, "examine", lambda case, rules: examine(case, [rule for rule in rules if rule.id not in ids]))
+        monkeypatch.setattr(
+            client, "examine", lambda case, rules: examine(case, [rule for rule in rules if rule.id not in ids])
+        )
 
     return apply
 
@@ -25,7 +27,9 @@ def output(change):
 
         def changed(self):
             messages = [decode(raw) for raw in re.findall(rb"8=FIX.*?\x0110=\d+\x01", drain(self), re.S)]
-            return b"".join(seal(change(message) or message.replaced(35, "B"), always=True).encode() for message in messages)
+            return b"".join(
+                seal(change(message) or message.replaced(35, "B"), always=True).encode() for message in messages
+            )
 
         monkeypatch.setattr(Connection, "drain", changed)
 
@@ -45,14 +49,21 @@ def acceptor_method(name, replacement):
         from fixtui.session import Session
 
         original = getattr(Session, name)
-        monkeypatch.setattr(Session, name, lambda self, *a: (replacement(self, original, *a) if self.config.acceptor else original(self, *a)))
+        monkeypatch.setattr(
+            Session,
+            name,
+            lambda self, *a: replacement(self, original, *a) if self.config.acceptor else original(self, *a),
+        )
 
     return apply
 
 
 def reading(change):
     """The venue takes each message for `change(session, message)`."""
-    return acceptor_method("receive", lambda session, receive, message, now: receive(session, seal(change(session, message), always=True), now))
+    return acceptor_method(
+        "receive",
+        lambda session, receive, message, now: receive(session, seal(change(session, message), always=True), now),
+    )
 
 
 def _as_expected(session, message):
@@ -63,12 +74,24 @@ takes_any_number = reading(_as_expected)
 mends_envelopes = reading(lambda _, message: message)
 ignores_resets = acceptor_method("_move_inbound", lambda *_: None)
 never_hangs_up = acceptor_method("_keep_alive", lambda *_: None)
-forgets_numbers = acceptor_method("connected", lambda session, connected, now: (connected(session, now), session.outbound.restart(50)))
-keeps_numbers = acceptor_method("_answer_logon", lambda session, answer, logon, _resets, now: answer(session, logon, False, now))
+forgets_numbers = acceptor_method(
+    "connected", lambda session, connected, now: (connected(session, now), session.outbound.restart(50))
+)
+keeps_numbers = acceptor_method(
+    "_answer_logon", lambda session, answer, logon, _resets, now: answer(session, logon, False, now)
+)
 logs_out_on_reject = reading(lambda _, message: message.replaced(35, "5") if message.msg_type == "3" else message)
-needs_no_logon = reading(lambda session, message: message if session.logged_on or message.msg_type == "A" else message.replaced(35, "A").spliced(7, 1, *decode(b"98=0\x01108=30\x01141=Y\x01").fields))
+needs_no_logon = reading(
+    lambda session, message: (
+        message
+        if session.logged_on or message.msg_type == "A"
+        else message.replaced(35, "A").spliced(7, 1, *decode(b"98=0\x01108=30\x01141=Y\x01").fields)
+    )
+)
 any_version = reading(lambda session, message: message.replaced(8, session.begin_string))
-rejects_are_free = acceptor_method("_take", lambda session, take, seq, message, now: take(session, seq, message, now) if message or seq == 1 else None)
+rejects_are_free = acceptor_method(
+    "_take", lambda session, take, seq, message, now: take(session, seq, message, now) if message or seq == 1 else None
+)
 
 BY_CASE = {
     "A Logon with a reset": keeps_numbers,
@@ -113,7 +136,9 @@ BY_CASE = {
     "Each order gets its own": alters("8", 37, "1001"),
     "A cancel is confirmed": alters("8", 41, "other"),
     "A replace changes": reading(lambda _, message: message.replaced(38, "100")),
-    "A replaced order is cancelled": reading(lambda _, message: message.replaced(41, "old") if message.msg_type == "F" else message),
+    "A replaced order is cancelled": reading(
+        lambda _, message: message.replaced(41, "old") if message.msg_type == "F" else message
+    ),
     "A limit order without a price": without_rule("fix.price-missing"),
     "An order without a side": without_rule("fix.required-missing"),
     "A status request": reading(lambda _, message: message.replaced(35, "0") if message.msg_type == "H" else message),

@@ -19,7 +19,9 @@ class Terminal:
         self._fd, child = pty.openpty()
         fcntl.ioctl(child, termios.TIOCSWINSZ, struct.pack("HHHH", rows, columns, 0, 0))
         variables = {**os.environ, "TERM": "xterm-256color", **environment}
-        self.process = subprocess.Popen(command, stdin=child, stdout=child, stderr=child, env=variables, start_new_session=True)
+        self.process = subprocess.Popen(
+            command, stdin=child, stdout=child, stderr=child, env=variables, start_new_session=True
+        )
         os.close(child)
         self.raw, self._seen = b"", 0
 
@@ -49,7 +51,9 @@ class Terminal:
     def expect(self, text, seconds=30):
         """Waits for this text in the output since the last that was expected."""
         deadline = time.monotonic() + seconds
-        while text.replace(" ", "") not in (plain := _CONTROL.sub("", self.raw[self._seen :].decode(errors="replace"))).replace(" ", ""):
+        while text.replace(" ", "") not in (
+            plain := _CONTROL.sub("", self.raw[self._seen :].decode(errors="replace"))
+        ).replace(" ", ""):
             assert time.monotonic() < deadline, f"no {text!r} in {plain[-2000:]!r}"
             self.read(0.05)
         self._seen = len(self.raw)

@@ -30,6 +30,7 @@ class MessagesTab(Tab):
         self.bytes = Prose(id="bytes", classes="pane words")
         self.shows_bytes = False
         self._fields: list[FieldRow] = []
+        self._longest_name = 0
         self._faults: dict[int, str] = {}
         self._shown: object = None
 
@@ -143,7 +144,12 @@ class MessagesTab(Tab):
         """A narrow screen has room for one side pane: the active one, or else the one with most to say."""
         detail = self.panes[1]
         source = self.fixtui.source
-        is_new = isinstance(source, LiveSession) and source.server and not source.blotter.orders and not self.fixtui.coach.display
+        is_new = (
+            isinstance(source, LiveSession)
+            and source.server
+            and not source.blotter.orders
+            and not self.fixtui.coach.display
+        )
         speaks = finding is not None or not self.entry or (is_new and self.list.following and self.list.count < 6)
         only = (
             None
@@ -214,6 +220,7 @@ class MessagesTab(Tab):
         self.why.show(draw_finding(paint, finding, fixed=fixed) if finding else self._about(entry))
         self.why.entitle("Why" if finding else "About", self._why_keys(finding, fixed) if finding else "")
         self._fields = field_rows(entry.message, entry.dictionary) if entry else []
+        self._longest_name = name_width(self._fields, 40)
         at_fault = finding.at if finding and entry and finding.ref_line == entry.line else None
         self._faults = (
             {at_fault: finding.severity} if finding and at_fault is not None and finding.severity != "note" else {}
@@ -275,7 +282,7 @@ class MessagesTab(Tab):
             tips = [
                 f"`{key('compose limit-order')}` composes an order. To see one rejected, "
                 f"type `{key('command')}` and `send limit-order 56=GLOBEX`, "
-                f"or pick a rule in `{key('tab rules')}`."
+                f"or pick a row in the Rules tab."
             ]
         else:
             tips = (
@@ -291,4 +298,6 @@ class MessagesTab(Tab):
 
     def _draw_field(self, index: int, width: int) -> Text:
         row = self._fields[index]
-        return draw_field(self.fixtui.paint, row, self._faults.get(row.at, ""), name_width(self._fields, width - 32))
+        return draw_field(
+            self.fixtui.paint, row, self._faults.get(row.at, ""), min(self._longest_name, max(width - 32, 12))
+        )

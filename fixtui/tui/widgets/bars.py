@@ -90,6 +90,8 @@ def _problems(source: LiveSession | OpenLog | None) -> list[Piece]:
 
 class TabBar(Bar):
     def update(self, names: Sequence[str], current: str, production: bool) -> None:
+        if self.is_current(current, production):
+            return
         text, targets, keymap = self.fixtui.paint(), [], self.fixtui.keymap
         for name in names:
             key = next(iter(keymap.keys_for(f"tab {name}")), "")
@@ -107,6 +109,8 @@ class KeyHints(Bar):
     def update(self, hints: Sequence[tuple[str, str]], section: str) -> None:
         """Each hint is a command and a word for it. The last always shows; the others as far as they fit."""
         keymap, paint = self.fixtui.keymap, self.fixtui.paint
+        if self.is_current(hints, section):
+            return
         bound = [
             (keys[0], word, command) for command, word in hints if (keys := keymap.keys_for(command.strip(), section))
         ]

@@ -1,16 +1,26 @@
 """A list that draws only the rows in sight, so that a million cost the same as a hundred."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from rich.segment import Segment
+from rich.style import Style
 from rich.text import Text
 from textual.events import Click, MouseScrollDown, MouseScrollUp
 from textual.geometry import Region
 from textual.strip import Strip
 
-from fixtui.tui.widgets.base import Drawn
+from fixtui.tui.widgets.base import Drawn, to_strip
 
 _WHEEL_ROWS = 3
+
+
+class _Frame(NamedTuple):
+    width: int
+    rows: int
+    base: Style
+    tones: dict[str, Style]
+    thumb: range
 
 
 class Rows(Drawn):
@@ -21,6 +31,7 @@ class Rows(Drawn):
     def __init__(self, id: str | None = None, classes: str | None = None) -> None:
         super().__init__(id=id, classes=classes)
         self.cursor = self.top = 0
+        self._frame = _Frame(0, 0, Style(), {}, range(0))
         self.has_keys = True
         self.on_move: Callable[[], None] = lambda: None
         self.on_choose: Callable[[], object] = lambda: None
@@ -59,8 +70,8 @@ class Rows(Drawn):
         if centre and not self.top <= self.cursor < self.top + self.page:
             self.top = self.cursor - self.page // 2
         self.top = self._clamped(max(min(self.top, self.cursor), self.cursor - self.page + 1))
-        if self.top == top and abs(before - self.cursor) == 1:
-            self.refresh(Region(0, min(before, self.cursor) - top, self.size.width, 2))
+        if self.top == top and before != self.cursor:
+            self.refresh(*(Region(0, row - top, self.size.width, 1) for row in (before, self.cursor)))
         else:
             self.refresh()
         self.on_move()
@@ -78,32 +89,29 @@ class Rows(Drawn):
             self.set_class(active, "active")
             self.refresh()
 
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """Textual is slow to give a widget's size and style, so they are asked for once a frame."""
+        (width, page), count = self.size, self.count
+        thumb = max(1, page**2 // count) if count > page else 0
+        start = round(self.top * (page - thumb) / (count - page)) if thumb else 0
+        self._frame = _Frame(width - 1, count, self.rich_style, self.fixtui.tones, range(start, start + thumb))
+        return super().render_lines(crop)
+
     def render_line(self, y: int) -> Strip:
-        tones, width, index, count = self.fixtui.tones, self.size.width - 1, self.top + y, self.count
+        (width, count, base, tones, thumb), index = self._frame, self.top + y
         if not count:
             lines = [
                 line
                 for text in self.when_empty()
                 for line in text.wrap(self.app.console, max(width - 2, 8), no_wrap=False)
             ]
-            return self.strip(Text(" ") + lines[y] if y < len(lines) else Text(), width + 1)
-        selected = self.has_cursor and index == self.cursor
-        text = self.draw(index, width - self.has_cursor) if index < count else Text()
-        if self.has_cursor:
-            text = Text.assemble(
-                ("▌" if selected and self.has_keys else "▏" if selected else " ", tones["accent"]), text, end=""
-            )
-        strip = self.strip(text, width, tones["cursor" if self.has_keys else "idle"] if selected else None)
-        return Strip(
-            [*strip, Segment("▐" if self._is_thumb(y, count) else " ", self.rich_style + tones["edge"])], width + 1
-        )
-
-    def _is_thumb(self, y: int, count: int) -> bool:
-        if count <= self.page:
-            return False
-        size = max(1, self.page**2 // count)
-        start = round(self.top * (self.page - size) / (count - self.page))
-        return start <= y < start + size
+            return to_strip(Text(" ") + lines[y] if y < len(lines) else Text(), width + 1, base)
+        selected, room = self.has_cursor and index == self.cursor, max(width - self.has_cursor, 1)
+        ground = base + tones["cursor" if self.has_keys else "idle"] if selected else base
+        mark = ("▌" if self.has_keys else "▏") if selected else " " * self.has_cursor
+        row = to_strip(self.draw(index, room) if index < count else Text(), room, ground)
+        bar = Segment("▐" if y in thumb else " ", base + tones["edge"])
+        return Strip([Segment(mark, ground + tones["accent"]), *row, bar], room + len(mark) + 1)
 
     def on_resize(self) -> None:
         if self.has_cursor:

@@ -1,0 +1,79 @@
+"""Remakes the pictures in this folder from the running app.
+
+pip install -e '.[test]' pillow && python -m screenshots.make
+
+It needs the DejaVu Sans Mono font (Debian: fonts-dejavu-core).
+"""
+
+import asyncio
+import os
+import tempfile
+from pathlib import Path
+
+from PIL import Image, ImageDraw, ImageFont
+
+from tests.support.screen import screen_on
+
+FOLDER = Path(__file__).parent
+CELL_WIDTH, CELL_HEIGHT, MARGIN = 9, 18, 8
+
+
+def save(screen, name):
+    fonts = {bold: ImageFont.truetype(f"DejaVuSansMono{'-Bold' * bold}.ttf", 15) for bold in (False, True)}
+    size, theme = screen.app.size, screen.app.current_theme
+    image = Image.new(
+        "RGB", (size.width * CELL_WIDTH + 2 * MARGIN, size.height * CELL_HEIGHT + 2 * MARGIN), theme.background
+    )
+    pen = ImageDraw.Draw(image)
+    for row, strip in enumerate(screen.strips):
+        x, y = MARGIN, MARGIN + row * CELL_HEIGHT
+        for text, style, _ in strip:
+            ink = style.color.get_truecolor().hex if style and style.color else theme.foreground
+            paper = style.bgcolor.get_truecolor().hex if style and style.bgcolor else theme.background
+            ink, paper = (paper, ink) if style and style.reverse else (ink, paper)
+            pen.rectangle((x, y, x + len(text) * CELL_WIDTH, y + CELL_HEIGHT - 1), paper)
+            for character in text:
+                pen.text((x, y), character, ink, fonts[bool(style and style.bold)])
+                x += CELL_WIDTH
+    image.quantize(128, dither=Image.Dither.NONE).save(FOLDER / f"{name}.png", optimize=True)
+
+
+async def trade(screen):
+    await screen.press("l")
+    for line in ("order buy 5 ESZ6 @ 585025", "order buy 300 ESZ6 @ 585500", "order sell 2 ESZ6 @ 585100 56=GLOBEX"):
+        await screen.command(line)
+
+
+async def main():
+    async with screen_on(size=(124, 28)) as screen:
+        await trade(screen)
+        save(screen, "reject")
+        for keys, name in (
+            (["f", "2"], "orders"),
+            (["3", *["down"] * 18], "rules"),
+            (["1", "o", "down", "6", "0", "0"], "composer"),
+        ):
+            await screen.press(*keys)
+            await screen.rest()
+            save(screen, name)
+    async with screen_on(size=(80, 24), theme="light") as screen:
+        await trade(screen)
+        save(screen, "narrow-light")
+    async with screen_on("t4", size=(124, 28)) as screen:
+        await screen.press("5", "r")
+        await screen.rest()
+        save(screen, "certify")
+    async with screen_on(None, size=(124, 28), first="learn groups") as screen:
+        await screen.see("Send a group")
+        await screen.command("send limit-order 453=1 448=DESK1 447=D 452=11")
+        await screen.see("Leave out the count")
+        await screen.command("send limit-order 448=DESK1 447=D 452=11")
+        await screen.see("Mend it")
+        await screen.rest()
+        save(screen, "lesson")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["FIXTUI_HOME"] = home
+        asyncio.run(main())

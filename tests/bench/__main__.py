@@ -1,0 +1,36 @@
+"""Runs the benchmarks and prints their table. It needs ../shared, g++ and libquickfix-dev."""
+
+import argparse
+import compileall
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.bench import accuracy, logs, screen, sessions
+from tests.support.counterparties import QuickFix
+from tests.support.shared import ROOT
+
+BENCHMARKS = {
+    "explain": logs.explain,
+    "scaling": logs.scaling,
+    "paint": screen.first_paint,
+    "keys": screen.keys,
+    "flood": screen.flood,
+    "round-trip": sessions.round_trip,
+    "accuracy": accuracy.against_quickfix,
+}
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("names", nargs="*", help=f"some of: {', '.join(BENCHMARKS)}")
+names = parser.parse_args().names or BENCHMARKS
+if reason := QuickFix.unavailable():
+    sys.exit(reason)
+compileall.compile_dir(ROOT / "fixtui", quiet=1)  # as an install does
+with tempfile.TemporaryDirectory() as scratch:
+    os.chdir(scratch)
+    print("| Work | fixtui | Peer | Ratio |\n|---|---|---|---|")
+    for name in names:
+        os.environ["FIXTUI_HOME"] = str(Path(scratch) / name)
+        for row in BENCHMARKS[name]():
+            print("| " + " | ".join(row) + " |", flush=True)

@@ -1,0 +1,127 @@
+"""The screen on a real pseudo-terminal: times run from a key being written to its effect being read."""
+
+import sys
+import threading
+import time
+from statistics import median, quantiles
+
+from fixtui.journal import journal_paths, read_journal
+from tests.bench.logs import made_log
+from tests.support.counterparties import Peer
+from tests.support.desk import FIXTUI
+from tests.support.messages import ACK, broker
+from tests.support.terminal import Terminal
+
+EMPTY_APP = """
+from textual.app import App
+from textual.widgets import Static
+class Empty(App):
+    def compose(self):
+        yield Static("painted")
+Empty().run()
+"""
+DOWN, PAGE_DOWN, HOME, END = "\x1b[B", "\x1b[6~", "\x1b[H", "\x1b[F"
+
+
+def until(terminal, text, start=0):
+    deadline = time.monotonic() + 60
+    while text.encode() not in terminal.raw[start:]:
+        assert time.monotonic() < deadline, text
+        terminal.read(0.5)
+
+
+def paint_time(command, text):
+    started = time.perf_counter()
+    with Terminal(command, 140, 40) as terminal:
+        until(terminal, text)
+        return time.perf_counter() - started
+
+
+def first_paint():
+    commands = [
+        ([sys.executable, "-c", EMPTY_APP], "painted"),
+        (FIXTUI, "to log on"),
+        ([*FIXTUI, "view", made_log(1_000_000)], "NewOrderSingle"),
+    ]
+    runs = [[paint_time(*command) for command in commands] for _ in range(9)]
+    empty, live, view = (median(column) for column in zip(*runs, strict=True))
+    for work, seconds in (("First paint of `fixtui`", live), ("First rows of `view`, 1,000,000 messages", view)):
+        yield work, f"{seconds:.2f} s", f"empty Textual app {empty:.2f} s", f"{seconds / empty:.2f}"
+
+
+def key_time(terminal, key, sign="▌"):
+    while terminal.read(0.05):
+        pass
+    terminal.raw, started = b"", time.perf_counter()
+    terminal.type(key)
+    until(terminal, sign)
+    return (time.perf_counter() - started) * 1000
+
+
+def p95(values):
+    return quantiles(values, n=20)[-1]
+
+
+def keys():
+    results = []
+    for messages in (1_000_000, 100):
+        with Terminal([*FIXTUI, "view", made_log(messages)], 140, 40) as terminal:
+            until(terminal, f"{messages:,} messages")
+            time.sleep(1)
+            walk = [key for _ in range(20) for key in (*[DOWN] * 4, PAGE_DOWN, PAGE_DOWN, END, HOME)]
+            results.append(p95([key_time(terminal, key) for key in walk]))
+    yield (
+        "A key, a page or a jump at 1,000,000 rows, 95th percentile",
+        f"{results[0]:.1f} ms",
+        f"at 100 rows {results[1]:.1f} ms",
+        f"{results[0] / results[1]:.2f}",
+    )
+
+
+def flood(rate=10_000, seconds=60):
+    report, size, total = (
+        ACK.replace("17=E1", "17=E{0}").replace("A1", "A{0}").replace("O1", "O{0}"),
+        rate // 100,
+        rate * seconds,
+    )
+    batches = [
+        b"".join(broker("8", seq, report.format(seq)) for seq in range(at, at + size))
+        for at in range(2, total + 2, size)
+    ]
+    with Peer() as peer, Terminal([*FIXTUI, "connect", peer.profile("heartbeat = 2\n")], 140, 40) as terminal:
+        until(terminal, "to log on")
+        terminal.type("l")
+        peer.take_logon()
+        beats, delays, started = [], [], time.monotonic()
+
+        def send():
+            for number, batch in enumerate(batches):
+                time.sleep(max(started + number / 100 - time.monotonic(), 0))
+                peer.wire.send(batch)
+
+        def listen():
+            while peer.wire.read():
+                beats.append(time.monotonic())
+
+        threading.Thread(target=listen, daemon=True).start()
+        (sender := threading.Thread(target=send)).start()
+        while sender.is_alive():
+            for key, sign in ((":", "completes"), ("\x07", "help")):
+                terminal.read(0)
+                terminal.raw, pressed = b"", time.perf_counter()
+                terminal.type(key)
+                until(terminal, sign)
+                delays.append((time.perf_counter() - pressed) * 1000)
+                deadline = time.monotonic() + 0.2
+                while time.monotonic() < deadline:
+                    terminal.read(0.01)
+        until(terminal, f"{total + 2}")
+        taken = time.monotonic() - started
+        journalled = sum(stored.msg_type == "8" for stored in read_journal(journal_paths()[0]))
+        recent = [beat for beat in beats if beat > started + 1]
+        latest = max(after - before for before, after in zip(recent, recent[1:], strict=False))
+    result = (
+        f"{journalled:,} journalled in {taken:.1f} s; 2 s heartbeats at most {latest:.2f} s apart; "
+        f"keys {p95(delays):.0f} ms at the 95th percentile"
+    )
+    yield f"{rate:,} messages a second for {seconds} s", result, f"sent in {seconds} s", f"{taken / seconds:.2f}"

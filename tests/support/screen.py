@@ -1,0 +1,90 @@
+"""A user at the screen, through Textual's pilot. Sessions are real ones, on loopback sockets."""
+
+import asyncio
+import os
+import re
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from textual import events
+from textual.keys import _character_to_key
+
+from fixtui.commands.workbench import Face, Workbench
+from fixtui.tui.app import FixtuiApp
+from fixtui.tui.keymap import load_keymap
+from fixtui.venues.profile import load_profile
+from fixtui.venues.venue import load_venue
+
+SNAPSHOTS = Path(__file__).parents[1] / "tui" / "snapshots"
+# What differs from run to run, each replaced by as many characters.
+_CHANGING = re.compile(
+    r"(\d{8}-)?\d\d:\d\d:\d\d\.\d{3}|(?<=127\.0\.0\.1:)\d+|(?<=♥ )\d\d|(?<=10=)\d{3}|(?<=CheckSum) +\d{3}"
+)
+_TIME_TAKEN = re.compile(r"(<1|\d+) ms *")
+
+
+class Screen:
+    def __init__(self, app, pilot):
+        self.app, self.pilot = app, pilot
+
+    @property
+    def strips(self):
+        return self.app.screen._compositor.render_strips()
+
+    @property
+    def text(self):
+        return "\n".join(strip.text.rstrip() for strip in self.strips)
+
+    async def press(self, *keys):
+        await self.pilot.press(*keys)
+
+    async def type(self, text):
+        for character in text:  # without the pilot's pause after each key
+            self.app.post_message(events.Key(_character_to_key(character), character))
+        await self.pilot.pause()
+
+    async def command(self, line):
+        await self.type(f":{line}")
+        await self.press("enter")
+        await self.rest()
+
+    async def rest(self):
+        """Until the commands are done and their answers are drawn."""
+        for _ in range(2000):
+            live = self.app.bench.current
+            if self.app.worker.is_idle and not (live and live.conversation.analyst.awaiting):
+                break
+            await asyncio.sleep(0.01)
+        await self.app.tick()
+        await self.pilot.pause()
+
+    async def see(self, *texts):
+        for _ in range(500):
+            if all(text in self.text for text in texts):
+                return
+            await self.pilot.pause(0.02)
+        raise AssertionError(f"{texts} not on the screen:\n{self.text}")
+
+    async def matches_snapshot(self, name):
+        """FIXTUI_UPDATE_SNAPSHOTS=1 writes them afresh."""
+        await self.rest()
+        await self.pilot.pause(0.1)
+        steady = _CHANGING.sub(lambda found: re.sub(r"\d", "0", found[0]), self.text)
+        steady = _TIME_TAKEN.sub(lambda found: "0 ms".ljust(len(found[0])), steady) + "\n"
+        path = SNAPSHOTS / f"{name}-{self.app.size.width}x{self.app.size.height}.txt"
+        if os.environ.get("FIXTUI_UPDATE_SNAPSHOTS"):
+            path.write_text(steady, "utf-8")
+        assert steady == path.read_text("utf-8")
+
+
+@asynccontextmanager
+async def screen_on(where="cme-ilink2", size=(140, 40), keymap=None, theme=None, log=None, first=""):
+    with Workbench(Face(interactive=True)) as bench:
+        if isinstance(where, Path):
+            bench.open(load_profile(str(where)))
+        elif where:
+            bench.open_practice(load_venue(where))
+        app = FixtuiApp(bench, load_keymap(keymap), theme, log, first)
+        async with app.run_test(size=size) as pilot:
+            await pilot.pause()
+            yield Screen(app, pilot)

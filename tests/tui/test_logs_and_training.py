@@ -1,0 +1,164 @@
+"""Logs, the checklist, lessons and drills, by their keys."""
+
+from pathlib import Path
+
+import pytest
+from textual import events
+
+from fixtui.commands.openlog import OpenLog
+from tests.support.messages import ACK, ORDER, broker, client, logons, piped
+from tests.support.screen import screen_on
+
+
+def at(second):
+    return f"20261201-09:30:{second:02}.000"
+
+
+DAY = [
+    *logons(),
+    client("D", 2, ORDER, at(1)),
+    broker("8", 2, ACK, at(1)),
+    client("0", 3, "", at(2)),
+    client("D", 4, ORDER.replace("A1", "B1").replace("IBM", "MSFT") + "|448=DESK|447=D", at(3)),
+    broker("3", 3, "45=4|58=Tag not defined for this message type|371=447|372=D|373=2", at(3)),
+    client("F", 5, f"11=A2|41=A1|55=IBM|54=1|38=100|60={at(4)}", at(4)),
+    broker(
+        "8",
+        4,
+        ACK.replace("11=A1", "11=A2|41=A1").replace("=0|54", "=4|54").replace("150=0|151=100", "150=4|151=0"),
+        at(4),
+    ),
+]
+
+
+def day_log(messages=DAY, **options):
+    Path("day.log").write_bytes(b"\n".join(messages) + b"\n")
+    return OpenLog.of_files(["day.log"], **options)
+
+
+@pytest.mark.parametrize("size", [(80, 24), (140, 40)])
+async def test_next_problem_and_back_to_its_message(size):
+    async with screen_on(None, size, log=day_log()) as screen:
+        await screen.see("9 messages", "1 heartbeat hidden")
+        await screen.press("n")
+        await screen.matches_snapshot("view")
+        await screen.press("g")
+        await screen.see("line 6")
+
+
+@pytest.mark.parametrize(
+    ("terms", "count"),
+    [
+        ("35=8 Symbol=IBM", 2),
+        ("MsgType=NewOrderSingle,OrderCancelRequest Symbol!=MSFT", 2),
+        ("problems", 2),
+        ("order=A2", 4),
+        ("order=B1", 2),
+        ("session=BROKER in", 4),
+        ("from=9:30:02 to=20261201-09:30:03", 3),
+        ("Text~DEFINED", 1),
+        ("msft", 1),
+    ],
+)
+async def test_filters(terms, count):
+    async with screen_on(None, log=day_log()) as screen:
+        await screen.see("9 messages")
+        await screen.type(f"/{terms}")
+        await screen.press("enter")
+        await screen.see(f" {count} of 9")
+
+
+async def test_search_difference_summary_and_export():
+    async with screen_on(None, log=day_log()) as screen:
+        await screen.see("9 messages")
+        await screen.type("s35=D")
+        await screen.press("enter")
+        await screen.see("line 3")
+        await screen.press("m", "S")
+        await screen.see("line 6")
+        await screen.press("d")
+        await screen.see("IBM → MSFT", "+   448 PartyID")
+        await screen.press("escape")
+        await screen.command("export marked.log")
+        assert Path("marked.log").read_text().splitlines() == [piped(raw) for raw in DAY[2:6]]
+        await screen.press("exclamation_mark")
+        await screen.see("1 × error  NoPartyIDs, a group's count, is missing")
+        await screen.press("enter")
+        await screen.command("export support.md")
+        assert "|453=1|448=DESK|" in Path("support.md").read_text()
+
+
+async def test_a_logged_messages_repair_opens_in_the_composer_and_can_be_sent():
+    async with screen_on(None, log=day_log()) as screen:
+        await screen.see("9 messages")
+        await screen.press("n", "f")
+        await screen.see("453 NoPartyIDs")
+        await screen.press("enter")
+        await screen.see("PRACTICE fix", "New · 100 open")
+
+
+async def test_a_followed_log_is_explained_across_rotation():
+    async with screen_on(None, log=day_log(DAY[:4], follow=True)) as screen:
+        await screen.see("4 messages", "following")
+        with Path("day.log").open("ab") as file:
+            file.write(DAY[4] + b"\n" + DAY[5] + b"\n")
+        Path("day.log").rename("day.log.1")
+        Path("day.log").write_bytes(DAY[6] + b"\n")
+        await screen.see("7 messages", "BROKER rejected order B1")
+
+
+async def test_a_paste_opens_as_a_log_beside_the_session():
+    async with screen_on() as screen:
+        screen.app.post_message(events.Paste("\r".join(f"> {piped(raw).replace('|', '^A')}" for raw in DAY)))
+        await screen.see("LOG paste", "9 messages", "1 problem")
+        await screen.press("right_square_bracket")
+        await screen.see("PRACTICE cme-ilink2")
+
+
+async def test_the_checklist_runs_a_case_jumps_to_its_evidence_and_reports():
+    async with screen_on("t4") as screen:
+        await screen.press("5", "down", "down", "down", "enter")
+        await screen.see("✔ An old SendingTime", "1 passed")
+        await screen.command("report r.html")
+        await screen.press("g")
+        await screen.see("lines=1-", "SendingTime is too far off")
+    assert "1 of 22" in Path("r.html").read_text()
+
+
+async def test_escape_cancels_what_is_running():
+    async with screen_on() as screen:
+        await screen.type(":wait 1h")
+        await screen.press("enter")
+        await screen.see("esc cancels")
+        await screen.press("escape")
+        await screen.see("Cancelled")
+
+
+@pytest.mark.parametrize("size", [(80, 24), (140, 40)])
+async def test_a_lesson_moves_on_when_the_wire_says_so(size):
+    async with screen_on(None, size, first="learn rejects") as screen:
+        await screen.see("Break an order")
+        await screen.press("H")
+        await screen.see("Hint:")
+        await screen.command("order buy 100 IBM @ 151,25")
+        await screen.see("Reading a reject · Fix it", "That step is done")
+        await screen.matches_snapshot("lesson")
+        await screen.press("f")
+        await screen.see("A repair that needs you")
+        await screen.command("send limit-order -Side")
+        await screen.press("f")
+        await screen.see("needs your choice")
+        await screen.press("right", "enter")
+        await screen.see("Lesson complete")
+        await screen.press("greater_than_sign")
+        await screen.see("Repeating groups")
+
+
+async def test_a_drill_hides_why_until_the_field_is_named():
+    async with screen_on(None, first="drill fix 2") as screen:
+        await screen.see("Which field is at fault?")
+        await screen.rest()
+        assert "✖" not in screen.text and "Why" not in screen.text
+        await screen.type(f"a{screen.app.coach.drill.finding.tags[0]}")
+        await screen.press("enter")
+        await screen.see("Right:", "Why", "1 right")
