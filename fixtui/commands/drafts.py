@@ -45,6 +45,7 @@ class Drafter:
     ) -> None:
         self._profile, self._envelope, self._now = profile, envelope, now
         self.dictionary = profile.dictionary
+        self.promised: dict[str, Template] = {}  # stand-ins for those that a script will have saved by then
         self.carried = {tag for name, tag in profile.venue.settings.credentials.items() if credentials.get(name)}
 
     @cached_property
@@ -64,8 +65,8 @@ class Drafter:
         """By name, by file, or by message type: the venue's first for that type, or else one from the dictionary."""
         if path := saved_templates().get(name) or (Path(name) if name.endswith(".toml") else None):
             return read_template(path, self.dictionary, self.built_in)
-        if name in self.built_in:
-            return self.built_in[name]
+        if known := self.built_in.get(name) or self.promised.get(name):
+            return known
         msg_type = self.dictionary.msg_type_of(name) or latest().msg_type_of(name)
         if not msg_type and not re.fullmatch(r"[A-Z0-9*]{1,3}|U\w{1,6}", name):
             hint = did_you_mean(name, [*self.names(), *self.dictionary.message_names.values()])

@@ -3,6 +3,7 @@
 import sys
 import threading
 import time
+from itertools import pairwise
 from statistics import median, quantiles
 
 from fixtui.journal import journal_paths, read_journal
@@ -119,7 +120,7 @@ def flood(rate=10_000, seconds=60):
         taken = time.monotonic() - started
         journalled = sum(stored.msg_type == "8" for stored in read_journal(journal_paths()[0]))
         recent = [beat for beat in beats if beat > started + 1]
-        latest = max(after - before for before, after in zip(recent, recent[1:], strict=False))
+        latest = max(after - before for before, after in pairwise(recent))
     result = (
         f"{journalled:,} journalled in {taken:.1f} s; 2 s heartbeats at most {latest:.2f} s apart; "
         f"keys {p95(delays):.0f} ms at the 95th percentile"

@@ -72,7 +72,8 @@ def cme_texts(document):
         cell = re.sub(r"<ul[^>]*>|•|\"", "", row.partition("\t")[2]).strip()
         cell = re.sub(r"if LOGGED_OFF.*?then |if logged off.*?then: |FTI(?= Received)", "\n", cell)
         starts = (
-            r"BeginString \(8\) tag|BodyLength \(9\) tag|UNKNOWN|Invalid SenderCompID|This message comes|Business Reject"
+            r"BeginString \(8\) tag|BodyLength \(9\) tag|UNKNOWN|Invalid SenderCompID|This message comes"
+            r"|Business Reject"
             r"|tag SenderSubID|SendingTime \(52\)|Target\w+Id \(|In-session logon|In session logon|Error during"
             r"|Last 8"
             r"|For Globex|Position Limit Violation|Pre-Trade|Invalid FIX Field|tag CustOrder|Order Status Not|CltOrdId"

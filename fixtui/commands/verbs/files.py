@@ -14,6 +14,7 @@ from fixtui.diagnose.finding import Finding
 from fixtui.errors import Failure, InputError, did_you_mean
 from fixtui.logs.conversation import Conversation
 from fixtui.logs.narration import order_cells
+from fixtui.venues.home import named_file
 from fixtui.venues.templates import save_template
 from fixtui.wire import AUTO, Field, Message
 
@@ -96,6 +97,9 @@ def save(arguments: Arguments) -> Action:
         return lambda bench: _save_script(bench, path)
     name, base = arguments.take("The new template's name").text, arguments.take("The template to start from").text
     template, edits = live.drafter.template(base), parse_edits(arguments.words, live.dictionary)
+
+    named_file("templates", name)
+    live.drafter.promised[name] = template
 
     def run(bench: Workbench) -> str:
         draft = without_secrets(draft_from(bench.live, template, edits), bench.live.masker.tags)

@@ -9,7 +9,7 @@ from fixtui.tui.keymap import Keymap, spell
 from fixtui.tui.widgets.base import Paint
 from fixtui.tui.widgets.rows import hanging
 
-_SECTION_TITLES = {
+SECTION_TITLES = {
     "keys": "Keys",
     "orders": "In Orders",
     "rules": "In Rules",
@@ -25,10 +25,10 @@ _LANGUAGE = (
 )
 
 
-def _about(line: str, section: str) -> str:
+def about(line: str, section: str) -> str:
     word, _, rest = line.partition(" ")
     if word == "command" and rest:
-        return _about(rest, section)
+        return about(rest, section)
     if word == "tab":
         return f"Go to {rest.title()}."
     actions = COMPOSER_ACTIONS if section == "composer" else SCREEN_ACTIONS
@@ -37,7 +37,7 @@ def _about(line: str, section: str) -> str:
 
 def help_text(paint: Paint, keymap: Keymap) -> list[Text]:
     lines: list[Text] = []
-    for section, title in _SECTION_TITLES.items():
+    for section, title in SECTION_TITLES.items():
         commands = dict.fromkeys(keymap.sections[section].values())
         lines += [Text(), paint(("strong", title))] * bool(commands)
         for command in commands:
@@ -45,16 +45,16 @@ def help_text(paint: Paint, keymap: Keymap) -> list[Text]:
             label = paint(
                 ("key", f"{keys:<13} "), ("accent", f"{command.removeprefix('command ').strip() or 'command':<19} ")
             )
-            lines.append(hanging(label + paint(("prose", _about(command, section))), 34))
+            lines.append(hanging(label + paint(("prose", about(command, section))), 34))
     for group in ("Session", "Messages", "Problems", "Controls", "Scripts", "Files and lists"):
         lines += [Text(), paint(("strong", f"Commands: {group.lower()}"))]
         for known in (known for known in COMMANDS.values() if known.group == group):
             usage = paint(("accent", f"{known.usage:<33} "))
-            about = paint(("prose", known.help))
+            words = paint(("prose", known.help))
             lines += (
-                [hanging(usage + about, 34)]
+                [hanging(usage + words, 34)]
                 if len(known.usage) < 34
-                else [hanging(usage, 2), hanging(Text(" " * 34) + about, 34)]
+                else [hanging(usage, 2), hanging(Text(" " * 34) + words, 34)]
             )
     lines += [Text(), paint(("strong", "Edits"))]
     lines += [hanging(paint(("accent", f"{example:<14}"), ("plain", words)), 14) for example, words in _LANGUAGE]
@@ -79,14 +79,14 @@ def palette_options(keymap: Keymap, section: str, templates: dict[str, str]) -> 
         if name not in SCREEN_ACTIONS
     ]
     actions = {
-        name: about for name, about in SCREEN_ACTIONS.items() if name not in MOVES and name not in ("palette", "tab")
+        name: words for name, words in SCREEN_ACTIONS.items() if name not in MOVES and name not in ("palette", "tab")
     }
-    options += [Option(opening(name, name in _NEED_WORDS), name, about, key(name)) for name, about in actions.items()]
+    options += [Option(opening(name, name in _NEED_WORDS), name, words, key(name)) for name, words in actions.items()]
     options += [
         Option(f"tab {name}", f"tab {name}", f"Go to {name.title()}.", key(f"tab {name}"))
         for name in ("messages", "orders", "rules", "dictionary", "certify")
     ]
     options += [
-        Option(f"compose {name}", f"compose {name}", about, key(f"compose {name}")) for name, about in templates.items()
+        Option(f"compose {name}", f"compose {name}", words, key(f"compose {name}")) for name, words in templates.items()
     ]
     return sorted(options, key=lambda option: not option.key)
