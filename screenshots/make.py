@@ -35,7 +35,7 @@ def save(screen, name):
             for character in text:
                 pen.text((x, y), character, ink, fonts[bool(style and style.bold)])
                 x += CELL_WIDTH
-    image.quantize(128, dither=Image.Dither.NONE).save(FOLDER / f"{name}.png", optimize=True)
+    image.save(FOLDER / f"{name}.png", optimize=True)
 
 
 async def trade(screen):

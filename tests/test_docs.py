@@ -40,7 +40,9 @@ def is_current(path, text):
     return path.read_text("utf-8") == text
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if {"fix", "console"} & {b[0] for b in blocks(page)}], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if {"fix", "console"} & {b[0] for b in blocks(page)}], ids=lambda p: p.name
+)
 def test_a_pages_scripts_pass_and_its_output_is_real(page):
     write_files(page)
     for kind, venue, text in blocks(page):
@@ -59,7 +61,9 @@ def test_the_example_files_work(desk, home):
     assert load_profile("uat.toml").own_fields[50] == "DESK"
     assert load_keymap("keymap.toml").keys_for("logout") == ["ctrl+x l"]
     desk("fix").run("logon", "send iceberg.toml", "expect sent D MaxFloor=10 TimeInForce=1", "expect 8")
-    desk("cme-ilink2", settings=Path("limits.toml")).run("logon", "order buy 41 CLZ6 @ 7001 1=DESK9", "expect 3 58~'set by EF'")
+    desk("cme-ilink2", settings=Path("limits.toml")).run(
+        "logon", "order buy 41 CLZ6 @ 7001 1=DESK9", "expect 3 58~'set by EF'"
+    )
     with Workbench() as bench:
         (tutor := Tutor(*resolve_lesson("accounts.fix"), bench)).begin()
         language.run(tutor.step.notes("solution")[0], bench)
@@ -73,7 +77,9 @@ def test_the_added_venue_predicts_and_is_detected_in_logs(desk, home):
     assert language.foresee("send limit-order -7001", trader.bench).text == "Acme will reject this: DeskCode is missing"
     (home / "venues").mkdir(parents=True)
     Path("acme").rename(home / "venues" / "acme")
-    Path("a.log").write_bytes(client("D", 2, ORDER, target="ACME") + broker("3", 2, "45=2|58=E104 No desk on order.", sender="ACME"))
+    Path("a.log").write_bytes(
+        client("D", 2, ORDER, target="ACME") + broker("3", 2, "45=2|58=E104 No desk on order.", sender="ACME")
+    )
     assert fixtui_json("explain", "a.log")["findings"][0]["rule"] == "acme.desk"
 
 
@@ -91,9 +97,15 @@ def test_the_lists_of_commands_and_keys_are_generated_from_the_code():
     known, sections = language.COMMANDS.values(), load_keymap(None).sections
     groups = ("Session", "Messages", "Problems", "Controls", "Scripts", "Files and lists")
     parts = {
-        "commands": [table(g, ["Command", "Does"], [(f"`{c.usage}`", c.help) for c in known if c.group == g]) for g in groups],
+        "commands": [
+            table(g, ["Command", "Does"], [(f"`{c.usage}`", c.help) for c in known if c.group == g]) for g in groups
+        ],
         "keys": [
-            table(title, ["Key", "Runs", "Does"], [(f"`{spell(keys)}`", f"`{line.strip()}`", about(line, name)) for keys, line in sections[name].items()])
+            table(
+                title,
+                ["Key", "Runs", "Does"],
+                [(f"`{spell(keys)}`", f"`{line.strip()}`", about(line, name)) for keys, line in sections[name].items()],
+            )
             for name, title in SECTION_TITLES.items()
             if sections[name]
         ],

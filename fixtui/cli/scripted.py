@@ -56,6 +56,8 @@ def run(
     from fixtui.scripts.script import check_script, read_script
 
     parsed = read_script(script)
+    if not parsed.opening.lines and not parsed.parts:
+        click.echo(f"{script} has no commands.", err=True)
     if log and (not log.parent.is_dir() or log.is_dir() or log.resolve() == script.resolve()):
         raise InputError(f"{log}: the log cannot be written there.")
     confirm = (

@@ -116,7 +116,9 @@ class Analyst:
             refused = self._refusals.hear(record, message, previous_line)
         if refused:
             finding = self.book.about.get(refused.line)
-            self._waiting.refused(refused, about_framing=finding is not None and finding.tags[:1] in ((9,), (10,)))
+            self._waiting.refused(
+                refused, about_framing=finding is not None and finding.tags[:1] in ((8,), (9,), (10,))
+            )
             if refused.side.logon_open is not None and refused.side.logon_open.line == refused.line:
                 refused.side.logon_open = None
         if ends:

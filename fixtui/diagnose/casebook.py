@@ -13,6 +13,7 @@ from fixtui.venues.rules import Rule
 from fixtui.wire import Message, format_timestamp, parse_timestamp
 
 _NEARBY = 2000
+_MOST_LIVE_FINDINGS = 20_000  # a counterparty can cause them without end; the journal keeps the messages
 _NEVER_COPIED = frozenset({1, 11, 17, 34, 36, 37, 41, 45, 58, 112, 7, 16, 6, 14, 31, 32, 39, 150, 151, 117, 262, 554})
 
 
@@ -52,6 +53,8 @@ class Casebook:
             if earlier := self.about.get(finding.ref_line):
                 self.withdraw(earlier)
             self.about[finding.ref_line] = finding
+        if self.local and len(self._findings) >= _MOST_LIVE_FINDINGS:
+            self.withdraw(next(iter(self._findings)))
         self._findings[finding] = None
         self.by_line.setdefault(finding.line, []).append(finding)
         self.counts[finding.severity] += 1
@@ -62,6 +65,8 @@ class Casebook:
         if finding in self._findings:
             del self._findings[finding]
             self.by_line[finding.line].remove(finding)
+            if not self.by_line[finding.line]:
+                del self.by_line[finding.line]
             if finding.ref_line is not None:
                 del self.about[finding.ref_line]
             self.counts[finding.severity] -= 1
@@ -85,8 +90,15 @@ class Casebook:
             return side.venue.settings.peer
         return "fixtui" if self.local and not side.is_venue else shown(side.sender) or "The counterparty"
 
+    def _sender(self, record: Record, receiver: Side | None) -> Side:
+        """The session that a message was meant for, whatever its own CompIDs say."""
+        if receiver and receiver.target == "null":
+            earlier = (entry[2] for entry in islice(reversed(self.history.small), _NEARBY) if entry[0] < record.line)
+            return next((side for side in earlier if side.logon and side.target == receiver.sender), receiver.other)
+        return receiver.other if receiver else record.side
+
     def case(self, record: Record, message: Message, now: float | None = None, receiver: Side | None = None) -> Case:
-        side = receiver.other if receiver else record.side
+        side = self._sender(record, receiver)
         logon, is_logon = side.logon, message.msg_type == "A"
         agreed = {tag: logon[tag] for tag in (8, 49, 56)} if logon and (record.logged_on or not is_logon) else {}
         if receiver and not logon and side is not record.side and receiver.target != "null":
@@ -99,7 +111,7 @@ class Casebook:
             now=now,
             logged_on=logged_on,
             expected_seq=record.expected if receiver or not is_logon else None,
-            last_sent=receiver.expected - 2 if receiver and receiver.expected > 1 else None,
+            last_sent=receiver.expected - 1 if receiver and receiver.expected else None,
             agreed=agreed,
             signing=None if side.is_venue else side.venue.settings.signing,
         )
@@ -108,13 +120,19 @@ class Casebook:
     def scene(self, record: Record, now: float | None = None, receiver: Side | None = None) -> Scene:
         message = self.masker.message(record.message())
         case = self.case(record, message, now, receiver)
-        side = receiver.other if receiver else record.side
+        side = self._sender(record, receiver)
         time = now or parse_timestamp(message[52])
         fresh = {"id": f"FIX{record.seq or record.line}", "next_seq": str(record.expected or 1)}
         fresh |= {"now": format_timestamp(time, millis=case.dictionary.version >= "FIX.4.2")} if time else {}
         peer = self.name(side.other)
+        last_resort = {98: "0", 108: "30", 112: fresh["id"], **dict.fromkeys((52, 60), fresh.get("now"))}
         return Scene(
-            case, record.line, self.rules_for(side), peer, lambda tag: self._usual(tag, record, case, side), fresh
+            case,
+            record.line,
+            self.rules_for(side),
+            peer,
+            lambda tag: self._usual(tag, record, case, side) or last_resort.get(tag),
+            fresh,
         )
 
     def _usual(self, tag: int, record: Record, case: Case, side: Side) -> str | None:

@@ -185,7 +185,7 @@ def _claimed(witness: Witness, peer: str, message: Message | None) -> Rule:
         if witness.by_text or message is None or rule.covers(message.msg_type) or rule.told:
             return rule
     if reason := witness.reason:
-        cause = f'{reason.cause} It names {{named}}. {{field}} was "{{value}}".'
+        cause = f'{reason.cause}{" It names {field}." * bool(witness.named)} {{field}} was "{{value}}".'
         code = witness.said.rpartition(" · ")[2] if not witness.text else witness.text
         return Rule("fix.reason-code", Check("always"), cause, shorten(code, 48), reason.tags, advice=reason.advice)
     why = "gave a text that the table has no row for" if witness.text else "gave no reason"

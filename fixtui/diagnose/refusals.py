@@ -122,6 +122,9 @@ class Refusals:
         seq = message.number(45)
         found = history.by_seq(side, seq, message[372]) if seq is not None else None
         found = found or history.by_id(side, message)
+        if not found and any(rule.check.kind == "agreed" for rule in witness.rules):  # 49 and 56 may be swapped
+            own = islice(history.sent_by(side, _NEARBY), 5)
+            found = next((one for one in own if one.seq == seq and one.message().msg_type == message[372]), None)
         if found or seq or message.msg_type not in ("3", "j"):
             return found
         return self._suspect(side, witness) or self._unanswered(side, message[372])

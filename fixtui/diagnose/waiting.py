@@ -194,6 +194,7 @@ class Waiting:
             widespread = kind != "A" and damage.count >= 2 and damage.count >= max(0.4 * line, min(3, line))
             if waiting.passed or damage.proven or widespread:
                 self._excuse(waiting, proof=waiting.passed or (widespread and damage.count > 20))
+        spoke_since = side.other.last is not None and side.other.last[0] > record.line
         one_sided = not book.local and not side.other.last and side.last is not None and side.count > 1
         firm = [fault for fault in waiting.faults if fault.firm and not self.is_tolerated(kind, fault)]
         garbling = [fault for fault in firm if fault.garbles]
@@ -205,7 +206,7 @@ class Waiting:
             book.add(silence.faulty_and_unanswered(book, record, firm[0], waiting.sent_at, ended))
         elif waiting.faults:
             self._remark(waiting, taken=waiting.passed or (kind not in _ANSWERED_TYPES and not firm))
-        elif (book.local or (kind == "1" and (ended or side.other.last))) and not one_sided:
+        elif (book.local or (kind == "1" and (ended or spoke_since))) and not one_sided:
             finding = book.add(silence.no_answer(book, record, waiting.message, line if ended else record.line, ended))
             if waiting.key and not ended:
                 self._overdue[waiting.key] = finding

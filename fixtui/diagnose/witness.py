@@ -11,6 +11,7 @@ from fixtui.wire import Message, printable, shorten
 
 REFUSING_TYPES = frozenset("359jY")
 _TAG_IN_TEXT = re.compile(r"(?i)\((-?\d{1,6})\)|\b(?:field|tag)\W{0,3}(\d{1,6})\b|\b(\d{1,5})=")
+_EXPECTED = re.compile(r"(?i)expect\w*\W+(\d{1,15})")
 _ENCODINGS = {"SHIFT_JIS": "shift_jis", "EUC-JP": "euc_jp", "ISO-2022-JP": "iso2022_jp"}
 _VERSION_TAGS = (1130, 1406, 1131)
 
@@ -53,6 +54,11 @@ def read_witness(message: Message, venue: Venue, dictionary: Dictionary, ref_typ
     by_code = [rule for rule in by_code if rule in venue.rules] or by_code
     worded = sorted((rule for rule, _ in matches), key=lambda rule: (not rule.covers(ref_type), rule not in by_code))
     slots = dict(matches[0][1]) if matches else {}
+    if worded and worded[0].tags == (34,) and (expected := _EXPECTED.search(text)):
+        slots.setdefault("expected", expected[1])
+    if slots.get("tag", "").isdecimal():  # rows that share a text differ in the tag that it names
+        worded = [rule for rule in worded if not rule.tags or int(slots["tag"][:12]) in rule.tags]
+        by_code = [rule for rule in by_code if not rule.tags or int(slots["tag"][:12]) in rule.tags]
     named = _named_tags(message, text, venue, dictionary)
     if not venue.settings.session.ref_tag_is_tag and message[371]:
         slots["ref_id"] = printable(message[371])

@@ -113,7 +113,7 @@ def _sessions(path: Path) -> list[_Session]:
         elif "=" in line:
             name, _, value = (part.strip() for part in line.partition("="))
             if name.lower() != "password":  # a password may hold anything
-                value = re.sub(r"\s+#.*", "", value)
+                value = re.sub(r"\s+#.*", "", value).strip('"')
             current[name.lower()] = _Setting(name, value, number)
         else:
             raise InputError(f"{path}, line {number}: expected Name=value, [DEFAULT] or [SESSION].")

@@ -11,7 +11,7 @@ CheckKind = Literal[
     "opening-order", "body-length", "checksum", "stray-text", "data-length",
     # against the dictionary
     "known-type", "known-tag", "tag-in-message", "required", "no-empty", "formats", "enums", "no-repeats",
-    "section-order", "group-counted", "group-whole", "group-order", "group-count",
+    "section-order", "group-counted", "group-whole", "group-order", "group-field-order", "group-count",
     # against the session
     "agreed", "clock", "orig-time", "seq-low", "seq-first", "seq-reset", "password", "signature", "backup",
     "resend-order", "resend-size", "resend-sent",

@@ -252,3 +252,33 @@ def test_a_log_of_nothing_but_damage_can_be_explained_and_drawn(seed):
     conversation = read_log(log, venue=["fix", "cme-ilink2", "t4", None][seed % 4]).conversation
     assert all(str(describe_row(conversation, row)).isprintable() for row in conversation.rows)
     assert all(finding.cause and "{" not in finding.cause for finding in conversation.book.findings)
+
+
+@pytest.mark.parametrize(
+    ("sent", "answer", "tag", "repaired"),
+    [
+        (client("D", 2, ORDER, sender="BROKER", target="CLIENT"), ("3", "45=2|372=D|373=9"), 49, "|49=CLIENT|"),
+        (frame(f"35=D|34=2|49=CLIENT|56=BROKER|{ORDER}"), ("3", "45=2|371=52|373=1"), 52, f"|52={TIME}|"),
+        (client("D", 1, ORDER), ("5", "58=Sequence number too low. Expected 2, got 1"), 34, "|34=2|"),
+        (
+            client("D", 2, f"{ORDER}|453=1|448=A|452=1|447=D"),
+            ("3", "45=2|58=Out of order repeating group members, field=447|371=447|373=15"),
+            447,
+            "|448=A|447=D|452=1|",
+        ),
+    ],
+)
+def test_less_usual_faults_are_found_and_repaired(sent, answer, tag, repaired):
+    finding = the_finding([*logons(), sent, broker(answer[0], 2, answer[1])])
+    assert (finding.ref_line, finding.tags[0], finding.severity) == (3, tag, "error")
+    assert repaired in finding.corrected.text("|")
+
+
+def test_a_conditional_field_that_no_row_is_about_is_not_taken_for_another():
+    refusal = broker("j", 2, "45=2|58=Conditionally Required Field Missing (1)|372=D|380=5")
+    finding = the_finding([client("D", 2, ORDER), refusal])
+    assert (finding.tags, "Account (1)" in finding.cause, "OrderQty" in finding.cause) == ((1,), True, False)
+
+
+def test_a_log_that_ends_on_a_test_request_has_no_problem():
+    assert findings_in([*logons(), broker("1", 2, "112=T")]) == []

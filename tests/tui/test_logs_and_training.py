@@ -82,7 +82,7 @@ async def test_search_difference_summary_and_export():
         await screen.command("export marked.log")
         assert Path("marked.log").read_text().splitlines() == [piped(raw) for raw in DAY[2:6]]
         await screen.press("exclamation_mark")
-        await screen.see("1 × error  NoPartyIDs, a group's count, is missing")
+        await screen.see("1 × error  NoPartyIDs is missing from its group")
         await screen.press("enter")
         await screen.command("export support.md")
         assert "|453=1|448=DESK|" in Path("support.md").read_text()

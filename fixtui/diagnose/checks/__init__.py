@@ -33,6 +33,7 @@ CHECKS: dict[CheckKind, Callable[[Case, Rule], Iterable[Flaw]]] = {
     "group-counted": groups.counted,
     "group-whole": groups.whole,
     "group-order": groups.entry_order,
+    "group-field-order": groups.field_order,
     "group-count": groups.count,
     "agreed": session.agreed,
     "clock": session.clock,

@@ -55,6 +55,7 @@ def whole(case: Case, rule: Rule) -> Iterator[Flaw]:
             intruder = message.fields[between[0]].tag
             problem = f"stands inside the group {label(tag)} without being part of it, so the group ends there"
             firm = intruder in case.layout  # otherwise it may be a private member of the group
+            mended = mended if firm else message.without(intruder)
             yield Flaw((intruder, tag), between[0], {"problem": problem}, mended, firm=firm, symptoms=symptoms)
         else:
             problem = f"belongs in the group {label(tag)}, but stands apart from it"
@@ -77,6 +78,22 @@ def entry_order(case: Case, rule: Rule) -> Iterator[Flaw]:
             mended = case.message.spliced(entry[0].at, len(ordered), *opener, *ordered)
             yield Flaw((order[0], group.tag), entry[0].at, slots, mended, sure=not opener, symptoms=tuple(tags))
             break
+
+
+def field_order(case: Case, rule: Rule) -> Iterator[Flaw]:
+    fields, label = case.message.fields, case.dictionary.label
+    for group, _, _ in walk(case.nodes):
+        order = list(group.layout or ())
+        for entry in group.entries:
+            ordered = sorted(entry, key=lambda node: order.index(node.tag))
+            if entry[0].tag == order[0] and (
+                pairs := [(a, b) for a, b in zip(ordered, entry, strict=True) if a is not b]
+            ):
+                (late, early), moved = pairs[0], [field for node in ordered for field in fields[node.at : node.end]]
+                slots = {"group": label(group.tag), "first": label(early.tag)}
+                mended = case.message.spliced(entry[0].at, len(moved), *moved)
+                yield Flaw((late.tag, group.tag), late.at, slots, mended, symptoms=(early.tag,))
+                break
 
 
 def count(case: Case, rule: Rule) -> Iterator[Flaw]:
