@@ -11,6 +11,7 @@ from fixtui.diagnose.finding import Finding
 from fixtui.errors import Failure
 from fixtui.net.link import Link, dial
 from fixtui.net.loop import NetworkThread
+from fixtui.net.tls import tls_context
 from fixtui.session import Close, Sent, Session, State
 from fixtui.venues.profile import Profile
 from fixtui.wire import MAX_MESSAGE_BYTES, Framer, decode, printable
@@ -24,16 +25,11 @@ class Connection:
     def __init__(self, profile: Profile, session: Session, recorder: Recorder, thread: NetworkThread) -> None:
         self.profile, self.session, self.recorder, self.thread = profile, session, recorder, thread
         self.changed = threading.Event()
-        self.closings = 0
         self.on_dropped: Callable[[], None] = lambda: None  # a logged-on session was lost without a Logout
         self._link: Link | None = None
         self._framer = Framer()
         self._garbage_noted = 0.0
-        self._tls = None
-        if profile.settings.tls is not None:
-            from fixtui.net.tls import tls_context
-
-            self._tls = tls_context(profile)
+        self._tls = tls_context(profile)
         self._ticker = thread.start(self._tick())
 
     def do(self, work: Callable[[float], T]) -> T:
@@ -158,7 +154,6 @@ class Connection:
         if self._link:
             self._link.close(abruptly=abruptly)
             self._link = None
-            self.closings += 1
         self.session.disconnected()
 
     def _flush(self, now: float, state: State | None = None) -> None:

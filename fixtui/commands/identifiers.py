@@ -1,5 +1,6 @@
 """New ClOrdIDs and the like."""
 
+import uuid
 from collections import Counter
 
 _PREFIXES = {11: "ORD", 112: "PING", 117: "QT"}
@@ -21,8 +22,6 @@ class Identifiers:
 
     def peek(self, tag: int) -> str:
         if self._style == "uuid" and tag == 11:
-            import uuid
-
             return str(uuid.uuid4())
         prefix = _PREFIXES.get(tag, "ID")
         return f"{prefix}{self._run}{self._counts[prefix] + 1}"

@@ -11,7 +11,7 @@ from fixtui.errors import FixtuiError, InputError, did_you_mean
 
 __all__ = ["COMMANDS", "foresee", "parse", "redact", "run", "verbs"]
 
-_SECRET_NAMES = r"\w*(?:pas+w|pwd|secret|licen[cs]e)\w*|RawData|SecureData"
+_SECRET_NAMES = r"\w*(?:pas+w|pwd|secret|licen[cs]e)\w*|pw|RawData|SecureData"
 _FORESEEN = ("send", "order", "cancel", "replace", "status", "raw", "resend", "logon")
 _MOST_STEPS = 10_000
 

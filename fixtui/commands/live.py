@@ -7,6 +7,8 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
 
+from msgspec.structs import replace as replace_setting
+
 from fixtui.commands.connection import Connection
 from fixtui.commands.drafts import Drafter, header_fields
 from fixtui.commands.edits import Edit, apply_edits
@@ -21,6 +23,7 @@ from fixtui.errors import Failure, FixtuiError
 from fixtui.journal import Journal, journal_path
 from fixtui.net.loop import NetworkThread
 from fixtui.net.server import VenueServer
+from fixtui.practice.answers import screen_strictly
 from fixtui.session import Refusal, Session, SessionConfig, State
 from fixtui.venues.credentials import PUBLIC_CREDENTIALS
 from fixtui.venues.filling import fill_draft
@@ -93,8 +96,6 @@ class LiveSession:
     def _config(self, version: str) -> SessionConfig:
         settings, habits = self.profile.settings, self.venue.settings.session
         if settings.reset_on_disconnect:
-            from msgspec.structs import replace as replace_setting
-
             habits = replace_setting(habits, reset_on_connect=True)
         return SessionConfig(
             begin_string=version,
@@ -110,8 +111,6 @@ class LiveSession:
         )
 
     def _screen_strictly(self, message: Message) -> Refusal | None:
-        from fixtui.practice.answers import screen_strictly
-
         return screen_strictly(message, self.session, self.dictionary, self.venue.standard_rules, time.time())
 
     @property

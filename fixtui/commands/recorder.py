@@ -61,6 +61,8 @@ class Recorder:
                 lines[id(event.message)] = (message := next(masked)), (line := line + 1)
                 if message.msg_type in ("3", "5"):
                     self._refused(line)
+                elif message.msg_type == "A":
+                    self.blotter.logged_on()
             elif isinstance(event, Delivered):
                 self._delivered(*lines.get(id(event.message)) or self._held(event.message))
             elif isinstance(event, Notice):

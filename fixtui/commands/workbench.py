@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fixtui.commands.live import LiveSession
 from fixtui.diagnose.finding import Finding
+from fixtui.diagnose.summary import summarise
 from fixtui.dictionary import VERSIONS
 from fixtui.errors import Failure, FixtuiError, InputError
 from fixtui.net.loop import NetworkThread
@@ -115,8 +116,6 @@ class Workbench:
             types and types <= ADMIN_TYPES and "\x0135=" not in "".join(v for _, v in draft.fields)
         ):
             return
-        from fixtui.diagnose.summary import summarise
-
         message = live.preview(draft)[0]
         what = f"{live.dictionary.message_name(message.msg_type)} {summarise(message, live.dictionary)}"
         question = f"Send {f'{copies} times ' * (copies > 1)}{what} to {live.profile.peer}, in PRODUCTION?"

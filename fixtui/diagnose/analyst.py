@@ -64,10 +64,8 @@ class Analyst:
                 raw = next(raws, None)
                 self.count += raw is not None
             else:
-                allowed = {"jumps": self._gaps.unasked is not None, "damage": self._waiting.damage.proven}
-                self.count, raw = shapes.skim(raws, self.count, **allowed)
-                if raw and shapes.look_further(raw) and not shapes.skim(iter([raw]), self.count - 1, **allowed)[1]:
-                    continue
+                jumps, damage = self._gaps.unasked is not None, self._waiting.damage.proven
+                self.count, raw = shapes.skim(raws, self.count, jumps=jumps, damage=damage)
             if raw is None:
                 return
             self._diagnose(raw, self.count, outbound, now)

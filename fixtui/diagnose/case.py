@@ -11,6 +11,7 @@ from fixtui.venues.practice_settings import PracticeSettings
 from fixtui.venues.signing import Signing
 from fixtui.wire import Field, Message, printable, shorten
 
+_HUGE_FIELDS = 2000
 OrderState = Literal["open", "closed", "unknown"]
 
 
@@ -50,6 +51,11 @@ class Case:
     def layout(self) -> Layout:
         dictionary = self.dictionary
         return {**dictionary.header, **dictionary.body(self.message.msg_type), **dictionary.trailer}
+
+    @property
+    def is_huge(self) -> bool:
+        """Each flaw holds a mended copy of the message, so of a huge one, only the first flaws are sought."""
+        return len(self.message.fields) > _HUGE_FIELDS
 
     @property
     def known_type(self) -> bool:

@@ -44,7 +44,7 @@ def examine(case: Case, rules: Sequence[Rule]) -> Iterator[Fault]:
             if not rule.when.fields or _applies(rule, case):
                 for count, flaw in enumerate(CHECKS[rule.check.kind](case, rule), 1):
                     yield Fault(rule, flaw)
-                    if count == _FLAWS_A_ROW:
+                    if count == _FLAWS_A_ROW or case.is_huge:
                         break
 
 
@@ -55,7 +55,7 @@ def _applies(rule: Rule, case: Case) -> bool:
 def faults_of(rule: Rule, case: Case) -> Iterator[Fault]:
     """One row's faults, whatever the message's type and the session's state."""
     if _applies(rule, case):
-        for flaw in islice(CHECKS[rule.check.kind](case, rule), _FLAWS_A_ROW):
+        for flaw in islice(CHECKS[rule.check.kind](case, rule), 1 if case.is_huge else _FLAWS_A_ROW):
             yield Fault(rule, flaw)
 
 

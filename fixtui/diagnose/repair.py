@@ -1,5 +1,6 @@
 """The smallest correction of a message. It never makes up a price, a quantity or a side."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
@@ -15,6 +16,7 @@ TERMS = PRICE_QUANTITY_SIDE | {40, 48, 55, 59, 107, 126, 200, 201, 432}
 """What makes an order the order that it is. Only its sender can say what these should be."""
 
 _MOST_ROUNDS = 12
+_MOST_ALIGNED = 500
 Usual = Callable[[int], str | None]
 
 
@@ -28,10 +30,10 @@ class Repair:
 
 def repair(fault: Fault, case: Case, rules: Sequence[Rule], usual: Usual, slots: Mapping[str, str]) -> Repair:
     """Mends this fault, then any other that is sure to be refused and has a sure cure."""
-    before = {known.key for known in examine(case, rules)}
     draft, sure = _mend(fault, case, usual, slots)
-    if not sure:
-        return Repair(draft, fault.tag, complete=False)
+    if not sure or case.is_huge:
+        return Repair(draft, None if sure else fault.tag, complete=sure)
+    before = {known.key for known in examine(case, rules)}
     tried, also = {(fault.key, case.message)}, []
     # Time and sequence are renewed when a message is sent, so they are not faults of the repaired one.
     facts = replace(case.facts, now=None, expected_seq=None, new_week=False, logged_on=None, recent={}, busy=())
@@ -81,7 +83,10 @@ def difference(before: Message, after: Message) -> list[tuple[str, Field]]:
 
 def _changes(old: tuple[Field, ...], new: tuple[Field, ...]) -> list[tuple[str, Field]]:
     changes: list[tuple[str, Field]] = []
-    for operation, a, b, c, d in SequenceMatcher(None, old, new, autojunk=len(old) > 1000).get_opcodes():
+    if len(old) > _MOST_ALIGNED:  # too long to line up field by field
+        gone, come = Counter(old) - Counter(new), Counter(new) - Counter(old)
+        return [*(("-", field) for field in gone), *(("+", field) for field in come)][:_MOST_ALIGNED]
+    for operation, a, b, c, d in SequenceMatcher(None, old, new, autojunk=False).get_opcodes():
         if operation != "equal":
             changes += [*(("-", field) for field in old[a:b]), *(("+", field) for field in new[c:d])]
     return changes

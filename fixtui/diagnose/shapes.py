@@ -20,7 +20,7 @@ from fixtui.wire import Message, byte_sum
 _SIGHTINGS_BEFORE_COMPILING = 6
 _MOST_SHAPES = 4000
 _MOST_COMBINATIONS = 4000
-_RECENT = 4
+_FEW_SHAPES = 4
 _FEW_SENDERS = 4
 _LONGEST = 2048
 _ALWAYS_PINNED = frozenset({49, 56, 39, 150, 1128})
@@ -41,7 +41,8 @@ MsgSeqNum; how a message of each size must start; and further tests on groups. A
 
 class Shapes:
     def __init__(self, remember: Callable[[Entry], None]) -> None:
-        self.recent: dict[int, list[Shape]] = {}  # by number of fields
+        # By number of fields, which is quick to count. Where that leaves many, the list is empty and the tags decide.
+        self._by_size: dict[int, list[Shape]] = {}
         self.damaged = 0  # messages passed with a wrong 9 or 10
         self._remember = remember
         self._by_tags: dict[tuple[bytes, ...], dict[object, Shape]] = {}
@@ -54,10 +55,12 @@ class Shapes:
         `jumps` lets sequence numbers skip forward, and `damage` lets 9 and 10 be wrong. This loop is most
         of the time that a large log takes, which is why it is one piece.
         """
-        shapes_for, remember, right_sums = self.recent.get, self._remember, _SUMS_BY_CHECKSUM
+        by_size, by_tags = self._by_size.get, self._with_the_tags_of
+        remember, right_sums = self._remember, _SUMS_BY_CHECKSUM
         first = line + 1
         for line, raw in enumerate(raws, first):
-            for match, pinned, known, seq_group, openings, patterns in shapes_for(raw.count(1), ()):  # noqa: B007
+            candidates = by_size(raw.count(1)) or by_tags(raw)
+            for match, pinned, known, seq_group, openings, patterns in candidates:  # noqa: B007
                 if (found := match(raw)) and (side := known.get(found.group(*pinned))):
                     break
             else:
@@ -77,17 +80,12 @@ class Shapes:
             remember(entry)
         return line, None
 
-    def look_further(self, raw: bytes) -> bool:
-        """Brings the shapes with this message's tags to the front, for a log with more than a few."""
-        if len(raw) <= _LONGEST and (shapes := self._by_tags.get(tuple(_TAGS(raw)))):
-            recent = self.recent.setdefault(raw.count(1), [])
-            wanted = {shape[0] for shape in shapes.values()}
-            recent[:] = [*shapes.values(), *[shape for shape in recent if shape[0] not in wanted][: _RECENT - 1]]
-            return True
-        return False
+    def _with_the_tags_of(self, raw: bytes) -> Iterable[Shape]:
+        shapes = self._by_tags.get(tuple(_TAGS(raw))) if len(raw) <= _LONGEST else None
+        return shapes.values() if shapes else ()
 
     def forget(self) -> None:
-        self.recent.clear()
+        self._by_size.clear()
         self._by_tags.clear()
 
     def learn(self, message: Message, raw: bytes, side: Side, rules: Sequence[Rule], odd_tags: frozenset[int]) -> None:
@@ -110,7 +108,9 @@ class Shapes:
             shape = self._by_tags.setdefault(tags, {})[variant] = _compile(
                 message, dictionary, rules, odd_tags, literal
             )
-            self.look_further(raw)
+            rivals = self._by_size.get(len(message.fields))
+            crowded = rivals is not None and not 0 < len(rivals) < _FEW_SHAPES
+            self._by_size[len(message.fields)] = [] if crowded else [*(rivals or ()), shape]
         match, pinned, known = shape[:3]
         if (found := match(raw)) and len(known) < _MOST_COMBINATIONS:
             known[found.group(*pinned)] = side

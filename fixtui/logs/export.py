@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -87,8 +88,6 @@ def format_of(path: Path) -> str:
 
 def write_file(path: Path, chunks: Iterable[bytes]) -> None:
     """Private to the user, and never half written."""
-    import os
-
     scratch = path.with_name(f".{path.name}.{os.getpid()}")
     direct = path.exists() and not path.is_file()  # such as /dev/stdout
     try:

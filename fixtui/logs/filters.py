@@ -18,6 +18,7 @@ _SENDING_TIME = re.compile(rb"\x0152=(\d{8})-([\d:.]+)").search
 _CHAIN_IDS = re.compile(rb"\x01(11|37|41)=([^\x01]+)").findall
 _NO_ID = (b"NONE", b"0")
 _STEP = 2000
+_MOST_LINKS, _LOOK_BACK = 50, 50_000
 
 
 class Filter:
@@ -119,13 +120,13 @@ class _Chain:
         self._book = conversation.book
         self._ids, self._lines = {identity}, set[int]()
         # The id may be a late one, so the chain is first followed back to its start.
-        before = len(conversation) + 1
-        while line := conversation.spool.last_containing(b"=%s\x01" % identity, before, 50_000):
-            ids = dict(_CHAIN_IDS(conversation.spool.get(line)))
-            if identity in ids.values():
-                self._ids.update(value for value in ids.values() if value not in _NO_ID)
-                identity = ids[b"41"] if ids.get(b"41", b"0") not in _NO_ID else ids.get(b"11", identity)
-            before = line
+        spool, before = conversation.spool, len(conversation) + 1
+        for _ in range(_MOST_LINKS):
+            if not (line := spool.last_containing(b"\x0111=%s\x01" % identity, before, _LOOK_BACK)):
+                break
+            ids = {tag: value for tag, value in _CHAIN_IDS(spool.get(line)) if value not in _NO_ID}
+            self._ids.update(ids.values())
+            identity, before = ids.get(b"41", identity), line
 
     def __call__(self, line: int, raw: bytes) -> bool:
         if any(identity in raw for identity in self._ids):

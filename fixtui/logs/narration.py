@@ -12,7 +12,7 @@ from fixtui.diagnose.summary import short_name, summarise
 from fixtui.dictionary import Dictionary
 from fixtui.logs.conversation import Conversation
 from fixtui.orders import Order
-from fixtui.wire import Message, format_timestamp, printable, shorten
+from fixtui.wire import Field, Message, format_timestamp, printable, shorten
 
 Tone = Literal["plain", "quiet", "error", "warning", "note", "removed", "added"]
 _MOST_CHANGES = 8
@@ -89,10 +89,15 @@ def changes(finding: Finding) -> list[tuple[Tone, str]]:
     original, corrected = finding.original, finding.corrected
     found = difference(original, corrected) if original and corrected else []
     lines: list[tuple[Tone, str]] = [
-        ("added" if sign == "+" else "removed", f"{sign} {shorten(printable(str(field)), 70)}") for sign, field in found
+        ("added" if sign == "+" else "removed", f"{sign} {_spelt(field)}") for sign, field in found
     ]
     more = len(lines) - _MOST_CHANGES
     return [*lines[:_MOST_CHANGES], ("quiet", f"and {more} more")] if more > 0 else lines
+
+
+def _spelt(field: Field) -> str:
+    """Spaces at either end of a value may be the whole difference."""
+    return re.sub(r"(?<==) +| +$", lambda found: "␣" * len(found[0]), shorten(printable(str(field)), 70))
 
 
 def provenance(finding: Finding) -> str:

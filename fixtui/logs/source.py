@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import sys
 import zlib
 from collections.abc import Iterator
@@ -18,6 +19,11 @@ _EXPANSION_GRACE = 32 * 1024 * 1024
 _OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
 
 
+def _standard_input() -> BinaryIO:
+    """Unbuffered, so that a pipe's lines are read as they come."""
+    return os.fdopen(sys.stdin.fileno(), "rb", buffering=0, closefd=False)
+
+
 class Source:
     def __init__(self, name: str, data: bytes | None = None) -> None:
         """`-` is standard input; with `data`, the name is only a label."""
@@ -28,7 +34,7 @@ class Source:
         try:
             self.size = self.path.stat().st_size if self.path else len(data or b"")
             self._file: BinaryIO = (
-                self.path.open("rb") if self.path else io.BytesIO(data) if data is not None else sys.stdin.buffer
+                self.path.open("rb") if self.path else io.BytesIO(data) if data is not None else _standard_input()
             )
         except (OSError, ValueError) as error:
             raise InputError(f"{name}: cannot read this file: {getattr(error, 'strerror', error)}.") from None
@@ -122,8 +128,6 @@ class FollowedSource(Source):
     """A file that is still being written. It never ends, and goes on in the new file after a rotation."""
 
     def chunks(self) -> Iterator[bytes]:
-        import os
-
         while True:
             chunk = self._file.read(BLOCK_BYTES)
             self.done += len(chunk)

@@ -1,7 +1,9 @@
 """Messages by number, kept in a private temporary file so that memory stays small."""
 
+import tempfile
 import threading
 from array import array
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import IO
 
@@ -44,8 +46,6 @@ class Spool:
 
     def last_containing(self, needle: bytes, before: int, within: int) -> int | None:
         """The newest of the `within` messages before this one that holds these bytes."""
-        from bisect import bisect_right
-
         stop = self._ends[before - 1]
         start = max(self._ends[max(before - 1 - within, 0)], stop - _IN_MEMORY_BYTES)
         at = self._read(start, stop).rfind(needle)
@@ -60,8 +60,6 @@ class Spool:
             return stored + self._tail[max(start - self._written, 0) : max(stop - self._written, 0)]
 
     def _spill(self) -> None:
-        import tempfile
-
         try:
             self._file = self._file or tempfile.TemporaryFile()  # noqa: SIM115
             self._file.seek(self._written)

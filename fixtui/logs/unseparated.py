@@ -16,7 +16,8 @@ from fixtui.wire import SOH, byte_sum
 _MESSAGE = re.compile(r"8=(FIXT?\.\d\.\d)9=(\d{1,7}?)35=((?:(?!8=FIXT?\.\d\.\d9=).){1,8000}?)10=(\d{3})(?![\d=]|\.\d)")
 _MESSAGE_THEN_MORE = re.compile(r"(?<=10=\d{3})(?=8=FIX)")
 _BOUNDARY = re.compile(r"\d{0,5}=")
-_BEAM = 40
+_BEAM = 30
+_MOST_FIELDS = 300
 _CLOSE_CALL = 3
 
 
@@ -31,6 +32,8 @@ def recover(line: str, own: Dictionary | None = None) -> Iterator[tuple[str, boo
     """Each message with its SOHs, and whether another reading was nearly as good."""
     for found in _MESSAGE.finditer(_MESSAGE_THEN_MORE.sub(" ", line)):
         version, length, body, check = found.groups()
+        if body.count("=") > _MOST_FIELDS:
+            continue
         dictionary = own or (standard(version) if version in VERSIONS else latest())
         count = int(length) - len(body) - len("35=")
         # Each lost SOH added 1 to the CheckSum. If that does not bear the count out, the text was edited.

@@ -16,7 +16,8 @@ class Blotter:
         self._by_order_id: dict[str, Order] = {}
         self._requests: dict[int, tuple[Order, str]] = {}  # unanswered, by our sequence number
         self._replacements: dict[str, dict[int, str]] = {}
-        self._exec_ids: dict[int, None] = {}
+        self._exec_ids: dict[int, int] = {}  # each with the logon after which it came
+        self._logons = 0
 
     def latest(self, *, open_only: bool) -> Order | None:
         for order in reversed(self.orders):
@@ -51,6 +52,10 @@ class Blotter:
             del self._requests[next(iter(self._requests))]
         self.revision += 1
 
+    def logged_on(self) -> None:
+        """A venue that has restarted, or begun a new day, may use its ExecIDs again."""
+        self._logons += 1
+
     def never_arrived(self, seq: int | None) -> None:
         """The request with this number was refused by the session layer, or ignored."""
         order, kind = self._requests.pop(seq or 0, (None, ""))
@@ -76,17 +81,16 @@ class Blotter:
         self.revision += 1
         is_status = report[150] == "I" or report[20] == "3"
         if report[17] not in ("", "0") and not is_status:
-            if hash(report[17]) in self._exec_ids:
-                if "Y" in (report[43], report[97]):
-                    return []
-                cause = (
-                    f'ExecID (17) "{shorten(printable(report[17]))}" was on an earlier report, '
-                    "and this one is not marked as resent."
-                )
+            seen_in = self._exec_ids.get(hash(report[17]))
+            if seen_in is not None and "Y" in (report[43], report[97]):
+                return []
+            if seen_in == self._logons:
+                named = f'ExecID (17) "{shorten(printable(report[17]))}"'
+                cause = f"{named} was on an earlier report, and this one is not marked as resent."
                 return [Impossibility("orders.repeated-exec-id", "ExecID was used before", cause, (17,))]
-            self._exec_ids[hash(report[17])] = None
+            self._exec_ids[hash(report[17])] = self._logons
             if len(self._exec_ids) > _MOST_EXEC_IDS:
-                self._exec_ids = dict.fromkeys(list(self._exec_ids)[_MOST_EXEC_IDS // 2 :])
+                self._exec_ids = dict(list(self._exec_ids.items())[_MOST_EXEC_IDS // 2 :])
         order = self._order_for(report)
         if order is None:
             return []

@@ -1,12 +1,11 @@
-"""Wires the screen together: the layout, the way of a key, and the clock that keeps everything current."""
+"""Wires the screen together: the layout, what is open, and the clock that keeps everything current."""
 
-import gc
-import re
 import threading
-import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from pathlib import Path
 
 from textual import events
 from textual.app import App, ComposeResult
@@ -17,15 +16,15 @@ from fixtui.commands.live import LiveSession
 from fixtui.commands.openlog import OpenLog
 from fixtui.commands.repairing import NeedsChoice
 from fixtui.commands.workbench import Workbench
-from fixtui.diagnose.finding import SIGNS
 from fixtui.dictionary import Dictionary
 from fixtui.errors import FixtuiError, InputError, did_you_mean
-from fixtui.logs.source import Source
 from fixtui.tui import theme
 from fixtui.tui.coach import Coach
 from fixtui.tui.dialogs.dialog import Dialog, Question, Reading
 from fixtui.tui.dispatch import Dispatcher
-from fixtui.tui.keymap import Keymap, key_name, spell
+from fixtui.tui.keyboard import Keyboard
+from fixtui.tui.keymap import Keymap, key_name
+from fixtui.tui.pacing import Pacing
 from fixtui.tui.tabs.messages import MessagesTab
 from fixtui.tui.tabs.tab import Tab
 from fixtui.tui.widgets.bars import KeyHints, StatusLine, TabBar
@@ -34,15 +33,10 @@ from fixtui.tui.widgets.command_bar import CommandBar, Suggestions
 from fixtui.tui.widgets.rows import Rows
 from fixtui.tui.worker import Outcome, Worker
 from fixtui.venues.venue import Venue, load_venue
-from fixtui.venues.wording import can_fill, fill
 from fixtui.wire import shorten
 
 TABS = ("messages", "orders", "rules", "dictionary", "certify")
 _TICK_SECONDS = 1 / 30
-_PAUSE_SECONDS = 0.25
-_POURING = 30  # messages in one tick
-_MOST_GARBAGE = 400_000  # Python looks for cycles in a pause between keys; this is in case there is none
-_LOOKS_LIKE_A_LOG = re.compile(r"8=FIX|\b3[45] ?= ?\w[\s\S]{0,400}\b(49|52|56) ?=")
 
 
 class FixtuiApp(App[None], inherit_bindings=False):
@@ -62,10 +56,10 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self.logs: list[OpenLog] = [log] if log else []
         self.source: LiveSession | OpenLog | None = log or bench.current
         self.farewell = ""  # an error to print once the screen has closed
-        self._first, self._session, self._pending_keys = first, bench.current, tuple[str, ...]()
+        self._first, self._session = first, bench.current
+        self._keyboard, self._pacing = Keyboard(self), Pacing()
         self._question: Callable[[], Question] | None = None
-        self._last_key, self._key_time = "", 0.0
-        self._drawn_at = (0.0, 0)
+        self._last_key = ""
         self._answered = threading.Event()
         for name in ("dark", "light"):
             self.register_theme(theme.textual_theme(name))
@@ -91,13 +85,18 @@ class FixtuiApp(App[None], inherit_bindings=False):
 
     async def _after_first_paint(self) -> None:
         self.redraw()
-        gc.freeze()
-        gc.set_threshold(_MOST_GARBAGE)
-        gc.enable()
+        self._pacing.start()
         for log in self.logs:
             log.read_in_background()
         if self._first:
             await self.perform(self._first)
+
+    def _fatal_error(self) -> None:
+        """In place of Textual's traceback, which prints local variables, and so could print a secret."""
+        error = self._exception
+        frames = traceback.extract_tb(error.__traceback__)[-4:] if error else []
+        places = ", ".join(f"{Path(frame.filename).name}:{frame.lineno}" for frame in frames)
+        self.panic(f"A fault in fixtui itself: {type(error).__name__} at {places}. Please report it.")
 
     def on_unmount(self) -> None:
         self._answered.set()
@@ -121,66 +120,15 @@ class FixtuiApp(App[None], inherit_bindings=False):
         if isinstance(event, events.Key) and not event.is_forwarded:
             await self.press(key_name(event))
         elif isinstance(event, events.Paste) and not event.is_forwarded:
-            await self._paste(event.text)
+            await self._keyboard.paste(event.text)
+            self.redraw()
         else:
             await super().on_event(event)
 
     async def press(self, key: str) -> None:
-        self._key_time = time.monotonic()
-        is_typing = isinstance(self.screen, Dialog) or self.bar.mode
-        if is_typing and len(key) > 1 and self.keymap.bindings("keys").get((key,)) == "quit":
-            self.exit()
-        elif isinstance(self.screen, Dialog):
-            with self._errors_shown(""):
-                await self.screen.press(key)
-        elif self.bar.mode:
-            await self._type(key)
-        else:
-            await self._look_up(key)
-        self.redraw()
-
-    async def _type(self, key: str) -> None:
-        mode = self.bar.mode
-        if (text := self.bar.press(key)) is None:
-            return
-        self.bar.close()
-        if mode == "filter":
-            with self._errors_shown("filter"):
-                self.tab.set_filter(text)
-                self.bar.tell()
-        elif text.strip():
-            await self.perform(text if mode == "command" else f"search {text}")
-
-    async def _look_up(self, key: str) -> None:
-        keys, bindings = (*self._pending_keys, key), self.keymap.bindings(self.tab.section)
-        self._pending_keys = keys if any(bound[: len(keys)] == keys != bound for bound in bindings) else ()
-        if self._pending_keys:
-            self.bar.tell(("key", f"{spell(keys)} …"))
-        elif (line := bindings.get(keys)) and re.search(r"\{(order|rule)\}", line):
-            if can_fill(line, self.tab.slots):
-                await self.perform(fill(line, self.tab.slots), spell(keys))
-        elif line:
-            await self.perform(line, spell(keys))
-        elif key == "ctrl+c":
-            self.bar.tell(("prose", f"`{self.keymap.key_for('quit')}` quits."))
-
-    async def _paste(self, text: str) -> None:
-        line = " ".join(text.strip().splitlines())
-        if isinstance(self.screen, Dialog):
-            self.screen.paste(line)
-        elif _LOOKS_LIKE_A_LOG.search(text[:100_000]) and not (self.bar.mode and self.bar.editor.text):
-            self.bar.close()
-            self.show_log(OpenLog([Source("paste", text.encode("utf-8", "replace"))]))
-            await self.show_tab("messages")
-            self.tell(
-                "paste",
-                f"Opened as a log. {self.keymap.key_for('next-problem')} goes to a problem; "
-                f"{self.keymap.key_for('switch')} goes back.",
-            )
-        elif self.bar.mode:
-            self.bar.paste(line)
-        else:
-            self.bar.open("command", line)
+        self._pacing.key_pressed()
+        with self._errors_shown(""):
+            await self._keyboard.press(key)
         self.redraw()
 
     async def perform(self, line: str, key: str = "") -> None:
@@ -230,19 +178,9 @@ class FixtuiApp(App[None], inherit_bindings=False):
             if log.error:
                 self._drop_log(log)
         self.bar.catch_up()
-        if not self._is_swamped():
+        if self._pacing.should_draw(len(self.source.conversation) if self.source else 0):
             self.redraw()
-        if time.monotonic() - self._key_time > _PAUSE_SECONDS and gc.get_count()[0] > _MOST_GARBAGE // 40:
-            gc.collect(0)
-
-    def _is_swamped(self) -> bool:
-        """While messages pour in, nobody can read them, and the time is better spent on taking them."""
-        now, count = time.monotonic(), len(self.source.conversation) if self.source else 0
-        then, earlier = self._drawn_at
-        if 0 < earlier < count - _POURING and now - then < _PAUSE_SECONDS:
-            return True
-        self._drawn_at = (now, count)
-        return False
+        self._pacing.tidy_up()
 
     async def _report(self, outcome: Outcome) -> None:
         label, result, error = outcome
@@ -288,25 +226,8 @@ class FixtuiApp(App[None], inherit_bindings=False):
         if not self.bar.mode:
             switch = [("switch", "switch")] * (len(self._sources) > 1)
             self._hints.update([*self.tab.hints[:3], *switch, *self.tab.hints[3:], ("help", "help")], self.tab.section)
-        elif verdict := self.bar.verdict:
-            self._hints.show(
-                self.paint((verdict.severity or "added", f" {SIGNS.get(verdict.severity or '', '✔')} {verdict.text}"))
-            )
-        elif self.bar.mode == "command":
-            known = language.COMMANDS.get(self.bar.editor.text.partition(" ")[0])
-            self._hints.show(
-                self.paint(
-                    (
-                        "prose",
-                        f" {known.usage}" if known else " `tab` completes  `↑` recalls  `enter` runs  `esc` closes",
-                    )
-                )
-            )
         else:
-            terms = "`35=8 Side=Buy`  `Text~late`  `problems`  `order=ID`  `session=ID`  `from=9:30`  or a word"
-            self._hints.show(
-                self.paint(("prose", f" {terms if self.tab is self.messages else 'Words or a tag, then `enter`'}"))
-            )
+            self._hints.show(self.paint(self.bar.advice(in_messages=self.tab is self.messages)))
 
     @property
     def _sources(self) -> list[LiveSession | OpenLog]:

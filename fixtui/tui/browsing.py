@@ -11,6 +11,7 @@ from fixtui.commands.verbs.files import export_to, parse_target
 from fixtui.commands.words import split
 from fixtui.errors import Failure
 from fixtui.logs.conversation import Conversation, Entry
+from fixtui.logs.export import piped
 from fixtui.logs.filters import Filter
 from fixtui.logs.narration import causes, narrate
 from fixtui.tui.dialogs.dialog import Option, Picker, Reading
@@ -148,8 +149,6 @@ class Browsing:
             await self._app.push_screen(Reading("Why" if finding else "Message", paragraphs))
 
     def copy(self, what: str) -> str:
-        from fixtui.logs.export import piped
-
         finding = self._tab.finding
         if what == "why" or (not what and self._tab.pane is self._tab.why):
             text, name = "\n".join(words for _, words in narrate(finding)) if finding else "", "explanation"

@@ -3,12 +3,14 @@
 import inspect
 from collections.abc import Callable
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fixtui.commands import language
 from fixtui.commands.openlog import OpenLog
 from fixtui.commands.words import split
 from fixtui.errors import Failure, InputError, did_you_mean
+from fixtui.journal import journal_paths
 from fixtui.tui.actions import MOVES, SCREEN_ACTIONS
 from fixtui.tui.browsing import Browsing
 from fixtui.tui.composing import Composing
@@ -146,8 +148,6 @@ class Dispatcher:
         return ""
 
     def _view(self, rest: str) -> None:
-        from pathlib import Path
-
         if not (names := [str(Path(word.text).expanduser()) for word in split(rest) if word.text != "-"]):
             raise InputError("Name the file: view session.log")
         self._app.show_log(OpenLog.of_files(names))
@@ -166,7 +166,6 @@ class Dispatcher:
         await app.push_screen(Picker("Palette", options, app.perform))
 
     async def _profiles(self, rest: str) -> None:
-        from fixtui.journal import journal_paths
         from fixtui.tui.dialogs.profile_form import ProfileForm
 
         if rest == "new":

@@ -5,6 +5,8 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, Literal
 
+from msgspec import to_builtins
+
 from fixtui.dictionary import Dictionary, standard
 from fixtui.errors import InputError, did_you_mean
 from fixtui.venues.home import config_folder
@@ -126,8 +128,6 @@ class Venue:
 
     @cached_property
     def table(self) -> Table:
-        from msgspec import to_builtins
-
         base = self.parent.table if self.parent else Table()
         if not (self.folder / "rules.toml").exists():
             return base

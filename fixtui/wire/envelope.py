@@ -50,7 +50,7 @@ def seal(message: Message, *, always: bool = False) -> Message:
     """Fills in 9 and 10 where they are AUTO, or with `always`, wherever they are present."""
     for tag, work_out in ((9, _length_text), (10, checksum)):
         places = [at for at, field in enumerate(message.fields) if field.tag == tag and (always or field.value == AUTO)]
-        for at in places:
+        for at in places[:1] if always and tag == 9 else places[-1:] if always else places:
             message = message.spliced(at, 1, Field(tag, work_out(message)))
     return message
 

@@ -334,3 +334,13 @@ def test_any_draft_has_a_command_that_sends_exactly_it(idle, additions):
         draft = draft.replaced(tag, value) if at % 2 else draft.spliced(at, 0, Field(tag, value))
     line = command_for(draft, "limit-order", base, idle.live.dictionary)
     assert language.parse(line, idle.bench).draft(idle.bench) == draft
+
+
+def test_a_failed_expect_prefers_a_reject_to_the_logout_after_it(desk, peer):
+    trader = desk(peer.profile())
+    trader.log_on_to(peer)
+    trader.run("send limit-order")
+    peer.say("3", "45=2|371=55|373=1")
+    peer.say("5", "")
+    with pytest.raises(Failure, match="Nearest: Reject"):
+        trader.run("expect 8 within 500ms")

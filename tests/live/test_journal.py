@@ -35,7 +35,11 @@ def test_numbers_and_orders_come_back_and_old_orders_are_gap_filled(desk, peer):
     peer.say("2", "7=1|16=0")
     assert [(message := peer.wire.read())[35], message[36]] == ["4", "4"]
     second.run("cancel")
-    assert [(cancel := peer.wire.read())[41], cancel[37]] == ["A1", "O1"]
+    cancel = peer.wire.read()
+    assert [cancel[41], cancel[37]] == ["A1", "O1"]
+    peer.say("8", f"37=O1|11={cancel[11]}|41=A1|17=E1|150=4|39=4|55=IBM|54=1|38=100|14=40|151=0|6=9.5")
+    second.run("expect 8 39=4")  # a restarted venue's ExecID E1 is a new one
+    assert (second.errors, second.live.blotter.orders[0].is_open) == ([], False)
 
 
 def test_two_processes_cannot_share_a_session(desk, peer):

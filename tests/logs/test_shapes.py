@@ -196,3 +196,9 @@ def test_any_bytes_give_a_result_or_a_clear_error(content):
         assert "log1" in str(error)
     else:
         assert all(json.dumps(finding.as_json()) for finding in log.conversation.book.findings)
+
+
+def test_a_message_of_a_hundred_thousand_fields_is_explained_and_repaired():
+    entries = "|".join(f"448=P{number}|447=D" for number in range(50_000))
+    finding = the_finding([client("D", 2, f"{ORDER}|453=7|{entries}"), broker("3", 2, "45=2|371=453|373=16")])
+    assert (finding.tags, finding.fix) == ((453,), "Send 453=50000.")

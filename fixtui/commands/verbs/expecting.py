@@ -123,9 +123,12 @@ def _received_since(live: LiveSession, since: int, wanted: Expectation) -> list[
 
 
 def _nearest(live: LiveSession, wanted: Expectation, since: int) -> str:
-    def distance(line: int) -> tuple[bool, int, int]:
+    def distance(line: int) -> tuple[bool, bool, int, int]:
         message = live.conversation.entry(line).message
-        return message.msg_type not in wanted.pattern.types, len(wanted.pattern.differences(message)), -line
+        other_type = message.msg_type not in wanted.pattern.types
+        # Among other types, a Reject says more than the Logout after it.
+        uninformative = other_type and live.conversation.finding_at(line) is None
+        return other_type, uninformative, len(wanted.pattern.differences(message)), -line
 
     lines = _received_since(live, since, wanted)
     return _differing(live, wanted.pattern, min(lines, key=distance)) if lines else " Nothing came."

@@ -13,7 +13,10 @@ from fixtui.commands.workbench import Workbench
 from fixtui.diagnose.finding import Finding
 from fixtui.errors import Failure, InputError, did_you_mean
 from fixtui.logs.conversation import Conversation
+from fixtui.logs.export import Aliases, exported, format_of, write_file
 from fixtui.logs.narration import order_cells
+from fixtui.logs.writeup import write_up
+from fixtui.venues.detection import detectable_venues
 from fixtui.venues.home import named_file
 from fixtui.venues.templates import save_template
 from fixtui.wire import AUTO, Field, Message
@@ -30,10 +33,6 @@ def export_to(
     anonymous: bool,
     cancelled: threading.Event | None = None,
 ) -> str:
-    from fixtui.logs.export import Aliases, exported, format_of, write_file
-    from fixtui.logs.writeup import write_up
-    from fixtui.venues.detection import detectable_venues
-
     kind = format_of(path)
     if str(path.resolve()) in (str(Path(name).resolve()) for name in conversation.files):
         raise InputError(f"{path} is the log that is being read. Choose another name.")
@@ -109,8 +108,6 @@ def save(arguments: Arguments) -> Action:
 
 
 def _save_script(bench: Workbench, path: Path) -> str:
-    from fixtui.logs.export import write_file
-
     bench.live.conclude()
     if not (lines := script_from_steps([step for step in bench.steps if step.live is bench.live])):
         raise Failure("Nothing has been sent yet, so there is nothing to save.")

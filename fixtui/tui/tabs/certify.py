@@ -1,46 +1,34 @@
 """The Certify tab: a suite as a checklist."""
 
 import time
-from collections.abc import Sequence
 from pathlib import Path
 
 from rich.text import Text
-from textual.app import ComposeResult
-from textual.containers import Vertical
 
+from fixtui.commands.language import redact
 from fixtui.errors import InputError
 from fixtui.scripts.reports import SIGNS, Report, session_facts, write_report
 from fixtui.scripts.runner import CaseResult, run_suite
 from fixtui.scripts.script import Part, Script, find_scripts, named_script
-from fixtui.tui.tabs.tab import Hints, Tab
-from fixtui.tui.widgets.rows import Listing, Prose, Rows
+from fixtui.tui.tabs.tab import Hints, ListAndDetail
 
 _TONES = {"passed": "added", "failed": "error", "skipped": "quiet"}
 
 
-class CertifyTab(Tab):
+class CertifyTab(ListAndDetail):
     section = "certify"
+    nothing_found = "No case matches."
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(lambda: len(self._cases))
         self.script: Script | None = None
         self.results: dict[str, CaseResult] = {}
         self._cases: list[Part] = []
         self._under_way = ""
         self._facts: dict[str, str] = {}
-        self._list = Listing(lambda: len(self._cases), self._draw, id="main", classes="pane")
-        self._detail = Prose(classes="pane words")
+        self._list.on_choose = lambda: self.fixtui.perform("run-case")
         self._shown: object = None
         self._session: object = None
-
-    def compose(self) -> ComposeResult:
-        self._list.on_choose = lambda: self.fixtui.perform("run-case")
-        yield self._list
-        yield Vertical(self._detail, id="side")
-
-    @property
-    def panes(self) -> Sequence[Rows]:
-        return (self._list, self._detail)
 
     @property
     def hints(self) -> Hints:
@@ -135,12 +123,14 @@ class CertifyTab(Tab):
             if result
             else []
         )
-        lines = [*self.script.setup.lines, *case.lines] if case else []
+        lines = (
+            [redact(line.text, self.fixtui.bench) for line in (*self.script.setup.lines, *case.lines)] if case else []
+        )
         self._detail.show(
             [
                 *([paint(("strong", case.name))] if case else []),
                 *verdict,
-                *(paint(("accent" if line.word == "expect" else "quiet", line.text)) for line in lines),
+                *(paint(("accent" if text.startswith("expect") else "quiet", text)) for text in lines),
             ]
         )
         self._detail.entitle("Case")

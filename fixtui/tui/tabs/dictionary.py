@@ -1,44 +1,29 @@
 """The Dictionary tab: any tag, enum or message."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from rich.text import Text
-from textual.app import ComposeResult
-from textual.containers import Vertical
 
 from fixtui.dictionary import Dictionary, Layout, help_line, latest, message_help
 from fixtui.dictionary.formats import FORMATS
 from fixtui.dictionary.model import squash
-from fixtui.tui.tabs.tab import Hints, Tab
-from fixtui.tui.widgets.rows import Listing, Prose, Rows, hanging
+from fixtui.tui.tabs.tab import Hints, ListAndDetail
+from fixtui.tui.widgets.rows import hanging
 
 _MOST_MEMBERS = 600
 Item = tuple[int | str, Dictionary]
 """A tag or a MsgType, and the dictionary that has it."""
 
 
-class DictionaryTab(Tab):
+class DictionaryTab(ListAndDetail):
     section = "dictionary"
+    nothing_found = "No tag, enum or message has that name or number."
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(lambda: len(self._items))
         self._items: list[Item] = []
-        self._list = Listing(lambda: len(self._items), self._draw, id="main", classes="pane")
-        self._detail = Prose(classes="pane words")
         self._listed: object = None
         self._described: object = None
-
-    def compose(self) -> ComposeResult:
-        self._list.empty = lambda: [
-            Text(),
-            self.fixtui.paint(("prose", "No tag, enum or message has that name or number.")),
-        ]
-        yield self._list
-        yield Vertical(self._detail, id="side")
-
-    @property
-    def panes(self) -> Sequence[Rows]:
-        return (self._list, self._detail)
 
     @property
     def hints(self) -> Hints:

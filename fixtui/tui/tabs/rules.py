@@ -1,38 +1,21 @@
 """The Rules tab: the venue's validation table."""
 
-from collections.abc import Sequence
-
 from rich.text import Text
-from textual.app import ComposeResult
-from textual.containers import Vertical
 
 from fixtui.diagnose import reference
-from fixtui.tui.tabs.tab import Hints, Tab
-from fixtui.tui.widgets.rows import Listing, Prose, Rows, hanging
+from fixtui.tui.tabs.tab import Hints, ListAndDetail
+from fixtui.tui.widgets.rows import hanging
 from fixtui.venues.rules import Rule
 
 
-class RulesTab(Tab):
+class RulesTab(ListAndDetail):
     section = "rules"
+    nothing_found = "No row mentions that. Try a tag, a word, or a reject's text."
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(lambda: len(self._rules))
         self._rules: list[Rule] = []
-        self._list = Listing(lambda: len(self._rules), self._draw, id="main", classes="pane")
-        self._detail = Prose(classes="pane words")
         self._shown: object = None
-
-    def compose(self) -> ComposeResult:
-        self._list.empty = lambda: [
-            Text(),
-            self.fixtui.paint(("prose", "No row mentions that. Try a tag, a word, or a reject's text.")),
-        ]
-        yield self._list
-        yield Vertical(self._detail, id="side")
-
-    @property
-    def panes(self) -> Sequence[Rows]:
-        return (self._list, self._detail)
 
     @property
     def hints(self) -> Hints:

@@ -1,9 +1,13 @@
 """What the app needs of a tab."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+
+from rich.text import Text
+from textual.app import ComposeResult
+from textual.containers import Vertical
 
 from fixtui.tui.widgets.base import Drawn
-from fixtui.tui.widgets.rows import Rows
+from fixtui.tui.widgets.rows import Listing, Prose, Rows
 
 WIDE_COLUMNS = 110
 Hints = Sequence[tuple[str, str]]
@@ -57,3 +61,26 @@ class Tab(Drawn):
 
     def render(self) -> str:
         return ""
+
+
+class ListAndDetail(Tab):
+    """A list, with its selected item spelt out beside or below it."""
+
+    nothing_found = ""
+
+    def __init__(self, count: Callable[[], int]) -> None:
+        super().__init__()
+        self._list = Listing(count, self._draw, id="main", classes="pane")
+        self._list.empty = lambda: [Text(), self.fixtui.paint(("prose", self.nothing_found))]
+        self._detail = Prose(classes="pane words")
+
+    def compose(self) -> ComposeResult:
+        yield self._list
+        yield Vertical(self._detail, id="side")
+
+    @property
+    def panes(self) -> Sequence[Rows]:
+        return (self._list, self._detail)
+
+    def _draw(self, index: int, width: int) -> Text:
+        raise NotImplementedError

@@ -7,6 +7,7 @@ from rich.text import Text
 from fixtui.commands import language
 from fixtui.commands.completion import Choice, complete
 from fixtui.commands.history import History
+from fixtui.diagnose.finding import SIGNS
 from fixtui.diagnose.predict import Verdict
 from fixtui.tui.actions import SCREEN_ACTIONS
 from fixtui.tui.widgets.base import Piece
@@ -14,6 +15,7 @@ from fixtui.tui.widgets.line_editor import LineEditor
 from fixtui.tui.widgets.rows import Prose, Rows
 
 _PROMPTS = {"command": ":", "filter": "filter:", "search": "search:"}
+_FILTER_TERMS = " `35=8 Side=Buy`  `Text~late`  `problems`  `order=ID`  `session=ID`  `from=9:30`  or a word"
 _MOST_SUGGESTIONS = 6
 _MOST_RESULT_LINES = 4
 
@@ -136,6 +138,15 @@ class CommandBar(Prose):
         self._recall_at = max(0, min(self._recall_at + step, len(self._recalled) - 1))
         self.editor.set(self._recalled[self._recall_at])
         self._changed()
+
+    def advice(self, *, in_messages: bool) -> Piece:
+        """For the line below, while something is being typed."""
+        if verdict := self.verdict:
+            return verdict.severity or "added", f" {SIGNS.get(verdict.severity or '', '✔')} {verdict.text}"
+        if self.mode != "command":
+            return "prose", _FILTER_TERMS if in_messages else " Words or a tag, then `enter`"
+        known = language.COMMANDS.get(self.editor.text.partition(" ")[0])
+        return "prose", f" {known.usage}" if known else " `tab` completes  `↑` recalls  `enter` runs  `esc` closes"
 
     def redraw(self) -> None:
         app, width = self.fixtui, max(self.size.width - 1, 20)

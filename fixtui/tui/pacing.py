@@ -1,0 +1,35 @@
+"""Keeps slow work out of the way of keys and of incoming messages."""
+
+import gc
+import time
+
+_PAUSE_SECONDS = 0.25
+_POURING = 30  # messages in one tick
+_SOME_GARBAGE, _MOST_GARBAGE = 10_000, 400_000
+
+
+class Pacing:
+    def __init__(self) -> None:
+        self._key_time = self._drawn_at = 0.0
+        self._drawn_count = 0
+
+    def start(self) -> None:
+        """Python looks for cycles in the pauses between keys. The threshold is in case there are none."""
+        gc.freeze()
+        gc.set_threshold(_MOST_GARBAGE)
+        gc.enable()
+
+    def key_pressed(self) -> None:
+        self._key_time = time.monotonic()
+
+    def tidy_up(self) -> None:
+        if time.monotonic() - self._key_time > _PAUSE_SECONDS and gc.get_count()[0] > _SOME_GARBAGE:
+            gc.collect(0)
+
+    def should_draw(self, messages: int) -> bool:
+        """While messages pour in, nobody can read them, and the time is better spent on taking them."""
+        now = time.monotonic()
+        if 0 < self._drawn_count < messages - _POURING and now - self._drawn_at < _PAUSE_SECONDS:
+            return False
+        self._drawn_at, self._drawn_count = now, messages
+        return True
