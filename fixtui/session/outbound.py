@@ -23,6 +23,8 @@ class Outbound:
         self._unseen.clear()
 
     def move_to(self, upcoming: int) -> None:
+        while self._unseen and self._unseen[-1].stop > min(upcoming, self.upcoming):
+            self._unseen.pop()  # the sequence went back, as at a reset, so these numbers will be used afresh
         if upcoming > self.upcoming:
             self._unseen.append(range(self.upcoming, upcoming))
         self.upcoming = upcoming

@@ -125,3 +125,13 @@ def test_369_is_the_last_number_dealt_with(logged_on):
 def test_a_venue_that_resends_nothing_is_not_asked():
     initiator = Initiator(venue="binance").log_on()
     assert (initiator.hear("8", 5, ACK), initiator.delivered) == ([], [5])
+
+
+def test_numbers_skipped_before_a_reset_do_not_widen_a_later_gap_fill(logged_on):
+    outbound = logged_on.session.outbound
+    outbound.move_to(4)  # 2 and 3 are skipped
+    logged_on.session.send(logged_on.session.draft("A", [Field(141, "Y")], [Field(34, "1")]), 0)
+    logged_on.hear("A", 1, "108=30|141=Y")
+    outbound.move_to(3)  # 2 is skipped
+    logged_on.send("D")
+    assert logged_on.hear("2", 2, "7=2|16=0")[0] == "35=4|34=2|43=Y|123=Y|36=3|"
