@@ -54,9 +54,6 @@ class Analyst:
             self._ours.other.is_venue = True
             self._ours.logged_on = self._ours.other.logged_on = False
 
-    def observe(self, raw: bytes, outbound: bool | None = None, now: float | None = None) -> None:
-        self.observe_all([raw], outbound, now)
-
     def observe_all(self, messages: list[bytes], outbound: bool | None = None, now: float | None = None) -> None:
         raws, shapes = iter(messages), self._shapes
         while True:

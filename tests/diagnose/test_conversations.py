@@ -221,7 +221,7 @@ def test_the_fast_path_never_costs_a_finding(seed):
     for fast in (True, False):
         analyst = Analyst(None, fast=fast)
         for raw in log:
-            analyst.observe(raw)
+            analyst.observe_all([raw])
         analyst.finish()
         results.append(
             (
