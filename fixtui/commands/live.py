@@ -7,7 +7,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
 
-from msgspec.structs import replace as replace_setting
+from msgspec.structs import replace as replace_struct
 
 from fixtui.commands.connection import Connection
 from fixtui.commands.drafts import Drafter, header_fields
@@ -96,7 +96,7 @@ class LiveSession:
     def _config(self, version: str) -> SessionConfig:
         settings, habits = self.profile.settings, self.venue.settings.session
         if settings.reset_on_disconnect:
-            habits = replace_setting(habits, reset_on_connect=True)
+            habits = replace_struct(habits, reset_on_connect=True)
         return SessionConfig(
             begin_string=version,
             sender=to_wire(settings.sender),
@@ -227,7 +227,7 @@ class LiveSession:
         )
         fresh = self.state is State.DISCONNECTED and session.config.habits.reset_on_connect
         logged_on = session.logged_on or (as_if_logged_on and message.msg_type != "A")
-        facts = replace(
+        facts = replace_struct(
             self._facts,
             now=now,
             logged_on=logged_on,

@@ -6,22 +6,20 @@ A "line" here is a message's number in the conversation, from 1. The caller maps
 from fixtui.diagnose import silence
 from fixtui.diagnose.casebook import Casebook, Local
 from fixtui.diagnose.examine import Fault, examine
+from fixtui.diagnose.fast import Skimmer
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.gaps import Gaps
-from fixtui.diagnose.history import Record, Side
+from fixtui.diagnose.history import WELL_KNOWN, Record, Side
 from fixtui.diagnose.refusals import Refusals
-from fixtui.diagnose.shapes import Shapes
+from fixtui.diagnose.sides import Sides
 from fixtui.diagnose.waiting import Waiting
 from fixtui.diagnose.witness import refuses
-from fixtui.dictionary import Dictionary, version_of
-from fixtui.venues.detection import detect_venue
+from fixtui.dictionary import Dictionary
 from fixtui.venues.masking import Masker
 from fixtui.venues.venue import Venue
-from fixtui.wire import Message, decode, parse_timestamp
+from fixtui.wire import DATA_TAGS, Message, decode, parse_timestamp
 
 _CLOCKS_APART = 10
-_MOST_SIDES = 20_000
-_CHANGES_THE_STORY = frozenset("12345Aj9Y")
 
 
 class Analyst:
@@ -35,50 +33,47 @@ class Analyst:
     ) -> None:
         """With no venue, each session's is detected."""
         self.book = Casebook(masker or Masker(venue))
-        self._venue = venue
         self.count = 0
-        self.sides: dict[tuple[str, str], Side] = {}
-        self._dictionary = dictionary
+        self.sides = Sides(venue, dictionary)
+        self._data_tags = dictionary.data_tags if dictionary else DATA_TAGS
         self._fast = fast
-        self._careful = False  # something waits on the next messages, so none may take the fast path
-        self._shapes = Shapes(self.book.history.small.append)
+        self._careful = False  # something waits on the next messages, so none may be skimmed
         self._refusals = Refusals(self.book, any_venue=venue is None)
         self._waiting, self._gaps = Waiting(self.book), Gaps(self.book)
-        self._ours: Side | None = None
+        self._skimmer = Skimmer(self.book.history.small.append, self._waiting.tolerated)
 
     def go_live(self, venue: Venue, sender: str, target: str, local: Local) -> None:
-        """From here on the direction of a message is known, whatever its CompIDs say."""
         self.book.local = local
-        if not self._ours:
-            self._ours = Side(sender, target, venue, self._dictionary or venue.dictionary())
-            self._ours.other.is_venue = True
-            self._ours.logged_on = self._ours.other.logged_on = False
+        self.sides.go_live(venue, sender, target)
 
     def observe_all(self, messages: list[bytes], outbound: bool | None = None, now: float | None = None) -> None:
-        raws, shapes = iter(messages), self._shapes
+        raws = iter(messages)
         while True:
             if self._careful or outbound:
                 raw = next(raws, None)
                 self.count += raw is not None
             else:
                 jumps, damage = self._gaps.unasked is not None, self._waiting.damage.proven
-                self.count, raw = shapes.skim(raws, self.count, jumps=jumps, damage=damage)
+                self.count, raw = self._skimmer.skim(raws, self.count, jumps=jumps, damage=damage)
             if raw is None:
                 return
             self._diagnose(raw, self.count, outbound, now)
             self._review()
 
     def _diagnose(self, raw: bytes, line: int, outbound: bool | None, now: float | None) -> None:
-        book, waiting = self.book, self._waiting
-        message = book.masker.message(decode(raw, self._dictionary.data_tags) if self._dictionary else decode(raw))
-        side, kind = self._side_of(message, outbound), message.msg_type
+        book, waiting, plain = self.book, self._waiting, decode(raw, self._data_tags)
+        message = book.masker.message(plain)
+        side = self.sides.sender_of(message, outbound)
         previous = side.last
         if previous and previous[1] == raw and not book.local:
             return  # logged twice
         record = side.last = Record(line, raw, side, message.seq, side.expected, side.logged_on)
         side.count += 1
-        faults = list(examine(book.case(record, message, now if outbound else None), book.rules_for(side)))
-        if refuses(message):
+        case, rules = book.case(record, message, now if outbound else None), book.rules_for(side)
+        may_be_quick = self._fast and message is plain
+        known = self._skimmer.recognise(raw, case, rules) if may_be_quick else None
+        faults = list(examine(case, known.rules if known else rules))
+        if is_refusal := refuses(message):
             self._on_refusal(record, message, previous[0] if previous else 0)
         else:
             self._on_other(record, message, now)
@@ -86,20 +81,21 @@ class Analyst:
         self._count(record, message)
         self._gaps.hear(record, message, now)
         if not (self._refusals.orphans and self._refusals.adopt(record, message)):
-            waiting.expect(record, message, [fault for fault in faults if not self._echoes(message, fault)], now)
+            # A refusal repeats the mistakes of what it refuses, and a Logout may come under any number.
+            waiting.expect(record, message, [fault for fault in faults if fault.garbles or not is_refusal], now)
         waiting.age(line)
         self._gaps.age(line)
-        routine = kind not in _CHANGES_THE_STORY and not refuses(message) and 43 not in message and 112 not in message
-        if self._fast and routine and not outbound and not any(tag in message for tag in book.masker.tags):
-            odd = [fault for fault in faults if fault.rule.check.kind not in ("body-length", "checksum")]
-            if message.fields[-1].tag == 10 and all(
-                waiting.is_tolerated(kind, fault) and not fault.garbles and fault.tag != 34 for fault in odd
-            ):
-                self._shapes.learn(message, raw, side, book.rules_for(side), frozenset(f.tag or 0 for f in odd))
+        if message.msg_type in ("A", "5"):
+            side.reconsider()
+        elif may_be_quick and not is_refusal and all(self._is_known(message, fault) for fault in faults):
+            self._skimmer.learn(raw, case, rules, faults, known)
+            if known and not outbound and side.count >= WELL_KNOWN and record.logged_on == side.logged_on:
+                self._skimmer.trust(known, case, side)
 
-    def _echoes(self, message: Message, fault: Fault) -> bool:
-        """A refusal repeats the mistakes of what it refuses, and a Logout may come under any number."""
-        return refuses(message) and not fault.garbles
+    def _is_known(self, message: Message, fault: Fault) -> bool:
+        """Whether the fast path may pass over this fault. It makes its own check of 9 and 10."""
+        in_envelope = fault.rule.check.kind in ("body-length", "checksum")
+        return in_envelope or (message.msg_type, *fault.key) in self._waiting.tolerated
 
     def _on_refusal(self, record: Record, message: Message, previous_line: int) -> None:
         side, ends = record.side, message.msg_type == "5"
@@ -181,35 +177,8 @@ class Analyst:
                 self._gaps.jumped(record)
             side.expected = seq + 1
 
-    def side_of(self, message: Message, outbound: bool | None) -> Side | None:
-        """For a message that has been observed."""
-        if self._ours:
-            return self._ours if outbound else self._ours.other
-        return self.sides.get((message[49], message[56]))
-
-    def _side_of(self, message: Message, outbound: bool | None) -> Side:
-        if self._ours:
-            return self._ours if outbound else self._ours.other
-        names = (message[49], message[56])
-        side = self.sides.get(names)
-        venue = side.venue if side else self._venue or detect_venue(message)
-        version = version_of(message) or ("FIX.Latest" if message[8] == "FIXT.1.1" and not side else None)
-        if side is None:
-            if len(self.sides) > _MOST_SIDES:
-                self.sides = {key: known for key, known in self.sides.items() if known.logged_on}
-            side = self.sides[names] = Side(*names, venue, self._dictionary or venue.dictionary(version))
-            self.sides.setdefault(names[::-1], side.other)
-            own = venue.settings.comp_ids
-            side.is_venue = names[0] in own or (names[1] not in own and message.msg_type in ("8", "9", "3", "j", "n"))
-            side.other.is_venue = not side.is_venue and (names[1] in own or message.msg_type in ("D", "F", "G"))
-        elif version and not self._dictionary and (message.msg_type == "A" or not side.logon):
-            if venue.dictionary(version) is not side.dictionary:
-                side.dictionary = side.other.dictionary = venue.dictionary(version)
-                self._shapes.forget()
-        return side
-
     def _review(self) -> None:
-        self._careful = bool(self._waiting.pending or self._gaps.open or self._refusals.orphans)
+        self._careful = self._waiting.is_listening or bool(self._gaps.open) or self._refusals.is_listening
 
     @property
     def awaiting(self) -> bool:
@@ -234,8 +203,9 @@ class Analyst:
         """The connection of a live session is gone. Returns the findings that explain why, if any do."""
         findings = self._waiting.settle(self.count, ended=not by_us)
         self._gaps.settle(ended=False)
-        for side in (self._ours, self._ours.other) if self._ours else ():
+        for side in (ours, ours.other) if (ours := self.sides.ours) else ():
             side.logged_on, side.logon_open, side.logout_sent = False, None, False
+            side.reconsider()
         self._review()
         return [finding for finding in findings if finding.severity == "error"]
 
@@ -246,6 +216,6 @@ class Analyst:
         damage = self._waiting.damage
         if damage.note:
             self.book.withdraw(damage.note)
-        if count := damage.excused + self._shapes.damaged:
+        if count := damage.excused + self._skimmer.damaged:
             damage.note = self.book.add(silence.edited_log(count, damage.first))
         self._review()

@@ -6,6 +6,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Literal
 
+from msgspec import Struct
+
 from fixtui.dictionary import Dictionary, Layout, Node, nest
 from fixtui.venues.practice_settings import PracticeSettings
 from fixtui.venues.signing import Signing
@@ -15,8 +17,7 @@ _HUGE_FIELDS = 2000
 OrderState = Literal["open", "closed", "unknown"]
 
 
-@dataclass(frozen=True)
-class Facts:
+class Facts(Struct, frozen=True):
     """The receiver's side of things. A check that needs a fact which is not known finds nothing."""
 
     now: float | None = None
@@ -24,20 +25,23 @@ class Facts:
     expected_seq: int | None = None
     new_week: bool = False
     last_sent: int | None = None
-    agreed: Mapping[int, str] = field(default_factory=dict)  # 8, 49 and 56 as the Logon had them
+    agreed: Mapping[int, str] = {}  # 8, 49 and 56 as the Logon had them
     signing: Signing | None = None
-    credentials: Mapping[int, str] = field(default_factory=dict, repr=False)  # the right values, by tag
-    key: str = field(default="", repr=False)
+    credentials: Mapping[int, str] = {}  # the right values, by tag
+    key: str = ""
     limits: PracticeSettings | None = None
     backup: bool = False
     busy: Container[str] = ()
-    recent: Mapping[str, int] = field(default_factory=dict)  # counts in the rate window
+    recent: Mapping[str, int] = {}  # counts in the rate window
     used_ids: Container[str] = ()
     order_state: Callable[[Message], OrderState] | None = None
     increase: Callable[[Message], tuple[Decimal, Decimal]] | None = None  # a buy's increase, and the position before
 
+    def __repr__(self) -> str:
+        return "Facts(…)"  # they hold secrets
 
-@dataclass(frozen=True)
+
+@dataclass
 class Case:
     message: Message
     dictionary: Dictionary

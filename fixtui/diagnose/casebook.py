@@ -1,8 +1,10 @@
 """The findings so far, and what it takes to make one about a remembered message."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.case import Case, Facts, shown
 from fixtui.diagnose.explain import Scene

@@ -8,7 +8,7 @@ from fixtui.diagnose.case import Case, Flaw, shown
 from fixtui.diagnose.checks import CHECKS, GARBLING
 from fixtui.venues.rules import Rule
 
-_FLAWS_A_ROW = 20  # a message of garbage has no end of them
+FLAWS_A_ROW = 20  # a message of garbage has no end of them
 
 
 @dataclass(frozen=True)
@@ -41,21 +41,21 @@ def examine(case: Case, rules: Sequence[Rule]) -> Iterator[Fault]:
     msg_type, logged_on = case.message.msg_type, case.facts.logged_on
     for rule in rules:
         if (not rule.on or msg_type in rule.on) and rule.when.logged_on in (None, logged_on):
-            if not rule.when.fields or _applies(rule, case):
+            if not rule.when.fields or applies(rule, case):
                 for count, flaw in enumerate(CHECKS[rule.check.kind](case, rule), 1):
                     yield Fault(rule, flaw)
-                    if count == _FLAWS_A_ROW or case.is_huge:
+                    if count == FLAWS_A_ROW or case.is_huge:
                         break
 
 
-def _applies(rule: Rule, case: Case) -> bool:
+def applies(rule: Rule, case: Case) -> bool:
     return all(case.message[tag] in values for tag, values in rule.when.fields.items())
 
 
 def faults_of(rule: Rule, case: Case) -> Iterator[Fault]:
     """One row's faults, whatever the message's type and the session's state."""
-    if _applies(rule, case):
-        for flaw in islice(CHECKS[rule.check.kind](case, rule), 1 if case.is_huge else _FLAWS_A_ROW):
+    if applies(rule, case):
+        for flaw in islice(CHECKS[rule.check.kind](case, rule), 1 if case.is_huge else FLAWS_A_ROW):
             yield Fault(rule, flaw)
 
 

@@ -11,7 +11,8 @@ from fixtui.venues.venue import Venue
 from fixtui.wire import Message, decode
 
 REMEMBERED = 50_000
-_SMALL_BYTES = 2048
+WELL_KNOWN = 3  # messages, after which a pair of CompIDs is a session and not a slip
+SMALL_BYTES = 2048
 _LARGE_BUDGET = 48 * 1024 * 1024
 _ID_TAGS = {"8": 11, "9": 11, "Y": 262}
 _REQUEST_TYPES = {"8": ("D", "G", "F", "H", "AB", "AC", "E", "s"), "9": ("F", "G", "AC"), "Y": ("V",)}
@@ -22,7 +23,7 @@ class Side:
 
     __slots__ = (
         "count", "dictionary", "epoch", "expected", "is_venue", "last", "logged_on", "logon", "logon_open",
-        "logout_sent", "other", "sender", "target", "venue",
+        "logout_sent", "other", "sender", "standing", "target", "venue",
     )  # fmt: skip
 
     def __init__(
@@ -31,7 +32,7 @@ class Side:
         self.sender, self.target, self.venue, self.dictionary = sender, target, venue, dictionary
         self.other: Side = other or Side(target, sender, venue, dictionary, self)
         self.expected = 0  # the next sequence number; 0 until one is seen
-        self.count = 0  # of the messages that had the full diagnosis
+        self.count = 0  # of the messages that were not skimmed
         self.epoch = 0  # the line at which the numbers last started again
         self.last: Entry | None = None
         self.logon: Message | None = None  # the last that was accepted
@@ -39,6 +40,11 @@ class Side:
         self.logged_on: bool | None = None
         self.logout_sent = False
         self.is_venue = False
+        self.standing = 0  # grows when what its messages are judged by may have changed
+
+    def reconsider(self) -> None:
+        self.standing += 1
+        self.other.standing += 1
 
     @property
     def established(self) -> bool:
@@ -68,7 +74,7 @@ class History:
         self._large_bytes = 0
 
     def add(self, record: Record) -> None:
-        if len(record.raw) <= _SMALL_BYTES:
+        if len(record.raw) <= SMALL_BYTES:
             self.small.append(record)
             return
         self._large.append(record)
@@ -134,4 +140,4 @@ def _may_address(sender: Side, receiver: Side) -> bool:
         return False
     same_sender, same_target = sender.sender == receiver.target, sender.target == receiver.sender
     # With both ids wrong, or with another session's name in one, only a sender that has sent nothing else will do.
-    return same_sender or sender.count < 3 or (same_target and sender.sender[:-1] == receiver.target[:-1])
+    return same_sender or sender.count < WELL_KNOWN or (same_target and sender.sender[:-1] == receiver.target[:-1])

@@ -31,6 +31,11 @@ class Refusals:
         # Refusals of messages not seen yet: in logs merged from two machines, an answer can come first.
         self.orphans: dict[tuple[Side, int], tuple[Record, Witness, Finding]] = {}
 
+    @property
+    def is_listening(self) -> bool:
+        """In a log of one direction the other side never speaks, and its first message is examined in any case."""
+        return any(side.last for side, _ in self.orphans)
+
     def hear(self, record: Record, message: Message, previous_line: int) -> Record | None:
         """Returns the message at fault, if it was found."""
         side = record.side

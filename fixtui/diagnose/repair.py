@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from difflib import SequenceMatcher
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.case import Case
 from fixtui.diagnose.checks.layout import PRICE_QUANTITY_SIDE
@@ -66,7 +68,7 @@ def _mend(fault: Fault, case: Case, usual: Usual, slots: Mapping[str, str]) -> t
         value = usual(tag)
         if value and value != message.get(tag):
             tried = case.dictionary.put(message, tag, value)
-            if not any(f.tag == tag for f in faults_of(fault.rule, replace(case, message=tried))):
+            if not any(f.tag == tag for f in faults_of(fault.rule, Case(tried, case.dictionary, case.facts))):
                 return seal(tried, always=True), True
     if plan and plan.set and all(can_fill(value, slots) for value in plan.set.values()):
         for number, value in plan.set.items():

@@ -64,6 +64,11 @@ class Waiting:
     _faulty: dict[int, Pending] = field(default_factory=dict)
     _overdue: dict[Key, Finding] = field(default_factory=dict)
 
+    @property
+    def is_listening(self) -> bool:
+        """Whether an ordinary message may settle something. Only live do orders count as overdue."""
+        return bool(self.pending or (self._overdue and self.book.local))
+
     def is_tolerated(self, msg_type: str, fault: Fault) -> bool:
         if fault.tag in (9, 10) and self.damage.proven and msg_type != "A":
             return True

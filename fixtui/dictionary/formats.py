@@ -9,7 +9,6 @@ from functools import cached_property
 
 from fixtui.dictionary.model import FieldDef
 
-ANY_VALUE = r"[^\x01]++"
 _DATE = r"[0-9]{4}(?:0[1-9]|1[0-2])(?:0[1-9]|[12][0-9]|3[01])"
 _TIME = r"(?:[01][0-9]|2[0-3]):[0-5][0-9]:(?:[0-5][0-9]|60)(?:\.[0-9]{1,12})?"
 

@@ -171,6 +171,10 @@ class Dictionary:
                 pairs[length] = int(tag)
         return pairs
 
+    @cached_property
+    def data_and_length_tags(self) -> frozenset[int]:
+        return frozenset({*self.data_tags, *self.data_tags.values()})
+
     def put(self, message: Message, tag: int, value: str) -> Message:
         """Sets a field, adding it to its own section (header, body or trailer) if it is absent."""
         if tag in message:

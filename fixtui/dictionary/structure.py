@@ -1,6 +1,6 @@
 """Reads a flat message as a tree of repeating groups, however badly they are formed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from fixtui.dictionary.model import Dictionary, Layout
@@ -29,7 +29,7 @@ def nest(message: Message, dictionary: Dictionary) -> list[Node]:
     return nodes
 
 
-def walk(nodes: list[Node], depth: int = 0) -> Iterator[tuple[Node, int, int]]:
+def walk(nodes: Sequence[Node], depth: int = 0) -> Iterator[tuple[Node, int, int]]:
     """Each node in wire order, with its depth and the number of the entry that it starts, or 0."""
     for node in nodes:
         yield node, depth, 0

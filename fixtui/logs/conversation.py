@@ -122,7 +122,7 @@ class Conversation:
         raw = self.spool.get(line)
         message = decode(raw)
         outbound = bool(self._outbound[line - 1]) if self.live else None
-        side = self.analyst.side_of(message, outbound)
+        side = self.analyst.sides.known(message, outbound)
         dictionary = side.dictionary if side else standard("FIX.4.4")
         time = self._times[line - 1] if self.live else parse_timestamp(message[52])
         if NO_TAG in message:  # perhaps a data field that only this dictionary knows

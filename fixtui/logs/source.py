@@ -13,7 +13,7 @@ from fixtui.errors import InputError
 from fixtui.venues.textfile import wide_encoding
 from fixtui.wire import MAX_MESSAGE_BYTES
 
-BLOCK_BYTES = 256 * 1024
+BLOCK_BYTES = 128 * 1024
 MAX_EXPANSION = 150  # real logs compress 10 to 30 times
 _EXPANSION_GRACE = 32 * 1024 * 1024
 _OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
@@ -61,7 +61,7 @@ class Source:
                 chunk = chunk.replace(b"\r", b"\n")
             cut = chunk.rfind(b"\n") + 1 or max(chunk.rfind(b"8=FIX"), 0) * (size > BLOCK_BYTES)
             if cut:
-                yield b"".join([*held, chunk[:cut]])
+                yield b"".join([*held, memoryview(chunk)[:cut]])
                 held, size = [], 0
             held.append(chunk[cut:])
             size += len(held[-1])

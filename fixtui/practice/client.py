@@ -2,7 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.case import Case, Facts
 from fixtui.diagnose.examine import examine

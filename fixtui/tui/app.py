@@ -109,7 +109,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         entry, source = self.messages.entry, self.source
         if isinstance(source, LiveSession):
             return source.venue
-        side = source.conversation.analyst.side_of(entry.message, None) if source and entry else None
+        side = source.conversation.analyst.sides.known(entry.message, None) if source and entry else None
         return side.venue if side else load_venue("fix")
 
     @property

@@ -4,18 +4,14 @@ import random
 
 import pytest
 
-from fixtui.diagnose.analyst import Analyst
 from fixtui.logs.narration import describe_row
 from fixtui.venues.venue import load_venue
 from tests.support.desk import findings_in, read_log, the_finding
-from tests.support.messages import ACK, ORDER, TIME, broker, client, frame, logons, piped
+from tests.support.messages import ACK, ORDER, TIME, broker, client, frame, garbled, logons
+from tests.support.traffic import mutated
 
 NO_SIDE = ORDER.replace("54=1|", "")
 MISSING_SIDE = "45=2|58=Required tag missing|371=54|372=D|373=1"
-
-
-def garbled(raw):
-    return raw[:-4] + b"%03d\x01" % ((int(raw[-4:-1]) + 1) % 256)
 
 
 def test_after_a_reset_the_newer_message_is_the_one_meant():
@@ -177,60 +173,6 @@ def test_a_repair_mends_a_second_fault_too():
     order = ORDER.replace("151.25", "151,25").replace("54=1", "54=Sell")
     corrected = the_finding([client("D", 2, order), broker("3", 2, "45=2|371=44|373=6")]).corrected
     assert corrected.encode() == client("D", 2, ORDER.replace("54=1", "54=2"))
-
-
-def mutated(raw, dice):
-    version, *parts = [part for part in piped(raw).split("|")[:-2] if not part.startswith("9=")]
-    at, values = (
-        dice.randrange(len(parts)),
-        ["", "0", "8", "-1", "Y", "x y", "1,5", "A" * 9 + " " * 8, "99999999999999999999", "4", "20261301-00:00:00"],
-    )
-    choice = dice.randrange(6)
-    if choice < 3:
-        parts[at] = f"{parts[at].partition('=')[0]}={dice.choice(values)}"
-    elif choice == 3:
-        parts.insert(
-            dice.randrange(len(parts)),
-            dice.choice([*parts, "43=Y", "9999=1", "448=A", "oops", "123=Y", "141=Y", "789=3"]),
-        )
-    elif choice == 4:
-        del parts[at]
-    return garbled(raw) if choice == 5 else frame("|".join(parts), version[2:])
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_the_fast_path_never_costs_a_finding(seed):
-    dice, cme = random.Random(seed), seed % 2
-    ours = {"version": "FIX.4.2", "sender": "ABC123N", "target": "CME"} if cme else {}
-    theirs = {"version": "FIX.4.2", "sender": "CME", "target": "ABC123N"} if cme else {}
-    header, extra = ("50=ME|57=G|142=US|", "|1031=Y") if cme else ("", "|453=1|448=A|447=D")
-    log = [client("A", 1, f"{header}98=0|108=30", **ours), broker("A", 1, "98=0|108=30", **theirs)]
-    for n in range(2, 500):
-        order = client("D", n, header + ORDER.replace("A1", f"A{n}").replace("100", str(n)) + extra, **ours)
-        kind, body = dice.choice(
-            [("3", f"45={n}|373={dice.randrange(19)}"), ("5", "58=error"), ("2", f"7={n - 1}|16=0")]
-        )
-        answer = (
-            broker(kind, n, body, **theirs)
-            if dice.random() < 0.01
-            else broker("8", n, ACK.replace("A1", f"A{n}") + "|20=0" * cme, **theirs)
-        )
-        log += [mutated(raw, dice) if dice.random() < 0.004 * (1 + seed % 5) else raw for raw in (order, answer)]
-
-    results = []
-    for fast in (True, False):
-        analyst = Analyst(None, fast=fast)
-        for raw in log:
-            analyst.observe_all([raw])
-        analyst.finish()
-        results.append(
-            (
-                [finding.as_json() for finding in analyst.book.findings],
-                sum(side.count for side in analyst.sides.values()),
-            )
-        )
-    assert results[0][0] == results[1][0]
-    assert results[0][1] < results[1][1]  # the fast path was taken
 
 
 @pytest.mark.parametrize("seed", range(10))

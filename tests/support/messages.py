@@ -41,3 +41,7 @@ def fields(raw):
 
 def now():
     return datetime.now(UTC).strftime("%Y%m%d-%H:%M:%S.%f")[:-3]
+
+
+def garbled(raw):
+    return raw[:-4] + b"%03d\x01" % ((int(raw[-4:-1]) + 1) % 256)

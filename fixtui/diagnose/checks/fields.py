@@ -1,7 +1,8 @@
 """Checks on the fields that a row names."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from math import inf
 from xml.parsers import expat
 
 from fixtui.diagnose.case import Case, Flaw, shown
@@ -31,28 +32,30 @@ def present(case: Case, rule: Rule) -> Iterator[Flaw]:
             yield Flaw((tag,), case.message.index(tag))
 
 
-def passes(rule: Rule, value: str) -> bool:
-    """Whether one value satisfies a one-of, matches or between check."""
+def value_check(rule: Rule) -> Callable[[str], object]:
+    """Says whether one value satisfies a one-of, matches, between or xml check."""
     check = rule.check
     if check.kind == "one-of":
-        return value in check.values
+        return check.values.__contains__
     if check.kind == "matches":
-        return re.fullmatch(check.pattern, value, re.S) is not None
-    if not FORMATS["FLOAT"].fits(value):
-        return True  # that is a fault of format, which another row reports
-    return (check.min is None or float(value) >= check.min) and (check.max is None or float(value) <= check.max)
+        return re.compile(check.pattern, re.S).fullmatch
+    if check.kind == "xml":
+        return lambda value: not _xml_error(value)
+    least, most = -inf if check.min is None else check.min, inf if check.max is None else check.max
+    # What is no number has a fault of format, which another row reports.
+    return lambda value: not FORMATS["FLOAT"].fits(value) or least <= float(value) <= most
 
 
-def _values(case: Case, rule: Rule) -> Iterator[Flaw]:
+def values(case: Case, rule: Rule) -> Iterator[Flaw]:
     for tag in rule.checked_tags:
         value = case.message.get(tag)
         if value is None:
             if rule.check.required:
                 yield Flaw((tag,))
-        elif not passes(rule, value):
+        elif not (passes := value_check(rule))(value):
             definition = case.dictionary.field(tag)
             guesses = (mend_value(definition, value) if definition else None, value.strip(), value.strip().upper())
-            meant = next((guess for guess in guesses if guess and passes(rule, guess)), None)
+            meant = next((guess for guess in guesses if guess and passes(guess)), None)
             mended = case.message.replaced(tag, meant) if meant else None
             yield Flaw((tag,), case.message.index(tag), slots_in(rule, value), mended)
 
@@ -62,15 +65,17 @@ def slots_in(rule: Rule, value: str) -> dict[str, str]:
     return {name: shown(text or "") for name, text in found.groupdict().items()} if found else {}
 
 
-one_of = matches = between = _values
-
-
 def xml(case: Case, rule: Rule) -> Iterator[Flaw]:
     for tag in rule.checked_tags:
-        value = case.message[tag]
-        # An SOH means that this carries a FIX message, as a drop copy does. A DTD is never expanded.
-        if value and "\x01" not in value and "<!DOCTYPE" not in value:
-            try:
-                expat.ParserCreate("ISO-8859-1").Parse(value.encode("latin-1"), True)
-            except expat.ExpatError as error:
-                yield Flaw((tag,), case.message.index(tag), {"detail": str(error)})
+        if error := _xml_error(case.message[tag]):
+            yield Flaw((tag,), case.message.index(tag), {"detail": error})
+
+
+def _xml_error(value: str) -> str:
+    # An SOH means that this carries a FIX message, as a drop copy does. A DTD is never expanded.
+    if value and "\x01" not in value and "<!DOCTYPE" not in value:
+        try:
+            expat.ParserCreate("ISO-8859-1").Parse(value.encode("latin-1"), True)
+        except expat.ExpatError as error:
+            return str(error)
+    return ""

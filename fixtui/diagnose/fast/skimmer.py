@@ -1,0 +1,201 @@
+"""Finds the shape of each message, passes the routine ones, and learns from the rest."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+from zlib import adler32
+
+from fixtui.diagnose.case import Case
+from fixtui.diagnose.examine import FLAWS_A_ROW, Fault, applies
+from fixtui.diagnose.fast.family import STORY_TAGS, Family, Tolerated
+from fixtui.diagnose.fast.outline import is_regular
+from fixtui.diagnose.fast.shape import MergedShape, Shape
+from fixtui.diagnose.history import SMALL_BYTES, Entry, Side
+from fixtui.dictionary import walk
+from fixtui.venues.rules import Rule
+from fixtui.wire import DATA_TAGS, NO_TAG, byte_sum
+
+_MOST_ORDERS = 3  # of tags, in a family; after that, any order
+_MOST_TRIED = 12  # shapes of one MsgType; further ones are found by their tags, which is slower
+_MOST_SHAPES, _MOST_FAMILIES, _MOST_OPENINGS = 4000, 1000, 50_000
+_OPENING = re.compile(rb"8=([^\x01]{1,12})\x019=([0-9]{1,9})\x0135=([^\x01]{1,8})\x01").match
+_TAGS = re.compile(rb"\x01([0-9]+)=").findall
+_TRAILER_SIZE = len("10=000|")
+_CHANGES_THE_STORY = frozenset("12345Aj9Y")
+# For each ending of a message, what all of its bytes add up to if that CheckSum is right.
+_RIGHT_SUMS = {b"%03d\x01" % n: (n + sum(b"10=%03d\x01" % n)) % 256 if n < 256 else -1 for n in range(1000)}
+
+
+class _Opening(NamedTuple):
+    shapes: Sequence[Shape]
+    end: int
+    size: int  # of the whole message, by its BodyLength
+
+
+class Recognised(NamedTuple):
+    shape: Shape
+    found: re.Match[bytes]
+    rules: Sequence[Rule]  # that it still has to be held against
+
+
+class Skimmer:
+    def __init__(self, remember: Callable[[Entry], None], tolerated: Tolerated) -> None:
+        self.damaged = 0  # messages passed with a wrong 9 or 10
+        self._remember, self._tolerated = remember, tolerated
+        self._families: dict[object, Family] = {}
+        self._merged: dict[Family, list[MergedShape]] = {}
+        self._exact: dict[object, Shape] = {}
+        self._by_type: dict[tuple[bytes, bytes], list[Shape]] = {}
+        self._by_tags: dict[tuple[bytes, ...], list[Shape]] = {}
+        # By a message's first bytes, enough to hold 8, 9 and 35. Plain tuples, because they unpack faster.
+        self._openings: dict[bytes, tuple[Sequence[Shape], int, int]] = {}
+        self._head = slice(0)
+
+    def skim(self, raws: Iterator[bytes], line: int, *, jumps: bool, damage: bool) -> tuple[int, bytes | None]:
+        """Counts routine messages. Returns the last line taken, and its message if that was not routine.
+
+        `jumps` lets sequence numbers skip forward, and `damage` lets 9 and 10 be wrong. This loop is most
+        of the time that a large log takes, which is why it is one piece.
+        """
+        known_opening, head, remember = self._openings.get, self._head, self._remember
+        tail, right_sums = slice(-4, None), _RIGHT_SUMS
+        for line, raw in enumerate(raws, line + 1):  # noqa: B020
+            shapes, start, size = known_opening(raw[head]) or self._opening(raw)
+            for shape in shapes:
+                if (found := shape.match(raw, start)) and (sender := shape.senders.get(shape.pins(found))):
+                    break
+            else:
+                if not (other := self._by_its_tags(raw, shapes, start)):
+                    return line, raw
+                shape, found, sender = other
+            side, standing = sender
+            seq, expected = int(found[shape.seq]), side.expected
+            if standing != side.standing or (seq != expected and (seq < expected or not jumps)):
+                return line, raw
+            if shape.tests:
+                for test in shape.tests:
+                    if not test(found):
+                        return line, raw
+            # adler32 holds the sum of the bytes for as long as that is below 65,521.
+            quick = size == len(raw) and (size <= 256 or (size <= 512 and raw.isascii()))
+            if not quick or right_sums[raw[tail]] != adler32(raw, 0) & 255:
+                whole = _is_whole(raw, size)
+                if len(raw) > SMALL_BYTES or not (whole or (damage and shape.family.checks_envelope)):
+                    return line, raw
+                self.damaged += not whole
+            side.expected = seq + 1
+            side.last = entry = (line, raw, side, seq, expected, side.logged_on)
+            remember(entry)
+        return line, None
+
+    def _by_its_tags(
+        self, raw: bytes, tried: Sequence[Shape], start: int
+    ) -> tuple[Shape, re.Match[bytes], tuple[Side, int]] | None:
+        for shape in self._untried(raw, tried):
+            if (found := shape.match(raw, start)) and (sender := shape.senders.get(shape.pins(found))):
+                return shape, found, sender
+        return None
+
+    def _untried(self, raw: bytes, tried: Sequence[Shape]) -> Sequence[Shape]:
+        if not (self._by_tags and (opening := _OPENING(raw))) or len(tried) < _MOST_TRIED:
+            return ()
+        return self._by_tags.get((opening[1], opening[3], *_TAGS(raw)), ())
+
+    def _opening(self, raw: bytes) -> _Opening:
+        if not (found := _OPENING(raw)):
+            return _Opening((), 0, 0)
+        size = found.end(2) + 1 + int(found[2]) + _TRAILER_SIZE
+        if not (shapes := self._by_type.get((found[1], found[3]))):
+            return _Opening((), found.end(), size)
+        if found.end() > self._head.stop or len(self._openings) >= _MOST_OPENINGS:
+            self._head = slice(max(found.end(), self._head.stop))
+            self._openings.clear()
+        self._openings[raw[self._head]] = (shapes, found.end(), size)
+        return _Opening(shapes, found.end(), size)
+
+    def recognise(self, raw: bytes, case: Case, rules: Sequence[Rule]) -> Recognised | None:
+        """If the message is known to have no new fault of its own."""
+        family = self._families.get(_family_key(case, rules))
+        shapes, start, size = self._opening(raw)
+        for shape in (*shapes, *self._untried(raw, shapes)):
+            if shape.family is family and (found := shape.takes(raw, start)):
+                left = shape.family.left_if_whole if _is_whole(raw, size) else shape.family.left_if_damaged
+                return Recognised(shape, found, left if shape.has_passed(case.message) else rules)
+        return None
+
+    def learn(
+        self, raw: bytes, case: Case, rules: Sequence[Rule], faults: Sequence[Fault], known: Recognised | None
+    ) -> None:
+        """From a message all of whose faults are tolerated, or are in 9 and 10."""
+        if known:
+            if known.rules is rules:
+                known.shape.note_passed(case.message)
+        elif _can_be_learnt(case) and (opening := _OPENING(raw)) and (family := self._family_of(case, rules)):
+            tried = self._by_type.setdefault((opening[1], opening[3]), [])
+            # A row stops at so many faults, and with a field left out, it might get to another.
+            mergeable = len(faults) < FLAWS_A_ROW and not _data_in(case) and is_regular(case.nodes, family)
+            shape = self._merged_shape(case, family, tried) if mergeable else None
+            if shape := shape or self._exact_shape(raw, case, family, tried):
+                shape.learn(case.message, case.nodes)
+
+    @staticmethod
+    def trust(known: Recognised, case: Case, side: Side) -> None:
+        """Lets `skim` pass this side's later messages that are like this one, which had no new fault at all."""
+        message = case.message
+        routine = message.msg_type not in _CHANGES_THE_STORY and not message.picked(STORY_TAGS)
+        if routine and not any(applies(rule, case) for rule in known.shape.family.comparisons):
+            known.shape.note_sender(known.found, side)
+
+    def _family_of(self, case: Case, rules: Sequence[Rule]) -> Family | None:
+        key = _family_key(case, rules)
+        if key not in self._families and len(self._families) < _MOST_FAMILIES:
+            self._families[key] = Family(case.message.msg_type, case.dictionary, rules, self._tolerated)
+        return self._families.get(key)
+
+    def _merged_shape(self, case: Case, family: Family, tried: list[Shape]) -> Shape | None:
+        merged = self._merged.setdefault(family, [])
+        shape = next((shape for shape in merged if shape.absorb(case.nodes)), None)
+        if not shape and len(merged) <= _MOST_ORDERS:
+            if (new := MergedShape(family, ordered=len(merged) < _MOST_ORDERS)).absorb(case.nodes):
+                tried.insert(len(merged), shape := new)
+                merged.append(new)
+        return shape
+
+    def _exact_shape(self, raw: bytes, case: Case, family: Family, tried: list[Shape]) -> Shape | None:
+        key = (family, *((node.tag, node.value) if node.layout else node.tag for node, _, _ in walk(case.nodes)))
+        if not (shape := self._exact.get(key)):
+            if len(self._exact) >= _MOST_SHAPES:
+                return None
+            shape = self._exact[key] = Shape(family)
+            tried += [shape] * (len(tried) < _MOST_TRIED)
+        if shape not in tried and len(self._by_tags) < _MOST_SHAPES:
+            names = (case.message[tag].encode("latin-1") for tag in (8, 35))
+            rivals = self._by_tags.setdefault((*names, *_TAGS(raw)), [])
+            rivals += [shape] * (shape not in rivals)
+        return shape
+
+
+def _family_key(case: Case, rules: Sequence[Rule]) -> object:
+    return case.message[8], case.message.msg_type, case.dictionary, id(rules)
+
+
+def _is_whole(raw: bytes, size: int) -> bool:
+    return size == len(raw) and _RIGHT_SUMS[raw[-4:]] == byte_sum(raw) & 255
+
+
+def _data_in(case: Case) -> list[int]:
+    return [field.tag for field in case.message.fields if field.tag in case.dictionary.data_and_length_tags]
+
+
+def _can_be_learnt(case: Case) -> bool:
+    message = case.message
+    tags = [field.tag for field in message.fields]
+    lengths = [(tag, following) for tag, following in pairwise(tags) if tag in DATA_TAGS]
+    return (
+        not (case.is_huge or message.cut or NO_TAG in message)
+        and tags[-1] == 10
+        and all(tags.count(tag) == 1 for tag in (8, 9, 35, 34, 10))
+        and all(DATA_TAGS[length] == following for length, following in lengths)
+        and len(_data_in(case)) == 2 * len(lengths)
+    )

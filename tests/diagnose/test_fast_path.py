@@ -1,0 +1,153 @@
+"""The fast path gives the findings of the full diagnosis, and is taken by the traffic that people have."""
+
+import random
+from pathlib import Path
+
+import pytest
+
+from fixtui.diagnose import analyst as analyst_module
+from fixtui.diagnose.analyst import Analyst
+from fixtui.diagnose.examine import examine
+from fixtui.venues.venue import load_venue
+from tests.support.messages import ACK, ORDER, broker, client, frame, garbled, logons, piped
+from tests.support.traffic import Traffic, mutated
+
+CME = {
+    "version": "FIX.4.2",
+    "client": "ABC123N",
+    "venue": "CME",
+    "header": "50=ME 57=G 142=US",
+    "order": "1031=Y 107=ESZ6 204=0 1028=Y 9702=4",
+}
+# Rows of kinds, and under conditions, that no built-in table has.
+ODD_ROWS = [
+    'tags = [38]\ncheck = { kind = "between", max = 380 }',
+    'tags = [11]\ncheck = { kind = "matches", pattern = "A[0-9]+" }',
+    'tags = [15]\ncheck = { kind = "one-of", values = ["USD"] }\nwhen = { fields = { 54 = ["2"] } }',
+    'tags = [99]\ncheck = { kind = "present" }\nwhen = { fields = { 40 = ["1", "2"] } }',
+    'tags = [452]\ncheck = { kind = "one-of", values = ["1"] }',
+    'tags = [9]\ncheck = { kind = "between", max = 330 }',
+    'tags = [55]\ncheck = { kind = "one-of", values = ["IBM"] }\nwhen = { logged_on = true }',
+    'check = { kind = "known-tag" }\nwhen = { fields = { 59 = ["6"] } }',
+    'tags = [453]\ncheck = { kind = "between", max = 2 }',
+]
+
+
+def odd_venue(dice):
+    Path("odd").mkdir()
+    Path("odd/venue.toml").write_text('title = "Odd"\n')
+    omitted = dice.sample(["fix.bad-value", "fix.bad-format", "fix.empty-value", "fix.checksum", "fix.group-count"], 2)
+    rows = [f'[[rule]]\nid = "odd.{n}"\ncause = "Odd."\n{row}\n' for n, row in enumerate(dice.sample(ODD_ROWS, 3))]
+    Path("odd/rules.toml").write_text(f"omit = {omitted}\n" + "".join(rows))
+    return load_venue("./odd")
+
+
+@pytest.fixture
+def examined(monkeypatch):
+    """The number of rows that each message was held against, where it was not just counted."""
+    counts = []
+
+    def counting(case, rules):
+        counts.append(len(rules))
+        return examine(case, rules)
+
+    monkeypatch.setattr(analyst_module, "examine", counting)
+    return counts
+
+
+def findings(log, venue=None, fast=True):
+    analyst = Analyst(venue, fast=fast)
+    analyst.observe_all(log)
+    analyst.finish()
+    return [finding.as_json() for finding in analyst.book.findings]
+
+
+def traffic(sessions, dice, exchanges):
+    opening = [raw for session in sessions for raw in session.logons()]
+    return opening + [raw for _ in range(exchanges) for raw in dice.choice(sessions).exchange()]
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_the_fast_path_never_costs_a_finding(seed, examined):
+    dice = random.Random(seed)
+    venue = odd_venue(dice) if seed % 3 == 2 else None
+    names = ["CLIENT", "DESK2"][: dice.randint(1, 2)]
+    sessions = [Traffic(dice, **CME)] if seed % 3 == 1 else [Traffic(dice, client=name) for name in names]
+    log, rate = traffic(sessions, dice, 450), dice.choice([0.004, 0.02, 0.1])
+    log = [mutated(raw, dice) if at > 300 and dice.random() < rate else raw for at, raw in enumerate(log)]
+    if seed % 7 == 6:
+        log = [raw for raw in log if b"\x0156=CLIENT" in raw] or log  # one direction
+    quickly = findings(log, venue)
+    work = sum(examined)
+    assert quickly == findings(log, venue, fast=False)
+    assert work < sum(examined) - work
+
+
+def parties(n):
+    return f"|453={n % 4 + 1}" + "|448=P|802=1|523=S" * (n % 4 + 1)
+
+
+@pytest.mark.parametrize(
+    ("usual", "old", "new", "rule"),
+    [
+        (parties, "|453=1|", "|453=2|", "fix.group-count"),
+        (parties, "|802=1|", "|802=2|", "fix.group-count"),
+        (parties, "|38=100|", "|38=0|", "fix.bad-quantity"),
+        (parties, "|34=100|", "|34=98|", "fix.seq-too-low"),
+        (lambda n: "|354=3|355=abc", "|354=3|", "|354=2|", "fix.data-length"),
+        (lambda n: "|99=1" * (n % 2), "|40=2|", "|40=4|", "fix.stop-missing"),
+        (lambda n: "|1=A" * (n % 2) + "|15=USD", "|15=USD|", "|15=USD|15=USD|", "fix.repeated-tag"),
+        (lambda n: "|1=A|15=USD" if n % 2 else "|15=USD|1=A", "|54=1|", "|", "fix.required-missing"),
+        (lambda n: "|9999=x|115=LATE", "|9999=x|", "|9999=|", "fix.empty-value"),
+    ],
+)
+def test_one_slip_among_many_good_messages_is_found(usual, old, new, rule, examined):
+    log = logons()
+    for n in range(2, 102):
+        log += [client("D", n, ORDER + usual(n)), broker("8", n, ACK)]
+    assert old in piped(log[-4])
+    log[-4] = frame(piped(log[-4]).replace(old, new).split("|", 2)[2][: -len("10=000|")])
+    assert (rule, len(log) - 3) in [(found["rule"], found["ref_line"]) for found in findings(log)]
+    assert len(examined) < 60
+
+
+def test_a_new_logon_changes_what_is_routine():
+    log = [*logons(), *(broker("0", n) for n in range(2, 29)), client("5", 2), broker("5", 29)]
+    log += [client("A", 3, "98=0|108=30", version="FIX.4.2"), broker("A", 30, "98=0|108=30", version="FIX.4.2")]
+    assert [found["rule"] for found in findings([*log, broker("0", 31)])] == ["fix.begin-string"]
+
+
+@pytest.mark.parametrize("text", ["a" * 20, "z" * 300, "\xff" * 150, "z" * 700, "z" * 3000])
+def test_a_wrong_checksum_is_seen_at_any_length(text):
+    log = [*logons(), *(broker("B", n, f"148={text}|33=1|58=x") for n in range(2, 40))]
+    assert findings(log) == []
+    assert [found["tags"] for found in findings([*log[:-1], garbled(log[-1])])] == [[10]]
+
+
+@pytest.mark.parametrize("habit", ["", "any order", "private", "empty", "own code", "skips"])
+def test_varied_traffic_is_only_counted_once_it_is_known(habit, examined):
+    dice = random.Random(1)
+    sessions = [Traffic(dice, client=f"DESK{number}", habits=0) for number in range(3)]
+    for session in sessions:
+        session.habits = {habit}
+    log = [raw for raw in traffic(sessions, dice, 3000) if b"\x0135=2\x01" not in raw]
+    findings(log)
+    assert sum(count > 25 for count in examined) < len(log) / 5
+    assert len(examined) < len(log) / 2
+
+
+@pytest.mark.parametrize(
+    "body", [f"{ORDER}|453=1|448=A|5001=x|447=D", f"{ORDER}|50=LATE", f"{ORDER}|354=3|355=a|b", f"{ORDER}|58=a|58=b"]
+)
+def test_so_is_an_irregular_shape_that_the_counterparty_takes(body, examined):
+    log = logons()
+    for n in range(2, 200):
+        log += [client("D", n, body.replace("A1", f"A{n}")), broker("8", n, ACK.replace("A1", f"A{n}"))]
+    assert all(found["severity"] == "note" for found in findings(log))
+    assert len(examined) < 40
+
+
+def test_a_reject_in_a_log_of_one_direction_does_not_slow_what_follows(examined):
+    log = [broker("3", 1, "45=7|371=44|373=6"), *(broker("8", n, ACK) for n in range(2, 500))]
+    assert [found["rule"] for found in findings(log)] == ["fix.bad-format"]
+    assert len(examined) < 20
