@@ -12,11 +12,12 @@ from fixtui.errors import Failure
 from fixtui.net.link import Link, dial
 from fixtui.net.loop import NetworkThread
 from fixtui.net.tls import tls_context
-from fixtui.session import Close, Sent, Session, State
+from fixtui.session import Close, Event, Sent, Session, State
 from fixtui.venues.profile import Profile
 from fixtui.wire import MAX_MESSAGE_BYTES, Framer, decode, printable
 
 _TICK_SECONDS = 0.05
+_QUICK_ANSWER_SECONDS = 0.001
 _TLS_ALERT = b"\x15\x03"
 T = TypeVar("T")
 
@@ -25,10 +26,12 @@ class Connection:
     def __init__(self, profile: Profile, session: Session, recorder: Recorder, thread: NetworkThread) -> None:
         self.profile, self.session, self.recorder, self.thread = profile, session, recorder, thread
         self.changed = threading.Event()
+        self.busy = threading.RLock()  # held while a batch of messages is being dealt with
         self.on_dropped: Callable[[], None] = lambda: None  # a logged-on session was lost without a Logout
-        self._link: Link | None = None
+        self.link: Link | None = None
         self._framer = Framer()
         self._garbage_noted = 0.0
+        self._held: list[tuple[Callable[[], None], asyncio.TimerHandle]] = []  # callers of `exchange`
         self._tls = tls_context(profile)
         self._ticker = thread.start(self._tick())
 
@@ -37,12 +40,31 @@ class Connection:
 
         def run() -> T:
             now = time.time()
-            try:
-                return work(now)
-            finally:
-                self._flush(now)
+            with self.busy:
+                try:
+                    return work(now)
+                finally:
+                    self._flush(now)
 
         return self.thread.call(run)
+
+    def exchange(self, work: Callable[[float], T]) -> T:
+        """As `do`, for a message whose answer is timed.
+
+        Python runs one thread at a time, so our diagnosis, or the caller's next step, would be counted as the
+        counterparty's. Both wait for the answer, or for a millisecond, after which they no longer matter.
+        """
+
+        def run() -> T:
+            now = time.time()
+            result = work(now)
+            self._write(now)
+            return result
+
+        def hold(release: Callable[[], None]) -> None:
+            self._held.append((release, self.thread.loop.call_later(_QUICK_ANSWER_SECONDS, self._show)))
+
+        return self.thread.call(run, hold)
 
     async def connect(self, *, quietly: bool = False) -> None:
         """`quietly` makes a failure a remark, not one more problem."""
@@ -51,7 +73,7 @@ class Connection:
         if settings.backup_host or settings.backup_port:
             places.append((settings.backup_host or settings.host, settings.backup_port or settings.port))
         for host, port in places:
-            link = Link(self._on_data, self._on_lost)
+            link = Link(self._whole(self._on_data), self._whole(self._on_lost))
             try:
                 await dial(link, host, port, self._tls, (settings.tls.server_name if settings.tls else "") or host)
             except Failure as failure:
@@ -63,17 +85,17 @@ class Connection:
                 else:
                     self._report("net.connect", "Cannot connect", str(failure), "Nothing was sent.", "")
                 raise
-            if self._link:  # a reconnection and a command both dialled
+            if self.link:  # a reconnection and a command both dialled
                 link.close()
                 return
-            self._link, self._framer = link, Framer()
+            self.link, self._framer = link, Framer()
             self.session.connected(time.time())
             unverified = " The certificate was not verified." if settings.tls and not settings.tls.verify else ""
             self.remark(f"Connected to {host}:{port}{' over TLS' if self._tls else ''}.{unverified}")
             return
 
     def hang_up(self, now: float, *, abruptly: bool = False) -> None:
-        if self._link:
+        if self.link:
             self._end(abruptly)
             self.recorder.conversation.analyst.disconnected(by_us=True)
             self.remark("Dropped the socket." if abruptly else "Disconnected.")
@@ -84,8 +106,16 @@ class Connection:
         self.thread.call(self.recorder.journal.close)
 
     def remark(self, text: str, finding: Finding | None = None) -> None:
+        self._show()
         self.recorder.conversation.remark(time.time(), text, finding)
         self.notify()
+
+    def _whole(self, callback: Callable[[T], None]) -> Callable[[T], None]:
+        def locked(argument: T) -> None:
+            with self.busy:
+                callback(argument)
+
+        return locked
 
     def _on_data(self, data: bytes) -> None:
         now, data_tags = time.time(), self.profile.dictionary.data_tags
@@ -151,12 +181,14 @@ class Connection:
         self.remark(cause, conversation.book.add(finding))
 
     def _end(self, abruptly: bool = False) -> None:
-        if self._link:
-            self._link.close(abruptly=abruptly)
-            self._link = None
+        self._show()
+        if self.link:
+            self.link.close(abruptly=abruptly)
+            self.link = None
         self.session.disconnected()
 
-    def _flush(self, now: float, state: State | None = None) -> None:
+    def _write(self, now: float) -> list[Event]:
+        """To the journal, and then to the socket."""
         session, recorder = self.session, self.recorder
         events = session.drain()
         try:
@@ -168,19 +200,32 @@ class Connection:
             outcome = "Nothing was sent that is not in the journal. The connection was closed."
             self._report("net.journal", "The journal failed", str(failure), outcome, "Make room, then log on again.")
             raise
-        if not events:
+        if self.link and (outgoing := b"".join([e.message.encode() for e in events if isinstance(e, Sent)])):
+            self.link.write(outgoing)
+        return events
+
+    def _show(self) -> None:
+        with self.busy:
+            held, self._held = self._held, []
+            try:
+                self.recorder.show()
+            finally:
+                for release, timer in held:
+                    timer.cancel()
+                    release()
+            self.notify()
+
+    def _flush(self, now: float, state: State | None = None) -> None:
+        if not (events := self._write(now)):
             return
-        if self._link and (outgoing := b"".join([e.message.encode() for e in events if isinstance(e, Sent)])):
-            self._link.write(outgoing)
-        recorder.show(events, now)
+        self._show()
         if close := next((event for event in events if isinstance(event, Close)), None):
             self._end()
             if close.reason and state:
                 self._explain_loss(f"{close.reason} Disconnected.", state)
             else:
-                recorder.conversation.analyst.disconnected(by_us=True)
+                self.recorder.conversation.analyst.disconnected(by_us=True)
                 self.remark(f"{close.reason} Disconnected.".strip())
-        self.notify()
 
     def _flush_quietly(self, now: float, state: State | None = None) -> None:
         try:
@@ -195,6 +240,7 @@ class Connection:
         while True:
             await asyncio.sleep(_TICK_SECONDS)
             now, state = time.time(), self.session.state
-            self.session.tick(now)
-            self._flush_quietly(now, state)
-            self.recorder.conversation.analyst.tick(now)
+            with self.busy:
+                self.session.tick(now)
+                self._flush_quietly(now, state)
+                self.recorder.conversation.analyst.tick(now)

@@ -12,8 +12,9 @@ from fixtui.dictionary.library import APPL_VER_IDS
 from fixtui.errors import InputError, did_you_mean
 from fixtui.orders import Order
 from fixtui.venues.fieldnames import tag_named, value_named
+from fixtui.venues.home import saved_names
 from fixtui.venues.profile import Profile
-from fixtui.venues.templates import Template, placeholder, read_template, saved_templates, venue_templates
+from fixtui.venues.templates import Template, placeholder, read_template, saved_template, venue_templates
 from fixtui.venues.wording import fill
 from fixtui.wire import ADMIN_TYPES, AUTO, Field, Message, format_timestamp, to_wire
 
@@ -58,12 +59,12 @@ class Drafter:
     def names(self) -> dict[str, str]:
         """Each template's name, with what it is for."""
         return {name: template.about for name, template in self.built_in.items()} | dict.fromkeys(
-            saved_templates(), "Saved by you"
+            saved_names("templates"), "Saved by you"
         )
 
     def template(self, name: str) -> Template:
         """By name, by file, or by message type: the venue's first for that type, or else one from the dictionary."""
-        if path := saved_templates().get(name) or (Path(name) if name.endswith(".toml") else None):
+        if path := saved_template(name) or (Path(name) if name.endswith(".toml") else None):
             return read_template(path, self.dictionary, self.built_in)
         if known := self.built_in.get(name) or self.promised.get(name):
             return known

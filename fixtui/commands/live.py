@@ -133,8 +133,8 @@ class LiveSession:
             if (left := deadline - time.monotonic()) <= 0:
                 return False
             changed.wait(min(left, 0.05))
-        self.connection.thread.call(lambda: None)  # lets the network thread finish the batch that it is in
-        return True
+        with self.connection.busy:  # lets the network thread finish the batch that it is in
+            return True
 
     def connect(self) -> None:
         self.stop_reconnecting()
@@ -149,17 +149,23 @@ class LiveSession:
                 dialling.cancel()
             dialling.result()
 
-    def send(self, draft: Message, copies: int = 1) -> Message:
-        def work(now: float) -> Message:
+    def send(self, draft: Message) -> Message:
+        return self.connection.exchange(self._sender(draft))
+
+    def send_many(self, draft: Message, copies: int) -> None:
+        send = self._sender(draft)
+        self.connection.do(lambda now: [send(now) for _ in range(copies)])
+
+    def _sender(self, draft: Message) -> Callable[[float], Message]:
+        def send(now: float) -> Message:
             if self.state is State.DISCONNECTED:
                 raise Failure("Not connected, so nothing was sent. Run `logon` first.")
             self.last_command_line = len(self.conversation) + 1
-            return [self.session.send(draft, now) for _ in range(copies)][-1]
+            return self.session.send(draft, now)
 
-        self.typed_secrets |= {
-            tag: value for tag, value in draft.fields if self.masker.is_secret(tag) and value != AUTO
-        }
-        return self.connection.do(work)
+        secrets = ((tag, value) for tag, value in draft.fields if self.masker.is_secret(tag) and value != AUTO)
+        self.typed_secrets.update(secrets)
+        return send
 
     def logon_draft(self, edits: list[Edit]) -> Message:
         draft = self.drafter.build(self.drafter.template("logon"))
@@ -185,15 +191,15 @@ class LiveSession:
 
     def logout(self, draft: Message | None = None, patience: float = 3) -> None:
         self.stop_reconnecting()
-        if self.state is State.LOGGED_ON:
-            self.send(draft or self.session.draft("5"))
+        send = self._sender(draft or self.session.draft("5"))
+        self.connection.do(lambda now: self.state is State.LOGGED_ON and send(now))  # it may be dropped at any moment
         if self.state is State.LOGOUT_SENT:
             self.wait(lambda: self.state is State.DISCONNECTED, patience)
         self.connection.do(self.connection.hang_up)
 
     def settle(self) -> None:
         """Waits a moment for answers that are on their way, and for the Logout that some rejects bring."""
-        self.wait(lambda: not self.conversation.analyst.awaiting, _ANSWER_SECONDS)
+        self.wait(lambda: not self.conversation.analyst.awaiting and not self._in_flight(), _ANSWER_SECONDS)
         finding = self.latest_problem()
         rule = self.venue.known_rule(finding.rule) if finding else None
         ends = self.session.config.habits.reject_ends_session or (rule is not None and rule.effect == "logout")
@@ -204,6 +210,13 @@ class LiveSession:
             and self.conversation.entry(finding.line).message.msg_type == "3"
         ):
             self.wait(lambda: self.state is State.DISCONNECTED, 1)
+
+    def _in_flight(self) -> bool:
+        """Whether bytes are on their way. That can be known only of the embedded venue."""
+        connection, server = self.connection, self.server
+        if server is None:
+            return False
+        return connection.thread.call(lambda: connection.link is not None and not server.is_level_with(connection.link))
 
     def conclude(self) -> None:
         """Also stops waiting for answers to garbled messages, which rarely get one."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby
+from typing import NamedTuple
 
 from fixtui.diagnose.analyst import Analyst
 from fixtui.diagnose.casebook import Local
@@ -18,6 +19,14 @@ from fixtui.wire import Message, decode, is_garbled, printable, shorten
 _ORDER_TYPES = "DFG893jn"
 _MESSAGES_REPLAYED = 20_000
 _MOST_HELD = 2000
+_CARRYING = (Sent, Received)
+
+
+class _Batch(NamedTuple):
+    events: Sequence[Event]
+    now: float
+    masked: list[Message]  # one for each message sent or received
+    stored: list[Stored]
 
 
 class Recorder:
@@ -28,8 +37,7 @@ class Recorder:
         self.conversation = Conversation(profile.name, analyst, live=True)
         self.blotter = Blotter()
         self._peer = profile.peer
-        self._stored: list[Stored] = []
-        self._masked: list[Message] = []
+        self._unshown: list[_Batch] = []
         for stored in journal.latest(_ORDER_TYPES, _MESSAGES_REPLAYED):
             message = decode(stored.raw)
             if stored.outbound:
@@ -39,19 +47,26 @@ class Recorder:
 
     def write_ahead(self, events: Sequence[Event], now: float, next_out: int, next_in: int) -> None:
         """Raises if the journal cannot take the messages. None of them may then be sent."""
-        carried = [event for event in events if isinstance(event, Sent | Received)]
-        self._masked = [self.masker.message(event.message) for event in carried]
-        self._stored = [
-            Stored(now, isinstance(event, Sent), masked.msg_type[:8], masked.encode())
-            for event, masked in zip(carried, self._masked, strict=True)
+        carried = [event for event in events if isinstance(event, _CARRYING)]
+        masked = [self.masker.message(event.message) for event in carried]
+        stored = [
+            Stored(now, isinstance(event, Sent), message.msg_type[:8], message.encode())
+            for event, message in zip(carried, masked, strict=True)
         ]
-        self.journal.record(self._stored, next_out, next_in)
+        self.journal.record(stored, next_out, next_in)
+        if events:
+            self._unshown.append(_Batch(events, now, masked, stored))
 
-    def show(self, events: Sequence[Event], now: float) -> None:
-        """For the events just written ahead."""
-        conversation, masked = self.conversation, iter(self._masked)
+    def show(self) -> None:
+        """All that has been written ahead."""
+        batches, self._unshown = self._unshown, []
+        for batch in batches:
+            self._show(batch)
+
+    def _show(self, batch: _Batch) -> None:
+        conversation, events, now, masked = self.conversation, batch.events, batch.now, iter(batch.masked)
         line, lines = len(conversation), {}
-        for outbound, run in groupby(self._stored, key=lambda stored: stored.outbound):
+        for outbound, run in groupby(batch.stored, key=lambda stored: stored.outbound):
             conversation.add_live([stored.raw for stored in run], outbound, now)
         for event in events:
             if isinstance(event, Sent):

@@ -104,10 +104,10 @@ class Workbench:
                 self.close_session(live)
             self.opened, self.current, self._rehearsing = opened, current, False
 
-    def send(self, draft: Message, copies: int = 1) -> Message:
+    def send(self, draft: Message) -> Message:
         """Sends on the current session, once the user agrees, where that is a production one."""
-        self.clear_to_send(draft, copies)
-        return self.live.send(draft, copies)
+        self.clear_to_send(draft)
+        return self.live.send(draft)
 
     def clear_to_send(self, draft: Message, copies: int = 1) -> None:
         live = self.live

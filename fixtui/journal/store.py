@@ -15,6 +15,7 @@ from fixtui.venues.home import data_folder, make_private_folder
 FORMAT = 1
 _APPLICATION_ID = 0x46495854  # "FIXT"
 _SCHEMA = f"""
+PRAGMA page_size = 1024; -- a commit writes whole pages, and most hold one short message
 BEGIN;
 CREATE TABLE messages (
     id INTEGER PRIMARY KEY, at REAL NOT NULL, outbound INTEGER NOT NULL, type TEXT NOT NULL, raw BLOB NOT NULL
@@ -24,6 +25,14 @@ INSERT INTO numbers VALUES (1, 1);
 PRAGMA application_id = {_APPLICATION_ID};
 PRAGMA user_version = {FORMAT};
 COMMIT;
+"""
+# One statement that is a whole transaction, for the usual batch of one. It lasts as long as the connection.
+_ONE_STEP = """
+CREATE TEMP VIEW step AS SELECT at, outbound, type, raw, next_out, next_in FROM messages, numbers;
+CREATE TEMP TRIGGER take_step INSTEAD OF INSERT ON step BEGIN
+    INSERT INTO messages (at, outbound, type, raw) VALUES (new.at, new.outbound, new.type, new.raw);
+    UPDATE numbers SET next_out = new.next_out, next_in = new.next_in;
+END;
 """
 _IF_DAMAGED = "Move it aside to start a new one, then set the numbers with `seq out N` and `seq in N`."
 
@@ -84,20 +93,20 @@ class Journal:
         numbers = self._db.execute("SELECT next_out, next_in FROM numbers").fetchall()
         if len(numbers) != 1 or not all(isinstance(number, int) and number > 0 for number in numbers[0]):
             raise sqlite3.DatabaseError("its sequence numbers are missing")
+        self._db.executescript(_ONE_STEP)
         self.numbers: tuple[int, int] = numbers[0]
 
     def record(self, messages: Sequence[Stored], next_out: int, next_in: int) -> None:
         if not messages and (next_out, next_in) == self.numbers:
             return
         with _explained(self.path, Failure):
-            try:
-                self._db.execute("BEGIN")
-                self._db.executemany("INSERT INTO messages (at, outbound, type, raw) VALUES (?, ?, ?, ?)", messages)
-                self._db.execute("UPDATE numbers SET next_out = ?, next_in = ?", (next_out, next_in))
-                self._db.execute("COMMIT")
-            finally:
-                if self._db.in_transaction:
-                    self._db.execute("ROLLBACK")
+            if len(messages) == 1:
+                self._db.execute("INSERT INTO step VALUES (?, ?, ?, ?, ?, ?)", (*messages[0], next_out, next_in))
+            else:
+                with self._db:
+                    self._db.execute("BEGIN")
+                    self._db.executemany("INSERT INTO messages (at, outbound, type, raw) VALUES (?, ?, ?, ?)", messages)
+                    self._db.execute("UPDATE numbers SET next_out = ?, next_in = ?", (next_out, next_in))
         self.numbers = (next_out, next_in)
 
     def latest(self, types: str, limit: int) -> list[Stored]:

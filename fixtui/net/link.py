@@ -21,6 +21,7 @@ class Link(asyncio.BufferedProtocol):
         self._on_data, self._on_lost = on_data, on_lost
         self._buffer = memoryview(bytearray(_READ_BYTES))
         self._transport: asyncio.Transport | None = None
+        self.bytes_in = self.bytes_out = 0
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -30,6 +31,7 @@ class Link(asyncio.BufferedProtocol):
 
     def buffer_updated(self, nbytes: int) -> None:
         if self._transport:
+            self.bytes_in += nbytes
             self._on_data(bytes(self._buffer[:nbytes]))
 
     def eof_received(self) -> None:
@@ -45,6 +47,7 @@ class Link(asyncio.BufferedProtocol):
     def write(self, data: bytes) -> None:
         if not self._transport or self._transport.is_closing():
             return
+        self.bytes_out += len(data)
         self._transport.write(data)
         if self._transport.get_write_buffer_size() > MAX_UNSENT_BYTES:
             self.close(abruptly=True)

@@ -7,6 +7,7 @@ from concurrent.futures import Future
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+Hold = Callable[[Callable[[], None]], None]
 
 
 class NetworkThread:
@@ -15,20 +16,33 @@ class NetworkThread:
         self._thread = threading.Thread(target=self.loop.run_forever, name="fixtui-network", daemon=True)
         self._thread.start()
 
-    def call(self, work: Callable[[], T]) -> T:
-        """Runs `work` on the loop, and waits for its result or its exception."""
+    def call(self, work: Callable[[], T], hold: Hold | None = None) -> T:
+        """Runs `work` on the loop, and waits for its result or its exception.
+
+        With `hold`, the caller goes on waiting until the function that `hold` is given has been called.
+        """
         if threading.current_thread() is self._thread:
             return work()
-        result: Future[T] = Future()
+        results: list[T] = []
+        errors: list[Exception] = []
+        finished = threading.Lock()  # lighter than a Future, which shows in a round trip
+        finished.acquire()
 
         def run() -> None:
             try:
-                result.set_result(work())
+                results.append(work())
             except Exception as error:
-                result.set_exception(error)
+                errors.append(error)
+            if hold and results:
+                hold(finished.release)
+            else:
+                finished.release()
 
         self.loop.call_soon_threadsafe(run)
-        return result.result()
+        finished.acquire()
+        if errors:
+            raise errors[0]
+        return results[0]
 
     def start(self, work: Coroutine[Any, Any, T]) -> Future[T]:
         return asyncio.run_coroutine_threadsafe(work, self.loop)

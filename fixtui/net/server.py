@@ -49,6 +49,10 @@ class VenueServer:
                 link.close()
                 self._forget(connection)
 
+    def is_level_with(self, client: Link) -> bool:
+        """Whether all that this client and the venue have written to each other has been read."""
+        return any((end.bytes_in, end.bytes_out) == (client.bytes_out, client.bytes_in) for end in self.links.values())
+
     def _accept(self) -> Link:
         connection = self.exchange.connect(time.time())
         connection.should_close = len(self.links) >= MOST_CONNECTIONS

@@ -4,7 +4,7 @@ from fixtui.orders.order import Impossibility, Order
 from fixtui.wire import Message, printable, shorten
 
 MOST_ORDERS = 20_000  # beyond this the oldest are forgotten, closed ones first
-_MOST_EXEC_IDS = 200_000
+_MOST_EXEC_IDS = 100_000  # in each of two generations
 _TERMS = frozenset({1, 11, 37, 38, 40, 44, 48, 54, 55, 59, 99, 107, 126, 167, 200, 201, 202, 207, 432})
 
 
@@ -17,6 +17,7 @@ class Blotter:
         self._requests: dict[int, tuple[Order, str]] = {}  # unanswered, by our sequence number
         self._replacements: dict[str, dict[int, str]] = {}
         self._exec_ids: dict[int, int] = {}  # each with the logon after which it came
+        self._older_exec_ids: dict[int, int] = {}
         self._logons = 0
 
     def latest(self, *, open_only: bool) -> Order | None:
@@ -81,16 +82,17 @@ class Blotter:
         self.revision += 1
         is_status = report[150] == "I" or report[20] == "3"
         if report[17] not in ("", "0") and not is_status:
-            seen_in = self._exec_ids.get(hash(report[17]))
+            exec_id = hash(report[17])  # a counterparty's ids may be of any length
+            seen_in = self._exec_ids.get(exec_id, self._older_exec_ids.get(exec_id))
             if seen_in is not None and "Y" in (report[43], report[97]):
                 return []
             if seen_in == self._logons:
                 named = f'ExecID (17) "{shorten(printable(report[17]))}"'
                 cause = f"{named} was on an earlier report, and this one is not marked as resent."
                 return [Impossibility("orders.repeated-exec-id", "ExecID was used before", cause, (17,))]
-            self._exec_ids[hash(report[17])] = self._logons
+            self._exec_ids[exec_id] = self._logons
             if len(self._exec_ids) > _MOST_EXEC_IDS:
-                self._exec_ids = dict(list(self._exec_ids.items())[_MOST_EXEC_IDS // 2 :])
+                self._older_exec_ids, self._exec_ids = self._exec_ids, {}
         order = self._order_for(report)
         if order is None:
             return []

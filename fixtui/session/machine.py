@@ -12,6 +12,7 @@ from fixtui.wire import ADMIN_TYPES, Field, Message, is_garbled
 
 # In heartbeat intervals. The slack over whole numbers allows for time in transit.
 _ASK_AFTER, _GIVE_UP_AFTER = 1.2, 2.4
+_LEAD_WHEN_BUSY = 0.15  # seconds; while messages pour in, the next tick may be that late
 _ROUTES = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
 
 
@@ -52,12 +53,13 @@ class Session(SendingHalf):
 
     def _keep_alive(self, now: float) -> None:
         quiet = now - self.last_received_at
+        lead = _LEAD_WHEN_BUSY if quiet < _LEAD_WHEN_BUSY else 0
         if self._asked and quiet >= _GIVE_UP_AFTER * self.heartbeat:
             self._close(f"Nothing came for {quiet:.0f} s, not even the answer to a TestRequest.")
         elif not self._asked and quiet >= _ASK_AFTER * self.heartbeat:
             self._asked = True
             self.say("1", now, (112, "TEST"))
-        elif not self._asked and now - self.last_sent_at >= self.heartbeat:
+        elif not self._asked and now - self.last_sent_at >= self.heartbeat - lead:
             self.say("0", now)
 
     def receive(self, message: Message, now: float) -> None:

@@ -53,9 +53,7 @@ class SendingHalf:
         seq, expected = (1, 1) if resets else (self.outbound.upcoming, self.inbound.expected)
         values = {8: self.begin_string, 49: self.sender, 56: self.target, 52: time, 122: time}
         values |= {34: str(seq), 36: str(seq + 1), 369: str(expected - 1), 789: str(expected)}
-        return Message(
-            Field(field.tag, values.get(field.tag, AUTO)) if field.value == AUTO else field for field in draft.fields
-        )
+        return draft.filled(lambda tag: values.get(tag, AUTO))
 
     def send(self, draft: Message, now: float) -> Message:
         message = self.config.finish(self.preview(draft, now), now + self.controls.clock_shift)

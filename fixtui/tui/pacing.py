@@ -1,6 +1,7 @@
 """Keeps slow work out of the way of keys and of incoming messages."""
 
 import gc
+import sys
 import time
 
 _PAUSE_SECONDS = 0.25
@@ -18,6 +19,7 @@ class Pacing:
         gc.freeze()
         gc.set_threshold(_MOST_GARBAGE)
         gc.enable()
+        sys.setswitchinterval(0.001)  # the screen waits this long for a busy thread, after each call to the system
 
     def key_pressed(self) -> None:
         self._key_time = time.monotonic()

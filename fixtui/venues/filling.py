@@ -19,27 +19,25 @@ def fill_draft(
 ) -> Message:
     """The session's own fields must be filled already, because the signature covers them."""
     signing = venue.settings.signing
-    carried = {tag: to_wire(credentials.get(name, "")) for name, tag in venue.settings.credentials.items()}
     data_tags = dictionary.data_tags
-    later = {9, 10, signing.tag if signing else 9}
 
     def value_for(tag: int) -> str:
+        if tag in (9, 10) or tag in data_tags or (signing and tag == signing.tag):
+            return AUTO  # these follow from the others
         definition = dictionary.field(tag)
         if definition and definition.type in _TIMES:
             return format_timestamp(now, millis=dictionary.version >= "FIX.4.2")
-        return carried[tag] if tag in carried else new_id(tag)
+        name = next((name for name, carrier in venue.settings.credentials.items() if carrier == tag != 0), None)
+        return to_wire(credentials.get(name, "")) if name else new_id(tag)
 
-    message = Message(
-        Field(tag, value_for(tag) if value == AUTO and tag not in later and tag not in data_tags else value)
-        for tag, value in draft.fields
-    )
+    message = draft.filled(value_for)
     if signing and message[signing.tag] == AUTO:
         key = credentials.get(signing.credential)
         message = message.replaced(signing.tag, signing.sign(message, key) if key else "")
-    for at, (tag, value) in enumerate(message.fields):
+    for at, (tag, value) in enumerate(message.fields if message.picked(dictionary.data_and_length_tags) else ()):
         if value == AUTO and tag in data_tags:
             data = next((other for other in message.fields[at:] if other.tag == data_tags[tag]), None)
             message = message.spliced(at, 1, Field(tag, str(len(data.value if data else message[data_tags[tag]]))))
     message = seal(message)
     # An SOH typed into a value makes more fields on the wire than the draft had.
-    return message if message.text().count(SOH) == len(message.fields) else decode(message.encode(), data_tags)
+    return message if message.text().count(SOH) == len(draft.fields) else decode(message.encode(), data_tags)

@@ -31,7 +31,11 @@ def named_file(kind: str, name: str) -> Path:
 
 
 def saved_names(kind: str) -> list[str]:
-    return sorted(path.stem for path in (config_folder() / kind).glob("*.toml"))
+    try:
+        names = os.listdir(os.path.join(config_folder(), kind))  # noqa: PTH118, PTH208 - each `send` comes by here
+    except OSError:
+        return []
+    return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
 
 
 def make_private_folder(folder: Path) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError, did_you_mean
 from fixtui.venues.fieldnames import tag_named
-from fixtui.venues.home import config_folder, named_file, write_private
+from fixtui.venues.home import config_folder, named_file, saved_names, write_private
 from fixtui.venues.tomlfile import FORMAT, Settings, TomlFile
 from fixtui.venues.venue import Venue
 from fixtui.wire import AUTO, NO_TAG, Message, printable
@@ -54,8 +54,9 @@ def _derived(template: Template, known: dict[str, Template], file: TomlFile) -> 
     return Template(template.type or base.type, "", template.about or base.about, (*kept, *added), template.literal)
 
 
-def saved_templates() -> dict[str, Path]:
-    return {path.stem: path for path in sorted((config_folder() / "templates").glob("*.toml"))}
+def saved_template(name: str) -> Path | None:
+    # By the listing, so that a file "d.toml" is not taken for MsgType D where names ignore case.
+    return config_folder() / "templates" / f"{name}.toml" if name in saved_names("templates") else None
 
 
 def read_template(path: Path, dictionary: Dictionary, known: dict[str, Template]) -> Template:

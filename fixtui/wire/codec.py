@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from functools import partial
 
 from fixtui.wire.message import NO_TAG, SOH, Field, Message
 
@@ -15,19 +14,36 @@ DATA_TAGS: Mapping[int, int] = {
 """Length tag to data tag, for the common data fields. A dictionary supplies the full set."""
 
 _TAG = re.compile(r"0|-?[1-9][0-9]{0,9}").fullmatch
-_COMMON_TAGS = {str(tag): tag for tag in (*range(2000), *range(9000, 10_000))}
+_MOST_REMEMBERED_TAGS = 20_000
 _ALL_BUT_SEPARATORS = bytes(byte for byte in range(256) if byte not in b"=\x01")
-_as_field = partial(tuple.__new__, Field)
+
+
+class _Tags(dict[str, int]):
+    """Each tag's number, or NO_TAG. Looking one up is quicker than reading it."""
+
+    def __missing__(self, name: str) -> int:
+        if not _TAG(name):
+            return NO_TAG
+        if len(self) < _MOST_REMEMBERED_TAGS:
+            self[name] = int(name)
+        return int(name)
+
+
+_tag_of = _Tags().__getitem__
 
 
 def decode(raw: bytes, data_tags: Mapping[int, int] = DATA_TAGS) -> Message:
     text = raw.decode("latin-1")
-    # Nearly every message is plain: common tags, one "=" a field, and no data. Those split in one go.
-    if raw.endswith(b"\x01") and raw.translate(None, _ALL_BUT_SEPARATORS) == b"=\x01" * raw.count(1):
+    # Nearly every message is plain: one "=" a field, and no data. Those split in one go.
+    separators = raw.translate(None, _ALL_BUT_SEPARATORS)
+    if raw.endswith(b"\x01") and separators == b"=\x01" * (len(separators) // 2):
         parts = text.replace("=", SOH).split(SOH)
-        tags = list(map(_COMMON_TAGS.get, parts[:-1:2]))
-        if None not in tags and data_tags.keys().isdisjoint(tags):
-            return Message(map(_as_field, zip(tags, parts[1::2], strict=True)), text=text)
+        tags, values = list(map(_tag_of, parts[:-1:2])), parts[1::2]
+        by_tag = dict(zip(tags, values))  # noqa: B905
+        if NO_TAG not in by_tag and data_tags.keys().isdisjoint(by_tag.keys()):
+            if len(by_tag) == len(tags):
+                return Message.of_distinct(by_tag, text)
+            return Message(map(Field, tags, values), text=text)
     return _decode_carefully(text, data_tags)
 
 
@@ -40,11 +56,9 @@ def _decode_carefully(text: str, data_tags: Mapping[int, int]) -> Message:
         if end < 0:
             end = size
         name, equals, value = text[at:end].partition("=")
-        tag = _COMMON_TAGS.get(name)
-        if not equals or (tag is None and not _TAG(name)):
-            tag, value = NO_TAG, text[at:end]
-        elif tag is None:
-            tag = int(name)
+        tag = _tag_of(name) if equals else NO_TAG
+        if tag == NO_TAG:
+            value = text[at:end]
         if tag == data_tag:
             start = at + len(name) + 1
             # A length that does not end on a separator is wrong, and the field ends at the first one.

@@ -7,6 +7,7 @@ from fixtui.wire.message import AUTO, NO_TAG, SOH, Field, Message
 
 # adler32 holds the byte sum only below 65,521, and 256 bytes cannot reach that.
 _ADLER_BLOCK = 256
+_OPEN_LENGTH, _OPEN_CHECKSUM = f"\x019={AUTO}\x01", f"10={AUTO}\x01"
 _OPENING = re.compile(r"8=[^\x01]*\x019=([0-9]{1,18})\x0135=").match
 
 
@@ -39,7 +40,11 @@ def body_length(message: Message) -> int:
 
 
 def checksum(message: Message) -> str:
-    return f"{byte_sum(_before_checksum(message).encode('latin-1', 'replace')) % 256:03d}"
+    return _checksum_of(_before_checksum(message))
+
+
+def _checksum_of(text: str) -> str:
+    return f"{byte_sum(text.encode('latin-1', 'replace')) % 256:03d}"
 
 
 def _length_text(message: Message) -> str:
@@ -48,6 +53,13 @@ def _length_text(message: Message) -> str:
 
 def seal(message: Message, *, always: bool = False) -> Message:
     """Fills in 9 and 10 where they are AUTO, or with `always`, wherever they are present."""
+    head, _, rest = message.text().partition(_OPEN_LENGTH)
+    body = rest.removesuffix(_OPEN_CHECKSUM)
+    is_usual = body != rest and body.endswith(SOH) and head.startswith("8=") and SOH not in head
+    if is_usual and message[9] == message[10] == AUTO and AUTO not in head + body:  # most drafts, in one step
+        start = f"{head}\x019={len(body)}\x01{body}"
+        values = {9: str(len(body)), 10: _checksum_of(start)}
+        return message.filled(values.__getitem__, f"{start}10={values[10]}\x01")
     for tag, work_out in ((9, _length_text), (10, checksum)):
         places = [at for at, field in enumerate(message.fields) if field.tag == tag and (always or field.value == AUTO)]
         for at in places[:1] if always and tag == 9 else places[-1:] if always else places:
@@ -62,7 +74,7 @@ def is_garbled(message: Message) -> bool:
     return (
         opening is None
         or NO_TAG in message
-        or message.fields[-1].tag != 10
+        or 10 not in message
         or int(opening[1]) != end - opening.end(1) - 1
-        or text[end:] != f"10={byte_sum(text[:end].encode('latin-1', 'replace')) % 256:03d}{SOH}"
+        or text[end - 1 :] != f"\x0110={_checksum_of(text[:end])}\x01"
     )

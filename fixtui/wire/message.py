@@ -1,6 +1,7 @@
 """A message: its fields in wire order, whether or not they make sense."""
 
-from collections.abc import Iterable, Set
+from collections.abc import Callable, Iterable, Set
+from functools import partial
 from typing import NamedTuple
 
 SOH = "\x01"
@@ -21,20 +22,36 @@ class Field(NamedTuple):
         return self.value if self.tag == NO_TAG else f"{self.tag}={self.value}"
 
 
+_as_field = partial(tuple.__new__, Field)
+
+
 class Message:
     """Immutable. Where a tag repeats, look-ups give its first value."""
 
-    __slots__ = ("_first", "_text", "cut", "fields")
+    __slots__ = ("_fields", "_first", "_text", "cut")
 
     def __init__(self, fields: Iterable[Field], *, cut: bool = False, text: str | None = None) -> None:
-        self.fields = tuple(fields)
+        self._fields: tuple[Field, ...] | None = tuple(fields)
         self.cut = cut  # the last field lacks its SOH
         self._text = text  # the wire text, where the caller has it at hand
-        self._first = dict(reversed(self.fields))
+        self._first = {field[0]: field[1] for field in reversed(self._fields)}
 
     @classmethod
     def of(cls, *pairs: tuple[int, str]) -> "Message":
-        return cls(Field(*pair) for pair in pairs)
+        return cls(map(_as_field, pairs))
+
+    @classmethod
+    def of_distinct(cls, values: dict[int, str], text: str | None = None) -> "Message":
+        """Where no tag repeats. Most messages are only looked up in, so its `fields` are made on first use."""
+        message = cls.__new__(cls)
+        message._fields, message._first, message._text, message.cut = None, values, text, False
+        return message
+
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        if self._fields is None:
+            self._fields = tuple(map(_as_field, self._first.items()))
+        return self._fields
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Message) and (self.fields, self.cut) == (other.fields, other.cut)
@@ -58,15 +75,15 @@ class Message:
     def picked(self, tags: Set[int]) -> dict[int, str]:
         """The values of those of these tags that are present."""
         first = self._first
-        return {tag: first[tag] for tag in tags & first.keys()}
+        return {} if tags.isdisjoint(first) else {tag: value for tag, value in first.items() if tag in tags}
 
     def number(self, tag: int) -> int | None:
         value = self._first.get(tag, "")
         digits = value.removeprefix("-")
-        return int(value) if digits.isascii() and digits.isdigit() and len(digits) < 19 else None
+        return int(value) if digits.isdecimal() and len(digits) < 19 else None  # wire text has no other decimals
 
     def index(self, tag: int) -> int | None:
-        return next((at for at, field in enumerate(self.fields) if field.tag == tag), None)
+        return [field[0] for field in self.fields].index(tag) if tag in self._first else None
 
     @property
     def msg_type(self) -> str:
@@ -79,8 +96,9 @@ class Message:
     def text(self, separator: str = SOH) -> str:
         if separator == SOH and self._text is not None:
             return self._text
-        ending = "" if self.cut or not self.fields else separator
-        text = separator.join([value if tag == NO_TAG else f"{tag}={value}" for tag, value in self.fields]) + ending
+        pairs = self._first.items() if self._fields is None else self._fields
+        ending = "" if self.cut or not pairs else separator
+        text = separator.join([value if tag == NO_TAG else f"{tag}={value}" for tag, value in pairs]) + ending
         if separator == SOH:
             self._text = text
         return text
@@ -95,6 +113,13 @@ class Message:
         """With the first such field given a new value; unchanged if there is none."""
         at = self.index(tag)
         return self if at is None else self.spliced(at, 1, Field(tag, value))
+
+    def filled(self, value_for: Callable[[int], str], text: str | None = None) -> "Message":
+        """With each AUTO field given the value for its tag. `text` is the result's, if the caller has it."""
+        if self._fields is None or len(self._fields) == len(self._first):
+            pairs = self._first.items() if self._fields is None else self._fields
+            return Message.of_distinct({tag: value_for(tag) if value == AUTO else value for tag, value in pairs}, text)
+        return Message.of(*[(tag, value_for(tag) if value == AUTO else value) for tag, value in self._fields])
 
     def without(self, *tags: int) -> "Message":
         return Message(field for field in self.fields if field.tag not in tags)

@@ -1,22 +1,33 @@
 """FIX's UTCTimestamp, to and from seconds since the epoch."""
 
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 
-_TIMESTAMP = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):(\d\d)(\.\d{1,12})?", re.ASCII).fullmatch
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_TIMESTAMP = re.compile(r"(\d{8}-\d\d:\d\d):(\d\d)(\.\d{1,12})?", re.ASCII).fullmatch
 
 
 def format_timestamp(seconds: float, *, millis: bool = True) -> str:
-    text = datetime.fromtimestamp(seconds, UTC).strftime("%Y%m%d-%H:%M:%S.%f")
-    return text[:-3] if millis else text[:-7]
+    second, micros = divmod(round(seconds * 1_000_000), 1_000_000)
+    return f"{_second_text(second)}.{micros // 1000:03d}" if millis else _second_text(second)
+
+
+@lru_cache(maxsize=64)
+def _second_text(second: int) -> str:
+    return (_EPOCH + timedelta(seconds=second)).strftime("%Y%m%d-%H:%M:%S")  # Windows has no times before 1970
+
+
+@lru_cache(maxsize=64)
+def _minute_start(text: str) -> float | None:
+    year, month, day, hour, minute = map(int, (text[:4], text[4:6], text[6:8], text[9:11], text[12:]))
+    try:
+        return datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp() if 1970 <= year < 3000 else None
+    except ValueError:
+        return None
 
 
 def parse_timestamp(text: str) -> float | None:
-    if not (found := _TIMESTAMP(text)):
+    if not (found := _TIMESTAMP(text)) or (start := _minute_start(found[1])) is None or int(found[2]) > 60:
         return None
-    year, month, day, hour, minute, second = map(int, found.groups()[:6])
-    try:
-        start = datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp()
-    except ValueError:
-        return None
-    return start + second + float(found[7] or 0) if second <= 60 and 1970 <= year < 3000 else None
+    return start + int(found[2]) + float(found[3] or 0)

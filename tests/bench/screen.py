@@ -3,6 +3,7 @@
 import sys
 import threading
 import time
+from contextlib import suppress
 from itertools import pairwise
 from statistics import median, quantiles
 
@@ -22,6 +23,7 @@ class Empty(App):
 Empty().run()
 """
 DOWN, PAGE_DOWN, HOME, END = "\x1b[B", "\x1b[6~", "\x1b[H", "\x1b[F"
+WHEEL, NEXT_PROBLEM = "\x1b[<65;20;10M", "n"
 
 
 def until(terminal, text, start=0):
@@ -69,10 +71,10 @@ def keys():
         with Terminal([*FIXTUI, "view", made_log(messages)], 140, 40) as terminal:
             until(terminal, f"{messages:,} messages")
             time.sleep(1)
-            walk = [key for _ in range(20) for key in (*[DOWN] * 4, PAGE_DOWN, PAGE_DOWN, END, HOME)]
+            walk = [key for _ in range(20) for key in (*[DOWN] * 3, WHEEL, PAGE_DOWN, NEXT_PROBLEM, END, HOME)]
             results.append(p95([key_time(terminal, key) for key in walk]))
     yield (
-        "A key, a page or a jump at 1,000,000 rows, 95th percentile",
+        "A key, a scroll or a jump at 1,000,000 rows, 95th percentile",
         f"{results[0]:.1f} ms",
         f"at 100 rows {results[1]:.1f} ms",
         f"{results[0] / results[1]:.2f}",
@@ -101,8 +103,9 @@ def flood(rate=10_000, seconds=60):
                 peer.wire.send(batch)
 
         def listen():
-            while peer.wire.read():
-                beats.append(time.monotonic())
+            with suppress(OSError):  # the socket is closed under it at the end
+                while peer.wire.read():
+                    beats.append(time.monotonic())
 
         threading.Thread(target=listen, daemon=True).start()
         (sender := threading.Thread(target=send)).start()

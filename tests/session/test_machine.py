@@ -82,6 +82,12 @@ def test_silence_brings_a_heartbeat_a_test_request_and_a_hang_up(logged_on):
     assert logged_on.closed
 
 
+def test_a_heartbeat_goes_a_little_early_only_while_messages_pour_in(logged_on):
+    assert logged_on.at(29.9) == []
+    logged_on.session.receive(decode(broker("8", 2, ACK)), 29.9)
+    assert logged_on.at(29.9) == ["35=0|34=2|"]
+
+
 def test_a_logout_instead_of_the_logon_is_taken_under_any_number():
     initiator = Initiator(next_out=7, next_in=40)
     initiator.send("A", (108, "30"))

@@ -78,7 +78,9 @@ def fixtui(*arguments, input=b"", **options):
 
 
 def fixtui_json(*arguments, **options):
-    return json.loads(fixtui(*arguments, "--json", **options).out)
+    done = fixtui(*arguments, "--json", **options)
+    assert done.out, done.err
+    return json.loads(done.out)
 
 
 def read_log(*files, venue=None, dictionary=None):

@@ -52,7 +52,7 @@ def send(arguments: Arguments) -> Action:
     drafter, name = arguments.bench.live.drafter, arguments.take("The template or message type").text
     template, edits = drafter.template(name), parse_edits(arguments.words, drafter.dictionary)
     given = {edit.tag: edit.value for edit in edits}
-    if name not in drafter.names() and template.type == "D" and given.get(40, "2") not in ("2", "4"):
+    if template.type == "D" and given.get(40, "2") not in ("2", "4") and name not in drafter.names():
         edits.insert(0, Edit("drop", 44))  # the price came with the limit order that stands in for the type
     return _sending(lambda bench: draft_from(bench.live, template, edits), settle=template.type in _CHAINED)
 
@@ -190,7 +190,7 @@ def burst(arguments: Arguments) -> Action:
             live.wait(lambda: False, started + sent / rate - time.monotonic() if rate else 0)
             due = int((time.monotonic() - started) * rate) + 1 if rate else count
             copies = max(1, min(due - sent, count - sent, _BATCH))
-            live.send(draft, copies)
+            live.send_many(draft, copies)
             sent += copies
         return f"Sent {count:,} in {time.monotonic() - started:.2f} s."
 
