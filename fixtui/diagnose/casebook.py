@@ -37,10 +37,19 @@ class Casebook:
         self.about: dict[int, Finding] = {}  # by the line of the message at fault
         self.counts = {"error": 0, "warning": 0, "note": 0}
         self._findings: dict[Finding, None] = {}
+        self._problem_lines: tuple[int, list[int]] = (-1, [])
 
     @property
     def findings(self) -> list[Finding]:
         return sorted(self._findings.copy(), key=lambda finding: finding.line)
+
+    @property
+    def problem_lines(self) -> list[int]:
+        """Of the errors and warnings, in order. Kept, because a key asks for it and a log may have very many."""
+        if self._problem_lines[0] != (revision := self.revision):
+            lines = [finding.line for finding in self._findings.copy() if finding.severity != "note" and finding.line]
+            self._problem_lines = revision, sorted(lines)
+        return self._problem_lines[1]
 
     def newest(self, count: int) -> list[Finding]:
         return list(islice(reversed(self._findings), count))[::-1]

@@ -9,6 +9,7 @@ from typing import IO
 
 _IN_MEMORY_BYTES = 4 * 1024 * 1024
 _SCAN_MESSAGES = 2000
+_NEAR = 8  # messages; what is sought is mostly this close, and is then found with a short read
 
 
 class Spool:
@@ -46,6 +47,8 @@ class Spool:
 
     def last_containing(self, needle: bytes, before: int, within: int) -> int | None:
         """The newest of the `within` messages before this one that holds these bytes."""
+        if within > _NEAR and (found := self.last_containing(needle, before, _NEAR)):
+            return found
         stop = self._ends[before - 1]
         start = max(self._ends[max(before - 1 - within, 0)], stop - _IN_MEMORY_BYTES)
         at = self._read(start, stop).rfind(needle)

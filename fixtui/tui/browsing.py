@@ -16,7 +16,7 @@ from fixtui.logs.filters import Filter
 from fixtui.logs.narration import causes, narrate
 from fixtui.tui.dialogs.dialog import Option, Picker, Reading
 from fixtui.tui.widgets.message_views import draw_bytes, draw_difference, draw_field, draw_finding, field_rows
-from fixtui.tui.widgets.rows import hanging
+from fixtui.tui.widgets.prose import hanging
 from fixtui.wire import printable
 
 if TYPE_CHECKING:
@@ -44,15 +44,13 @@ class Browsing:
 
     def problem(self, step: int) -> str:
         conversation = self._conversation
-        found = [] if conversation.concealed else conversation.book.findings
-        lines = [
-            finding.line for finding in found if finding.severity != "note" and 0 < finding.line <= len(conversation)
-        ]
-        if not lines:
+        lines = [] if conversation.concealed else conversation.book.problem_lines
+        count = bisect_right(lines, len(conversation))  # a finding is made just before its row
+        if not count:
             return "There are no problems."
         at = bisect_right(lines, self._list.line) if step > 0 else bisect_left(lines, self._list.line) - 1
-        self._list.go_to(lines[at % len(lines)])
-        return f"Problem {at % len(lines) + 1:,} of {len(lines):,}."
+        self._list.go_to(lines[at % count])
+        return f"Problem {at % count + 1:,} of {count:,}."
 
     def go(self) -> str:
         conversation, line, finding = self._conversation, self._list.line, self._tab.finding

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 
 from fixtui.errors import InputError
-from fixtui.tui.widgets.rows import Prose
+from fixtui.tui.widgets.prose import Prose
 from fixtui.venues.venue import load_venue
 
 if TYPE_CHECKING:

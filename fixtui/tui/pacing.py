@@ -5,6 +5,7 @@ import sys
 import time
 
 _PAUSE_SECONDS = 0.25
+_POURING_FRAME_SECONDS = 0.5
 _POURING = 30  # messages in one tick
 _SOME_GARBAGE, _MOST_GARBAGE = 10_000, 400_000
 
@@ -31,7 +32,7 @@ class Pacing:
     def should_draw(self, messages: int) -> bool:
         """While messages pour in, nobody can read them, and the time is better spent on taking them."""
         now = time.monotonic()
-        if 0 < self._drawn_count < messages - _POURING and now - self._drawn_at < _PAUSE_SECONDS:
+        if 0 < self._drawn_count < messages - _POURING and now - self._drawn_at < _POURING_FRAME_SECONDS:
             return False
         self._drawn_at, self._drawn_count = now, messages
         return True

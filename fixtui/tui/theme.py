@@ -60,6 +60,7 @@ def tones(name: str) -> dict[str, Style]:
     colours = _COLOURS[name]
     styles = {tone: Style(color=colour) for tone, colour in colours.items()}
     return styles | {
+        "pane": Style(color=colours["plain"], bgcolor=colours["ground"]),
         "note": styles["quiet"],
         "removed": styles["error"],
         "out": styles["accent"],

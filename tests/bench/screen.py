@@ -23,7 +23,7 @@ class Empty(App):
 Empty().run()
 """
 DOWN, PAGE_DOWN, HOME, END = "\x1b[B", "\x1b[6~", "\x1b[H", "\x1b[F"
-WHEEL, NEXT_PROBLEM = "\x1b[<65;20;10M", "n"
+WHEEL = "\x1b[<65;20;10M"
 
 
 def until(terminal, text, start=0):
@@ -65,14 +65,20 @@ def p95(values):
     return quantiles(values, n=20)[-1]
 
 
+def walk():
+    """Each round starts with a click on the scroll bar, so that a large log's rows are new ones."""
+    for row in range(4, 24):
+        yield f"\x1b[<0;80;{row}M\x1b[<0;80;{row}m"
+        yield from (*[DOWN] * 3, WHEEL, PAGE_DOWN, HOME, END)
+
+
 def keys():
     results = []
     for messages in (1_000_000, 100):
         with Terminal([*FIXTUI, "view", made_log(messages)], 140, 40) as terminal:
             until(terminal, f"{messages:,} messages")
             time.sleep(1)
-            walk = [key for _ in range(20) for key in (*[DOWN] * 3, WHEEL, PAGE_DOWN, NEXT_PROBLEM, END, HOME)]
-            results.append(p95([key_time(terminal, key) for key in walk]))
+            results.append(p95([key_time(terminal, key) for key in walk()]))
     yield (
         "A key, a scroll or a jump at 1,000,000 rows, 95th percentile",
         f"{results[0]:.1f} ms",

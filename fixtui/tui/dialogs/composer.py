@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from rich.text import Text
+from textual.content import Content
 from textual.widget import Widget
 
 from fixtui.commands.draft_editor import DraftEditor
@@ -19,11 +20,13 @@ from fixtui.tui.dialogs.dialog import Dialog, Option, Picker, Question
 from fixtui.tui.widgets.base import Piece
 from fixtui.tui.widgets.line_editor import LineEditor, is_typing
 from fixtui.tui.widgets.message_views import draw_bytes, draw_field, field_rows, name_width
-from fixtui.tui.widgets.rows import Listing, Prose, hanging
+from fixtui.tui.widgets.prose import Prose, hanging
+from fixtui.tui.widgets.rows import Listing
 from fixtui.venues.fieldnames import tag_named, value_named
 from fixtui.venues.templates import save_template
 from fixtui.wire import AUTO, Message, printable, to_wire
 
+_LONGEST_PASTE = 2000
 _HINTS = (
     ("send-draft", "send"),
     ("add-field", "add"),
@@ -47,11 +50,11 @@ class Composer(Dialog):
         self._list.cursor, self._list.top = editor.at, max(editor.at - 5, 0)
 
     def contents(self) -> Iterable[Widget]:
-        key = self.fixtui.keymap.key_for
-        self.box.border_subtitle = " · ".join(f"{key(action, 'composer')} {word}" for action, word in _HINTS).replace(
-            "[", r"\["
-        )
+        self.box.border_subtitle, self._about.border_title = self._keys(_HINTS), self._keys(_MORE_HINTS)
         return [self._list, self._about, self._preview]
+
+    def _keys(self, hints: Iterable[tuple[str, str]]) -> Content:
+        return Content(" · ".join(f"{self.fixtui.keymap.key_for(action, 'composer')} {word}" for action, word in hints))
 
     def _examine(self) -> None:
         draft = self._editor.draft
@@ -93,7 +96,11 @@ class Composer(Dialog):
             self._type(lambda typing: typing.press(key), replace=is_typing(key))
 
     def paste(self, text: str) -> None:
-        self._type(lambda typing: all([typing.press(character) for character in text[:2000]]), replace=True)  # noqa: C419
+        def insert(typing: LineEditor) -> bool:
+            typing.insert(text[:_LONGEST_PASTE])
+            return True
+
+        self._type(insert, replace=True)
 
     def _type(self, change: Callable[[LineEditor], bool], *, replace: bool) -> None:
         """As in a spreadsheet, the first character replaces the value, and any other key edits it."""
@@ -164,9 +171,8 @@ class Composer(Dialog):
             self._list.jump(self._editor.at)
         if self._typing:
             self._list.refresh()
-        paint, verdict, key = self.fixtui.paint, self._verdict, self.fixtui.keymap.key_for
+        paint, verdict = self.fixtui.paint, self._verdict
         self._about.show([paint(self._notice)] if self._notice else [paint(("plain", self._field_help()))])
-        self._about.entitle(" · ".join(f"{key(action, 'composer')} {word}" for action, word in _MORE_HINTS))
         first = " Sending logs on first." * (self._live.state is State.DISCONNECTED and self._message.msg_type != "A")
         headline = paint(
             (verdict.severity or "added", f"{SIGNS.get(verdict.severity or '', '✔')} {verdict.text}."),

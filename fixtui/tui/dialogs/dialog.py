@@ -13,7 +13,8 @@ from textual.widget import Widget
 from fixtui.tui.actions import MOVES
 from fixtui.tui.widgets.base import Bar
 from fixtui.tui.widgets.line_editor import LineEditor
-from fixtui.tui.widgets.rows import Listing, Prose
+from fixtui.tui.widgets.prose import Prose
+from fixtui.tui.widgets.rows import Listing
 from fixtui.wire import visible
 
 if TYPE_CHECKING:

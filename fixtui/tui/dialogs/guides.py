@@ -7,7 +7,7 @@ from fixtui.tui.actions import COMPOSER_ACTIONS, MOVES, SCREEN_ACTIONS
 from fixtui.tui.dialogs.dialog import Option
 from fixtui.tui.keymap import Keymap, spell
 from fixtui.tui.widgets.base import Paint
-from fixtui.tui.widgets.rows import hanging
+from fixtui.tui.widgets.prose import hanging
 
 SECTION_TITLES = {
     "keys": "Keys",

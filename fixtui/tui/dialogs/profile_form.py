@@ -10,7 +10,8 @@ from fixtui.dictionary import VERSIONS
 from fixtui.errors import InputError
 from fixtui.tui.dialogs.dialog import CLOSING_KEYS, LIST_KEYS, Dialog
 from fixtui.tui.widgets.line_editor import LineEditor, is_typing
-from fixtui.tui.widgets.rows import Listing, Prose
+from fixtui.tui.widgets.prose import Prose
+from fixtui.tui.widgets.rows import Listing
 from fixtui.venues.credentials import PUBLIC_CREDENTIALS
 from fixtui.venues.profile import save_profile
 from fixtui.venues.venue import Venue, load_venue, venue_names

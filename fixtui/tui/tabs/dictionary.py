@@ -8,7 +8,7 @@ from fixtui.dictionary import Dictionary, Layout, help_line, latest, message_hel
 from fixtui.dictionary.formats import FORMATS
 from fixtui.dictionary.model import squash
 from fixtui.tui.tabs.tab import Hints, ListAndDetail
-from fixtui.tui.widgets.rows import hanging
+from fixtui.tui.widgets.prose import hanging
 
 _MOST_MEMBERS = 600
 Item = tuple[int | str, Dictionary]

@@ -17,7 +17,8 @@ from fixtui.logs.narration import describe_row
 from fixtui.tui.tabs.message_list import MessageList
 from fixtui.tui.tabs.tab import Hints, Tab
 from fixtui.tui.widgets.message_views import FieldRow, draw_bytes, draw_field, draw_finding, field_rows, name_width
-from fixtui.tui.widgets.rows import Listing, Prose, Rows
+from fixtui.tui.widgets.prose import Prose
+from fixtui.tui.widgets.rows import Listing, Rows
 from fixtui.wire import printable
 
 

@@ -4,7 +4,7 @@ from rich.text import Text
 
 from fixtui.diagnose import reference
 from fixtui.tui.tabs.tab import Hints, ListAndDetail
-from fixtui.tui.widgets.rows import hanging
+from fixtui.tui.widgets.prose import hanging
 from fixtui.venues.rules import Rule
 
 

@@ -7,7 +7,8 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 
 from fixtui.tui.widgets.base import Drawn
-from fixtui.tui.widgets.rows import Listing, Prose, Rows
+from fixtui.tui.widgets.prose import Prose
+from fixtui.tui.widgets.rows import Listing, Rows
 
 WIDE_COLUMNS = 110
 Hints = Sequence[tuple[str, str]]

@@ -12,7 +12,8 @@ from fixtui.diagnose.predict import Verdict
 from fixtui.tui.actions import SCREEN_ACTIONS
 from fixtui.tui.widgets.base import Piece
 from fixtui.tui.widgets.line_editor import LineEditor
-from fixtui.tui.widgets.rows import Prose, Rows
+from fixtui.tui.widgets.prose import Prose
+from fixtui.tui.widgets.rows import Rows
 
 _PROMPTS = {"command": ":", "filter": "filter:", "search": "search:"}
 _FILTER_TERMS = " `35=8 Side=Buy`  `Text~late`  `problems`  `order=ID`  `session=ID`  `from=9:30`  or a word"
@@ -43,7 +44,7 @@ class Suggestions(Rows):
 
 class CommandBar(Prose):
     def __init__(self, suggestions: Suggestions) -> None:
-        super().__init__(classes="words")
+        super().__init__()
         self.mode = ""  # empty while the bar only shows results
         self.editor = LineEditor()
         self.verdict: Verdict | None = None

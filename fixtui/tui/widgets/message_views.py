@@ -10,7 +10,7 @@ from fixtui.diagnose.summary import copied_message
 from fixtui.dictionary import Dictionary, latest, nest, walk
 from fixtui.logs.narration import narrate
 from fixtui.tui.widgets.base import Paint
-from fixtui.tui.widgets.rows import hanging, unbroken
+from fixtui.tui.widgets.prose import hanging, unbroken
 from fixtui.wire import AUTO, NO_TAG, Field, Message, body_length, checksum, printable, shorten
 
 _MOST_FIELDS = 5000

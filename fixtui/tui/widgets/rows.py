@@ -10,28 +10,37 @@ from textual.events import Click, MouseScrollDown, MouseScrollUp
 from textual.geometry import Region
 from textual.strip import Strip
 
-from fixtui.tui.widgets.base import Drawn, to_strip
+from fixtui.tui.widgets.base import Drawn
+from fixtui.tui.widgets.strips import Margins, border, to_strip
+from fixtui.wire import visible
 
 _WHEEL_ROWS = 3
+_BLANK = Text()
 
 
 class _Frame(NamedTuple):
+    """What all the lines of one frame share. Textual is slow to give a widget's size, so it is asked once."""
+
     width: int
     rows: int
     base: Style
-    tones: dict[str, Style]
     thumb: range
+    margins: dict[bool, Margins]  # of a row that is not selected, by whether the scroll bar's thumb is beside it
 
 
 class Rows(Drawn):
-    """Subclasses give `count` and `draw`."""
+    """Subclasses give `count` and `draw`.
+
+    With the class "pane", it draws its own border, in its padding: Textual's takes most of a frame's time.
+    """
 
     has_cursor = True
 
     def __init__(self, id: str | None = None, classes: str | None = None) -> None:
         super().__init__(id=id, classes=classes)
         self.cursor = self.top = 0
-        self._frame = _Frame(0, 0, Style(), {}, range(0))
+        self._frame = _Frame(0, 0, Style(), range(0), {})
+        self._titles = ("", "")
         self.has_keys = True
         self.on_move: Callable[[], None] = lambda: None
         self.on_choose: Callable[[], object] = lambda: None
@@ -84,34 +93,53 @@ class Rows(Drawn):
         return max(0, min(top, self.count - self.page))
 
     def activate(self, active: bool) -> None:
-        if active != self.has_class("active") or active != self.has_keys:
+        if active != self.has_keys:
             self.has_keys = active
-            self.set_class(active, "active")
             self.refresh()
 
+    def entitle(self, title: str, subtitle: str = "") -> None:
+        before, self._titles = self._titles, (visible(title), visible(subtitle))
+        for y, old, new in zip((-1, self.size.height), before, self._titles, strict=True):
+            if old != new:
+                self.refresh(Region(-self.gutter.left, y, self.outer_size.width, 1))
+
     def render_lines(self, crop: Region) -> list[Strip]:
-        """Textual is slow to give a widget's size and style, so they are asked for once a frame."""
-        (width, page), count = self.size, self.count
+        tones, (width, page) = self.fixtui.tones, self.size
+        if not self.has_class("pane"):
+            self._prepare(width, page, self.rich_style, Margins())
+            return super().render_lines(crop)
+        base, gutter = tones["pane"], self.gutter
+        line, outer = base + tones["accent" if self.has_keys else "edge"], width + gutter.width
+        self._prepare(width, page, base, Margins((Segment("│".ljust(gutter.left), line),), (Segment("│", line),)))
+        top = border(self._titles[0], outer, line, base + tones["key" if self.has_keys else "quiet"], top=True)
+        bottom = border(self._titles[1], outer, line, base + tones["quiet"], top=False)
+        strips = [top if y == 0 else bottom if y > page else self.render_line(y - 1) for y in crop.line_range]
+        for line_filter in self.get_line_filters() if self.app.no_color else ():
+            ground = self.background_colors[1]
+            strips = [strip.apply_filter(line_filter, ground) for strip in strips]
+        return strips if crop.column_span == (0, outer) else [strip.crop(crop.x, crop.right) for strip in strips]
+
+    def _prepare(self, width: int, page: int, base: Style, outside: Margins) -> None:
+        count, edge = self.count, base + self.fixtui.tones["edge"]
         thumb = max(1, page**2 // count) if count > page else 0
         start = round(self.top * (page - thumb) / (count - page)) if thumb else 0
-        self._frame = _Frame(width - 1, count, self.rich_style, self.fixtui.tones, range(start, start + thumb))
-        return super().render_lines(crop)
+        left = (*outside.left, Segment(" " * self.has_cursor, base))
+        margins = {bar: Margins(left, (Segment("▐" if bar else " ", edge), *outside.right)) for bar in (False, True)}
+        self._frame = _Frame(max(width - 1 - self.has_cursor, 1), count, base, range(start, start + thumb), margins)
 
     def render_line(self, y: int) -> Strip:
-        (width, count, base, tones, thumb), index = self._frame, self.top + y
+        (width, count, base, thumb, margins), index = self._frame, self.top + y
+        beside = margins[y in thumb]
         if not count:
-            lines = [
-                line
-                for text in self.when_empty()
-                for line in text.wrap(self.app.console, max(width - 2, 8), no_wrap=False)
-            ]
-            return to_strip(Text(" ") + lines[y] if y < len(lines) else Text(), width + 1, base)
-        selected, room = self.has_cursor and index == self.cursor, max(width - self.has_cursor, 1)
-        ground = base + tones["cursor" if self.has_keys else "idle"] if selected else base
-        mark = ("▌" if self.has_keys else "▏") if selected else " " * self.has_cursor
-        row = to_strip(self.draw(index, room) if index < count else Text(), room, ground)
-        bar = Segment("▐" if y in thumb else " ", base + tones["edge"])
-        return Strip([Segment(mark, ground + tones["accent"]), *row, bar], room + len(mark) + 1)
+            console = self.app.console
+            lines = [line for text in self.when_empty() for line in text.wrap(console, max(width, 8), no_wrap=False)]
+            return to_strip(lines[y] if y < len(lines) else _BLANK, width, base, beside)
+        if self.has_cursor and index == self.cursor:
+            tones = self.fixtui.tones
+            base += tones["cursor" if self.has_keys else "idle"]
+            mark = Segment("▌" if self.has_keys else "▏", base + tones["accent"])
+            beside = Margins((*beside.left[:-1], mark), beside.right)
+        return to_strip(self.draw(index, width) if index < count else _BLANK, width, base, beside)
 
     def on_resize(self) -> None:
         if self.has_cursor:
@@ -123,12 +151,16 @@ class Rows(Drawn):
         self.fixtui.pane_clicked(self)
         if offset.x >= self.size.width - 1 and self.count > self.page:
             place = (self.count - 1) * offset.y // max(self.page - 1, 1)
-            self.jump(place, centre=True) if self.has_cursor else self.scroll_to_row(place)
+            if self.has_cursor:
+                self.jump(place, centre=True)
+            else:
+                self.scroll_to_row(place)
         elif self.has_cursor and self.top + offset.y < self.count:
             again = self.cursor == self.top + offset.y and event.chain > 1
             self.jump(self.top + offset.y)
             if again:
                 self.app.call_later(self.on_choose)
+        self.fixtui.redraw()
 
     def on_mouse_scroll_down(self, event: MouseScrollDown) -> None:
         self._wheel(_WHEEL_ROWS)
@@ -141,6 +173,7 @@ class Rows(Drawn):
         self.scroll_to_row(top + rows)
         if self.has_cursor:
             self.jump(self.cursor + (self.top - top or rows))
+        self.fixtui.redraw()
 
 
 class Listing(Rows):
@@ -166,54 +199,3 @@ class Listing(Rows):
 
     def when_empty(self) -> Sequence[Text]:
         return self.empty()
-
-
-class Prose(Rows):
-    """Paragraphs, wrapped to the width."""
-
-    has_cursor = False
-
-    def __init__(self, id: str | None = None, classes: str | None = None) -> None:
-        super().__init__(id, classes)
-        self._paragraphs: Sequence[Text] = ()
-        self._wrapped: tuple[int, list[Text]] = (0, [])
-
-    def show(self, paragraphs: Sequence[Text]) -> None:
-        if list(paragraphs) != list(self._paragraphs):
-            self._paragraphs, self._wrapped, self.top = paragraphs, (0, []), 0
-            self.refresh()
-
-    def lines(self, width: int) -> list[Text]:
-        if self._wrapped[0] != width:
-            self._wrapped = (width, [line for paragraph in self._paragraphs for line in self._wrap(paragraph, width)])
-        return self._wrapped[1]
-
-    def _wrap(self, paragraph: Text, width: int) -> Sequence[Text]:
-        if paragraph.cell_len <= width:
-            return [paragraph]
-        hang = paragraph.tab_size if paragraph.tab_size and paragraph.tab_size < width // 2 else 0
-        if paragraph.overflow == "fold":  # bytes: break anywhere
-            return list(paragraph.divide(range(width, len(paragraph), width)))
-        lines = paragraph[hang:].wrap(self.app.console, width - hang, no_wrap=False, overflow="fold")
-        for line in lines:
-            line.rstrip()
-        return [(Text(" " * hang) if at else paragraph[:hang]) + line for at, line in enumerate(lines)]
-
-    @property
-    def count(self) -> int:
-        return len(self.lines(max(self.size.width - 1, 10)))
-
-    def draw(self, index: int, width: int) -> Text:
-        return self.lines(max(width, 10))[index]
-
-
-def hanging(text: Text, indent: int) -> Text:
-    """For `Prose`: lines after the first are indented."""
-    text.tab_size = indent
-    return text
-
-
-def unbroken(text: Text) -> Text:
-    """For `Prose`: this has no words to break between."""
-    text.overflow = "fold"
-    return text

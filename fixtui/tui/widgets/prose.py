@@ -1,0 +1,56 @@
+"""Paragraphs, wrapped to the width."""
+
+from collections.abc import Sequence
+
+from rich.text import Text
+
+from fixtui.tui.widgets.rows import Rows
+
+
+class Prose(Rows):
+    has_cursor = False
+
+    def __init__(self, id: str | None = None, classes: str | None = None) -> None:
+        super().__init__(id, classes)
+        self._paragraphs: Sequence[Text] = ()
+        self._wrapped: tuple[int, list[Text]] = (0, [])
+
+    def show(self, paragraphs: Sequence[Text]) -> None:
+        if list(paragraphs) != list(self._paragraphs):
+            self._paragraphs, self._wrapped, self.top = paragraphs, (0, []), 0
+            self.refresh()
+
+    def lines(self, width: int) -> list[Text]:
+        if self._wrapped[0] != width:
+            self._wrapped = (width, [line for paragraph in self._paragraphs for line in self._wrap(paragraph, width)])
+        return self._wrapped[1]
+
+    def _wrap(self, paragraph: Text, width: int) -> Sequence[Text]:
+        if paragraph.cell_len <= width:
+            return [paragraph]
+        hang = paragraph.tab_size if paragraph.tab_size and paragraph.tab_size < width // 2 else 0
+        if paragraph.overflow == "fold":  # bytes: break anywhere
+            return list(paragraph.divide(range(width, len(paragraph), width)))
+        lines = paragraph[hang:].wrap(self.app.console, width - hang, no_wrap=False, overflow="fold")
+        for line in lines:
+            line.rstrip()
+        return [(Text(" " * hang) if at else paragraph[:hang]) + line for at, line in enumerate(lines)]
+
+    @property
+    def count(self) -> int:
+        return len(self.lines(max(self.size.width - 1, 10)))
+
+    def draw(self, index: int, width: int) -> Text:
+        return self.lines(max(width, 10))[index]
+
+
+def hanging(text: Text, indent: int) -> Text:
+    """For `Prose`: lines after the first are indented."""
+    text.tab_size = indent
+    return text
+
+
+def unbroken(text: Text) -> Text:
+    """For `Prose`: this has no words to break between."""
+    text.overflow = "fold"
+    return text
