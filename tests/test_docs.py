@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from fixtui.commands import language
+from fixtui.commands.command import GROUPS
 from fixtui.commands.workbench import Workbench
 from fixtui.diagnose.reference import as_markdown
 from fixtui.scripts.tutor import Tutor, resolve_lesson
@@ -95,10 +96,9 @@ def table(heading, columns, rows):
 
 def test_the_lists_of_commands_and_keys_are_generated_from_the_code():
     known, sections = language.COMMANDS.values(), load_keymap(None).sections
-    groups = ("Session", "Messages", "Problems", "Controls", "Scripts", "Files and lists")
     parts = {
         "commands": [
-            table(g, ["Command", "Does"], [(f"`{c.usage}`", c.help) for c in known if c.group == g]) for g in groups
+            table(g, ["Command", "Does"], [(f"`{c.usage}`", c.help) for c in known if c.group == g]) for g in GROUPS
         ],
         "keys": [
             table(

@@ -6,12 +6,12 @@ import sys
 
 import click
 
-from fixtui.cli import logs, screens, scripted, tables, venue
+from fixtui.cli import certify, logs, run, screens, tables, venue
 from fixtui.cli.root import fixtui
 from fixtui.errors import FixtuiError
 from fixtui.wire import visible
 
-__all__ = ["logs", "main", "screens", "scripted", "tables", "venue"]
+__all__ = ["certify", "logs", "main", "run", "screens", "tables", "venue"]
 _INTERRUPTED = 130
 
 

@@ -1,6 +1,5 @@
 """Rows, findings and verdicts for a terminal or a pipe."""
 
-import os
 import shutil
 import sys
 import textwrap
@@ -15,23 +14,14 @@ if TYPE_CHECKING:
     from fixtui.logs.conversation import Conversation
     from fixtui.scripts.runner import CaseResult
 
-_COLOURS = {
-    "error": "red",
-    "failed": "red",
-    "removed": "red",
-    "warning": "yellow",
-    "added": "green",
-    "passed": "green",
-    "note": "cyan",
-}
-
 
 def say(text: str = "", tone: str = "plain", indent: int = 0, *, wrap: bool = False) -> None:
+    from fixtui.logs.colours import coloured
+
     width = shutil.get_terminal_size().columns - indent if wrap and sys.stdout.isatty() else 0
     for line in text.split("\n"):
         for piece in textwrap.wrap(visible(line), min(width, 110)) if width > 20 else [visible(line)]:
-            styled = click.style(piece, fg=_COLOURS.get(tone), dim=tone in ("quiet", "skipped"))
-            click.echo(" " * indent + (piece if os.environ.get("NO_COLOR") or tone == "plain" else styled))
+            click.echo(" " * indent + coloured(piece, tone))
 
 
 class RowPrinter:

@@ -54,6 +54,9 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, 
 profile_option = click.option(
     "--profile", metavar="PROFILE", help="The counterparty.", shell_complete=completing("profiles")
 )
+report_option = click.option(
+    "--report", "reports", type=FILE, multiple=True, help="Ends in .html, .md, .xml (JUnit) or .json."
+)
 settings_option = click.option(
     "--settings", type=FILE, help="A TOML file of limits and accounts for the practice venue."
 )

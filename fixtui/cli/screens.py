@@ -86,7 +86,7 @@ def view(
 def _free_standard_input() -> None:
     """Moves the pipe to another descriptor, because the screen reads its keys from the first."""
     try:
-        terminal = os.open("CONIN$" if os.name == "nt" else "/dev/tty", os.O_RDONLY)
+        terminal = os.open("CONIN$" if os.name == "nt" else "/dev/tty", os.O_RDWR)
     except OSError:
         raise InputError("The screen needs a terminal. Without one, use `fixtui explain -`.") from None
     sys.stdin = os.fdopen(os.dup(0))
@@ -103,8 +103,7 @@ def learn(
     lesson: str | None, listing: bool, seed: int | None, venue: str | None, keymap: str | None, theme: str | None
 ) -> int:
     """Take a lesson: by name, number or file, or else the next one. `learn drill` starts drills."""
-    import shlex
-
+    from fixtui.commands.words import quote_path
     from fixtui.scripts.progress import load_progress
     from fixtui.scripts.tutor import Tutor, catalogue, resolve_lesson
     from fixtui.venues.venue import load_venue
@@ -122,7 +121,7 @@ def learn(
             keymap,
             theme,
             lambda _: None,
-            first=f"drill {shlex.quote(venue or 'cme-ilink2')} {'' if seed is None else seed}",
+            first=f"drill {quote_path(venue or 'cme-ilink2')} {'' if seed is None else seed}",
         )
     name, script = resolve_lesson(lesson or "")
     # The lesson is loaded once here, so that a mistake in it is reported before the screen opens.
@@ -130,7 +129,7 @@ def learn(
         keymap,
         theme,
         lambda bench: bench.close_session(Tutor(name, script, bench).live),
-        first=f"learn {lesson or name}",
+        first=f"learn {quote_path(lesson or name)}",
     )
 
 

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from fixtui.cli.printing import RowPrinter, print_result, say
-from fixtui.cli.root import completing, fixtui, settings_option
-from fixtui.cli.scripted import report_option
+from fixtui.cli.root import completing, fixtui, report_option, settings_option
 from fixtui.errors import InputError
 
 if TYPE_CHECKING:

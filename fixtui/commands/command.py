@@ -1,12 +1,13 @@
-"""What a command is: a name, its help, what completes after it, and a parser that gives an action."""
+"""What a command is: a name, its help, and a parser that turns its line into an action."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NoReturn
 
-from fixtui.commands.words import Word, quoted
+from fixtui.commands.words import MAX_LINE_CHARACTERS, Word, quoted, split
 from fixtui.commands.workbench import Workbench
-from fixtui.errors import InputError
+from fixtui.errors import InputError, did_you_mean
 from fixtui.wire import Message
 
 Action = Callable[[Workbench], str]
@@ -16,7 +17,7 @@ Parser = Callable[["Arguments"], Action]
 @dataclass(frozen=True)
 class Command:
     name: str
-    usage: str  # its capitalised words, such as TEMPLATE and EDITS, also drive completion
+    usage: str
     help: str
     group: str
     parse: Parser
@@ -33,6 +34,7 @@ class Sending:
         return self.run(bench)
 
 
+GROUPS = ("Session", "Messages", "Problems", "Controls", "Scripts", "Files", "Lists")
 COMMANDS: dict[str, Command] = {}
 
 
@@ -85,3 +87,19 @@ class Arguments:
     def end(self) -> None:
         if self.words:
             self.fail(f"{quoted(self.words[0].text)} is one word too many.")
+
+
+def parse(line: str, bench: Workbench) -> Action:
+    """Raises for any mistake that can be seen without sending."""
+    if len(line) > MAX_LINE_CHARACTERS:
+        raise InputError(f"A command may be {MAX_LINE_CHARACTERS:,} characters long at most.")
+    name, rest = (*line.split(None, 1), "", "")[:2]
+    if not name or name.startswith("#"):
+        return lambda _: ""
+    if not (known := COMMANDS.get(name.lower())):
+        pasted = ' To send fields as they are, put "raw" before them.' if re.match(r"\d+=", name) else ""
+        raise InputError(
+            f"{quoted(name)} is not a command.{pasted or did_you_mean(name, COMMANDS) or ' `help` lists them.'}"
+        )
+    words = [] if known.name == "raw" else split(rest, bench.variable)
+    return known.parse(Arguments(known, words, rest.strip(), bench))

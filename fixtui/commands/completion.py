@@ -1,12 +1,14 @@
 """What may come next in a command line, each choice with its meaning."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from itertools import starmap
 from typing import NamedTuple
 
 from fixtui.commands.language import COMMANDS
 from fixtui.commands.live import LiveSession
+from fixtui.commands.paths import existing, unused
 from fixtui.commands.workbench import Workbench
 from fixtui.dictionary import Dictionary, help_line
 from fixtui.errors import InputError
@@ -17,13 +19,8 @@ from fixtui.venues.venue import venue_names
 
 _MOST_CHOICES = 200
 _MESSAGE_TYPES = {"logon": "A", "logout": "5", "order": "D", "cancel": "F", "replace": "G", "status": "H", "fix": "D"}
-_FIXED_WORDS = {
-    "order": {"buy": "", "sell": ""},
-    "seq": {"out": "the next number to send", "in": "the next number to expect"},
-    "heartbeats": {"on": "", "off": ""},
-    "ignore": {"TestRequest": "", "ResendRequest": "", "nothing": "answer everything again"},
-    "save": {"script": "what you did so far", "template": "a message"},
-}
+_TAKE_PATHS = ("export", "save script", "open", "practice", "view", "report", "suites", "learn", "keymap")
+Words = Callable[[Workbench], Mapping[str, str]]
 
 
 class Choice(NamedTuple):
@@ -31,21 +28,57 @@ class Choice(NamedTuple):
     meaning: str = ""
 
 
-def complete(line: str, bench: Workbench, extra_commands: Mapping[str, str] | None = None) -> list[Choice]:
+class Extras(NamedTuple):
+    """What one face adds to the language."""
+
+    commands: Mapping[str, str]
+    words: Mapping[str, Words]  # that may come after these first words
+
+
+def complete(line: str, bench: Workbench, own: Extras | None = None) -> list[Choice]:
+    own = own or Extras({}, {})
     *before, word = re.split(r"\s+", line.lstrip())
     if not before:
-        return _starting(word, {**{name: known.help for name, known in COMMANDS.items()}, **(extra_commands or {})})
-    name, live, position = before[0], bench.current, len(before)
-    if position == 1 and name in ("open", "practice", "use", "help", *_FIXED_WORDS):
-        sessions = [session.profile.name for session in bench.sessions]
-        names: Mapping[str, Iterable[str]] = {
-            "open": saved_names("profiles"),
-            "practice": venue_names(),
-            "use": sessions,
-            "help": COMMANDS,
+        return _starting(word, {**{name: known.help for name, known in COMMANDS.items()}, **own.commands})
+    head = " ".join(before)
+    if words := own.words.get(head) or _WORDS.get(head):
+        found = _starting(word, words(bench))
+        takes_path = head in _TAKE_PATHS and (word or not found)
+        return [*found, *(starmap(Choice, existing(word).items()) if takes_path else ())][:_MOST_CHOICES]
+    if before[0] == "export":
+        return _starting(word, {"anonymous": "replace names and accounts", "overwrite": "replace the file"})
+    return _in_session(bench.current, before, word) if bench.current else []
+
+
+def new_files(names: Mapping[str, str]) -> Words:
+    return lambda _: {unused(name): meaning for name, meaning in names.items()}
+
+
+def plain(names: Callable[[], Iterable[str]]) -> Words:
+    return lambda _: dict.fromkeys(names(), "")
+
+
+_WORDS: Mapping[str, Words] = {
+    "order": plain(lambda: ("buy", "sell")),
+    "seq": lambda _: {"out": "the next number to send", "in": "the next number to expect"},
+    "heartbeats": plain(lambda: ("on", "off")),
+    "ignore": lambda _: {"TestRequest": "", "ResendRequest": "", "nothing": "answer everything again"},
+    "save": lambda _: {"script": "what you did so far", "template": "a message"},
+    "save script": new_files({"session.fix": "a script, to replay with fixtui run"}),
+    "export": new_files(
+        {
+            "problem.md": "a write-up of the problem, for a ticket",
+            "messages.log": "a message a line, with | for SOH",
+            "messages.csv": "for a spreadsheet",
+            "messages.jsonl": "a JSON object a line",
+            "messages.fix": "the raw bytes",
         }
-        return _starting(word, _FIXED_WORDS.get(name) or dict.fromkeys(names[name], ""))
-    return _in_session(live, before, word) if live else []
+    ),
+    "open": plain(lambda: saved_names("profiles")),
+    "practice": plain(venue_names),
+    "use": lambda bench: {live.profile.name: "" for live in bench.sessions},
+    "help": lambda _: {name: known.help for name, known in COMMANDS.items()},
+}
 
 
 def _in_session(live: LiveSession, before: list[str], word: str) -> list[Choice]:

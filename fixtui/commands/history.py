@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from fixtui.errors import InputError
-from fixtui.venues.home import data_folder, write_private
+from fixtui.venues.home import data_folder, store
 
 _MOST_LINES = 500
 _LONGEST_LINE = 2000
@@ -24,4 +24,4 @@ class History:
         if line.strip() and line == redacted and line.isprintable() and len(line) <= _LONGEST_LINE:
             self.lines = [*(old for old in self.lines if old != line), line][-_MOST_LINES:]
             with suppress(InputError):  # no history is better than no command
-                write_private(self._path, "\n".join(self.lines) + "\n")
+                store(self._path, "\n".join(self.lines) + "\n")

@@ -1,35 +1,19 @@
-"""Parses and runs one line."""
+"""Runs one line, and says what of it may be shown."""
 
 import re
 
 from fixtui.commands import verbs
-from fixtui.commands.command import COMMANDS, Action, Arguments, Sending
-from fixtui.commands.words import MAX_LINE_CHARACTERS, quoted, split
+from fixtui.commands.command import COMMANDS, Sending, parse
+from fixtui.commands.preview import preview
 from fixtui.commands.workbench import Step, Workbench
 from fixtui.diagnose.predict import Verdict
-from fixtui.errors import FixtuiError, InputError, did_you_mean
+from fixtui.errors import FixtuiError
 
 __all__ = ["COMMANDS", "foresee", "parse", "redact", "run", "verbs"]
 
 _SECRET_NAMES = r"\w*(?:pas+w|pwd|secret|licen[cs]e)\w*|pw|RawData|SecureData"
 _FORESEEN = ("send", "order", "cancel", "replace", "status", "raw", "resend", "logon")
 _MOST_STEPS = 10_000
-
-
-def parse(line: str, bench: Workbench) -> Action:
-    """Raises for any mistake that can be seen without sending."""
-    if len(line) > MAX_LINE_CHARACTERS:
-        raise InputError(f"A command may be {MAX_LINE_CHARACTERS:,} characters long at most.")
-    name, rest = (*line.split(None, 1), "", "")[:2]
-    if not name or name.startswith("#"):
-        return lambda _: ""
-    if not (known := COMMANDS.get(name.lower())):
-        pasted = ' To send fields as they are, put "raw" before them.' if re.match(r"\d+=", name) else ""
-        raise InputError(
-            f"{quoted(name)} is not a command.{pasted or did_you_mean(name, COMMANDS) or ' `help` lists them.'}"
-        )
-    words = [] if known.name == "raw" else split(rest, bench.variable)
-    return known.parse(Arguments(known, words, rest.strip(), bench))
 
 
 def run(line: str, bench: Workbench) -> str:
@@ -52,7 +36,7 @@ def foresee(line: str, bench: Workbench) -> Verdict | None:
     try:
         action = parse(line, bench)
         draft = action.draft(bench) if isinstance(action, Sending) else None
-        return bench.live.preview(draft)[1] if draft else None
+        return preview(bench.live, draft)[1] if draft else None
     except FixtuiError:
         return None
 

@@ -1,11 +1,9 @@
 """One live session as the commands see it. Its methods block, and may be called from any thread but the network's."""
 
-import asyncio
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import replace
 
 from msgspec.structs import replace as replace_struct
 
@@ -13,11 +11,11 @@ from fixtui.commands.connection import Connection
 from fixtui.commands.drafts import Drafter, header_fields
 from fixtui.commands.edits import Edit, apply_edits
 from fixtui.commands.identifiers import Identifiers
+from fixtui.commands.reconnecting import reconnect
 from fixtui.commands.recorder import Recorder
-from fixtui.diagnose.case import Case, Facts, OrderState
+from fixtui.diagnose.case import Facts
 from fixtui.diagnose.casebook import Local
 from fixtui.diagnose.finding import Finding
-from fixtui.diagnose.predict import Verdict, predict
 from fixtui.dictionary import begin_string
 from fixtui.errors import Failure, FixtuiError
 from fixtui.journal import Journal, journal_path
@@ -31,7 +29,6 @@ from fixtui.venues.masking import Masker
 from fixtui.venues.profile import Profile
 from fixtui.wire import AUTO, Message, to_wire
 
-_BACK_OFF_SECONDS = (1, 2, 4, 8, 15, 30, 60)
 _ANSWER_SECONDS = 2
 
 
@@ -64,12 +61,12 @@ class LiveSession:
         self._reconnection: Future[None] | None = None
         self.masker = Masker(self.venue)
         self.masker.learn(value for name, value in credentials.items() if name not in PUBLIC_CREDENTIALS)
-        self._facts = self._known_facts()
+        self.facts = self._known_facts()
         version = begin_string(profile.version)
         journal = Journal(None if server else journal_path(version, settings.sender, settings.target, settings.host))
         self.session = Session(self._config(version), *journal.numbers)
         try:
-            recorder = Recorder(profile, journal, self.masker, Local(profile.defaults, self._facts))
+            recorder = Recorder(profile, journal, self.masker, Local(profile.defaults, self.facts))
             self.connection = Connection(profile, self.session, recorder, thread)
         except FixtuiError:
             journal.close()
@@ -231,63 +228,11 @@ class LiveSession:
             return None
         return book.latest("error") or book.latest("warning")
 
-    def preview(self, draft: Message, *, as_if_logged_on: bool = False) -> tuple[Message, Verdict]:
-        """The bytes that would go out now, with secrets masked, and what the venue would say to them."""
-        session, now = self.session, time.time()
-        shifted = now + session.controls.clock_shift
-        message = fill_draft(
-            session.preview(draft, now), shifted, self.venue, self.dictionary, self.credentials, self.ids.peek
-        )
-        fresh = self.state is State.DISCONNECTED and session.config.habits.reset_on_connect
-        logged_on = session.logged_on or (as_if_logged_on and message.msg_type != "A")
-        facts = replace_struct(
-            self._facts,
-            now=now,
-            logged_on=logged_on,
-            expected_seq=1 if fresh else session.outbound.upcoming,
-            last_sent=session.inbound.expected - 1,
-            agreed={8: session.begin_string, 49: session.sender, 56: session.target} if logged_on else {},
-            used_ids=[message[11]]
-            if (order := self.blotter.by_id.get(message[11])) and order.status not in ("", "8")
-            else [],
-            order_state=self._order_state,
-        )
-        verdict = predict(Case(message, self.dictionary, facts), self.venue.rules, self.profile.peer)
-        masked = self.masker.message(message, learn=False)
-        if self.conversation.concealed:
-            return masked, Verdict("note", "No verdict during a drill")
-        secret = any(self.masker.is_secret(tag) for tag in verdict.tags[:1])
-        return masked, replace(verdict, cause="" if secret else self.masker.text(verdict.cause))
-
-    def _order_state(self, request: Message) -> OrderState:
-        order = self.blotter.by_id.get(request[11 if request.msg_type == "H" else 41])
-        if order is None:  # a real venue may have orders that this journal never saw
-            return "unknown" if self.server else "open"
-        return "unknown" if order.status == "8" else "open" if order.is_open else "closed"
-
     def stop_reconnecting(self) -> None:
         if self._reconnection:
             self._reconnection.cancel()
 
     def _start_reconnecting(self) -> None:
         if not self.reconnecting:
-            self._reconnection = self.connection.thread.start(self._reconnect())
-
-    async def _reconnect(self) -> None:
-        connection, attempt = self.connection, 0
-        while self.state is State.DISCONNECTED:
-            seconds = _BACK_OFF_SECONDS[min(attempt, len(_BACK_OFF_SECONDS) - 1)]
-            connection.remark(f"Connecting again in {seconds} s. `disconnect` stops that.")
-            await asyncio.sleep(seconds)
-            attempt += 1
-            try:
-                await connection.connect(quietly=True)
-                connection.do(lambda now: self.session.send(self.last_logon or self.logon_draft([]), now))
-            except FixtuiError:
-                continue
-            while self.session.awaits_logon:
-                await asyncio.sleep(0.05)
-            if not self.session.logged_on:
-                connection.remark("The logon was not accepted. It is not tried again, so that no account gets locked.")
-                return
-            await asyncio.sleep(5)  # a session that drops again at once goes on backing off
+            work = reconnect(self.connection, lambda: self.last_logon or self.logon_draft([]))
+            self._reconnection = self.connection.thread.start(work)

@@ -88,6 +88,18 @@ def quote(wire_text: str, always: bool = False) -> str:
     return f'"{escape(wire_text)}"' if always or not re.fullmatch(r"[\w.,:@/+-]*", wire_text, re.ASCII) else wire_text
 
 
+def quote_path(path: str) -> str:
+    """As one word. Single quotes keep a Windows path's backslashes as they are."""
+    if re.fullmatch(r"[^\s\"'$#]+", path):
+        return path
+    return '"' + re.sub(r'["\\$]', r"\\\g<0>", path) + '"' if "'" in path else f"'{path}'"
+
+
+def unquote_path(text: str) -> str:
+    """For an action whose whole argument is one path, in which spaces need no quotes."""
+    return split(text)[0].text if text.startswith(("'", '"')) else text
+
+
 def quoted(word: str) -> str:
     """A user's word, for an error. What follows an equals sign may be a secret."""
     name, equals, _ = word.partition("=")

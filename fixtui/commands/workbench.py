@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fixtui.commands.live import LiveSession
+from fixtui.commands.preview import preview
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.summary import summarise
 from fixtui.dictionary import VERSIONS
@@ -116,7 +117,7 @@ class Workbench:
             types and types <= ADMIN_TYPES and "\x0135=" not in "".join(v for _, v in draft.fields)
         ):
             return
-        message = live.preview(draft)[0]
+        message = preview(live, draft)[0]
         what = f"{live.dictionary.message_name(message.msg_type)} {summarise(message, live.dictionary)}"
         question = f"Send {f'{copies} times ' * (copies > 1)}{what} to {live.profile.peer}, in PRODUCTION?"
         if not self.face.confirm:

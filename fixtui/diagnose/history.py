@@ -23,7 +23,7 @@ class Side:
 
     __slots__ = (
         "count", "dictionary", "epoch", "expected", "is_venue", "last", "logged_on", "logon", "logon_open",
-        "logout_sent", "other", "sender", "standing", "target", "venue",
+        "logout_sent", "other", "sender", "spoke_first", "standing", "target", "venue",
     )  # fmt: skip
 
     def __init__(
@@ -39,8 +39,13 @@ class Side:
         self.logon_open: Record | None = None
         self.logged_on: bool | None = None
         self.logout_sent = False
-        self.is_venue = False
+        self.is_venue = self.spoke_first = False
         self.standing = 0  # grows when what its messages are judged by may have changed
+
+    @property
+    def is_client(self) -> bool:
+        """Where nothing shows which side is the venue, the one that spoke first is taken for the client."""
+        return not self.is_venue and (self.other.is_venue or self.spoke_first)
 
     def reconsider(self) -> None:
         self.standing += 1

@@ -7,6 +7,7 @@ from fixtui.venues.venue import Venue
 from fixtui.wire import Message
 
 _MOST_SIDES = 20_000
+_FROM_VENUES, _FROM_CLIENTS = frozenset("893jnWXY"), frozenset("DFGV")
 
 
 class Sides:
@@ -50,8 +51,9 @@ class Sides:
         side = self._named[names] = Side(*names, venue, self._dictionary or venue.dictionary(version))
         self._named.setdefault(names[::-1], side.other)
         own = venue.settings.comp_ids
-        side.is_venue = names[0] in own or (names[1] not in own and message.msg_type in ("8", "9", "3", "j", "n"))
-        side.other.is_venue = not side.is_venue and (names[1] in own or message.msg_type in ("D", "F", "G"))
+        side.is_venue = names[0] in own or (names[1] not in own and message.msg_type in _FROM_VENUES)
+        side.other.is_venue = not side.is_venue and (names[1] in own or message.msg_type in _FROM_CLIENTS)
+        side.spoke_first = True
         return side
 
     def _forget_idle(self) -> None:

@@ -49,8 +49,14 @@ def read_witness(message: Message, venue: Venue, dictionary: Dictionary, ref_typ
     kind, text = message.msg_type, text_of(message)
     code_tag = REASON_TAGS.get(kind, 0)
     code, ref_type = message[code_tag], ref_type or message[372]
-    matches = recognise(text, venue.known_rules)
+    named = _named_tags(message, text, venue, dictionary)
+    matches = [
+        (rule, slots)
+        for rule, slots in recognise(text, venue.known_rules)
+        if "{tag}" not in rule.text or _can_concern(rule, ref_type, named, dictionary)
+    ]
     by_code = [rule for rule in venue.known_rules if code and (rule.carrier, rule.reason) == (kind, code)]
+    by_code = [rule for rule in by_code if _can_concern(rule, ref_type, named, dictionary)]
     by_code = [rule for rule in by_code if rule in venue.rules] or by_code
     worded = sorted((rule for rule, _ in matches), key=lambda rule: (not rule.covers(ref_type), rule not in by_code))
     slots = dict(matches[0][1]) if matches else {}
@@ -59,7 +65,6 @@ def read_witness(message: Message, venue: Venue, dictionary: Dictionary, ref_typ
     if slots.get("tag", "").isdecimal():  # rows that share a text differ in the tag that it names
         worded = [rule for rule in worded if not rule.tags or int(slots["tag"][:12]) in rule.tags]
         by_code = [rule for rule in by_code if not rule.tags or int(slots["tag"][:12]) in rule.tags]
-    named = _named_tags(message, text, venue, dictionary)
     if not venue.settings.session.ref_tag_is_tag and message[371]:
         slots["ref_id"] = printable(message[371])
     meaning = (dictionary.meaning(code_tag, code) or latest().meaning(code_tag, code)) if code else ""
@@ -78,6 +83,13 @@ def read_witness(message: Message, venue: Venue, dictionary: Dictionary, ref_typ
         named=named,
         hinted=tuple(dict.fromkeys(hinted)),
     )
+
+
+def _can_concern(rule: Rule, msg_type: str, named: tuple[int, ...], dictionary: Dictionary) -> bool:
+    """One code, or one text, serves for many fields. A row about an order's says nothing of market data."""
+    if rule.covers(msg_type) or not rule.tags or not (body := dictionary.body(msg_type)):
+        return True
+    return any(tag in named or tag in body or tag in dictionary.header for tag in rule.tags)
 
 
 def _named_tags(message: Message, text: str, venue: Venue, dictionary: Dictionary) -> tuple[int, ...]:

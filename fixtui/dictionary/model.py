@@ -60,12 +60,14 @@ class FieldDef:
         )
 
     def code_for(self, name: str) -> str | None:
-        """The code of the enum that has this name, in any case."""
+        """The code of the enum that has this name, in any case. "Buy!" is no name: it may be a test."""
+        signs = set(re.findall(r"[^A-Za-z0-9 _-]", name))
         wanted = squash(name)
         wanted = _ABBREVIATIONS.get(wanted, wanted)
-        if self.type == "BOOLEAN" and wanted in _BOOLEANS:
+        if self.type == "BOOLEAN" and wanted in _BOOLEANS and not signs:
             return _BOOLEANS[wanted]
-        return next((code for code, label in self.enums.items() if wanted and squash(label) == wanted), None)
+        named = (code for code, label in self.enums.items() if squash(label) == wanted and signs <= set(label))
+        return next(named, None) if wanted else None
 
 
 @dataclass(frozen=True, slots=True)

@@ -128,7 +128,7 @@ class Conversation:
         if NO_TAG in message:  # perhaps a data field that only this dictionary knows
             message = decode(raw, dictionary.data_tags)
         message = self.book.masker.message(message)
-        return Entry(line, message, not (side and side.is_venue), time, dictionary)
+        return Entry(line, message, not side or side.is_client, time, dictionary)
 
     def finding_at(self, row: int) -> Finding | None:
         """The gravest finding that shows at this row, or else one about its message."""

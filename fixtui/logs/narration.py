@@ -88,9 +88,13 @@ def order_cells(order: Order, dictionary: Dictionary) -> tuple[str, ...]:
 def changes(finding: Finding) -> list[tuple[Tone, str]]:
     original, corrected = finding.original, finding.corrected
     found = difference(original, corrected) if original and corrected else []
-    lines: list[tuple[Tone, str]] = [
-        ("added" if sign == "+" else "removed", f"{sign} {_spelt(field)}") for sign, field in found
-    ]
+    signed = set(found)
+    lines: list[tuple[Tone, str]] = []
+    for sign, field in found:
+        if sign == "+":
+            lines.append(("added", f"↕ {_spelt(field)} moves" if ("-", field) in signed else f"+ {_spelt(field)}"))
+        elif ("+", field) not in signed:
+            lines.append(("removed", f"- {_spelt(field)}"))
     more = len(lines) - _MOST_CHANGES
     return [*lines[:_MOST_CHANGES], ("quiet", f"and {more} more")] if more > 0 else lines
 

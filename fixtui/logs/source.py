@@ -13,6 +13,7 @@ from fixtui.errors import InputError
 from fixtui.venues.textfile import wide_encoding
 from fixtui.wire import MAX_MESSAGE_BYTES
 
+OPEN_FILES_CANNOT_BE_RENAMED = os.name == "nt"  # so a followed log is let go between reads, for its engine to rotate
 BLOCK_BYTES = 128 * 1024
 MAX_EXPANSION = 150  # real logs compress 10 to 30 times
 _EXPANSION_GRACE = 32 * 1024 * 1024
@@ -112,9 +113,10 @@ class Source:
     @staticmethod
     def _narrowed(chunks: Iterator[bytes]) -> Iterator[bytes]:
         first = b""
-        while not first and (first := next(chunks, None)) is not None:  # type: ignore[assignment]
+        for first in chunks:
+            if first:
+                break
             yield b""
-        first = first or b""
         if encoding := wide_encoding(first):
             decoder = codecs.getincrementaldecoder(encoding)("replace")
             yield decoder.decode(first).encode()
@@ -129,20 +131,32 @@ class FollowedSource(Source):
 
     def chunks(self) -> Iterator[bytes]:
         while True:
-            chunk = self._file.read(BLOCK_BYTES)
-            self.done += len(chunk)
-            yield chunk
-            if chunk or not self.path:
-                continue
+            while chunk := self._file.read(BLOCK_BYTES):
+                self.done += len(chunk)
+                yield chunk
+            self.size = max(self.size, self.done)
+            yield from self._pause(self.path) if self.path and self._file.seekable() else [b""]
+
+    def _pause(self, path: Path) -> Iterator[bytes]:
+        """At the end of the file, for now. Afterwards the file to read on in is open, at the right place."""
+        old, place, identity = self._file, self._file.tell(), os.fstat(self._file.fileno())
+        if OPEN_FILES_CANNOT_BE_RENAMED:
+            old.close()
+        while True:
+            yield b""
             try:
-                named = self.path.stat()
-                self.size = max(self.size, self.done)
-                rotated = not os.path.samestat(named, os.fstat(self._file.fileno()))
-                if rotated or named.st_size < self._file.tell():
-                    yield self._file.read() if rotated else b""
-                    reopened = self.path.open("rb")
-                    self._file.close()
-                    self._file = reopened
-                    self.notes.append("The log was rotated; reading goes on in the new file.")
-            except OSError:
-                continue  # between the old file's going and the new one's coming
+                new = path.open("rb")
+                break
+            except OSError:  # between the old file's going and the new one's coming
+                if not old.closed:
+                    return
+        now = os.fstat(new.fileno())
+        is_same = os.path.samestat(now, identity)
+        rest = b"" if is_same or old.closed else old.read()
+        old.close()
+        self._file = new
+        if is_same and now.st_size >= place:
+            new.seek(place)
+        else:
+            self.notes.append("The log was rotated; reading goes on in the new file.")
+            yield rest

@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable
 
 from fixtui.diagnose.finding import Finding
+from fixtui.logs.aliases import Aliases
 from fixtui.logs.conversation import Conversation
-from fixtui.logs.export import Aliases, piped
+from fixtui.logs.export import piped
 from fixtui.wire import Message, format_timestamp, printable
 
 

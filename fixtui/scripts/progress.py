@@ -5,7 +5,7 @@ from contextlib import suppress
 import msgspec
 
 from fixtui.errors import InputError
-from fixtui.venues.home import data_folder, write_private
+from fixtui.venues.home import data_folder, store
 
 FORMAT = 1
 
@@ -18,7 +18,7 @@ class Progress(msgspec.Struct):
 
     def save(self) -> None:
         with suppress(InputError):  # a lesson goes on even where nothing can be written
-            write_private(data_folder() / "progress.json", msgspec.json.encode(self).decode() + "\n")
+            store(data_folder() / "progress.json", msgspec.json.encode(self).decode() + "\n")
 
 
 def load_progress() -> Progress:

@@ -1,5 +1,6 @@
 """Runs a script's lines, and a suite's cases, each from a known state."""
 
+import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -78,6 +79,7 @@ def run_cases(
 ) -> Iterator[CaseResult]:
     """`isolated` logs out and undoes the tester's controls around each case."""
     unreachable, live = "", bench.live
+    passed: list[range] = []
     for case in cases:
         reason = unreachable or next(
             filter(None, (_unmet(line, live) for line in (*script.opening.lines, *case.lines))), ""
@@ -97,16 +99,23 @@ def run_cases(
         except Cancelled:
             raise
         except FixtuiError as error:
-            status, detail = "failed", str(error).replace(f"{script.path.parent}/", "", 1)
+            status, detail = "failed", str(error).replace(f"{script.path.parent}{os.sep}", "", 1)
             problem = live.latest_problem()
             if problem and problem.rule == "net.connect" and not len(live.conversation):
                 unreachable = f"Not run: {problem.cause}"
         lines = range(first, len(live.conversation) + 1)
         if status == "passed":
-            live.intended |= {finding for line in lines for finding in live.conversation.book.by_line.get(line, ())}
+            passed.append(lines)
+            _mark_intended(live, passed[-2:])
         yield CaseResult(case.name, status, detail, live.conversation, lines, time.monotonic() - started)
     if isolated:
         _to_known_state(bench, live)
+    _mark_intended(live, passed)  # silence is found only once the connection has closed
+
+
+def _mark_intended(live: LiveSession, cases: list[range]) -> None:
+    by_line = live.conversation.book.by_line
+    live.intended = live.intended.union(*(by_line.get(line, ()) for lines in cases for line in lines))
 
 
 def _to_known_state(bench: Workbench, live: LiveSession) -> None:

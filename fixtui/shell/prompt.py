@@ -1,6 +1,5 @@
 """The prompt, its completion and its toolbar."""
 
-import os
 import sys
 import threading
 from collections.abc import Iterator
@@ -9,23 +8,24 @@ from prompt_toolkit import PromptSession, print_formatted_text, prompt
 from prompt_toolkit.application import get_app
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
-from prompt_toolkit.formatted_text import FormattedText
+from prompt_toolkit.formatted_text import FormattedText, fragment_list_to_text
 from prompt_toolkit.history import InMemoryHistory
+from prompt_toolkit.layout.processors import Processor, Transformation, TransformationInput
 from prompt_toolkit.output import ColorDepth
 from prompt_toolkit.patch_stdout import patch_stdout
 
 from fixtui.commands import language
-from fixtui.commands.completion import complete
+from fixtui.commands.completion import Extras, complete
 from fixtui.commands.history import History
 from fixtui.commands.verbs.sessions import describe
 from fixtui.commands.workbench import Workbench
 from fixtui.diagnose.finding import SIGNS
 from fixtui.errors import FixtuiError
+from fixtui.logs.colours import coloured, wants_colour
 from fixtui.logs.narration import Narrator
 from fixtui.wire import visible
 
 _QUIT = {"quit": "Log out and leave.", "exit": "Log out and leave."}
-_COLOURS = {"error": "31", "removed": "31", "warning": "33", "added": "32", "note": "36", "quiet": "2"}
 _MOST_LINES_AT_ONCE = 300
 _SAYS_ENOUGH = ("Sent ", "Logged o", "Disconnected", "Connected", "The next number")  # the rows show these
 
@@ -36,8 +36,20 @@ class _Commands(Completer):
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
         word = document.get_word_before_cursor(WORD=True)
-        for text, meaning in complete(document.text_before_cursor, self._bench, _QUIT):
+        for text, meaning in complete(document.text_before_cursor, self._bench, Extras(_QUIT, {})):
             yield Completion(text, -len(word), display_meta=meaning)
+
+
+class _Secrets(Processor):
+    """Stars out a secret while it is being typed."""
+
+    def __init__(self, bench: Workbench) -> None:
+        self._bench = bench
+
+    def apply_transformation(self, transformation_input: TransformationInput) -> Transformation:
+        typed = fragment_list_to_text(transformation_input.fragments)
+        shown = language.redact(typed, self._bench, keep_length=True)
+        return Transformation(transformation_input.fragments if shown == typed else [("", shown)])
 
 
 class _Recall(InMemoryHistory):
@@ -55,7 +67,6 @@ class Shell:
     def __init__(self, bench: Workbench, *, vi: bool) -> None:
         self._bench, self._vi = bench, vi
         self._narrator, self._lock, self._stopped = Narrator(), threading.Lock(), threading.Event()
-        self._coloured = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
         if sys.stdin.isatty():
             bench.face.confirm = lambda question: prompt(f"{visible(question)} [y/N] ").strip().lower() in ("y", "yes")
             bench.face.ask_secret = lambda what: prompt(f"{what}: ", is_password=True)
@@ -83,12 +94,13 @@ class Shell:
         session = PromptSession[str](
             completer=_Commands(self._bench),
             history=_Recall(self._bench),
+            input_processors=[_Secrets(self._bench)],
             vi_mode=self._vi,
             bottom_toolbar=self._toolbar,
             refresh_interval=0.5,
             reserve_space_for_menu=5,
             erase_when_done=True,  # the line is printed again without its secrets
-            color_depth=None if self._coloured else ColorDepth.MONOCHROME,
+            color_depth=None if wants_colour() else ColorDepth.MONOCHROME,
         )
         while True:
             try:
@@ -133,8 +145,6 @@ class Shell:
     def _print(self, lines: list[tuple[str, str]]) -> None:
         for tone, text in lines:
             safe = "\n".join(map(visible, text.split("\n")))
-            sys.stdout.write(
-                f"\x1b[{_COLOURS[tone]}m{safe}\x1b[0m\n" if self._coloured and tone in _COLOURS else f"{safe}\n"
-            )
+            sys.stdout.write(f"{coloured(safe, tone)}\n")
         if lines:
             sys.stdout.flush()

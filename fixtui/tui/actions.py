@@ -9,6 +9,8 @@ MOVES = {
     "bottom": "Go to the last row, and follow new messages.",
 }
 
+TABS = ("messages", "orders", "rules", "dictionary", "certify")
+
 SCREEN_ACTIONS = {
     "command": "Open the command bar.",
     "compose": "Open a template in the composer.",
@@ -29,7 +31,7 @@ SCREEN_ACTIONS = {
     "chain": "Show only this order's messages.",
     "summary": "List the problems by cause.",
     "view": "Open a log file.",
-    "profiles": "Connect to a counterparty, or make a profile.",
+    "profiles": "Connect to a counterparty, or make or edit a profile.",
     "switch": "Go to the next open session or log.",
     "learn": "Take a lesson.",
     "drill": "Start drills: drill [VENUE] [SEED].",

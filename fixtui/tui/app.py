@@ -19,6 +19,7 @@ from fixtui.commands.workbench import Workbench
 from fixtui.dictionary import Dictionary
 from fixtui.errors import FixtuiError, InputError, did_you_mean
 from fixtui.tui import theme
+from fixtui.tui.actions import TABS
 from fixtui.tui.coach import Coach
 from fixtui.tui.dialogs.dialog import Dialog, Question, Reading
 from fixtui.tui.dispatch import Dispatcher
@@ -35,7 +36,6 @@ from fixtui.tui.worker import Outcome, Worker
 from fixtui.venues.venue import Venue, load_venue
 from fixtui.wire import shorten
 
-TABS = ("messages", "orders", "rules", "dictionary", "certify")
 _TICK_SECONDS = 1 / 30
 
 
@@ -64,7 +64,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         for name in ("dark", "light"):
             self.register_theme(theme.textual_theme(name))
         self.theme = theme_name or theme.remembered_theme()
-        self.tones = theme.tones(self.theme)
+        self.tones = theme.tones(self.theme, no_colour=self.no_color)
         self.paint = painter(lambda: self.tones)
         self._status, self._tab_bar, self._hints, self._suggestions = StatusLine(), TabBar(), KeyHints(), Suggestions()
         self.bar, self.coach, self.messages = CommandBar(self._suggestions), Coach(), MessagesTab()
@@ -287,5 +287,5 @@ class FixtuiApp(App[None], inherit_bindings=False):
         if name not in ("", "dark", "light"):
             raise InputError("The themes are dark and light.")
         self.theme = name or ("light" if self.theme == "dark" else "dark")
-        self.tones = theme.tones(self.theme)
+        self.tones = theme.tones(self.theme, no_colour=self.no_color)
         theme.remember_theme(self.theme)

@@ -1,4 +1,4 @@
-"""The actions that move around in messages, and show, copy or export them."""
+"""The actions that move around in messages, and show them in more detail."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
@@ -6,17 +6,12 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from fixtui.commands.command import COMMANDS, Arguments
-from fixtui.commands.verbs.files import export_to, parse_target
-from fixtui.commands.words import split
 from fixtui.errors import Failure
-from fixtui.logs.conversation import Conversation, Entry
-from fixtui.logs.export import piped
+from fixtui.logs.conversation import Entry
 from fixtui.logs.filters import Filter
-from fixtui.logs.narration import causes, narrate
+from fixtui.logs.narration import causes
 from fixtui.tui.dialogs.dialog import Option, Picker, Reading
-from fixtui.tui.widgets.message_views import draw_bytes, draw_difference, draw_field, draw_finding, field_rows
-from fixtui.tui.widgets.prose import hanging
+from fixtui.tui.widgets.message_views import draw_bytes, draw_difference, draw_entry, draw_finding
 from fixtui.wire import printable
 
 if TYPE_CHECKING:
@@ -33,17 +28,11 @@ class Browsing:
         self.searching: Iterator[None] | None = None
 
     @property
-    def _conversation(self) -> Conversation:
-        if self._list.conversation is None or not len(self._list.conversation):
-            raise Failure("There are no messages yet.")
-        return self._list.conversation
-
-    @property
     def _entry(self) -> Entry:
-        return self._conversation.entry(self._list.line or 1)
+        return self._list.filled_conversation().entry(self._list.line or 1)
 
     def problem(self, step: int) -> str:
-        conversation = self._conversation
+        conversation = self._list.filled_conversation()
         lines = [] if conversation.concealed else conversation.book.problem_lines
         count = bisect_right(lines, len(conversation))  # a finding is made just before its row
         if not count:
@@ -53,7 +42,7 @@ class Browsing:
         return f"Problem {at % count + 1:,} of {count:,}."
 
     def go(self) -> str:
-        conversation, line, finding = self._conversation, self._list.line, self._tab.finding
+        conversation, line, finding = self._list.filled_conversation(), self._list.line, self._tab.finding
         later = range(line + 1, min(line + _NEARBY, len(conversation)) + 1)
         target: int | None
         if finding and finding.ref_line not in (None, finding.line):
@@ -68,7 +57,7 @@ class Browsing:
         return ""
 
     def search(self, text: str) -> str:
-        conversation, self._search = self._conversation, text or self._search
+        conversation, self._search = self._list.filled_conversation(), text or self._search
         if not self._search:
             raise Failure("Nothing has been searched for yet.")
         self.searching = self._scan(
@@ -111,7 +100,7 @@ class Browsing:
         entry, finding = self._entry, self._tab.finding
         if self._list.marked:
             old, new, title = (
-                self._conversation.entry(self._list.marked).message,
+                self._list.filled_conversation().entry(self._list.marked).message,
                 entry.message,
                 "The marked message, then the selected one",
             )
@@ -122,45 +111,22 @@ class Browsing:
         await self._app.push_screen(Reading(title, draw_difference(self._app.paint, old, new, entry.dictionary)))
 
     async def zoom(self) -> None:
-        paint, finding, conversation = self._app.paint, self._tab.finding, self._list.conversation
-        paragraphs = draw_finding(paint, finding) if finding else []
-        if conversation is not None and self._list.row < 0:
-            paragraphs = paragraphs or [paint(("plain", conversation.remarks[-self._list.row - 1].text))]
-        lines = (
-            (finding.ref_line, finding.line)
-            if finding and not finding.rule.startswith("net.")
-            else (max(self._list.row, 0),)
-        )
-        for entry in (self._conversation.entry(line) for line in dict.fromkeys(lines) if line):
-            at_fault = finding.at if finding and finding.ref_line == entry.line else None
-            name = f"{'→' if entry.outbound else '←'} {entry.dictionary.message_name(entry.message.msg_type)}"
-            paragraphs += [
-                *[Text()] * bool(paragraphs),
-                paint(("strong", name)),
-                draw_bytes(paint, entry.message, at_fault),
-            ]
-            for row in field_rows(entry.message, entry.dictionary):
-                paragraphs.append(
-                    hanging(draw_field(paint, row, finding.severity if finding and row.at == at_fault else "", 26), 34)
-                )
-        if paragraphs:
-            await self._app.push_screen(Reading("Why" if finding else "Message", paragraphs))
-
-    def copy(self, what: str) -> str:
-        finding = self._tab.finding
-        if what == "why" or (not what and self._tab.pane is self._tab.why):
-            text, name = "\n".join(words for _, words in narrate(finding)) if finding else "", "explanation"
-        elif what == "fix":
-            text, name = piped(corrected) if finding and (corrected := finding.corrected) else "", "corrected message"
-        else:
-            text, name = piped(self._entry.message), "message"
-        if not text:
-            raise Failure(f"There is no {name} here.")
-        self._app.copy_to_clipboard(text)
-        return f"Copied the {name}, if your terminal allows it (OSC 52)."
+        paint, finding, conversation, row = self._app.paint, self._tab.finding, self._list.conversation, self._list.row
+        if conversation is None or not row:
+            return
+        parts = [draw_finding(paint, finding)] if finding else []
+        if row < 0 and not finding:
+            parts.append([paint(("plain", conversation.remarks[-row - 1].text))])
+        if finding and (corrected := finding.corrected):
+            title = paint(("added", "Corrected"), ("quiet", f" · {self._app.keymap.key_for('copy fix')} copies it"))
+            parts.append([title, draw_bytes(paint, corrected)])
+        lines = (finding.ref_line, finding.line) if finding and not finding.rule.startswith("net.") else (max(row, 0),)
+        parts += [draw_entry(paint, conversation.entry(line), finding) for line in dict.fromkeys(lines) if line]
+        paragraphs = [paragraph for part in parts for paragraph in (Text(), *part)]
+        await self._app.push_screen(Reading("Why" if finding else "Message", paragraphs[1:]))
 
     async def summary(self) -> None:
-        conversation = self._conversation
+        conversation = self._list.filled_conversation()
         groups = causes([] if conversation.concealed else conversation.book.findings)
         if not groups:
             raise Failure("There are no problems.")
@@ -176,23 +142,3 @@ class Browsing:
             self._list.go_to(max(first.line, 1))
 
         await self._app.push_screen(Picker("Problems by cause", options, show))
-
-    def export(self, rest: str) -> None:
-        """What the pane shows: the filtered rows, and from a mark to the cursor if there is one."""
-        conversation, messages, finding = self._conversation, self._list, self._tab.finding
-        path, anonymous = parse_target(Arguments(COMMANDS["export"], split(rest), rest, self._app.bench))
-        first, last = sorted((messages.marked, messages.line)) if messages.marked else (1, len(conversation))
-        terms, dictionary, cancelled = self._tab.filter_text, messages.dictionary, self._app.bench.cancelled
-
-        def work() -> str:
-            lines = list(Filter(terms, conversation, dictionary).matches(first, last))
-            return export_to(
-                path,
-                conversation,
-                lines,
-                finding or conversation.book.latest("error"),
-                anonymous=anonymous,
-                cancelled=cancelled,
-            )
-
-        self._app.worker.submit(f"export {rest}", work)

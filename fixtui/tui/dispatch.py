@@ -8,20 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 from fixtui.commands import language
 from fixtui.commands.openlog import OpenLog
-from fixtui.commands.words import split
-from fixtui.errors import Failure, InputError, did_you_mean
-from fixtui.journal import journal_paths
+from fixtui.commands.words import split, unquote_path
+from fixtui.errors import InputError, did_you_mean
 from fixtui.tui.actions import MOVES, SCREEN_ACTIONS
 from fixtui.tui.browsing import Browsing
+from fixtui.tui.certifying import Certifying
+from fixtui.tui.choosing import Choosing
 from fixtui.tui.composing import Composing
-from fixtui.tui.dialogs.dialog import Option, Picker, Reading
 from fixtui.tui.keymap import load_keymap
-from fixtui.venues.home import saved_names
-from fixtui.venues.venue import venue_names
+from fixtui.tui.sharing import Sharing
 
 if TYPE_CHECKING:
     from fixtui.tui.app import FixtuiApp
-    from fixtui.tui.tabs.certify import CertifyTab
 
 _IN_MESSAGES = (
     "search",
@@ -42,7 +40,8 @@ _ALIASES = {"q": "quit", "exit": "quit"}
 class Dispatcher:
     def __init__(self, app: "FixtuiApp") -> None:
         self._app = app
-        self.browsing, self.composing = Browsing(app), Composing(app)
+        self.browsing, self.sharing, self.composing = Browsing(app), Sharing(app), Composing(app)
+        self._choosing, self._certifying = Choosing(app), Certifying(app)
 
     async def carry_out(self, line: str, label: str) -> None:
         app = self._app
@@ -87,7 +86,8 @@ class Dispatcher:
 
     @cached_property
     def _actions(self) -> dict[str, Callable[[str], Any]]:
-        app, browsing, composing = self._app, self.browsing, self.composing
+        app, browsing, sharing, composing = self._app, self.browsing, self.sharing, self.composing
+        choosing, certifying = self._choosing, self._certifying
         return {
             **{move: lambda _, move=move: app.tab.pane.move(move) for move in MOVES},
             **{
@@ -106,29 +106,29 @@ class Dispatcher:
             "zoom": lambda _: browsing.zoom() if app.tab is app.messages else app.tab.activate(),
             "bytes": lambda _: setattr(app.messages, "shows_bytes", not app.messages.shows_bytes),
             "fold": lambda _: app.messages.list.toggle_fold(),
-            "copy": browsing.copy,
+            "copy": sharing.copy,
             "mark": lambda _: browsing.mark(),
             "diff": lambda _: browsing.diff(),
             "chain": browsing.chain,
             "summary": lambda _: browsing.summary(),
-            "export": browsing.export,
+            "export": sharing.export,
             "view": self._view,
-            "profiles": self._profiles,
+            "profiles": choosing.profile,
             "switch": lambda _: app.next_source(),
-            "learn": lambda rest: app.coach.learn(rest) if rest else self._lessons(),
+            "learn": lambda rest: app.coach.learn(unquote_path(rest)) if rest else choosing.lesson(),
             "drill": lambda rest: app.coach.start_drill([word.text for word in split(rest)]),
-            "suites": self._suites,
-            "run-case": lambda _: self._with_suite(lambda tab: tab.run(everything=False)),
-            "run-all": lambda _: self._with_suite(lambda tab: tab.run(everything=True)),
-            "report": lambda rest: self._with_suite(lambda tab: tab.write(rest)),
-            "evidence": lambda _: self._evidence(),
+            "suites": lambda rest: certifying.load(unquote_path(rest)) if rest else choosing.suite(),
+            "run-case": lambda _: certifying.run(everything=False),
+            "run-all": lambda _: certifying.run(everything=True),
+            "report": lambda rest: certifying.report(unquote_path(rest)),
+            "evidence": lambda _: certifying.evidence(),
             "tab": app.show_tab,
             "next-pane": lambda _: app.tab.activate(),
             "back": lambda _: self._back(),
             "theme": app.switch_theme,
-            "keymap": lambda rest: setattr(app, "keymap", load_keymap(rest or None)),
-            "palette": lambda _: self._palette(),
-            "help": lambda _: self._help(),
+            "keymap": lambda rest: setattr(app, "keymap", load_keymap(unquote_path(rest) or None)),
+            "palette": lambda _: choosing.palette(),
+            "help": lambda _: choosing.help(),
             "quit": lambda _: app.exit(),
         }
 
@@ -151,64 +151,3 @@ class Dispatcher:
         if not (names := [str(Path(word.text).expanduser()) for word in split(rest) if word.text != "-"]):
             raise InputError("Name the file: view session.log")
         self._app.show_log(OpenLog.of_files(names))
-
-    async def _help(self) -> None:
-        from fixtui.tui.dialogs.guides import help_text
-
-        app = self._app
-        await app.push_screen(Reading(f"Help · {app.keymap.name} keymap", help_text(app.paint, app.keymap)))
-
-    async def _palette(self) -> None:
-        from fixtui.tui.dialogs.guides import palette_options
-
-        app, live = self._app, self._app.bench.current
-        options = palette_options(app.keymap, app.tab.section, live.drafter.names() if live else {})
-        await app.push_screen(Picker("Palette", options, app.perform))
-
-    async def _profiles(self, rest: str) -> None:
-        from fixtui.tui.dialogs.profile_form import ProfileForm
-
-        if rest == "new":
-            await self._app.push_screen(ProfileForm())
-            return
-        options = [Option("profiles new", "New profile…", "A real counterparty")]
-        options += [Option(f"open {name}", name, "Saved profile") for name in saved_names("profiles")]
-        options += [Option(f"practice {name}", f"practice {name}", "On your own machine") for name in venue_names()]
-        options += [Option(f"view '{path}'", path.stem, "Journal of earlier sessions") for path in journal_paths()[:20]]
-        await self._app.push_screen(Picker("Counterparties", options, self._app.perform))
-
-    async def _lessons(self) -> None:
-        from fixtui.scripts.tutor import catalogue
-
-        options = [Option(f"learn {name}", title, state) for name, title, state in catalogue()]
-        await self._app.push_screen(
-            Picker("Lessons", [*options, Option("drill", "Drills", "Find the field at fault")], self._app.perform)
-        )
-
-    async def _with_suite(self, work: Callable[["CertifyTab"], object]) -> object:
-        from fixtui.tui.tabs.certify import CertifyTab
-
-        await self._app.show_tab("certify")
-        tab = self._app.tab
-        return work(tab) if isinstance(tab, CertifyTab) else None
-
-    async def _suites(self, name: str) -> None:
-        from fixtui.scripts.script import find_scripts
-
-        if name:
-            await self._with_suite(lambda tab: tab.load(name))
-        else:
-            await self._app.push_screen(
-                Picker("Suites", [Option(f"suites {name}", name) for name in find_scripts("suites")], self._app.perform)
-            )
-
-    async def _evidence(self) -> str:
-        lines = await self._with_suite(
-            lambda tab: result.lines if tab.case and (result := tab.results.get(tab.case.name)) else None
-        )
-        if not isinstance(lines, range) or not lines:
-            raise Failure("This case has no messages: run it first.")
-        self._app.show_session(self._app.bench.live)
-        await self._app.show_tab("messages")
-        self._app.messages.set_filter(f"lines={lines[0]}-{lines[-1]}")
-        return ""

@@ -6,7 +6,7 @@ from rich.style import Style
 from textual.theme import Theme
 
 from fixtui.errors import InputError
-from fixtui.venues.home import data_folder, write_private
+from fixtui.venues.home import data_folder, store
 
 _COLOURS = {
     "dark": {
@@ -56,13 +56,16 @@ def textual_theme(name: str) -> Theme:
     )
 
 
-def tones(name: str) -> dict[str, Style]:
+def tones(name: str, *, no_colour: bool = False) -> dict[str, Style]:
     colours = _COLOURS[name]
+    if no_colour:  # as greys, the colours that ask for attention would be the faintest
+        colours = colours | dict.fromkeys(("accent", "error", "warning", "added", "in"), colours["plain"])
     styles = {tone: Style(color=colour) for tone, colour in colours.items()}
+    styles["error"] += Style(bold=no_colour or None)
     return styles | {
         "pane": Style(color=colours["plain"], bgcolor=colours["ground"]),
         "note": styles["quiet"],
-        "removed": styles["error"],
+        "removed": Style(color=colours["error"]),
         "out": styles["accent"],
         "strong": Style(color=colours["plain"], bold=True),
         "key": Style(color=colours["accent"], bold=True),
@@ -83,4 +86,4 @@ def remembered_theme() -> str:
 
 def remember_theme(name: str) -> None:
     with suppress(InputError):
-        write_private(data_folder() / "theme", f"{name}\n")
+        store(data_folder() / "theme", f"{name}\n")

@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from fixtui.errors import InputError
@@ -32,10 +34,9 @@ def named_file(kind: str, name: str) -> Path:
 
 def saved_names(kind: str) -> list[str]:
     try:
-        names = os.listdir(os.path.join(config_folder(), kind))  # noqa: PTH118, PTH208 - each `send` comes by here
+        return sorted(path.stem for path in (config_folder() / kind).iterdir() if path.suffix == ".toml")
     except OSError:
         return []
-    return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
 
 
 def make_private_folder(folder: Path) -> None:
@@ -44,13 +45,25 @@ def make_private_folder(folder: Path) -> None:
             level.mkdir(mode=0o700, exist_ok=True)
 
 
-def write_private(path: Path, text: str) -> None:
-    """Replaces the file in one step, so that a failure leaves the old one."""
-    scratch = path.with_name(f".{path.name}.{os.getpid()}")
+def write_file(path: Path, chunks: Iterable[bytes], *, make_folder: bool = False) -> None:
+    """Private to the user, and replaced in one step, so that a failure leaves the old file."""
+    is_device = path.exists() and not path.is_file()  # such as /dev/stdout
+    scratch = path if is_device else path.with_name(f".{path.name}.{os.getpid()}")
     try:
-        make_private_folder(path.parent)
-        with os.fdopen(os.open(scratch, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
-            file.write(text.encode("utf-8", "replace"))
-        scratch.replace(path)
+        if make_folder:
+            make_private_folder(path.parent)
+        with open(scratch, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+            file.writelines(chunks)
+        if not is_device:
+            scratch.replace(path)
     except OSError as error:
         raise InputError(f"{path}: cannot write this file: {error.strerror}.") from None
+    finally:
+        if not is_device:
+            with suppress(OSError):
+                scratch.unlink()
+
+
+def store(path: Path, text: str) -> None:
+    """For a file in fixtui's own folders."""
+    write_file(path, [text.encode("utf-8", "replace")], make_folder=True)

@@ -1,5 +1,6 @@
 """A profile: one counterparty, and who we are to it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,7 +11,8 @@ from msgspec import Meta, convert
 from fixtui.dictionary import VERSIONS, Dictionary, with_transport
 from fixtui.errors import InputError, did_you_mean
 from fixtui.venues.fieldnames import tag_named, value_named
-from fixtui.venues.home import named_file, saved_names, write_private
+from fixtui.venues.home import config_folder, named_file, saved_names, store
+from fixtui.venues.textfile import read_text
 from fixtui.venues.tomlfile import FORMAT, Settings, TomlFile
 from fixtui.venues.venue import Venue, load_venue
 
@@ -54,10 +56,15 @@ class Profile:
     venue: Venue
     folder: Path = field(default_factory=Path)
     notices: tuple[str, ...] = ()
+    file: Path | None = None  # if it is a TOML file
 
     @property
     def version(self) -> str:
         return self.settings.version or self.venue.settings.version
+
+    @property
+    def is_saved(self) -> bool:
+        return self.file is not None and self.file.parent == (config_folder() / "profiles").resolve()
 
     @property
     def peer(self) -> str:
@@ -120,18 +127,30 @@ def load_profile(name: str) -> Profile:
     return _read_toml(named_file("profiles", name))
 
 
-def save_profile(name: str, values: dict[str, Any]) -> Profile:
+def save_profile(name: str, values: Mapping[str, Any], *, existing: bool = False) -> Profile:
+    """A key may be dotted, as "fields.Account" is, and None removes it. The rest of an existing file is kept."""
     import tomlkit
 
     path = named_file("profiles", name)
-    if path.exists():
-        raise InputError(f'A profile "{name}" exists already. Choose another name, or edit {path}.')
-    write_private(path, tomlkit.dumps({"format": FORMAT, **values}))
+    if path.exists() and not existing:
+        raise InputError(f'A profile "{name}" exists already. Choose another name.')
+    before = read_text(path) if existing else None
+    document = tomlkit.parse(before or f"format = {FORMAT}\n")
+    for dotted, value in values.items():
+        section, _, key = dotted.rpartition(".")
+        if value is None:
+            (document.get(section, {}) if section else document).pop(key, None)
+        else:
+            (document.setdefault(section, {}) if section else document)[key] = value
+    store(path, tomlkit.dumps(document))
     try:
         return _read_toml(path)
     except InputError as error:
-        path.unlink()
-        raise InputError(str(error).partition(": ")[2]) from None
+        if before is None:
+            path.unlink()
+        else:
+            store(path, before)
+        raise InputError(str(error).removeprefix(str(path)).partition(": ")[2]) from None
 
 
 def _read_toml(path: Path) -> Profile:
@@ -149,7 +168,7 @@ def _read_toml(path: Path) -> Profile:
     known = {*CREDENTIAL_NAMES, *venue.settings.credentials}
     for credential in settings.credentials.keys() - known:
         file.fail(credential, f'"{credential}" is not a credential.{did_you_mean(credential, sorted(known))}')
-    profile = Profile(path.stem, settings, venue, path.parent)
+    profile = Profile(path.stem, settings, venue, path.parent, file=path.resolve())
     dictionary = profile.dictionary
     for name in settings.fields:
         try:

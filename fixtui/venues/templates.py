@@ -6,7 +6,7 @@ from pathlib import Path
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError, did_you_mean
 from fixtui.venues.fieldnames import tag_named
-from fixtui.venues.home import config_folder, named_file, saved_names, write_private
+from fixtui.venues.home import config_folder, named_file, saved_names, store
 from fixtui.venues.tomlfile import FORMAT, Settings, TomlFile
 from fixtui.venues.venue import Venue
 from fixtui.wire import AUTO, NO_TAG, Message, printable
@@ -90,5 +90,5 @@ def save_template(name: str, draft: Message, dictionary: Dictionary, about: str)
         entries.append(f"{definition.name if definition else tag}={quoted}")
     path = named_file("templates", name)
     document = {"format": FORMAT, "about": about, "type": draft.msg_type, "literal": True, "fields": entries}
-    write_private(path, tomlkit.dumps(document))
+    store(path, tomlkit.dumps(document))
     return path

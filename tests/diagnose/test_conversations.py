@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from fixtui.logs.narration import describe_row
+from fixtui.logs.narration import changes, describe_row
 from fixtui.venues.venue import load_venue
 from tests.support.desk import findings_in, read_log, the_finding
 from tests.support.messages import ACK, ORDER, TIME, broker, client, frame, garbled, logons
@@ -224,3 +224,25 @@ def test_a_conditional_field_that_no_row_is_about_is_not_taken_for_another():
 
 def test_a_log_that_ends_on_a_test_request_has_no_problem():
     assert findings_in([*logons(), broker("1", 2, "112=T")]) == []
+
+
+SNAPSHOT = "55=EURUSD|262=R1|268=1|269=0|270=1.1"
+
+
+@pytest.mark.parametrize("text", ["|58=Conditionally Required Field Missing", ""])
+@pytest.mark.parametrize(("kind", "body"), [("W", SNAPSHOT), ("B", "148=News|33=1|58=a"), ("f", "55=IBM")])
+def test_a_reject_that_names_no_field_is_not_blamed_on_a_field_of_orders(kind, body, text):
+    finding = the_finding([broker(kind, 8, body), client("j", 9, f"45=8|372={kind}|380=5{text}")])
+    assert (finding.ref_line, finding.tags) == (1, ())
+    assert "order" not in finding.title.lower()
+
+
+@pytest.mark.parametrize(("kind", "body"), [("W", SNAPSHOT), ("B", "148=News|33=1|58=a"), ("0", "")])
+def test_the_two_sides_of_a_log_never_get_the_same_arrow(kind, body):
+    conversation = read_log([broker(kind, 8, body), client("0", 9)]).conversation
+    assert {describe_row(conversation, line).arrow for line in (1, 2)} == {"→", "←"}
+
+
+def test_a_field_that_only_moves_is_shown_once():
+    log = [client("R", 2, "131=Q|146=1|54=1|55=IBM"), broker("3", 2, "45=2|371=54|373=15")]
+    assert [text for _, text in changes(the_finding(log))] == ["↕ 55=IBM moves"]

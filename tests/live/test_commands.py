@@ -10,6 +10,7 @@ from fixtui.commands import language
 from fixtui.commands.completion import complete
 from fixtui.commands.edits import command_for
 from fixtui.commands.repairing import NeedsChoice
+from fixtui.commands.words import quote_path, split, unquote_path
 from fixtui.dictionary import VERSIONS
 from fixtui.errors import Failure, FixtuiError, InputError
 from fixtui.logs.narration import order_cells
@@ -344,3 +345,22 @@ def test_a_failed_expect_prefers_a_reject_to_the_logout_after_it(desk, peer):
     peer.say("5", "")
     with pytest.raises(Failure, match="Nearest: Reject"):
         trader.run("expect 8 within 500ms")
+
+
+@pytest.mark.parametrize(
+    ("typed", "sent"), [("sell_short", "5"), ("Sell-Short", "5"), ("Buy!", "Buy!"), ("B.uy", "B.uy")]
+)
+def test_only_an_enums_name_becomes_its_code(desk, typed, sent):
+    trader = desk("fix")
+    trader.run("logon", f"send limit-order Side={typed}")
+    assert trader.messages(outbound=True)[-1][54] == sent
+
+
+@pytest.mark.parametrize("path", [r"C:\logs\x41.log", r"C:\My logs\a.log", r"C:\it's\x41$HOME.log", "#1", 'a"b', "$a"])
+def test_a_path_survives_quoting(path):
+    assert [word.text for word in split(quote_path(path))] == [path] == [unquote_path(quote_path(path))]
+
+
+def test_orders_are_listed_in_columns(desk):
+    lines = desk("fix").run("logon", "order buy 1 A @ 1", "order sell 1000 LONGER @ 9000", "orders").splitlines()
+    assert [line[lines[0].index("State") :][:3] for line in lines] == ["Sta", "New", "New"]

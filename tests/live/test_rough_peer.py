@@ -83,7 +83,7 @@ def test_the_backup_host_is_tried(desk, peer):
 
 
 def test_reconnection_carries_on_the_numbers_and_stops_after_a_refused_logon(desk, peer, monkeypatch):
-    monkeypatch.setattr("fixtui.commands.live._BACK_OFF_SECONDS", (0.05, 0.1))
+    monkeypatch.setattr("fixtui.commands.reconnecting._BACK_OFF_SECONDS", (0.05, 0.1))
     trader = desk(peer.profile(), interactive=True)
     trader.log_on_to(peer)
     peer.hang_up()
@@ -96,7 +96,7 @@ def test_reconnection_carries_on_the_numbers_and_stops_after_a_refused_logon(des
 
 
 def test_reconnection_backs_off(desk, monkeypatch):
-    monkeypatch.setattr("fixtui.commands.live._BACK_OFF_SECONDS", (0.01, 0.02, 0.04))
+    monkeypatch.setattr("fixtui.commands.reconnecting._BACK_OFF_SECONDS", (0.01, 0.02, 0.04))
     with Peer() as peer:
         trader = desk(peer.profile(), interactive=True)
         trader.log_on_to(peer)

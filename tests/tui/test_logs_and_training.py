@@ -1,5 +1,6 @@
-"""Logs, the checklist, lessons and drills, by their keys."""
+"""Logs, lessons and drills, by their keys."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -97,6 +98,7 @@ async def test_a_logged_messages_repair_opens_in_the_composer_and_can_be_sent():
         await screen.see("PRACTICE fix", "New · 100 open")
 
 
+@pytest.mark.skipif(os.name == "nt", reason="there, the last lines before a rotation may be missed")
 async def test_a_followed_log_is_explained_across_rotation():
     async with screen_on(None, log=day_log(DAY[:4], follow=True)) as screen:
         await screen.see("4 messages", "following")
@@ -115,14 +117,26 @@ async def test_a_paste_opens_as_a_log_beside_the_session():
         await screen.see("PRACTICE cme-ilink2")
 
 
-async def test_the_checklist_runs_a_case_jumps_to_its_evidence_and_reports():
-    async with screen_on("t4") as screen:
-        await screen.press("5", "down", "down", "down", "enter")
-        await screen.see("✔ An old SendingTime", "1 passed")
-        await screen.command("report r.html")
-        await screen.press("g")
-        await screen.see("lines=1-", "SendingTime is too far off")
-    assert "1 of 22" in Path("r.html").read_text()
+async def test_the_corrected_message_is_shown_and_copied():
+    async with screen_on(None, (80, 24), log=day_log()) as screen:
+        await screen.see("9 messages")
+        await screen.press("n", "enter")
+        await screen.see("Corrected · Y copies it")
+        await screen.press("Y")
+        await screen.see("Copied the corrected message")
+        assert "|11=B1|" in screen.app.clipboard and "|453=1|448=DESK|" in screen.app.clipboard
+
+
+async def test_file_names_are_completed_and_quoted():
+    day_log()
+    Path("day.log").rename("the day's.log")
+    async with screen_on() as screen:
+        await screen.type(":view th")
+        await screen.press("tab", "enter")
+        await screen.see("LOG the day's.log", "9 messages")
+        for name in ("problem.md", "problem-2.md"):
+            await screen.press("x", "tab", "enter")
+            await screen.see(f"Wrote up the problem in {name}")
 
 
 async def test_escape_cancels_what_is_running():

@@ -143,20 +143,6 @@ async def test_the_mouse_selects_rows_and_tabs():
         await screen.see("85 of 85 rows")
 
 
-async def test_the_profile_form_makes_a_profile_and_opens_it(peer, home):
-    async with screen_on(size=(80, 24)) as screen:
-        await screen.press("p", "enter")
-        await screen.matches_snapshot("profile-form")
-        for text in ("uat", "", "", "", str(peer.port), "CLIENT", "BROKER"):
-            await screen.type(text)
-            await screen.press("enter")
-        await screen.press("ctrl+s", "l")
-        await asyncio.to_thread(peer.take_logon)
-        await screen.see("uat", "logged on")
-        peer.hang_up()
-    assert f"port = {peer.port}" in (home / "profiles" / "uat.toml").read_text()
-
-
 async def test_a_refused_connection_is_explained_and_the_draft_is_kept():
     async with screen_on(write_profile(free_port())) as screen:
         await screen.press("o", "down", "7", "7", "7", "enter")

@@ -1,5 +1,5 @@
-"""The commands, a module for each group. Importing this package registers them all."""
+"""The commands, a module for each topic. Importing this package registers them all."""
 
-from fixtui.commands.verbs import controls, expecting, files, messages, problems, sessions
+from fixtui.commands.verbs import controls, expecting, files, lists, messages, problems, sessions, variables
 
-__all__ = ["controls", "expecting", "files", "messages", "problems", "sessions"]
+__all__ = ["controls", "expecting", "files", "lists", "messages", "problems", "sessions", "variables"]

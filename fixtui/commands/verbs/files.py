@@ -1,27 +1,26 @@
-"""Commands that write files, and the lists that a prompt needs."""
+"""Commands that write files."""
 
 import threading
 from collections.abc import Iterator
 from pathlib import Path
 
-from fixtui.commands.command import COMMANDS, Action, Arguments, command
+from fixtui.commands.command import Action, Arguments, command
 from fixtui.commands.edits import parse_edits
 from fixtui.commands.recording import script_from_steps
 from fixtui.commands.verbs.messages import draft_from
-from fixtui.commands.words import quoted
 from fixtui.commands.workbench import Workbench
 from fixtui.diagnose.finding import Finding
-from fixtui.errors import Failure, InputError, did_you_mean
+from fixtui.errors import Failure, InputError
+from fixtui.logs.aliases import Aliases
 from fixtui.logs.conversation import Conversation
-from fixtui.logs.export import Aliases, exported, format_of, write_file
-from fixtui.logs.narration import order_cells
+from fixtui.logs.export import exported, format_of
 from fixtui.logs.writeup import write_up
 from fixtui.venues.detection import detectable_venues
-from fixtui.venues.home import named_file
+from fixtui.venues.home import named_file, write_file
 from fixtui.venues.templates import save_template
 from fixtui.wire import AUTO, Field, Message
 
-GROUP = "Files and lists"
+GROUP = "Files"
 
 
 def export_to(
@@ -113,33 +112,3 @@ def _save_script(bench: Workbench, path: Path) -> str:
         raise Failure("Nothing has been sent yet, so there is nothing to save.")
     write_file(path, [f"{line}\n".encode("utf-8", "replace") for line in lines])
     return f"Saved {path}. Replay it with: fixtui run {path}"
-
-
-@command("templates", "List the templates.", GROUP)
-def templates(arguments: Arguments) -> Action:
-    arguments.end()
-    return lambda bench: "\n".join(f"{name:<22}{about}" for name, about in bench.live.drafter.names().items())
-
-
-@command("orders", "List the orders.", GROUP)
-def orders(arguments: Arguments) -> Action:
-    arguments.end()
-
-    def run(bench: Workbench) -> str:
-        live = bench.live
-        live.settle()
-        rows = ["  ".join(order_cells(order, live.dictionary)) for order in live.blotter.orders[-100:]]
-        return "\n".join(["ClOrdID  Order  State  Filled  Open  Average  OrderID", *rows]) if rows else "No orders yet."
-
-    return run
-
-
-@command("help [COMMAND]", "List the commands, or explain one.", GROUP)
-def help_(arguments: Arguments) -> Action:
-    name = arguments.words.pop(0).text if arguments.words else ""
-    arguments.end()
-    if name and name not in COMMANDS:
-        raise InputError(f"{quoted(name)} is not a command.{did_you_mean(name, COMMANDS)}")
-    if name:
-        return lambda _: f"{COMMANDS[name].usage}\n  {COMMANDS[name].help}"
-    return lambda _: "\n".join(f"{known.name:<12}{known.help}" for known in COMMANDS.values())

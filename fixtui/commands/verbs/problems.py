@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from fixtui.commands.command import Action, Arguments, command
+from fixtui.commands.command import Action, Arguments, command, parse
 from fixtui.commands.edits import apply_edits, parse_edits
 from fixtui.commands.live import LiveSession
 from fixtui.commands.repairing import NeedsChoice, is_decided, repair_draft
@@ -123,8 +123,6 @@ def provoke(arguments: Arguments) -> Action:
             raise InputError(f"{rule.id}: an example may only send messages and control the session.")
 
     def run(bench: Workbench) -> str:
-        from fixtui.commands.language import parse
-
         _prepare(bench.live, rule)
         lines = examples(rule, venue)
         for line in lines:

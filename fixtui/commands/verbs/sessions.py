@@ -9,7 +9,7 @@ from fixtui.commands.words import quoted
 from fixtui.commands.workbench import Workbench
 from fixtui.errors import InputError
 from fixtui.session import State
-from fixtui.venues.profile import load_profile
+from fixtui.venues.profile import Profile, load_profile
 from fixtui.venues.venue import load_venue
 from fixtui.wire import Message
 
@@ -86,10 +86,20 @@ def open_(arguments: Arguments) -> Action:
 
     def run(bench: Workbench) -> str:
         same = (live for live in bench.sessions if live.profile.settings == profile.settings)
-        bench.current = next(same, None) or bench.open(profile)
+        if not (live := next(same, None)):
+            _close_outdated(bench, profile)
+        bench.current = live or bench.open(profile)
         return f"{profile.name} is open. `logon` connects."
 
     return run
+
+
+def _close_outdated(bench: Workbench, profile: Profile) -> None:
+    """A session of the same file, from before it was edited, may hold the journal."""
+    for live in [live for live in bench.sessions if profile.file and live.profile.file == profile.file]:
+        if live.state is not State.DISCONNECTED:
+            raise InputError(f"{profile.name} has changed since it was opened. Log out, then open it again.")
+        bench.close_session(live)
 
 
 @command("practice VENUE [SETTINGS]", "Open a session on a new practice venue.", GROUP)

@@ -142,8 +142,9 @@ def _codes(definition: FieldDef) -> str:
     codes = [
         f"{code} {definition.meaning(code)}".strip() for code in sorted(definition.enums, key=lambda c: (len(c), c))
     ]
-    more = f" and {len(codes) - _LISTED_CODES} more" if len(codes) > _LISTED_CODES else ""
-    return ", ".join(codes[:_LISTED_CODES]) + more
+    if len(codes) <= _LISTED_CODES + 1:
+        return ", ".join(codes)
+    return f"{', '.join(codes[:_LISTED_CODES])} and {len(codes) - _LISTED_CODES} more"
 
 
 def no_repeats(case: Case, rule: Rule) -> Iterator[Flaw]:

@@ -8,6 +8,7 @@ from textual.widget import Widget
 
 from fixtui.commands.draft_editor import DraftEditor
 from fixtui.commands.live import LiveSession
+from fixtui.commands.preview import preview
 from fixtui.commands.verbs.files import without_secrets
 from fixtui.commands.words import escape, unescape
 from fixtui.diagnose.finding import SIGNS
@@ -60,7 +61,9 @@ class Composer(Dialog):
         draft = self._editor.draft
         self._rows = field_rows(draft, self._live.dictionary, with_copies=False)
         self._examined = (draft, self._live.state)
-        self._message, self._verdict = self._live.preview(draft, as_if_logged_on=self._live.state is State.DISCONNECTED)
+        self._message, self._verdict = preview(
+            self._live, draft, as_if_logged_on=self._live.state is State.DISCONNECTED
+        )
 
     def _moved(self) -> None:
         if self._editor.at != self._list.cursor:

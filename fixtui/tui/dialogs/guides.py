@@ -2,8 +2,9 @@
 
 from rich.text import Text
 
+from fixtui.commands.command import GROUPS
 from fixtui.commands.language import COMMANDS
-from fixtui.tui.actions import COMPOSER_ACTIONS, MOVES, SCREEN_ACTIONS
+from fixtui.tui.actions import COMPOSER_ACTIONS, MOVES, SCREEN_ACTIONS, TABS
 from fixtui.tui.dialogs.dialog import Option
 from fixtui.tui.keymap import Keymap, spell
 from fixtui.tui.widgets.base import Paint
@@ -18,6 +19,16 @@ SECTION_TITLES = {
     "composer": "In the composer",
 }
 _NEED_WORDS = ("tab", "view", "report", "answer", "keymap")
+_WHOLE_LINES = {
+    "compose limit-order": "Compose an order.",
+    "copy": "Copy the message; `copy why` copies its explanation.",
+    "copy fix": "Copy the corrected message.",
+    "cancel {order}": "Cancel the selected order.",
+    "cancel all": "Cancel every open order.",
+    "compose replace {order}": "Change the selected order, in the composer.",
+    "status {order}": "Ask the venue for the selected order's state.",
+    "provoke {rule}": "Send what breaks the selected row.",
+}
 _LANGUAGE = (
     ("Price=10.5", "sets a field, by name or number. An enum's name becomes its code: Side=Buy."),
     ("-Price", "drops a field; +44=1 adds another."),
@@ -26,6 +37,8 @@ _LANGUAGE = (
 
 
 def about(line: str, section: str) -> str:
+    if line in _WHOLE_LINES:
+        return _WHOLE_LINES[line]
     word, _, rest = line.partition(" ")
     if word == "command" and rest:
         return about(rest, section)
@@ -46,7 +59,7 @@ def help_text(paint: Paint, keymap: Keymap) -> list[Text]:
                 ("key", f"{keys:<13} "), ("accent", f"{command.removeprefix('command ').strip() or 'command':<19} ")
             )
             lines.append(hanging(label + paint(("prose", about(command, section))), 34))
-    for group in ("Session", "Messages", "Problems", "Controls", "Scripts", "Files and lists"):
+    for group in GROUPS:
         lines += [Text(), paint(("strong", f"Commands: {group.lower()}"))]
         for known in (known for known in COMMANDS.values() if known.group == group):
             usage = paint(("accent", f"{known.usage:<33} "))
@@ -82,10 +95,7 @@ def palette_options(keymap: Keymap, section: str, templates: dict[str, str]) -> 
         name: words for name, words in SCREEN_ACTIONS.items() if name not in MOVES and name not in ("palette", "tab")
     }
     options += [Option(opening(name, name in _NEED_WORDS), name, words, key(name)) for name, words in actions.items()]
-    options += [
-        Option(f"tab {name}", f"tab {name}", f"Go to {name.title()}.", key(f"tab {name}"))
-        for name in ("messages", "orders", "rules", "dictionary", "certify")
-    ]
+    options += [Option(f"tab {name}", f"tab {name}", f"Go to {name.title()}.", key(f"tab {name}")) for name in TABS]
     options += [
         Option(f"compose {name}", f"compose {name}", words, key(f"compose {name}")) for name, words in templates.items()
     ]

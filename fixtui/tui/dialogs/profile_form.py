@@ -1,7 +1,7 @@
-"""A form that makes a profile."""
+"""A form that makes a profile, or edits a saved one."""
 
 from collections.abc import Iterable
-from typing import Any
+from itertools import starmap
 
 from rich.text import Text
 from textual.widget import Widget
@@ -13,9 +13,10 @@ from fixtui.tui.widgets.line_editor import LineEditor, is_typing
 from fixtui.tui.widgets.prose import Prose
 from fixtui.tui.widgets.rows import Listing
 from fixtui.venues.credentials import PUBLIC_CREDENTIALS
-from fixtui.venues.profile import save_profile
-from fixtui.venues.venue import Venue, load_venue, venue_names
+from fixtui.venues.profile import Profile, save_profile
+from fixtui.venues.venue import load_venue, venue_names
 
+_KEYS = "↑↓ move · ←→ choose · ctrl+s saves · esc closes"
 _SOURCES = ("env:", "file:", "keyring:", "prompt")
 _SECRET_HELP = (
     'Where to find it: env:NAME, file:PATH, keyring:NAME, or "prompt" to be asked. The secret itself is not stored.'
@@ -35,29 +36,41 @@ _HELP = {
     "username": "If the logon needs one.",
     "access_key": "The Access ID of CME's key file.",
 }
+_SETTINGS = ("venue", "version", "host", "port", "sender", "target", "heartbeat", "tls", "production", "account")
+_NEW = {"venue": "fix", "version": "FIX.4.4", "host": "127.0.0.1", "heartbeat": "30", "tls": "no", "production": "no"}
+
+
+def _texts(profile: Profile) -> dict[str, str]:
+    settings = profile.settings
+    plain = {name: str(getattr(settings, name)) for name in ("venue", "host", "port", "sender", "target", "heartbeat")}
+    return {
+        **plain,
+        **{name: str(source) for name, source in settings.credentials.items()},
+        "version": profile.version,
+        "tls": "yes" if settings.tls else "no",
+        "production": "yes" if settings.production else "no",
+        "account": str(settings.fields.get(_account_key(profile), "")),
+    }
+
+
+def _account_key(profile: Profile | None) -> str:
+    written = profile.settings.fields if profile else ()
+    return next((name for name in written if name.lower() in ("account", "1")), "Account")
 
 
 class ProfileForm(Dialog):
-    def __init__(self) -> None:
-        super().__init__("New profile", "↑↓ move · ←→ choose · enter on the last row, or ctrl+s, saves · esc closes")
-        self._values = {
-            name: LineEditor(text)
-            for name, text in (
-                ("venue", "fix"),
-                ("version", "FIX.4.4"),
-                ("host", "127.0.0.1"),
-                ("heartbeat", "30"),
-                ("tls", "no"),
-                ("production", "no"),
-            )
-        }
+    def __init__(self, profile: Profile | None = None) -> None:
+        """With a saved profile, it edits that."""
+        super().__init__(f"Profile {profile.name}" if profile else "New profile", _KEYS)
+        self._profile, self._saved = profile, _texts(profile) if profile else {}
+        self._values = {name: LineEditor(text) for name, text in (self._saved or _NEW).items()}
         self._choices = {
-            "venue": venue_names(),
+            "venue": list(dict.fromkeys([*venue_names(), self._values["venue"].text])),
             "version": list(VERSIONS),
             "tls": ["no", "yes"],
             "production": ["no", "yes"],
         }
-        self._venue: Venue = load_venue("fix")
+        self._venue = profile.venue if profile else load_venue("fix")
         self._list, self._about = Listing(lambda: len(self._names), self._draw), Prose(id="about")
         self._list.on_move = self._arrived
         self._error, self._fresh = "", True
@@ -72,7 +85,7 @@ class ProfileForm(Dialog):
 
     @property
     def _names(self) -> list[str]:
-        return [*list(_HELP)[:11], *self._credentials]
+        return [*([] if self._profile else ["name"]), *_SETTINGS, *self._credentials]
 
     def _editor(self, name: str) -> LineEditor:
         return self._values.setdefault(name, LineEditor())
@@ -94,7 +107,7 @@ class ProfileForm(Dialog):
         elif name in self._choices:
             self._choose(name, key)
         else:
-            if self._fresh and is_typing(key) and name in ("host", "heartbeat"):
+            if self._fresh and is_typing(key) and name in ("host", "port", "heartbeat"):
                 self._editor(name).set("")
             self._fresh = not self._editor(name).press(key) and self._fresh
         self._list.refresh()
@@ -125,41 +138,40 @@ class ProfileForm(Dialog):
                 self._editor(other).set(value)
 
     async def _save(self) -> None:
-        text = {name: self._editor(name).text.strip() for name in self._names}
-        problems = [
-            (name, f"{name} is needed.") for name in ("name", "host", "port", "sender", "target") if not text[name]
-        ]
-        problems += [
-            (name, f"{name} must be a whole number.")
-            for name in ("port", "heartbeat")
-            if not (text[name].isascii() and text[name].isdigit())
-        ]
-        problems += [
-            (name, _SECRET_HELP)
-            for name in text
-            if self._is_secret(name) and text[name] and not text[name].startswith(_SOURCES)
-        ]
-        if problems:
-            self._list.jump(self._names.index(problems[0][0]))
-            self._error = problems[0][1]
-            return
-        values: dict[str, Any] = {name: text[name] for name in ("venue", "version", "host", "sender", "target")}
-        values |= {
-            "port": int(text["port"][:12]),
-            "heartbeat": int(text["heartbeat"][:12]),
-            "production": text["production"] == "yes",
-        }
-        values |= {"fields": {"Account": text["account"]}} if text["account"] else {}
-        values |= (
-            {"credentials": given} if (given := {name: text[name] for name in self._credentials if text[name]}) else {}
-        )
+        texts = {name: self._editor(name).text.strip() for name in self._names}
+        changed = {name: text for name, text in texts.items() if text != self._saved.get(name, "")}
+        for name, text in texts.items():
+            if problem := self._problem(name, text, name in changed):
+                self._list.jump(self._names.index(name))
+                self._error = problem
+                return
+        name = self._profile.name if self._profile else changed.pop("name")
         try:
-            profile = save_profile(text["name"], values | ({"tls": {}} if text["tls"] == "yes" else {}))
+            save_profile(name, dict(starmap(self._setting, changed.items())), existing=self._profile is not None)
         except InputError as error:
             self._error = str(error)
             return
         await self.close()
-        await self.fixtui.perform(f"open {profile.name}")
+        await self.fixtui.perform(f"open {name}")
+
+    def _problem(self, name: str, text: str, is_changed: bool) -> str:
+        if not text and name in ("name", "host", "port", "sender", "target"):
+            return f"{name} is needed."
+        if name in ("port", "heartbeat") and not (text.isascii() and text.isdigit()):
+            return f"{name} must be a whole number."
+        return _SECRET_HELP if is_changed and text and self._is_secret(name) and not text.startswith(_SOURCES) else ""
+
+    def _setting(self, name: str, text: str) -> tuple[str, object]:
+        """A row as a key of the file, and its value."""
+        if name in self._credentials:
+            return f"credentials.{name}", text or None
+        if name == "account":
+            return f"fields.{_account_key(self._profile)}", text or None
+        if name == "tls":
+            return name, {} if text == "yes" else None
+        if name == "production":
+            return name, text == "yes"
+        return name, int(text[:12]) if name in ("port", "heartbeat") else text
 
     def _draw(self, index: int, width: int) -> Text:
         app, name = self.fixtui, self._names[index]

@@ -8,6 +8,7 @@ from functools import lru_cache
 from rich.text import Text
 
 from fixtui.dictionary import Dictionary, standard
+from fixtui.errors import Failure
 from fixtui.logs.conversation import Conversation
 from fixtui.logs.filters import Filter
 from fixtui.logs.narration import describe_row
@@ -25,6 +26,7 @@ class MessageList(Rows):
         self.following = True
         self.marked = 0
         self.empty: Sequence[Text] = ()
+        self._counted, self._seq_width = 0, 2
         self._look: object = None
         self._extent: object = None
         self._drawn = lru_cache(maxsize=512)(self._draw_row)
@@ -32,6 +34,12 @@ class MessageList(Rows):
     def open(self, conversation: Conversation | None, *, following: bool) -> None:
         self.conversation, self.filter, self.marked, self.following = conversation, None, 0, following
         self.cursor = self.top = 0
+        self._counted, self._seq_width = 0, 2
+
+    def filled_conversation(self) -> Conversation:
+        if self.conversation is None or not len(self.conversation):
+            raise Failure("There are no messages yet.")
+        return self.conversation
 
     @property
     def rows(self) -> Sequence[int]:
@@ -104,7 +112,11 @@ class MessageList(Rows):
         deadline = time.monotonic() + _SECONDS_A_SLICE
         while filtered and filtered.advance() and time.monotonic() < deadline:
             pass
-        look = (id(conversation), conversation.book.revision, conversation.concealed, self.fixtui.theme, self.marked)
+        if (count := len(conversation)) != self._counted:
+            digits = (min(len(conversation.entry(line).message[34]), 9) for line in (1, count) if count)
+            self._counted, self._seq_width = count, max(self._seq_width, len(str(count)), *digits)
+        revision, theme = conversation.book.revision, self.fixtui.theme
+        look = (id(conversation), revision, conversation.concealed, theme, self.marked, self._seq_width)
         if look != self._look:
             self._drawn.cache_clear()
         if (look, (id(self.rows), self.count)) != (self._look, self._extent):
@@ -135,7 +147,7 @@ class MessageList(Rows):
             ("warning", "◆" if number == self.marked else " "),
             (direction, row.arrow),
             ("quiet", f" {row.sender:<10}" * many),
-            ("quiet", f"{row.seq:>{max(len(str(len(conversation))), 2) + 1}} "),
+            ("quiet", f"{row.seq:>{self._seq_width + 1}} "),
             (tone or blame or "quiet", link),
             (tone or blame or direction, f"{row.name:<14} "),
             (tone or "plain", row.summary),

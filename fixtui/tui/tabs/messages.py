@@ -7,19 +7,16 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 
 from fixtui.commands.live import LiveSession
-from fixtui.commands.openlog import OpenLog
 from fixtui.diagnose.finding import Finding
-from fixtui.diagnose.phrases import name_of
-from fixtui.dictionary import help_line, message_help
+from fixtui.dictionary import help_line
 from fixtui.logs.conversation import Entry
 from fixtui.logs.filters import Filter
-from fixtui.logs.narration import describe_row
+from fixtui.tui.tabs.guidance import about, when_empty
 from fixtui.tui.tabs.message_list import MessageList
 from fixtui.tui.tabs.tab import Hints, Tab
 from fixtui.tui.widgets.message_views import FieldRow, draw_bytes, draw_field, draw_finding, field_rows, name_width
 from fixtui.tui.widgets.prose import Prose
 from fixtui.tui.widgets.rows import Listing, Rows
-from fixtui.wire import printable
 
 
 class MessagesTab(Tab):
@@ -96,7 +93,7 @@ class MessagesTab(Tab):
         ]
 
     @property
-    def filter_text(self) -> str:  # type: ignore[override]
+    def filter_text(self) -> str:
         return self.list.filter.text if self.list.filter else ""
 
     def set_filter(self, text: str) -> None:
@@ -118,7 +115,7 @@ class MessagesTab(Tab):
             messages.open(conversation, following=isinstance(source, LiveSession) or bool(source and source.follow))
         messages.update()
         messages.entitle(f"Messages · {self.filter_text}" if self.filter_text else "Messages", self._list_subtitle())
-        if not messages.count and (empty := self._when_empty()) != messages.empty:
+        if not messages.count and (empty := when_empty(self.fixtui, filtered=bool(messages.filter))) != messages.empty:
             messages.empty = empty
             messages.refresh()
         finding = self.finding
@@ -144,35 +141,26 @@ class MessagesTab(Tab):
     def _arrange(self, finding: Finding | None) -> None:
         """A narrow screen has room for one side pane: the active one, or else the one with most to say."""
         detail = self.panes[1]
-        source = self.fixtui.source
-        is_new = (
-            isinstance(source, LiveSession)
-            and source.server
-            and not source.blotter.orders
-            and not self.fixtui.coach.display
-        )
-        speaks = finding is not None or not self.entry or (is_new and self.list.following and self.list.count < 6)
-        only = (
-            None
-            if self.is_wide
-            else self.pane
-            if self.pane is not self.list
-            else self.why
-            if speaks and not self.shows_bytes
-            else detail
-        )
+        only = None if self.is_wide else self.pane
+        if only is self.list:
+            only = self.why if self._has_much_to_say(finding) and not self.shows_bytes else detail
         for pane in (self.why, self.fields, self.bytes):
             wanted = pane is only if only else pane in (self.why, detail)
             if pane.display != wanted:
                 pane.display = wanted
         at = self.fields.cursor
-        about = help_line(self._fields[at].tag) if self.pane is self.fields and at < len(self._fields) else ""
+        meaning = help_line(self._fields[at].tag) if self.pane is self.fields and at < len(self._fields) else ""
         more = (
             f"{self.fixtui.keymap.key_for('bytes')} bytes · {self.fixtui.keymap.key_for('zoom')} zoom"
             if self._fields
             else ""
         )
-        self.fields.entitle("Fields", about or more)
+        self.fields.entitle("Fields", meaning or more)
+
+    def _has_much_to_say(self, finding: Finding | None) -> bool:
+        source, coached = self.fixtui.source, self.fixtui.coach.display
+        is_new_to_it = isinstance(source, LiveSession) and source.server and not source.blotter.orders and not coached
+        return bool(finding or not self.entry or (is_new_to_it and self.list.following and self.list.count < 6))
 
     def _list_subtitle(self) -> str:
         messages = self.list
@@ -182,43 +170,21 @@ class MessagesTab(Tab):
         if messages.filter:
             progress = f"searching {messages.filter.done / total:.0%} · " if messages.filter.done < total - 5000 else ""
             return f"{progress}{messages.count:,} of {total:,} · {self.fixtui.keymap.key_for('back')} clears"
-        hidden = len(messages.conversation.rows) - messages.count
-        name, line = messages.conversation.place(messages.line)
-        place = (
-            ""
-            if messages.conversation.live or not line
-            else f"{name + ' ' if len(messages.conversation.files) > 1 else ''}line {line:,}"
-        )
-        return " · ".join(
-            filter(None, (f"{hidden:,} heartbeat{'s' * (hidden > 1)} hidden" if hidden > 0 else "", place))
-        )
-
-    def _when_empty(self) -> list[Text]:
-        source, key = self.fixtui.source, self.fixtui.keymap.key_for
-        if self.list.filter:
-            lines = ["", f"No message matches. `{key('back')}` clears the filter."]
-        elif isinstance(source, OpenLog):
-            lines = ["", source.error or ("Waiting for messages…" if source.follow else "Reading…")]
-        elif source:
-            where = (
-                "the practice venue"
-                if source.server
-                else f"{source.profile.peer} at {source.profile.settings.host}:{source.profile.settings.port}"
-            )
-            lines = [
-                "",
-                f"Press `{key('logon')}` to log on to {where}.",
-                "",
-                f"`{key('compose limit-order')}` composes an order, `{key('command')}` takes a command, "
-                f"`{key('help')}` lists all keys.",
-            ]
-        else:
-            lines = []
-        return [self.fixtui.paint(("prose", line)) for line in lines]
+        conversation, parts = messages.conversation, []
+        if (hidden := len(conversation.rows) - messages.count) > 0:
+            parts.append(f"{hidden:,} heartbeat{'s' * (hidden > 1)} hidden")
+        name, line = conversation.place(messages.line)
+        if line and not conversation.live:
+            parts.append(f"{name} line {line:,}" if len(conversation.files) > 1 else f"line {line:,}")
+        return " · ".join(parts)
 
     def _show_details(self, finding: Finding | None, fixed: bool) -> None:
         entry, paint = self.entry, self.fixtui.paint
-        self.why.show(draw_finding(paint, finding, fixed=fixed) if finding else self._about(entry))
+        self.why.show(
+            draw_finding(paint, finding, fixed=fixed)
+            if finding
+            else about(self.fixtui, self.list.conversation, self.list.row)
+        )
         self.why.entitle("Why" if finding else "About", self._why_keys(finding, fixed) if finding else "")
         self._fields = field_rows(entry.message, entry.dictionary) if entry else []
         self._longest_name = name_width(self._fields, 40)
@@ -235,67 +201,18 @@ class MessagesTab(Tab):
         self.fields.jump(start)
 
     def _why_keys(self, finding: Finding, fixed: bool) -> str:
-        key, live = self.fixtui.keymap.key_for, isinstance(self.fixtui.source, LiveSession)
-        can_fix = finding.draft_raw is not None and not fixed
-        fix = "fix and resend" if live and finding.complete else "choose a value" if live else "open the repair"
-        keys = [
-            (can_fix, "fix", fix),
-            (
-                finding.ref_line not in (None, finding.line),
-                "go",
-                "go to it" if self.list.row != finding.ref_line else "the answer",
-            ),
-            (True, "zoom", "more"),
-        ]
-        return " · ".join(f"{key(command)} {word}" for wanted, command, word in keys if wanted)
-
-    def _about(self, entry: Entry | None) -> list[Text]:
-        paint, source, key = self.fixtui.paint, self.fixtui.source, self.fixtui.keymap.key_for
-        conversation, paragraphs = self.list.conversation, []
-        if conversation is not None and self.list.row < 0:
-            paragraphs = [paint(("plain", conversation.remarks[-self.list.row - 1].text))]
-        elif entry and conversation is not None:
-            message, row = entry.message, describe_row(conversation, entry.line)
-            title = (
-                f"{entry.dictionary.message_name(message.msg_type)}, "
-                f"{printable(message[49][:24])} → {printable(message[56][:24])}"
-            )
-            paragraphs = [
-                paint(("strong", title)),
-                *(
-                    paint((tone, text))
-                    for tone, text in (("plain", row.summary), ("quiet", message_help(message.msg_type)))
-                    if text
-                ),
-            ]
-            if row.request:
-                asked = name_of(conversation.entry(row.request).message, entry.dictionary)
-                paragraphs.append(
-                    paint(("quiet", f"It answers {asked}; "), ("key", key("go")), ("quiet", " goes there."))
-                )
-        if isinstance(source, OpenLog):
-            return [*paragraphs, *(paint(("warning", note)) for note in source.notes)]
-        if not source or self.fixtui.coach.display:
-            return paragraphs
-        if not source.server:
-            tips = [] if entry else [f"`{key('profiles')}` switches counterparty. A pasted log is explained at once."]
-        elif source.session.logged_on and not source.fixed and source.venue.settings.takes_orders:
-            tips = [
-                f"`{key('compose limit-order')}` composes an order. To see one rejected, "
-                f"type `{key('command')}` and `send limit-order 56=GLOBEX`, "
-                f"or pick a row in the Rules tab."
-            ]
-        else:
-            tips = (
-                []
-                if entry
-                else [
-                    f"This is a practice {source.venue.settings.title} on your own machine: nothing here leaves it.",
-                    f"`{key('profiles')}` connects to a real counterparty. "
-                    f"`{key('command')}learn` starts the lessons. A pasted log is explained at once.",
-                ]
-            )
-        return [*paragraphs, *([Text()] if paragraphs and tips else []), *(paint(("prose", tip)) for tip in tips)]
+        key, source = self.fixtui.keymap.key_for, self.fixtui.source
+        live = isinstance(source, LiveSession)
+        keys = {}
+        if finding.draft_raw is not None and not fixed:
+            keys["fix"] = "fix and resend" if live and finding.complete else "choose a value" if live else "edit"
+        if not live and finding.complete and finding.draft_raw is not None:
+            keys["copy fix"] = "copy the fix"
+        if finding.ref_line not in (None, finding.line):
+            keys["go"] = "go to it" if self.list.row != finding.ref_line else "the answer"
+        if finding.rule.startswith("net.") and isinstance(source, LiveSession) and source.profile.is_saved:
+            keys["profiles"] = "edit the profile"
+        return " · ".join(f"{key(command)} {word}" for command, word in {**keys, "zoom": "more"}.items())
 
     def _draw_field(self, index: int, width: int) -> Text:
         row = self._fields[index]

@@ -16,11 +16,15 @@ Hints = Sequence[tuple[str, str]]
 
 class Tab(Drawn):
     section = "keys"  # of the keymap
-    filter_text = ""
 
     def __init__(self) -> None:
         super().__init__()
         self._active = 0
+        self._filter_text = ""
+
+    @property
+    def filter_text(self) -> str:
+        return self._filter_text
 
     @property
     def panes(self) -> Sequence[Rows]:
@@ -49,7 +53,7 @@ class Tab(Drawn):
         self.update()
 
     def set_filter(self, text: str) -> None:
-        self.filter_text = text
+        self._filter_text = text
         self.panes[0].jump(0)
         self.update()
 

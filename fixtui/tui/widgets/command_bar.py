@@ -1,5 +1,6 @@
 """The line where commands, filters and searches are typed, and where their results show."""
 
+import os
 import re
 
 from rich.text import Text
@@ -9,7 +10,7 @@ from fixtui.commands.completion import Choice, complete
 from fixtui.commands.history import History
 from fixtui.diagnose.finding import SIGNS
 from fixtui.diagnose.predict import Verdict
-from fixtui.tui.actions import SCREEN_ACTIONS
+from fixtui.tui.vocabulary import VOCABULARY
 from fixtui.tui.widgets.base import Piece
 from fixtui.tui.widgets.line_editor import LineEditor
 from fixtui.tui.widgets.prose import Prose
@@ -54,6 +55,7 @@ class CommandBar(Prose):
         self._recall_at = 0
         self._result: tuple[Piece, ...] = ()
         self._stale = False
+        self._before_word = ""  # the line, up to the word that the suggestions are for
 
     @property
     def history(self) -> History:
@@ -105,8 +107,9 @@ class CommandBar(Prose):
         if self._stale and self.mode == "command":
             line, bench = self.editor.text, self.fixtui.bench
             at_end = self.editor.caret == len(line) and not self._recalled and len(line) < 2000
-            choices = complete(line, bench, SCREEN_ACTIONS) if at_end else []
+            choices = complete(line, bench, VOCABULARY) if at_end else []
             self._suggestions.offer([] if [choice.text for choice in choices] == line.split()[-1:] else choices)
+            self._before_word = re.sub(r"\S*$", "", line, count=1) if choices else ""
             self.verdict = language.foresee(line, bench)
         self._stale = False
 
@@ -115,19 +118,16 @@ class CommandBar(Prose):
         suggestions = self._suggestions
         if not suggestions.choices:
             return
-        index = (
-            (suggestions.cursor + step) % suggestions.count
-            if suggestions.has_cursor
-            else min(step, 0) % suggestions.count
-        )
+        index = (suggestions.cursor + step if suggestions.has_cursor else min(step, 0)) % suggestions.count
         suggestions.has_cursor = True
         suggestions.jump(index)
         suggestions.refresh()
         text = suggestions.choices[index].text
-        ending = " " if suggestions.count == 1 and not text.endswith("=") else ""
-        self.editor.set(re.sub(r"\S*$", lambda _: text + ending, self.editor.text, count=1))
+        ending = " " if suggestions.count == 1 and not text.endswith(("=", os.sep)) else ""
+        self.editor.set(self._before_word + text + ending)
         self.verdict = language.foresee(self.editor.text, self.fixtui.bench)
-        self._changed() if suggestions.count == 1 else self.redraw()
+        self._stale = suggestions.count == 1
+        self.redraw()
 
     def _recall(self, step: int) -> None:
         if not self._recalled:
@@ -146,22 +146,17 @@ class CommandBar(Prose):
             return verdict.severity or "added", f" {SIGNS.get(verdict.severity or '', '✔')} {verdict.text}"
         if self.mode != "command":
             return "prose", _FILTER_TERMS if in_messages else " Words or a tag, then `enter`"
-        known = language.COMMANDS.get(self.editor.text.partition(" ")[0])
-        return "prose", f" {known.usage}" if known else " `tab` completes  `↑` recalls  `enter` runs  `esc` closes"
+        word = self.editor.text.partition(" ")[0]
+        usage = language.COMMANDS[word].usage if word in language.COMMANDS else VOCABULARY.commands.get(word)
+        return "prose", f" {usage}" if usage else " `tab` completes  `↑` recalls  `enter` runs  `esc` closes"
 
     def redraw(self) -> None:
         app, width = self.fixtui, max(self.size.width - 1, 20)
         if self.mode:
             prompt = app.paint(("key", f"{_PROMPTS[self.mode]} "))
             shown = language.redact(self.editor.text, app.bench, keep_length=True)
-            self.show(
-                [
-                    prompt
-                    + self.editor.draw(width - prompt.cell_len - 1, app.tones["plain"], app.tones["caret"], shown)[
-                        : width - prompt.cell_len
-                    ]
-                ]
-            )
+            room = width - prompt.cell_len
+            self.show([prompt + self.editor.draw(room - 1, app.tones["plain"], app.tones["caret"], shown)[:room]])
         else:
             self.show([app.paint(*self._result)])
         height = 1 if self.mode else max(1, min(len(self.lines(width)), _MOST_RESULT_LINES))

@@ -8,6 +8,7 @@ from rich.text import Text
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.summary import copied_message
 from fixtui.dictionary import Dictionary, latest, nest, walk
+from fixtui.logs.conversation import Entry
 from fixtui.logs.narration import narrate
 from fixtui.tui.widgets.base import Paint
 from fixtui.tui.widgets.prose import hanging, unbroken
@@ -98,6 +99,17 @@ def draw_bytes(paint: Paint, message: Message, at_fault: int | None = None) -> T
             pieces.append(("quiet", " … (export has all of it)"))
             break
     return unbroken(paint(*pieces))
+
+
+def draw_entry(paint: Paint, entry: Entry, finding: Finding | None) -> list[Text]:
+    """In full: its name, its bytes and its fields."""
+    at_fault = finding.at if finding and finding.ref_line == entry.line else None
+    name = f"{'→' if entry.outbound else '←'} {entry.dictionary.message_name(entry.message.msg_type)}"
+    fields = [
+        hanging(draw_field(paint, row, finding.severity if finding and row.at == at_fault else "", 26), 34)
+        for row in field_rows(entry.message, entry.dictionary)
+    ]
+    return [paint(("strong", name)), draw_bytes(paint, entry.message, at_fault), *fields]
 
 
 def draw_finding(paint: Paint, finding: Finding, *, fixed: bool = False) -> list[Text]:

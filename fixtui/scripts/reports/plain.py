@@ -1,57 +1,15 @@
-"""A suite's results as Markdown, JUnit XML or JSON. `html_report` does the fourth kind."""
+"""A report as JSON, Markdown or JUnit XML."""
 
 import json
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
 from xml.etree import ElementTree
 
-from fixtui.commands.live import LiveSession
-from fixtui.errors import InputError
-from fixtui.logs.export import piped, write_file
+from fixtui.logs.export import piped
 from fixtui.logs.narration import describe_row
 from fixtui.logs.writeup import markdown_block, markdown_text
+from fixtui.scripts.reports.report import SIGNS, Report, evidence
 from fixtui.scripts.runner import CaseResult
-from fixtui.wire import format_timestamp, visible
-
-MOST_MESSAGES_A_CASE = 60
-SIGNS = {"passed": "✔", "failed": "✖", "skipped": "–"}
-
-
-@dataclass(frozen=True)
-class Report:
-    title: str
-    facts: dict[str, str]  # such as the session and the time
-    results: Sequence[CaseResult]
-
-    @property
-    def tally(self) -> str:
-        counts = Counter(result.status for result in self.results)
-        return ", ".join(f"{counts[status]} {status}" for status in ("passed", "failed", "skipped"))
-
-    @property
-    def passed(self) -> bool:
-        """A run in which nothing could be tried has not passed."""
-        statuses = {result.status for result in self.results}
-        return "failed" not in statuses and "passed" in statuses
-
-
-def session_facts(live: LiveSession, started: float) -> dict[str, str]:
-    settings = live.profile.settings
-    return {
-        "Session": visible(f"{settings.sender} → {settings.target}, {live.profile.version}"),
-        "Counterparty": f"fixtui's practice venue, {live.venue.name}"
-        if live.server
-        else visible(f"{settings.host}:{settings.port}"),
-        "Started": f"{format_timestamp(started, millis=False)} UTC",
-    }
-
-
-def evidence(result: CaseResult) -> list[int]:
-    """Of a long case, the start and the end."""
-    lines, half = result.lines, MOST_MESSAGES_A_CASE // 2
-    return [*lines[:half], *lines[-half:]] if len(lines) > MOST_MESSAGES_A_CASE else list(lines)
+from fixtui.wire import visible
 
 
 def as_json(report: Report) -> str:
@@ -117,18 +75,3 @@ def as_junit(report: Report) -> str:
     return ElementTree.tostring(root, "unicode", xml_declaration=False).join(
         ['<?xml version="1.0" encoding="utf-8"?>\n', "\n"]
     )
-
-
-def renderer_for(path: Path) -> Callable[[Report], str]:
-    from fixtui.scripts.html_report import as_html
-
-    renderers = {".html": as_html, ".htm": as_html, ".md": as_markdown, ".xml": as_junit, ".json": as_json}
-    if path.suffix.lower() not in renderers:
-        raise InputError(f"{path}: end a report's name with .html, .md, .xml (JUnit) or .json.")
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: the folder {path.parent} does not exist.")
-    return renderers[path.suffix.lower()]
-
-
-def write_report(report: Report, path: Path) -> None:
-    write_file(path, [renderer_for(path)(report).encode("utf-8", "replace")])

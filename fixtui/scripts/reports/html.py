@@ -5,7 +5,7 @@ from importlib.resources import files
 
 from fixtui.logs.export import piped
 from fixtui.logs.narration import Row, describe_row, narrate
-from fixtui.scripts.reports import SIGNS, Report, evidence
+from fixtui.scripts.reports.report import SIGNS, Report, evidence
 from fixtui.scripts.runner import CaseResult
 from fixtui.wire import shorten
 

@@ -1,0 +1,80 @@
+"""`certify`."""
+
+import time
+from pathlib import Path
+
+import click
+
+from fixtui.cli.printing import print_result, say
+from fixtui.cli.root import (
+    ask_secret,
+    completing,
+    fixtui,
+    json_option,
+    open_session,
+    profile_option,
+    report_option,
+    settings_option,
+)
+from fixtui.errors import InputError, did_you_mean
+
+
+@fixtui.command()
+@click.argument("suite", required=False, shell_complete=completing("suites"))
+@profile_option
+@settings_option
+@report_option
+@json_option
+@click.option("--case", "wanted", multiple=True, metavar="TEXT", help="Only the cases whose names contain this.")
+@click.option("--list", "listing", is_flag=True, help="List the suite's cases, or with no suite, the suites.")
+def certify(
+    suite: str | None,
+    profile: str | None,
+    settings: Path | None,
+    reports: tuple[Path, ...],
+    as_json: bool,
+    wanted: tuple[str, ...],
+    listing: bool,
+) -> int:
+    """Run a certification suite: on the practice venue, or with --profile on a counterparty."""
+    from fixtui.commands.workbench import Face, Workbench
+    from fixtui.scripts.reports import Report, renderer_for, session_facts, write_report
+    from fixtui.scripts.reports import as_json as json_report
+    from fixtui.scripts.runner import refuse_production, run_suite
+    from fixtui.scripts.script import find_scripts, named_script, read_script
+    from fixtui.venues.profile import load_profile
+
+    if not suite:
+        for name, path in find_scripts("suites").items():
+            say(f"{name:<14}{len((script := read_script(path)).parts):>3} cases  {script.title}  ({path})")
+        return 0 if listing else 2
+    script = named_script("suites", suite)
+    cases = [case for case in script.parts if not wanted or any(text.lower() in case.name.lower() for text in wanted)]
+    if not cases:
+        hint = (
+            did_you_mean(wanted[0], [case.name for case in script.parts]) if wanted else " Start each with: case NAME"
+        )
+        raise InputError(f"{suite} has no such case.{hint}")
+    if listing:
+        say("\n".join(case.name for case in cases))
+        return 0
+    for path in reports:
+        renderer_for(path)
+    if profile:
+        refuse_production(load_profile(profile))  # before any credential is asked for
+    results, started = [], time.time()
+    with Workbench(Face(ask_secret=ask_secret)) as bench:
+        open_session(bench, profile, None, settings, script.venue or "fix")
+        facts = session_facts(bench.live, started)
+        for result in run_suite(script, cases, bench):
+            results.append(result)
+            if not as_json:
+                print_result(result)
+    report = Report(script.title, facts, results)
+    for path in reports:
+        write_report(report, path)
+    if as_json:
+        click.echo(json_report(report), nl=False)
+    else:
+        say(f"\n{report.tally}.", "passed" if report.passed else "failed")
+    return int(not report.passed)

@@ -1,0 +1,129 @@
+"""`run`."""
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from fixtui.cli.printing import RowPrinter, print_result, say
+from fixtui.cli.root import (
+    FILE,
+    ask_secret,
+    fixtui,
+    json_option,
+    open_session,
+    profile_option,
+    settings_option,
+    venue_option,
+)
+from fixtui.errors import Failure, InputError
+
+if TYPE_CHECKING:
+    from fixtui.commands.workbench import Workbench
+    from fixtui.logs.conversation import Conversation
+    from fixtui.scripts.runner import CaseResult
+    from fixtui.scripts.script import Script
+
+
+@fixtui.command()
+@click.argument("script", type=FILE)
+@profile_option
+@venue_option("The practice venue to run on, when there is no profile.")
+@settings_option
+@click.option("--log", type=FILE, help="Write a message a line, with | for SOH.")
+@json_option
+@click.option("--yes", is_flag=True, help="Send to a production profile without asking.")
+def run(
+    script: Path,
+    profile: str | None,
+    venue: str | None,
+    settings: Path | None,
+    log: Path | None,
+    as_json: bool,
+    yes: bool,
+) -> int:
+    """Run a script of commands, without a screen."""
+    from fixtui.commands.workbench import Face, Workbench
+    from fixtui.logs.export import exported
+    from fixtui.scripts.script import check_script, read_script
+    from fixtui.venues.home import write_file
+
+    parsed = read_script(script)
+    if not parsed.opening.lines and not parsed.parts:
+        click.echo(f"{script} has no commands.", err=True)
+    if log and (not log.parent.is_dir() or log.is_dir() or log.resolve() == script.resolve()):
+        raise InputError(f"{log}: the log cannot be written there.")
+    printer = None if as_json else RowPrinter()
+    bench = Workbench(Face(ask_secret=ask_secret, confirm=_confirmer(yes)))
+    try:
+        with bench:
+            open_session(bench, profile, venue, settings, parsed.venue)
+            check_script(parsed, bench)
+            failure, results = _play(parsed, bench, printer)
+    finally:
+        conversations = [live.conversation for live in bench.opened]
+        if log and conversations:
+            write_file(
+                log, (line for one in conversations for line in exported(one, range(1, len(one) + 1), "piped", None))
+            )
+    passed = not failure and all(result.status != "failed" for result in results)
+    if printer:
+        for conversation in conversations:
+            printer.catch_up(conversation)
+        say("Passed." if passed else "Failed.", "passed" if passed else "failed")
+    else:
+        document = {
+            "passed": passed,
+            "messages": sum(map(len, conversations)),
+            "failure": failure or None,
+            "findings": _findings_as_json(conversations),
+            "cases": [result.as_json() for result in results],
+        }
+        click.echo(json.dumps(document, indent=2))
+    if failure:
+        raise Failure(failure)
+    return int(not passed)
+
+
+def _confirmer(yes: bool) -> Callable[[str], bool] | None:
+    if yes:
+        return lambda _question: True
+    return (lambda question: click.confirm(question, err=True)) if sys.stdin.isatty() else None
+
+
+def _findings_as_json(conversations: list["Conversation"]) -> list[dict[str, Any]]:
+    """Lines count on from one session to the next, as in the log that --log writes."""
+    findings, before = [], 0
+    for conversation in conversations:
+        for finding in conversation.book.findings:
+            line, ref_line = max(before + finding.line, 1), finding.ref_line and before + finding.ref_line
+            findings.append({**finding.as_json(), "line": line, "ref_line": ref_line})
+        before += len(conversation)
+    return findings
+
+
+def _play(script: "Script", bench: "Workbench", printer: RowPrinter | None) -> tuple[str, list["CaseResult"]]:
+    from fixtui.scripts.runner import run_cases, run_lines
+
+    def watch(command: str, result: str) -> None:
+        if printer:
+            say(f"> {command}")
+            printer.catch_up(bench.live.conversation)
+            if command.split()[0] in ("explain", "orders", "sessions", "templates", "help", "export", "save"):
+                say(result, indent=2)
+
+    failure, results = "", []
+    try:
+        run_lines(script.opening.commands, bench, watch)
+        for result in run_cases(script, script.parts, bench, watch, isolated=False):
+            results.append(result)
+            if printer:
+                print_result(result)
+    except Failure as error:
+        failure = str(error)
+    for live in bench.sessions:
+        live.conclude()
+    return failure, results

@@ -1,0 +1,42 @@
+"""The lists that a prompt needs, and that the screen has tabs for."""
+
+from fixtui.commands.command import COMMANDS, Action, Arguments, command
+from fixtui.commands.words import quoted
+from fixtui.commands.workbench import Workbench
+from fixtui.errors import InputError, did_you_mean
+from fixtui.logs.narration import order_cells
+
+GROUP = "Lists"
+_ORDER_HEADINGS = ("ClOrdID", "Order", "State", "Filled", "Open", "Average", "OrderID")
+
+
+@command("templates", "List the templates.", GROUP)
+def templates(arguments: Arguments) -> Action:
+    arguments.end()
+    return lambda bench: "\n".join(f"{name:<22}{about}" for name, about in bench.live.drafter.names().items())
+
+
+@command("orders", "List the orders.", GROUP)
+def orders(arguments: Arguments) -> Action:
+    arguments.end()
+
+    def run(bench: Workbench) -> str:
+        live = bench.live
+        live.settle()
+        rows = [_ORDER_HEADINGS, *(order_cells(order, live.dictionary) for order in live.blotter.orders[-100:])]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return "\n".join(lines) if rows[1:] else "No orders yet."
+
+    return run
+
+
+@command("help [COMMAND]", "List the commands, or explain one.", GROUP)
+def help_(arguments: Arguments) -> Action:
+    name = arguments.words.pop(0).text if arguments.words else ""
+    arguments.end()
+    if name and name not in COMMANDS:
+        raise InputError(f"{quoted(name)} is not a command.{did_you_mean(name, COMMANDS)}")
+    if name:
+        return lambda _: f"{COMMANDS[name].usage}\n  {COMMANDS[name].help}"
+    return lambda _: "\n".join(f"{known.name:<12}{known.help}" for known in COMMANDS.values())

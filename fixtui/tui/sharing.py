@@ -1,0 +1,63 @@
+"""The actions that take messages out of the screen: to the clipboard, or to a file."""
+
+import shutil
+import subprocess
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from fixtui.commands.command import COMMANDS, Arguments
+from fixtui.commands.verbs.files import export_to, parse_target
+from fixtui.commands.words import split
+from fixtui.errors import Failure
+from fixtui.logs.export import piped
+from fixtui.logs.filters import Filter
+from fixtui.logs.narration import narrate
+
+if TYPE_CHECKING:
+    from fixtui.tui.app import FixtuiApp
+
+
+class Sharing:
+    def __init__(self, app: "FixtuiApp") -> None:
+        self._app, self._tab, self._list = app, app.messages, app.messages.list
+
+    def copy(self, what: str) -> str:
+        finding = self._tab.finding
+        if what == "why" or (not what and self._tab.pane is self._tab.why):
+            text, name = "\n".join(words for _, words in narrate(finding)) if finding else "", "explanation"
+        elif what == "fix":
+            text, name = piped(corrected) if finding and (corrected := finding.corrected) else "", "corrected message"
+        else:
+            text, name = piped(entry.message) if (entry := self._tab.entry) else "", "message"
+        if not text:
+            raise Failure(f"There is no {name} here.")
+        self._app.copy_to_clipboard(text)
+        return f"Copied the {name}{'' if self._copy_on_macos(text) else ', if your terminal allows it (OSC 52)'}."
+
+    def _copy_on_macos(self, text: str) -> bool:
+        """Apple's Terminal ignores OSC 52."""
+        if self._app.is_headless or not shutil.which("pbcopy"):
+            return False
+        with suppress(OSError, subprocess.SubprocessError):
+            return subprocess.run(["pbcopy"], input=text.encode("utf-8", "replace"), timeout=2).returncode == 0
+        return False
+
+    def export(self, rest: str) -> None:
+        """What the pane shows: the filtered rows, and from a mark to the cursor if there is one."""
+        conversation, messages, finding = self._list.filled_conversation(), self._list, self._tab.finding
+        path, anonymous = parse_target(Arguments(COMMANDS["export"], split(rest), rest, self._app.bench))
+        first, last = sorted((messages.marked, messages.line)) if messages.marked else (1, len(conversation))
+        terms, dictionary, cancelled = self._tab.filter_text, messages.dictionary, self._app.bench.cancelled
+
+        def work() -> str:
+            lines = list(Filter(terms, conversation, dictionary).matches(first, last))
+            return export_to(
+                path,
+                conversation,
+                lines,
+                finding or conversation.book.latest("error"),
+                anonymous=anonymous,
+                cancelled=cancelled,
+            )
+
+        self._app.worker.submit(f"export {rest}", work)

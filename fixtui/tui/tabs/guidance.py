@@ -1,0 +1,79 @@
+"""What the Messages tab says where there is no problem to explain: what a row is, and what to try next."""
+
+from typing import TYPE_CHECKING
+
+from rich.text import Text
+
+from fixtui.commands.live import LiveSession
+from fixtui.commands.openlog import OpenLog
+from fixtui.diagnose.phrases import name_of
+from fixtui.dictionary import message_help
+from fixtui.logs.conversation import Conversation
+from fixtui.logs.narration import describe_row
+from fixtui.wire import printable
+
+if TYPE_CHECKING:
+    from fixtui.tui.app import FixtuiApp
+
+
+def when_empty(app: "FixtuiApp", *, filtered: bool) -> list[Text]:
+    source, key = app.source, app.keymap.key_for
+    lines = []
+    if filtered:
+        lines = [f"No message matches. `{key('back')}` clears the filter."]
+    elif isinstance(source, OpenLog):
+        lines = [source.error or ("Waiting for messages…" if source.follow else "Reading…")]
+    elif source:
+        profile = source.profile
+        address = f"{profile.peer} at {profile.settings.host}:{profile.settings.port}"
+        order, command, keys = key("compose limit-order"), key("command"), key("help")
+        lines = [
+            f"Press `{key('logon')}` to log on to {'the practice venue' if source.server else address}.",
+            f"`{order}` composes an order, `{command}` takes a command, `{keys}` lists all keys.",
+        ]
+    return [text for line in lines for text in (Text(), app.paint(("prose", line)))]
+
+
+def about(app: "FixtuiApp", conversation: Conversation | None, row: int) -> list[Text]:
+    source, paragraphs = app.source, _row(app, conversation, row) if conversation and row else []
+    if isinstance(source, OpenLog):
+        return [*paragraphs, *(app.paint(("warning", note)) for note in source.notes)]
+    tips = _tips(app, source) if source and not app.coach.display else []
+    return [*paragraphs, *([Text()] if paragraphs and tips else []), *(app.paint(("prose", tip)) for tip in tips)]
+
+
+def _row(app: "FixtuiApp", conversation: Conversation, number: int) -> list[Text]:
+    paint = app.paint
+    if number < 0:
+        return [paint(("plain", conversation.remarks[-number - 1].text))]
+    entry, row = conversation.entry(number), describe_row(conversation, number)
+    message, dictionary = entry.message, entry.dictionary
+    sender, target = printable(message[49][:24]), printable(message[56][:24])
+    pieces = [
+        ("strong", f"{dictionary.message_name(message.msg_type)}, {sender} → {target}"),
+        ("plain", row.summary),
+        ("quiet", message_help(message.msg_type)),
+    ]
+    paragraphs = [paint(piece) for piece in pieces if piece[1]]
+    if row.request:
+        asked, key = name_of(conversation.entry(row.request).message, dictionary), app.keymap.key_for("go")
+        paragraphs.append(paint(("quiet", f"It answers {asked}; "), ("key", key), ("quiet", " goes there.")))
+    return paragraphs
+
+
+def _tips(app: "FixtuiApp", live: LiveSession) -> list[str]:
+    key = app.keymap.key_for
+    if live.server and live.session.logged_on and not live.fixed and live.venue.settings.takes_orders:
+        return [
+            f"`{key('compose limit-order')}` composes an order. To see one rejected, "
+            f"type `{key('command')}` and `send limit-order 56=GLOBEX`, or pick a row in the Rules tab."
+        ]
+    if len(live.conversation):
+        return []
+    if not live.server:
+        return [f"`{key('profiles')}` switches counterparty. A pasted log is explained at once."]
+    return [
+        f"This is a practice {live.venue.settings.title} on your own machine: nothing here leaves it.",
+        f"`{key('profiles')}` connects to a real counterparty. "
+        f"`{key('command')}learn` starts the lessons. A pasted log is explained at once.",
+    ]

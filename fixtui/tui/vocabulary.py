@@ -1,0 +1,47 @@
+"""What the command bar completes after the screen's own actions."""
+
+from collections.abc import Iterable, Mapping
+
+from fixtui.commands.completion import Extras, new_files, plain
+from fixtui.commands.workbench import Workbench
+from fixtui.tui.actions import SCREEN_ACTIONS, TABS
+from fixtui.tui.keymap import keymap_files
+from fixtui.venues.home import saved_names
+from fixtui.venues.venue import venue_names
+
+
+def _scripts(kind: str) -> Iterable[str]:
+    from fixtui.scripts.script import find_scripts
+
+    return find_scripts(kind)
+
+
+def _field_names(bench: Workbench) -> Mapping[str, str]:
+    return {name: str(tag) for tag, name in bench.current.dictionary.names.items()} if bench.current else {}
+
+
+VOCABULARY = Extras(
+    SCREEN_ACTIONS,
+    {
+        "answer": _field_names,
+        "compose": lambda bench: bench.current.drafter.names() if bench.current else {},
+        "copy": lambda _: {"why": "the explanation", "fix": "the corrected message"},
+        "drill": plain(venue_names),
+        "keymap": plain(keymap_files),
+        "learn": plain(lambda: _scripts("lessons")),
+        "profiles": lambda _: {"new": "make a profile", "edit": "change a saved one"},
+        "profiles edit": plain(lambda: saved_names("profiles")),
+        "report": new_files(
+            {
+                "results.html": "with sequence diagrams, to read or to send",
+                "results.md": "Markdown",
+                "results.xml": "JUnit, for CI",
+                "results.json": "JSON",
+            }
+        ),
+        "suites": plain(lambda: _scripts("suites")),
+        "tab": plain(lambda: TABS),
+        "theme": plain(lambda: ("dark", "light")),
+        "view": plain(tuple),
+    },
+)
