@@ -128,4 +128,4 @@ def test_links_lead_somewhere(page):
 
 def test_ci_runs_the_readmes_test_command():
     [command] = [text.strip() for _, _, text in blocks(ROOT / "README.md") if "pytest" in text]
-    assert command in (ROOT / ".ci" / "run").read_text()
+    assert command in (ROOT / ".ci" / "run").read_text("utf-8")

@@ -8,7 +8,7 @@ import pytest
 from fixtui.errors import Failure, InputError
 from fixtui.journal import journal_paths
 from fixtui.logs.narration import order_cells
-from tests.support.desk import fixtui, fixtui_json
+from tests.support.desk import fixtui, fixtui_json, is_private
 from tests.support.messages import ACK
 
 PASSWORD = "correct-horse-battery"
@@ -83,7 +83,7 @@ def test_an_earlier_session_can_be_listed_explained_and_searched(desk, peer):
     path = fixtui("journals").out.split()[-1]
     assert fixtui_json("explain", path)["findings"][0]["tags"] == [54]
     fixtui("export", path, "--filter", "35=D", "-o", "found.log")
-    assert len(Path("found.log").read_text().splitlines()) == 1
+    assert len(Path("found.log").read_text("utf-8").splitlines()) == 1
 
 
 def test_a_secret_goes_on_the_wire_and_nowhere_else_even_when_echoed(peer, home, monkeypatch):
@@ -110,7 +110,7 @@ def test_a_secret_goes_on_the_wire_and_nowhere_else_even_when_echoed(peer, home,
     assert len(written) >= 6
     for content in (done.stdout, done.stderr, *(path.read_bytes() for path in written)):
         assert PASSWORD.encode() not in content and b"typed-new-secret" not in content
-    assert [path for path in (*written, home, home / "journals") if path.stat().st_mode & 0o077] == []
+    assert [path for path in (*written, home, home / "journals") if not is_private(path)] == []
     assert [
         finding["rule"] for finding in fixtui_json("explain", "run.log")["findings"] if "log." in finding["rule"]
     ] == []

@@ -55,7 +55,7 @@ def test_numbers_last_from_run_to_run(quickfix):
     Path("s.fix").write_text("logon\nexpect Logon\norder buy 1 IBM @ 1\nexpect 8\n")
     for name in ("first.log", "second.log"):
         assert fixtui("run", "s.fix", "--profile", profile, "--log", name).returncode == 0
-    assert [fields(line)[34] for line in Path("second.log").read_text().splitlines()[:2]] == ["4", "4"]
+    assert [fields(line)[34] for line in Path("second.log").read_text("utf-8").splitlines()[:2]] == ["4", "4"]
 
 
 def test_gaps_are_filled_in_both_directions(quickfix, desk):

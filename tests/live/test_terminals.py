@@ -22,14 +22,16 @@ def test_the_shell_completes_explains_and_remembers(home):
         shell.expect('CME accepts only "CME" here')
         shell.type("fix\r")
         shell.expect("New · 1 open")
-        shell.type("logon 554=typed-secret")
+        shell.type("logon ")
+        shell.expect("EncryptMethod=")  # the prompt is up, so the terminal itself no longer echoes
+        shell.type("554=typed-secret")
         shell.expect("*" * len("typed-secret"))
         shell.type("\r")
         shell.expect("554=***")
         shell.type("quit\r")
         assert shell.wait() == 0
     assert b"-secret" not in shell.raw
-    assert (home / "history").read_text().splitlines() == [
+    assert (home / "history").read_text("utf-8").splitlines() == [
         "logon",
         "order buy 1 ESZ6 @ 585025 56=GLOBEX Side=Sell",
         "fix",

@@ -94,7 +94,7 @@ def test_reports_keep_text_as_text_and_secrets_out(home):
     assert "mine" in find_scripts("suites")
     names = ["r.html", "r.md", "r.xml", "r.json"]
     assert fixtui("certify", "mine", *(word for name in names for word in ("--report", name))).returncode == 1
-    html, markdown, junit, _ = texts = [Path(name).read_text() for name in names]
+    html, markdown, junit, _ = texts = [Path(name).read_text("utf-8") for name in names]
     assert not any("hunter2222" in text or "\x1b" in text for text in texts)
     (tags := Tags()).feed(html)
     assert "svg" in tags.seen and not {"script", "img", "b", "src", "link"} & tags.seen

@@ -35,7 +35,7 @@ def test_run_gives_json_alone_and_a_log():
         "--log",
         "out.log",
     )
-    result, lines = json.loads(done.out), Path("out.log").read_text().splitlines()
+    result, lines = json.loads(done.out), Path("out.log").read_text("utf-8").splitlines()
     [finding] = result["findings"]
     assert (done.returncode, result["passed"], result["messages"]) == (0, True, len(lines))
     assert [fields(lines[finding[key] - 1])[35] for key in ("ref_line", "line")] == ["D", "3"]
@@ -59,7 +59,7 @@ def test_exit_statuses(text, status, error):
     done = fixtui("run", script(text), "--log", "out.log")
     assert (done.returncode, error in done.err) == (status, True), done.err
     if status == 2:
-        assert not Path("out.log").exists() or Path("out.log").read_text() == ""  # nothing was sent
+        assert not Path("out.log").exists() or Path("out.log").read_text("utf-8") == ""  # nothing was sent
 
 
 def test_a_failed_connection_is_status_1_with_json():
@@ -89,7 +89,7 @@ def test_what_was_done_by_hand_replays_with_fresh_ids(desk):
         "fix",
         "save script again.fix",
     )
-    saved = Path("again.fix").read_text()
+    saved = Path("again.fix").read_text("utf-8")
     assert "expect Reject SessionRejectReason=6 RefTagID=44" in saved
     assert "MINE" not in saved and "ORD1" not in saved
     assert (
@@ -149,11 +149,11 @@ def test_exports_mask_rename_and_make_no_formula():
     source = log([client("A", 1, "98=0|108=30|554=hunter22"), *REJECTED[1:]])
     for name in ("o.fix", "o.log", "o.jsonl", "o.csv", "o.md"):
         assert fixtui("export", source, "-o", name, "--anonymous").returncode == 0
-        assert not any(word in Path(name).read_text() for word in ("hunter22", "SMITH7", "CLIENT", "BROKER"))
+        assert not any(word in Path(name).read_text("utf-8") for word in ("hunter22", "SMITH7", "CLIENT", "BROKER"))
     assert [finding["tags"] for finding in fixtui_json("explain", "o.fix")["findings"]] == [[44]]
     assert not any(
         cell.startswith(("=", "+", "-", "@"))
-        for row in csv.reader(Path("o.csv").read_text().splitlines())
+        for row in csv.reader(Path("o.csv").read_text("utf-8").splitlines())
         for cell in row
     )
     assert fixtui("export", source, "-o", source).returncode == 2

@@ -20,7 +20,9 @@ CME_KEYS = (
 
 @contextmanager
 def venue(*arguments):
-    with subprocess.Popen([*FIXTUI, "venue", *arguments, "--port", "0"], stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        [*FIXTUI, "venue", *arguments, "--port", "0"], stdout=subprocess.PIPE, encoding="utf-8"
+    ) as process:
         try:
             yield process, int(re.search(r"127\.0\.0\.1:(\d+)", process.stdout.readline())[1])
         finally:
@@ -75,7 +77,7 @@ def test_a_rehearsal_grades_real_quickfix(quickfix):
                 output = process.communicate(timeout=90)[0]
             finally:
                 engine.kill()
-    statuses = [case["status"] for case in json.loads(Path("grade.json").read_text())["cases"]]
+    statuses = [case["status"] for case in json.loads(Path("grade.json").read_text("utf-8"))["cases"]]
     assert (process.returncode, statuses.count("passed"), statuses.count("skipped")) == (0, 8, 2), output
     assert "gap fill" in output
 

@@ -1,6 +1,7 @@
 """A user at the commands, and at the command line."""
 
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -72,9 +73,14 @@ class Desk:
 
 def fixtui(*arguments, input=b"", **options):
     done = subprocess.run([*FIXTUI, *map(str, arguments)], input=input, capture_output=True, timeout=170, **options)
-    done.out, done.err = done.stdout.decode(), done.stderr.decode()
+    done.out, done.err = (text.decode().replace(os.linesep, "\n") for text in (done.stdout, done.stderr))
     assert "Traceback" not in done.err, done.err
     return done
+
+
+def is_private(path):
+    """Windows has no such bits: there, a file has the rights of its folder."""
+    return os.name == "nt" or not path.stat().st_mode & 0o077
 
 
 def fixtui_json(*arguments, **options):

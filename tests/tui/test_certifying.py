@@ -26,7 +26,7 @@ async def test_the_checklist_runs_a_case_jumps_to_its_evidence_and_reports():
         await screen.command("report r.html")
         await screen.press("g")
         await screen.see("lines=1-", "SendingTime is too far off")
-    assert "1 of 22" in Path("r.html").read_text()
+    assert "1 of 22" in Path("r.html").read_text("utf-8")
 
 
 async def test_a_report_asked_for_during_a_run_has_every_case_and_the_cursor_ends_on_the_failure():
@@ -37,5 +37,5 @@ async def test_a_report_asked_for_during_a_run_has_every_case_and_the_cursor_end
         await screen.press("tab", "tab", "tab", "tab", "enter")
         await screen.see("Wrote results.json: 2 passed, 1 failed", "▌✖ second")
         assert "problem" not in screen.text  # the reject of the third case was meant
-    cases = json.loads(Path("results.json").read_text())["cases"]
+    cases = json.loads(Path("results.json").read_text("utf-8"))["cases"]
     assert [case["status"] for case in cases] == ["passed", "failed", "passed"]

@@ -81,12 +81,12 @@ async def test_search_difference_summary_and_export():
         await screen.see("IBM → MSFT", "+   448 PartyID")
         await screen.press("escape")
         await screen.command("export marked.log")
-        assert Path("marked.log").read_text().splitlines() == [piped(raw) for raw in DAY[2:6]]
+        assert Path("marked.log").read_text("utf-8").splitlines() == [piped(raw) for raw in DAY[2:6]]
         await screen.press("exclamation_mark")
         await screen.see("1 × error  NoPartyIDs is missing from its group")
         await screen.press("enter")
         await screen.command("export support.md")
-        assert "|453=1|448=DESK|" in Path("support.md").read_text()
+        assert "|453=1|448=DESK|" in Path("support.md").read_text("utf-8")
 
 
 async def test_a_logged_messages_repair_opens_in_the_composer_and_can_be_sent():

@@ -37,7 +37,7 @@ async def test_the_profile_form_makes_a_profile_and_opens_it(peer, home):
         await asyncio.to_thread(peer.take_logon)
         await screen.see("uat", "logged on")
         peer.hang_up()
-    assert f"port = {peer.port}" in (home / "profiles" / "uat.toml").read_text()
+    assert f"port = {peer.port}" in (home / "profiles" / "uat.toml").read_text("utf-8")
 
 
 async def test_a_wrong_port_is_mended_without_leaving_the_screen(peer, home):
@@ -55,7 +55,7 @@ async def test_a_wrong_port_is_mended_without_leaving_the_screen(peer, home):
         await screen.see("logged on")
         assert len(screen.app.bench.sessions) == 1
         peer.hang_up()
-    assert path.read_text() == SAVED.format(port=peer.port)
+    assert path.read_text("utf-8") == SAVED.format(port=peer.port)
 
 
 async def test_an_edit_that_is_refused_leaves_the_file_as_it_was(home):
@@ -64,7 +64,7 @@ async def test_an_edit_that_is_refused_leaves_the_file_as_it_was(home):
         await screen.see("Profile uat")
         await screen.press("down", "down", "down", *"99999", "ctrl+s")
         await screen.see("✖", "65535")
-    assert path.read_text() == SAVED.format(port=9878)
+    assert path.read_text("utf-8") == SAVED.format(port=9878)
 
 
 async def test_settings_go_above_the_tables_and_an_account_keeps_its_key(home):

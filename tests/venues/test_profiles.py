@@ -6,6 +6,7 @@ from fixtui.errors import InputError
 from fixtui.venues.credentials import fetch_credentials
 from fixtui.venues.profile import load_profile, save_profile
 from tests.support.counterparties import write_profile
+from tests.support.desk import is_private
 
 BASE = 'host = "h"\nport = 1\nsender = "A"\ntarget = "B"\n'
 CFG = """\
@@ -70,7 +71,7 @@ def test_a_profile_saved_on_windows_loads(encoding):
 def test_a_saved_profile_is_private_and_loads_by_name(home):
     save_profile("uat", {"port": 1, "sender": "A", "target": "B"})
     assert load_profile("uat").settings.port == 1
-    assert (home / "profiles" / "uat.toml").stat().st_mode & 0o077 == 0
+    assert is_private(home / "profiles" / "uat.toml")
     with pytest.raises(InputError, match='Did you mean "uat"'):
         load_profile("uta")
     with pytest.raises(InputError, match="cannot be a name"):
