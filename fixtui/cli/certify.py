@@ -40,7 +40,7 @@ def certify(
     from fixtui.commands.workbench import Face, Workbench
     from fixtui.scripts.reports import Report, renderer_for, session_facts, write_report
     from fixtui.scripts.reports import as_json as json_report
-    from fixtui.scripts.runner import refuse_production, run_suite
+    from fixtui.scripts.runner import CaseResult, refuse_production, run_suite
     from fixtui.scripts.script import find_scripts, named_script, read_script
     from fixtui.venues.profile import load_profile
 
@@ -62,14 +62,15 @@ def certify(
         renderer_for(path)
     if profile:
         refuse_production(load_profile(profile))  # before any credential is asked for
-    results, started = [], time.time()
+    results: list[CaseResult] = []
+    started = time.time()
     with Workbench(Face(ask_secret=ask_secret)) as bench:
         open_session(bench, profile, None, settings, script.venue or "fix")
         facts = session_facts(bench.live, started)
         for result in run_suite(script, cases, bench):
-            results.append(result)
             if not as_json:
-                print_result(result)
+                print_result(result, results[-1] if results else None)
+            results.append(result)
     report = Report(script.title, facts, results)
     for path in reports:
         write_report(report, path)

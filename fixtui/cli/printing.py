@@ -72,9 +72,10 @@ def _excerpt(finding: "Finding", width: int) -> tuple[str, int, int]:
     return excerpt, cell_len(before), cell_len(pieces[at]) - 1 if at is not None else 0
 
 
-def print_result(result: "CaseResult") -> None:
+def print_result(result: "CaseResult", previous: "CaseResult | None" = None) -> None:
     from fixtui.scripts.reports import SIGNS
 
     say(f"{SIGNS[result.status]} {result.status:<8}{result.name}", result.status)
-    if result.status != "passed":
+    is_repeated = result.status == "skipped" and previous is not None and previous.detail == result.detail
+    if result.status != "passed" and not is_repeated:
         say(result.detail, "quiet" if result.status == "skipped" else "plain", 10, wrap=True)

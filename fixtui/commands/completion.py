@@ -54,14 +54,14 @@ def new_files(names: Mapping[str, str]) -> Words:
     return lambda _: {unused(name): meaning for name, meaning in names.items()}
 
 
-def plain(names: Callable[[], Iterable[str]]) -> Words:
+def listing(names: Callable[[], Iterable[str]]) -> Words:
     return lambda _: dict.fromkeys(names(), "")
 
 
 _WORDS: Mapping[str, Words] = {
-    "order": plain(lambda: ("buy", "sell")),
+    "order": listing(lambda: ("buy", "sell")),
     "seq": lambda _: {"out": "the next number to send", "in": "the next number to expect"},
-    "heartbeats": plain(lambda: ("on", "off")),
+    "heartbeats": listing(lambda: ("on", "off")),
     "ignore": lambda _: {"TestRequest": "", "ResendRequest": "", "nothing": "answer everything again"},
     "save": lambda _: {"script": "what you did so far", "template": "a message"},
     "save script": new_files({"session.fix": "a script, to replay with fixtui run"}),
@@ -74,8 +74,8 @@ _WORDS: Mapping[str, Words] = {
             "messages.fix": "the raw bytes",
         }
     ),
-    "open": plain(lambda: saved_names("profiles")),
-    "practice": plain(venue_names),
+    "open": listing(lambda: saved_names("profiles")),
+    "practice": listing(venue_names),
     "use": lambda bench: {live.profile.name: "" for live in bench.sessions},
     "help": lambda _: {name: known.help for name, known in COMMANDS.items()},
 }

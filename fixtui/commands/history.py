@@ -9,7 +9,7 @@ _MOST_LINES = 500
 _LONGEST_LINE = 2000
 
 
-class History:
+class TypedLines:
     def __init__(self) -> None:
         self._path = data_folder() / "history"
         try:

@@ -57,6 +57,7 @@ class LiveSession:
         self.cursor = self.sent_cursor = 0  # the lines that `expect` last matched, in and out
         self.last_command_line = 0  # the line of the last message that a command sent
         self.last_logon: Message | None = None
+        self.accepted_logons = 0
         self._cancelled = cancelled
         self._reconnection: Future[None] | None = None
         self.masker = Masker(self.venue)
@@ -176,6 +177,7 @@ class LiveSession:
         self.wait(lambda: not session.awaits_logon, session.config.logon_timeout + 1 if sent.msg_type == "A" else 0)
         if not session.logged_on or session.awaits_logon:
             return False
+        self.accepted_logons += 1
         if draft[141] != "Y" or not self.last_logon:
             self.last_logon = draft.replaced(34, AUTO).replaced(52, AUTO)
         if session.config.habits.test_request_after_logon:

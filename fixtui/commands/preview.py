@@ -25,7 +25,7 @@ def preview(live: LiveSession, draft: Message, *, as_if_logged_on: bool = False)
         return masked, Verdict("note", "No verdict during a drill")
     logged_on = session.logged_on or (as_if_logged_on and message.msg_type != "A")
     case = Case(message, live.dictionary, _facts(live, message, now, logged_on))
-    verdict = predict(case, live.venue.rules, live.profile.peer)
+    verdict = predict(case, live.venue.rules, live.profile.peer, live.venue.settings.peer or "FIX")
     is_secret = any(masker.is_secret(tag) for tag in verdict.tags[:1])
     return masked, replace(verdict, cause="" if is_secret else masker.text(verdict.cause))
 

@@ -7,9 +7,9 @@ from itertools import islice
 from msgspec.structs import replace
 
 from fixtui.diagnose.case import Case, Facts, shown
-from fixtui.diagnose.explain import Scene
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.history import History, Record, Side
+from fixtui.diagnose.scene import Scene
 from fixtui.venues.masking import Masker
 from fixtui.venues.rules import Rule
 from fixtui.wire import Message, format_timestamp, parse_timestamp

@@ -4,11 +4,11 @@ from fixtui.diagnose.case import shown
 from fixtui.diagnose.casebook import Casebook
 from fixtui.diagnose.clocks import describe_offset, describe_span, zone_remark
 from fixtui.diagnose.examine import Fault
-from fixtui.diagnose.explain import describe
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.history import Record
 from fixtui.diagnose.phrases import name_of, outcome_of
 from fixtui.diagnose.repair import Repair
+from fixtui.diagnose.scene import describe
 from fixtui.wire import Message, seal
 
 _NEARBY = 500

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from fixtui.diagnose import silence
 from fixtui.diagnose.casebook import Casebook
 from fixtui.diagnose.examine import Fault
-from fixtui.diagnose.explain import describe
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.history import Record, Side
 from fixtui.diagnose.phrases import name_of
+from fixtui.diagnose.scene import describe
 from fixtui.wire import Message
 
 _ID_TAGS = (11, 262, 117, 131, 320, 568, 66)

@@ -7,7 +7,7 @@ from fixtui.diagnose.case import Case, Facts
 from fixtui.diagnose.examine import Fault, examine, slots_for
 from fixtui.dictionary import Dictionary
 from fixtui.dictionary.formats import FORMATS
-from fixtui.practice.book import Execution, Order
+from fixtui.practice.book import BookedOrder, Execution
 from fixtui.session import Refusal, Session
 from fixtui.venues.practice_settings import PracticeSettings
 from fixtui.venues.rules import REASON_TAGS, Rule
@@ -89,7 +89,7 @@ def refusal(
     case: Case,
     habits: SessionHabits,
     settings: PracticeSettings,
-    order: Order | None,
+    order: BookedOrder | None,
     extra: Mapping[int, str],
 ) -> Refusal:
     """The answer that a row prescribes, in the venue's own words. `extra` has 17, and 9553 if it applies."""

@@ -18,7 +18,7 @@ _MOST_FILLS = 4
 
 
 @dataclass(eq=False)
-class Order:
+class BookedOrder:
     order_id: str
     terms: Message
     cl_ord_id: str
@@ -42,7 +42,7 @@ class Order:
 class Execution(NamedTuple):
     """Something that has just happened to an order. Read the order before asking for the next."""
 
-    order: Order
+    order: BookedOrder
     exec_type: str  # as in FIX 4.4
     quantity: Decimal = _ZERO
     price: Decimal = _ZERO
@@ -51,12 +51,12 @@ class Execution(NamedTuple):
 class Book:
     def __init__(self, settings: PracticeSettings) -> None:
         self._settings = settings
-        self.by_cl_ord_id: dict[str, Order] = {}
-        self._by_order_id: dict[str, Order] = {}
+        self.by_cl_ord_id: dict[str, BookedOrder] = {}
+        self._by_order_id: dict[str, BookedOrder] = {}
         self._quotes = {name: (contract.bid, contract.ask) for name, contract in settings.contracts.items()}
         self._long: defaultdict[tuple[str, str], Decimal] = defaultdict(Decimal)
 
-    def find(self, request: Message) -> Order | None:
+    def find(self, request: Message) -> BookedOrder | None:
         by_client = self.by_cl_ord_id.get(request[11 if request.msg_type == "H" else 41])
         if not request[37]:
             return by_client
@@ -74,7 +74,9 @@ class Book:
         return more if request[54] == "1" else _ZERO, self._long.get(self._position_key(request), _ZERO)
 
     def enter(self, request: Message, order_id: str) -> Iterator[Execution]:
-        order = self._by_order_id[order_id] = self.by_cl_ord_id[request[11]] = Order(order_id, request, request[11])
+        order = self._by_order_id[order_id] = self.by_cl_ord_id[request[11]] = BookedOrder(
+            order_id, request, request[11]
+        )
         for index in (self._by_order_id, self.by_cl_ord_id):
             if len(index) > MOST_ORDERS:
                 del index[next(iter(index))]
@@ -82,7 +84,7 @@ class Book:
         yield Execution(order, "0")
         yield from self._match(order)
 
-    def replace(self, order: Order, request: Message) -> Iterator[Execution]:
+    def replace(self, order: BookedOrder, request: Message) -> Iterator[Execution]:
         self._move(order, -order.leaves)
         order.terms, order.cl_ord_id = request, request[11]
         self.by_cl_ord_id[request[11]] = order
@@ -90,13 +92,13 @@ class Book:
         yield Execution(order, "5")
         yield from self._match(order)
 
-    def cancel(self, order: Order, cl_ord_id: str) -> Iterator[Execution]:
+    def cancel(self, order: BookedOrder, cl_ord_id: str) -> Iterator[Execution]:
         self._move(order, -order.leaves)
         order.cancelled, order.cl_ord_id = True, cl_ord_id
         self.by_cl_ord_id[cl_ord_id] = order
         yield Execution(order, "4")
 
-    def _match(self, order: Order) -> Iterator[Execution]:
+    def _match(self, order: BookedOrder) -> Iterator[Execution]:
         terms, size = order.terms, Decimal(self._settings.quote_size)
         limit, buys, kind = amount(terms[44]), terms[54] in ("1", "3"), terms[40]
         if kind == "2" and limit is not None and len(self._quotes) < MOST_ORDERS:
@@ -120,7 +122,7 @@ class Book:
         if terms[59] in ("3", "4") and order.leaves:
             yield from self.cancel(order, order.cl_ord_id)
 
-    def _move(self, order: Order, quantity: Decimal) -> None:
+    def _move(self, order: BookedOrder, quantity: Decimal) -> None:
         if order.terms[54] == "1" and self._settings.accounts:
             self._long[self._position_key(order.terms)] += quantity
 

@@ -11,7 +11,7 @@ from fixtui.venues.venue import Venue
 from fixtui.wire import Frame, Framer, Message, decode
 
 MOST_CLIENTS = 2000  # beyond this, those that are not connected are forgotten
-MAX_MESSAGE_BYTES = 64 * 1024  # small, so that one learner's message cannot hold up the class
+LONGEST_MESSAGE = 64 * 1024  # small, so that one learner's message cannot hold up the class
 _SECONDS_TO_LOG_ON = 300
 _SECONDS_FOR_CHECKSUM = 0.3
 
@@ -60,7 +60,7 @@ class Exchange:
 class Connection:
     def __init__(self, exchange: Exchange, now: float) -> None:
         self._exchange = exchange
-        self._framer = Framer(MAX_MESSAGE_BYTES)
+        self._framer = Framer(LONGEST_MESSAGE)
         self._opened = self._heard = now
         self._output: list[bytes] = []
         self._mid_message = False

@@ -21,6 +21,7 @@ Watcher = Callable[[str, str], None]
 """Hears each command once it has run, without its secrets, and its result."""
 
 _LOGOUT_PATIENCE = 0.5
+_MOST_REFUSED_LOGONS = 2
 _BETWEEN_CASES = 0.05  # lets the other side see the old socket close before the new one opens
 
 
@@ -78,39 +79,52 @@ def run_cases(
     script: Script, cases: Sequence[Part], bench: Workbench, watch: Watcher | None = None, *, isolated: bool = True
 ) -> Iterator[CaseResult]:
     """`isolated` logs out and undoes the tester's controls around each case."""
-    unreachable, live = "", bench.live
+    given_up, live = "", bench.live
     passed: list[range] = []
+    refused: list[str] = []  # the first line of each case that failed before any logon had been accepted
+    logons = live.accepted_logons
     for case in cases:
-        reason = unreachable or next(
-            filter(None, (_unmet(line, live) for line in (*script.opening.lines, *case.lines))), ""
-        )
-        if reason:
+        requirements = (_unmet(line, live) for line in (*script.opening.lines, *case.lines))
+        if reason := given_up or next(filter(None, requirements), ""):
             yield CaseResult(case.name, "skipped", reason, live.conversation)
             continue
         if isolated:
             _to_known_state(bench, live)
-        first, started = len(live.conversation) + 1, time.monotonic()
-        status: Status = "passed"
-        detail = " ".join(case.notes("say"))
-        try:
-            run_lines([*script.setup.commands, *case.commands], bench, watch)
-            if isolated and not any(line.word == "expect" for line in case.commands):
-                status, detail = "skipped", "It expects nothing, so it cannot pass."
-        except Cancelled:
-            raise
-        except FixtuiError as error:
-            status, detail = "failed", str(error).replace(f"{script.path.parent}{os.sep}", "", 1)
-            problem = live.latest_problem()
-            if problem and problem.rule == "net.connect" and not len(live.conversation):
-                unreachable = f"Not run: {problem.cause}"
-        lines = range(first, len(live.conversation) + 1)
-        if status == "passed":
-            passed.append(lines)
+        result = _run_case(script, case, bench, live, watch, isolated)
+        if result.status == "passed":
+            passed.append(result.lines)
             _mark_intended(live, passed[-2:])
-        yield CaseResult(case.name, status, detail, live.conversation, lines, time.monotonic() - started)
+        elif result.status == "failed" and (problem := live.latest_problem()):
+            if problem.rule == "net.connect" and not len(live.conversation):
+                given_up = f"Not run: {problem.cause}"
+            elif isolated and bench.unheeded and live.accepted_logons == logons:
+                refused.append([*script.setup.commands, *case.commands][0].text)
+                if refused.count(refused[-1]) == _MOST_REFUSED_LOGONS:
+                    given_up = "Not run: the logon is not accepted, and more tries might lock the account."
+        yield result
     if isolated:
         _to_known_state(bench, live)
     _mark_intended(live, passed)  # silence is found only once the connection has closed
+
+
+def _run_case(
+    script: Script, case: Part, bench: Workbench, live: LiveSession, watch: Watcher | None, isolated: bool
+) -> CaseResult:
+    first, started = len(live.conversation) + 1, time.monotonic()
+    status: Status = "passed"
+    detail = " ".join(case.notes("say"))
+    try:
+        run_lines([*script.setup.commands, *case.commands], bench, watch)
+        if isolated and not any(line.word == "expect" for line in case.commands):
+            status, detail = "skipped", "It expects nothing, so it cannot pass."
+    except Cancelled:
+        raise
+    except FixtuiError as error:
+        status, detail = "failed", str(error).replace(f"{script.path.parent}{os.sep}", "", 1)
+        if bench.unheeded and (problem := live.latest_problem()):
+            detail += "".join(f"\n{words}" for words in (problem.cause, problem.fix) if words not in detail)
+    lines = range(first, len(live.conversation) + 1)
+    return CaseResult(case.name, status, detail, live.conversation, lines, time.monotonic() - started)
 
 
 def _mark_intended(live: LiveSession, cases: list[range]) -> None:

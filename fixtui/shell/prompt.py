@@ -16,7 +16,7 @@ from prompt_toolkit.patch_stdout import patch_stdout
 
 from fixtui.commands import language
 from fixtui.commands.completion import Extras, complete
-from fixtui.commands.history import History
+from fixtui.commands.history import TypedLines
 from fixtui.commands.verbs.sessions import describe
 from fixtui.commands.workbench import Workbench
 from fixtui.diagnose.finding import SIGNS
@@ -54,7 +54,7 @@ class _Secrets(Processor):
 
 class _Recall(InMemoryHistory):
     def __init__(self, bench: Workbench) -> None:
-        self._bench, self._stored = bench, History()
+        self._bench, self._stored = bench, TypedLines()
         super().__init__(self._stored.lines)
 
     def append_string(self, string: str) -> None:

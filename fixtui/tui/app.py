@@ -1,8 +1,7 @@
 """Wires the screen together: the layout, what is open, and the clock that keeps everything current."""
 
-import threading
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
@@ -14,25 +13,25 @@ from textual.containers import Container
 from fixtui.commands import language
 from fixtui.commands.live import LiveSession
 from fixtui.commands.openlog import OpenLog
-from fixtui.commands.repairing import NeedsChoice
 from fixtui.commands.workbench import Workbench
 from fixtui.dictionary import Dictionary
 from fixtui.errors import FixtuiError, InputError, did_you_mean
 from fixtui.tui import theme
 from fixtui.tui.actions import TABS
 from fixtui.tui.coach import Coach
-from fixtui.tui.dialogs.dialog import Dialog, Question, Reading
+from fixtui.tui.dialogs.dialog import Dialog
 from fixtui.tui.dispatch import Dispatcher
 from fixtui.tui.keyboard import Keyboard
 from fixtui.tui.keymap import Keymap, key_name
 from fixtui.tui.pacing import Pacing
+from fixtui.tui.relay import Relay
 from fixtui.tui.tabs.messages import MessagesTab
 from fixtui.tui.tabs.tab import Tab
 from fixtui.tui.widgets.bars import KeyHints, StatusLine, TabBar
 from fixtui.tui.widgets.base import painter
 from fixtui.tui.widgets.command_bar import CommandBar, Suggestions
 from fixtui.tui.widgets.rows import Rows
-from fixtui.tui.worker import Outcome, Worker
+from fixtui.tui.worker import Worker
 from fixtui.venues.venue import Venue, load_venue
 from fixtui.wire import shorten
 
@@ -58,9 +57,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self.farewell = ""  # an error to print once the screen has closed
         self._first, self._session = first, bench.current
         self._keyboard, self._pacing = Keyboard(self), Pacing()
-        self._question: Callable[[], Question] | None = None
         self._last_key = ""
-        self._answered = threading.Event()
         for name in ("dark", "light"):
             self.register_theme(theme.textual_theme(name))
         self.theme = theme_name or theme.remembered_theme()
@@ -72,8 +69,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self._tabs: dict[str, Tab] = {"messages": self.messages}
         self._body = Container(self.messages, id="body")
         self.dispatcher = Dispatcher(self)
-        bench.face.confirm = lambda question: self._ask("Production", question, yes_no=True) == "y"
-        bench.face.ask_secret = lambda prompt: self._ask("A secret is needed", f"The {prompt}:", secret=True)
+        self._relay = Relay(self)
 
     def compose(self) -> ComposeResult:
         yield from (self._status, self._tab_bar, self.coach, self._body, self.bar, self._hints, self._suggestions)
@@ -99,7 +95,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self.panic(f"A fault in fixtui itself: {type(error).__name__} at {places}. Please report it.")
 
     def on_unmount(self) -> None:
-        self._answered.set()
+        self._relay.stop()
         self.worker.stop()
         for log in self.logs:
             log.cancelled.set()
@@ -150,27 +146,8 @@ class FixtuiApp(App[None], inherit_bindings=False):
         label = self._last_key if label and self._last_key.endswith(f"→ {label}") else label and f": {label}"
         self.bar.tell(("quiet", f"{shorten(label, 64)}  " * bool(label)), (tone, " ".join(result.split("\n"))))
 
-    def _ask(self, title: str, question: str, *, yes_no: bool = False, secret: bool = False) -> str:
-        """Blocks the worker until the user answers."""
-        answers: list[str] = []
-
-        async def answered(text: str) -> None:
-            answers.append(text)
-            self._answered.set()
-
-        self._answered.clear()
-        self._question = lambda: Question(title, question, answered, yes_no=yes_no, secret=secret)
-        self._answered.wait()
-        return answers[0] if answers else ""
-
     async def tick(self) -> None:
-        if self._question:
-            make, self._question = self._question, None
-            await self.push_screen(make())
-        while self.worker.outcomes:
-            await self._report(self.worker.outcomes.popleft())
-        if self.worker.running:
-            self.tell(self.worker.running, f"… {self.keymap.key_for('back')} cancels", "quiet")
+        await self._relay.catch_up()
         browsing = self.dispatcher.browsing
         if browsing.searching and next(browsing.searching, False) is False:
             browsing.searching = None
@@ -181,25 +158,6 @@ class FixtuiApp(App[None], inherit_bindings=False):
         if self._pacing.should_draw(len(self.source.conversation) if self.source else 0):
             self.redraw()
         self._pacing.tidy_up()
-
-    async def _report(self, outcome: Outcome) -> None:
-        label, result, error = outcome
-        problem = self.bench.selected or (self.bench.current and self.bench.current.latest_problem())
-        if isinstance(error, NeedsChoice) and problem and not isinstance(self.screen, Dialog):
-            self.tell(label, "This needs your choice.")
-            await self.dispatcher.composing.choose(error.draft, error.tag, problem)
-        elif error:
-            known = isinstance(error, FixtuiError)
-            self.tell(
-                label,
-                f"✖ {error}" if known else f"✖ A fault in fixtui itself ({type(error).__name__}). Please report it.",
-                "error",
-            )
-        elif result.count("\n") > 1:
-            self.tell(label, "")
-            await self.push_screen(Reading(label, [self.paint(("plain", line)) for line in result.split("\n")]))
-        elif label or result:
-            self.tell(label, result, "added" if result.startswith(("✔", "Right")) else "plain")
 
     def redraw(self) -> None:
         if self.bench.current is not self._session:  # a command opened, closed or switched to a session

@@ -71,6 +71,13 @@ class Choosing:
         await self._pick("Lessons", [*lessons, Option("drill", "Drills", "Find the field at fault")])
 
     async def suite(self) -> None:
-        from fixtui.scripts.script import find_scripts
+        from fixtui.scripts.script import find_scripts, read_script
 
-        await self._pick("Suites", [Option(f"suites {name}", name) for name in find_scripts("suites")])
+        options = []
+        for name, path in find_scripts("suites").items():
+            try:
+                about = f"{(script := read_script(path)).title}, {len(script.parts)} cases"
+            except InputError as error:
+                about = f"✖ {error}"
+            options.append(Option(f"suites {name}", name, about))
+        await self._pick("Suites", options)

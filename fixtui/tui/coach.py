@@ -72,7 +72,10 @@ class Coach(Prose):
 
             names = list(find_scripts("lessons"))
             following = names[names.index(tutor.name) + 1 :] if tutor.name in names else []
-            self.learn(following[0]) if following else self.start_drill([])
+            if following:
+                self.learn(following[0])
+            else:
+                self.start_drill([])
         else:
             raise InputError("That is for lessons and drills. `learn` or `drill` starts one.")
 

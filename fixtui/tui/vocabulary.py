@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from fixtui.commands.completion import Extras, new_files, plain
+from fixtui.commands.completion import Extras, listing, new_files
 from fixtui.commands.workbench import Workbench
 from fixtui.tui.actions import SCREEN_ACTIONS, TABS
 from fixtui.tui.keymap import keymap_files
@@ -26,11 +26,11 @@ VOCABULARY = Extras(
         "answer": _field_names,
         "compose": lambda bench: bench.current.drafter.names() if bench.current else {},
         "copy": lambda _: {"why": "the explanation", "fix": "the corrected message"},
-        "drill": plain(venue_names),
-        "keymap": plain(keymap_files),
-        "learn": plain(lambda: _scripts("lessons")),
+        "drill": listing(venue_names),
+        "keymap": listing(keymap_files),
+        "learn": listing(lambda: _scripts("lessons")),
         "profiles": lambda _: {"new": "make a profile", "edit": "change a saved one"},
-        "profiles edit": plain(lambda: saved_names("profiles")),
+        "profiles edit": listing(lambda: saved_names("profiles")),
         "report": new_files(
             {
                 "results.html": "with sequence diagrams, to read or to send",
@@ -39,9 +39,9 @@ VOCABULARY = Extras(
                 "results.json": "JSON",
             }
         ),
-        "suites": plain(lambda: _scripts("suites")),
-        "tab": plain(lambda: TABS),
-        "theme": plain(lambda: ("dark", "light")),
-        "view": plain(tuple),
+        "suites": listing(lambda: _scripts("suites")),
+        "tab": listing(lambda: TABS),
+        "theme": listing(lambda: ("dark", "light")),
+        "view": listing(tuple),
     },
 )

@@ -43,7 +43,7 @@ class When(Settings, frozen=True):
     fields: dict[int, tuple[str, ...]] = {}
 
 
-class Repair(Settings, frozen=True):
+class Remedy(Settings, frozen=True):
     set: dict[int, str] = {}
     drop: tuple[int, ...] = ()
     usual: bool = False  # the value from the profile, or from the sender's earlier messages
@@ -67,7 +67,7 @@ class Rule(Settings, frozen=True):
     firm: bool = True  # False where counterparties often agree otherwise
     told: str = ""
     advice: str = ""
-    repair: Repair | None = None
+    repair: Remedy | None = None
     start: Literal["logged-on", "logged-out", "new-week"] = "logged-on"
     provoke: tuple[str, ...] = ()
     topic: str = "fields"

@@ -132,3 +132,12 @@ def test_it_passes_the_order_suite_as_far_as_it_keeps_a_book(quickfix):
     profile = quickfix().profile('[fields]\nSymbol = "MSFT"\nPrice = 42.5\n')
     statuses = [case["status"] for case in fixtui_json("certify", "fix-orders", "--profile", profile)["cases"]]
     assert statuses == ["passed"] * 9 + ["skipped"] * 5
+
+
+def test_a_suite_says_why_the_logon_fails_and_stops_trying(quickfix):
+    profile = quickfix().profile()
+    profile.write_text(profile.read_text("utf-8").replace("CLIENT", "STRANGER"))
+    result = fixtui_json("certify", "fix-session", "--profile", profile)
+    statuses = [case["status"] for case in result["cases"]]
+    assert (result["passed"], statuses[:2], set(statuses[2:])) == (False, ["failed"] * 2, {"skipped"})
+    assert "CompID" in result["cases"][0]["detail"]

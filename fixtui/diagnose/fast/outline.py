@@ -37,7 +37,7 @@ class Outline:
         return len(self.members.keys() | {node.tag for node in nodes}) <= _MOST_TAGS
 
 
-class Order:
+class TagOrder:
     """An order of tags that agrees with every message so far. Most engines have one, whatever they leave out."""
 
     def __init__(self) -> None:

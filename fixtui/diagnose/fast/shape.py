@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from operator import itemgetter
 
 from fixtui.diagnose.fast.family import Family
-from fixtui.diagnose.fast.outline import Order, Outline
+from fixtui.diagnose.fast.outline import Outline, TagOrder
 from fixtui.diagnose.fast.pattern import Pattern, Test
 from fixtui.diagnose.history import Side
 from fixtui.dictionary import Node, walk
@@ -74,7 +74,7 @@ class MergedShape(Shape):
 
     def __init__(self, family: Family, *, ordered: bool) -> None:
         super().__init__(family)
-        self._outline, self._order = Outline(), Order() if ordered else None
+        self._outline, self._order = Outline(), TagOrder() if ordered else None
 
     def absorb(self, nodes: Sequence[Node]) -> bool:
         """For a regular message. False if it does not fit here."""

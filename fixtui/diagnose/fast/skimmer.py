@@ -27,10 +27,8 @@ _CHANGES_THE_STORY = frozenset("12345Aj9Y")
 _RIGHT_SUMS = {b"%03d\x01" % n: (n + sum(b"10=%03d\x01" % n)) % 256 if n < 256 else -1 for n in range(1000)}
 
 
-class _Opening(NamedTuple):
-    shapes: Sequence[Shape]
-    end: int
-    size: int  # of the whole message, by its BodyLength
+# The shapes to try, where 35 ends, and the message's size by its BodyLength. A plain tuple unpacks faster.
+_Opening = tuple[Sequence[Shape], int, int]
 
 
 class Recognised(NamedTuple):
@@ -48,8 +46,7 @@ class Skimmer:
         self._exact: dict[object, Shape] = {}
         self._by_type: dict[tuple[bytes, bytes], list[Shape]] = {}
         self._by_tags: dict[tuple[bytes, ...], list[Shape]] = {}
-        # By a message's first bytes, enough to hold 8, 9 and 35. Plain tuples, because they unpack faster.
-        self._openings: dict[bytes, tuple[Sequence[Shape], int, int]] = {}
+        self._openings: dict[bytes, _Opening] = {}  # by a message's first bytes, enough to hold 8, 9 and 35
         self._head = slice(0)
 
     def skim(self, raws: Iterator[bytes], line: int, *, jumps: bool, damage: bool) -> tuple[int, bytes | None]:
@@ -104,15 +101,15 @@ class Skimmer:
 
     def _opening(self, raw: bytes) -> _Opening:
         if not (found := _OPENING(raw)):
-            return _Opening((), 0, 0)
+            return (), 0, 0
         size = found.end(2) + 1 + int(found[2]) + _TRAILER_SIZE
         if not (shapes := self._by_type.get((found[1], found[3]))):
-            return _Opening((), found.end(), size)
+            return (), found.end(), size
         if found.end() > self._head.stop or len(self._openings) >= _MOST_OPENINGS:
             self._head = slice(max(found.end(), self._head.stop))
             self._openings.clear()
-        self._openings[raw[self._head]] = (shapes, found.end(), size)
-        return _Opening(shapes, found.end(), size)
+        opening = self._openings[raw[self._head]] = (shapes, found.end(), size)
+        return opening
 
     def recognise(self, raw: bytes, case: Case, rules: Sequence[Rule]) -> Recognised | None:
         """If the message is known to have no new fault of its own."""

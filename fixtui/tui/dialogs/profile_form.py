@@ -33,10 +33,13 @@ _HELP = {
     "tls": "Whether the port wants TLS. The certificate is verified.",
     "production": "Shows a red banner, and asks before each application message.",
     "account": "The Account (1) for orders, if they need one.",
+    "symbol": "The instrument for the order templates and the order suite.",
+    "price": "Their price: one at which a buy order rests.",
     "username": "If the logon needs one.",
     "access_key": "The Access ID of CME's key file.",
 }
-_SETTINGS = ("venue", "version", "host", "port", "sender", "target", "heartbeat", "tls", "production", "account")
+_SETTINGS = ("venue", "version", "host", "port", "sender", "target", "heartbeat", "tls", "production")
+_FIELDS = {"account": 1, "symbol": 55, "price": 44}
 _NEW = {"venue": "fix", "version": "FIX.4.4", "host": "127.0.0.1", "heartbeat": "30", "tls": "no", "production": "no"}
 
 
@@ -49,13 +52,14 @@ def _texts(profile: Profile) -> dict[str, str]:
         "version": profile.version,
         "tls": "yes" if settings.tls else "no",
         "production": "yes" if settings.production else "no",
-        "account": str(settings.fields.get(_account_key(profile), "")),
+        **{name: str(settings.fields.get(_field_key(name, profile), "")) for name in _FIELDS},
     }
 
 
-def _account_key(profile: Profile | None) -> str:
+def _field_key(name: str, profile: Profile | None) -> str:
+    """As the file spells it, if it has it."""
     written = profile.settings.fields if profile else ()
-    return next((name for name in written if name.lower() in ("account", "1")), "Account")
+    return next((key for key in written if key.lower() in (name, str(_FIELDS[name]))), name.title())
 
 
 class ProfileForm(Dialog):
@@ -85,7 +89,7 @@ class ProfileForm(Dialog):
 
     @property
     def _names(self) -> list[str]:
-        return [*([] if self._profile else ["name"]), *_SETTINGS, *self._credentials]
+        return [*([] if self._profile else ["name"]), *_SETTINGS, *_FIELDS, *self._credentials]
 
     def _editor(self, name: str) -> LineEditor:
         return self._values.setdefault(name, LineEditor())
@@ -165,8 +169,8 @@ class ProfileForm(Dialog):
         """A row as a key of the file, and its value."""
         if name in self._credentials:
             return f"credentials.{name}", text or None
-        if name == "account":
-            return f"fields.{_account_key(self._profile)}", text or None
+        if name in _FIELDS:
+            return f"fields.{_field_key(name, self._profile)}", text or None
         if name == "tls":
             return name, {} if text == "yes" else None
         if name == "production":

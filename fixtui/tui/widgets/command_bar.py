@@ -7,7 +7,7 @@ from rich.text import Text
 
 from fixtui.commands import language
 from fixtui.commands.completion import Choice, complete
-from fixtui.commands.history import History
+from fixtui.commands.history import TypedLines
 from fixtui.diagnose.finding import SIGNS
 from fixtui.diagnose.predict import Verdict
 from fixtui.tui.vocabulary import VOCABULARY
@@ -50,7 +50,7 @@ class CommandBar(Prose):
         self.editor = LineEditor()
         self.verdict: Verdict | None = None
         self._suggestions = suggestions
-        self._history: History | None = None
+        self._history: TypedLines | None = None
         self._recalled: list[str] = []
         self._recall_at = 0
         self._result: tuple[Piece, ...] = ()
@@ -58,8 +58,8 @@ class CommandBar(Prose):
         self._before_word = ""  # the line, up to the word that the suggestions are for
 
     @property
-    def history(self) -> History:
-        self._history = self._history or History()
+    def history(self) -> TypedLines:
+        self._history = self._history or TypedLines()
         return self._history
 
     def open(self, mode: str, text: str = "") -> None:
