@@ -9,7 +9,7 @@ from typing import TypeVar
 from fixtui.commands.recorder import Recorder
 from fixtui.diagnose.finding import Finding
 from fixtui.errors import Failure
-from fixtui.net.link import Link, dial
+from fixtui.net.link import READ_BYTES, Link, dial
 from fixtui.net.loop import NetworkThread
 from fixtui.net.tls import tls_context
 from fixtui.session import Close, Event, Sent, Session, State
@@ -18,6 +18,7 @@ from fixtui.wire import MAX_MESSAGE_BYTES, Framer, decode, printable
 
 _TICK_SECONDS = 0.05
 _QUICK_ANSWER_SECONDS = 0.001
+_CATCH_UP_STEP = 200  # messages, between two looks at the socket
 _TLS_ALERT = b"\x15\x03"
 T = TypeVar("T")
 
@@ -30,10 +31,10 @@ class Connection:
         self.on_dropped: Callable[[], None] = lambda: None  # a logged-on session was lost without a Logout
         self.link: Link | None = None
         self._framer = Framer()
-        self._garbage_noted = 0.0
+        self._garbage_noted = self._rushed_until = 0.0
         self._held: list[tuple[Callable[[], None], asyncio.TimerHandle]] = []  # callers of `exchange`
         self._tls = tls_context(profile)
-        self._ticker = thread.start(self._tick())
+        self._chores = [thread.start(self._tick()), thread.start(self._catch_up_when_quiet())]
 
     def do(self, work: Callable[[float], T]) -> T:
         """Runs `work` with the time, then records and sends what it caused."""
@@ -101,7 +102,8 @@ class Connection:
             self.remark("Dropped the socket." if abruptly else "Disconnected.")
 
     def close(self) -> None:
-        self._ticker.cancel()
+        for chore in self._chores:
+            chore.cancel()
         self.thread.call(self._end)
         self.thread.call(self.recorder.journal.close)
 
@@ -118,7 +120,10 @@ class Connection:
         return locked
 
     def _on_data(self, data: bytes) -> None:
-        now, data_tags = time.time(), self.profile.dictionary.data_tags
+        now, data_tags, bookkeeper = time.time(), self.profile.dictionary.data_tags, self.recorder.bookkeeper
+        bookkeeper.is_rushed = len(data) == READ_BYTES
+        if bookkeeper.is_rushed:
+            self._rushed_until = now + _TICK_SECONDS
         for frame in self._framer.feed(data):
             if not frame.garbage:
                 self.session.receive(decode(frame.raw, data_tags), now)
@@ -235,6 +240,18 @@ class Connection:
 
     def notify(self) -> None:
         self.changed.set()
+
+    def catch_up(self) -> None:
+        """One step of the bookkeeping that was put off."""
+        with self.busy:
+            self.recorder.bookkeeper.catch_up(_CATCH_UP_STEP)
+        self.notify()
+
+    async def _catch_up_when_quiet(self) -> None:
+        while True:
+            if has_time := self.recorder.bookkeeper.backlog and time.time() > self._rushed_until:
+                self.catch_up()
+            await asyncio.sleep(0 if has_time else _TICK_SECONDS)
 
     async def _tick(self) -> None:
         while True:

@@ -72,7 +72,8 @@ class LiveSession:
         except FixtuiError:
             journal.close()
             raise
-        self.conversation, self.blotter = recorder.conversation, recorder.blotter
+        self.conversation, self.bookkeeper = recorder.conversation, recorder.bookkeeper
+        self.blotter = self.bookkeeper.blotter
         self.drafter = Drafter(profile, credentials, self.session.draft, time.time)
         if settings.reconnect if settings.reconnect is not None else reconnects:
             self.connection.on_dropped = self._start_reconnecting
@@ -199,6 +200,8 @@ class LiveSession:
     def settle(self) -> None:
         """Waits a moment for answers that are on their way, and for the Logout that some rejects bring."""
         self.wait(lambda: not self.conversation.analyst.awaiting and not self._in_flight(), _ANSWER_SECONDS)
+        while not self.wait(lambda: not self.bookkeeper.backlog, 0):
+            self.connection.thread.call(self.connection.catch_up)
         finding = self.latest_problem()
         rule = self.venue.known_rule(finding.rule) if finding else None
         ends = self.session.config.habits.reject_ends_session or (rule is not None and rule.effect == "logout")

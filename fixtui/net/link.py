@@ -12,14 +12,14 @@ from fixtui.net.tls import explain_tls
 
 CONNECT_SECONDS = 8
 MAX_UNSENT_BYTES = 32 * 1024 * 1024
-_READ_BYTES = 16 * 1024  # small, so that a flood cannot keep the loop from its timers
+READ_BYTES = 16 * 1024  # small, so that a flood cannot keep the loop from its timers
 
 
 class Link(asyncio.BufferedProtocol):
     def __init__(self, on_data: Callable[[bytes], None], on_lost: Callable[[str], None]) -> None:
         """`on_lost` gets the reason, and is not called when this end closes the socket."""
         self._on_data, self._on_lost = on_data, on_lost
-        self._buffer = memoryview(bytearray(_READ_BYTES))
+        self._buffer = memoryview(bytearray(READ_BYTES))
         self._transport: asyncio.Transport | None = None
         self.bytes_in = self.bytes_out = 0
 
@@ -55,7 +55,7 @@ class Link(asyncio.BufferedProtocol):
 
     def close(self, *, abruptly: bool = False) -> None:
         transport, self._transport = self._transport, None
-        if transport and (abruptly or transport.get_write_buffer_size() > _READ_BYTES * 64):
+        if transport and (abruptly or transport.get_write_buffer_size() > READ_BYTES * 64):
             transport.abort()
         elif transport:
             transport.close()

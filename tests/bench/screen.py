@@ -3,7 +3,8 @@
 import sys
 import threading
 import time
-from contextlib import suppress
+from collections import defaultdict
+from contextlib import ExitStack, suppress
 from itertools import pairwise
 from statistics import median, quantiles
 
@@ -66,25 +67,32 @@ def p95(values):
 
 
 def walk():
-    """Each round starts with a click on the scroll bar, so that a large log's rows are new ones."""
-    for row in range(4, 24):
-        yield f"\x1b[<0;80;{row}M\x1b[<0;80;{row}m"
-        yield from (*[DOWN] * 3, WHEEL, PAGE_DOWN, HOME, END)
+    """Each round starts with a click on the scroll bar, so that in a large log its rows are ones not seen before."""
+    for row in range(4, 36):
+        yield "jump", f"\x1b[<0;80;{row}M\x1b[<0;80;{row}m"
+        yield from (("key", key) for key in (DOWN, DOWN, DOWN, WHEEL))
+        yield "page", PAGE_DOWN
+        yield from (("key", key) for key in (HOME, END))
 
 
 def keys():
-    results = []
-    for messages in (1_000_000, 100):
-        with Terminal([*FIXTUI, "view", made_log(messages)], 140, 40) as terminal:
-            until(terminal, f"{messages:,} messages")
-            time.sleep(1)
-            results.append(p95([key_time(terminal, key) for key in walk()]))
-    yield (
-        "A key, a scroll or a jump at 1,000,000 rows, 95th percentile",
-        f"{results[0]:.1f} ms",
-        f"at 100 rows {results[1]:.1f} ms",
-        f"{results[0] / results[1]:.2f}",
-    )
+    """The two logs are open at once and take each key in turn, so that a slow spell of the machine hits both."""
+    sizes, times = (1_000_000, 100), defaultdict(list)
+    with ExitStack() as stack:
+        terminals = [stack.enter_context(Terminal([*FIXTUI, "view", made_log(size)], 140, 40)) for size in sizes]
+        for terminal, size in zip(terminals, sizes, strict=True):
+            until(terminal, f"{size:,} messages")
+        time.sleep(1)
+        for kind, key in walk():
+            for terminal, size in zip(terminals, sizes, strict=True):
+                times[kind, size].append(key_time(terminal, key))
+    for kind, work in (
+        ("key", "An arrow, the wheel, Home or End"),
+        ("page", "A page down"),
+        ("jump", "A jump by the scroll bar"),
+    ):
+        large, small = (p95(times[kind, size]) for size in sizes)
+        yield f"{work}, at 1,000,000 rows", f"{large:.1f} ms", f"at 100 rows {small:.1f} ms", f"{large / small:.2f}"
 
 
 def flood(rate=10_000, seconds=60):

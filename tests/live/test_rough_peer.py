@@ -47,6 +47,18 @@ def test_a_flood_is_all_journalled(trader, peer):
     assert len(trader.bench.thread.call(lambda: journal.latest("8", 50_000))) == 20_000
 
 
+def test_bookkeeping_that_a_flood_put_off_is_done_in_full_and_in_order(trader, peer):
+    def report(number, filled):
+        body = f"6=1|11=A{number}|14={filled}|17=E{number}-{filled}|37=O{number}|38=100|39=1|54=1|55=IBM|150=F"
+        return peer.message("8", f"{body}|31=1|32=60|151={100 - filled}")
+
+    reports = [report(number, 60) for number in range(3000)]
+    peer.wire.send(b"".join([*reports, report(1500, 120), peer.message("1", "112=end")]))
+    assert peer.wire.read()[112] == "end"
+    assert [(finding.rule, finding.line) for finding in trader.errors] == [("orders.overfill", 3003)]
+    assert [order.filled for order in trader.live.blotter.orders] == [60] * 1500 + [120] + [60] * 1499
+
+
 def test_a_peer_that_stops_reading_is_dropped(trader, peer, monkeypatch):
     monkeypatch.setattr("fixtui.net.link.MAX_UNSENT_BYTES", 1 << 20)
     with pytest.raises(Failure, match="Not connected"):

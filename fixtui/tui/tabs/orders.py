@@ -62,7 +62,8 @@ class OrdersTab(Tab):
     def update(self) -> None:
         super().update()
         live = self.fixtui.bench.current
-        shown = (live, live and live.blotter.revision, self.filter_text, self.fixtui.theme, self.size.width)
+        backlog = live.bookkeeper.backlog if live else 0
+        shown = (live, live and live.blotter.revision, backlog, self.filter_text, self.fixtui.theme, self.size.width)
         if shown == self._shown:
             return
         self._shown, at_end = shown, self._list.cursor >= len(self._orders) - 1
@@ -80,7 +81,7 @@ class OrdersTab(Tab):
         working = sum(order.is_open for order in self._orders)
         self._list.entitle(
             f"Orders · {self.filter_text}" if self.filter_text else "Orders",
-            f"{working:,} open of {len(self._orders):,}",
+            f"{working:,} open of {len(self._orders):,}" + f" · {backlog:,} reports still to enter" * bool(backlog),
         )
         self._list.jump(len(self._orders) - 1 if at_end else self._list.cursor)
         self._list.refresh()
