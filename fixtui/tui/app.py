@@ -132,7 +132,8 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self._last_key = f"{key} → {label}" if key else ""
         with self._errors_shown(label):
             await self.dispatcher.carry_out(line, label)
-        self.redraw()
+        if not key:  # `press` redraws
+            self.redraw()
 
     @contextmanager
     def _errors_shown(self, label: str) -> Iterator[None]:
@@ -157,6 +158,8 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self.bar.catch_up()
         if self._pacing.should_draw(len(self.source.conversation) if self.source else 0):
             self.redraw()
+        if self._pacing.is_between_keys:
+            self.messages.list.draw_ahead()
         self._pacing.tidy_up()
 
     def redraw(self) -> None:

@@ -46,7 +46,9 @@ class Keymap:
     def bindings(self, section: str) -> Bindings:
         """Those in force there. The composer has only its own, because the other keys type."""
         own = self.sections.get(section, {})
-        return own if section == "composer" else {**self.sections["keys"], **own}
+        if section in ("composer", "keys"):
+            return own
+        return {keys: line for keys, line in self.sections["keys"].items() if keys not in own} | own
 
     def keys_for(self, command: str, section: str = "keys") -> list[str]:
         """The most recently bound first."""

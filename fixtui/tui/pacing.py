@@ -4,7 +4,7 @@ import gc
 import sys
 import time
 
-_PAUSE_SECONDS = 0.25
+_FRAME_SECONDS, _PAUSE_SECONDS = 0.02, 0.25
 _POURING_FRAME_SECONDS = 0.5
 _POURING = 30  # messages in one tick
 _SOME_GARBAGE, _MOST_GARBAGE = 10_000, 400_000
@@ -24,6 +24,11 @@ class Pacing:
 
     def key_pressed(self) -> None:
         self._key_time = time.monotonic()
+
+    @property
+    def is_between_keys(self) -> bool:
+        """Whether the last key has had time to be drawn."""
+        return time.monotonic() - self._key_time > _FRAME_SECONDS
 
     def tidy_up(self) -> None:
         if time.monotonic() - self._key_time > _PAUSE_SECONDS and gc.get_count()[0] > _SOME_GARBAGE:

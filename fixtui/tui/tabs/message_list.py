@@ -2,8 +2,9 @@
 
 import time
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import chain, islice
 
 from rich.text import Text
 
@@ -15,6 +16,7 @@ from fixtui.logs.narration import describe_row
 from fixtui.tui.widgets.rows import Rows
 
 _SECONDS_A_SLICE = 0.012
+_LINES_AHEAD = 8  # in one tick, which a key may have to wait for
 
 
 class MessageList(Rows):
@@ -29,6 +31,7 @@ class MessageList(Rows):
         self._counted, self._seq_width = 0, 2
         self._look: object = None
         self._extent: object = None
+        self._ahead: tuple[object, Iterator[int]] = (None, iter(()))
         self._drawn = lru_cache(maxsize=512)(self._draw_row)
 
     def open(self, conversation: Conversation | None, *, following: bool) -> None:
@@ -123,6 +126,16 @@ class MessageList(Rows):
             self._look, self._extent = look, (id(self.rows), self.count)
             self.jump(self.count - 1 if self.following else self.cursor)
             self.refresh()
+
+    def draw_ahead(self) -> None:
+        """A few lines of the pages below and above, between keys, so that turning the page finds them cached."""
+        if not self.is_drawn:
+            return
+        if self._ahead[0] != (place := (self.top, self._look)):
+            self._ahead = place, chain(range(self.page, 2 * self.page), range(-self.page, 0))
+        for y in islice(self._ahead[1], 0 if self.following else _LINES_AHEAD):
+            if 0 <= self.top + y < self.count:
+                self.render_line(y).render(self.app.console)
 
     def draw(self, index: int, width: int) -> Text:
         rows = self.rows

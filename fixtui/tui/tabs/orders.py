@@ -63,7 +63,14 @@ class OrdersTab(Tab):
         super().update()
         live = self.fixtui.bench.current
         backlog = live.bookkeeper.backlog if live else 0
-        shown = (live, live and live.blotter.revision, backlog, self.filter_text, self.fixtui.theme, self.size.width)
+        shown = (
+            live,
+            live and live.blotter.revision,
+            backlog,
+            self.filter_text,
+            self.fixtui.theme,
+            self.app.size.width,
+        )
         if shown == self._shown:
             return
         self._shown, at_end = shown, self._list.cursor >= len(self._orders) - 1
@@ -77,7 +84,9 @@ class OrdersTab(Tab):
                 order for order, text in zip(self._orders, texts, strict=True) if all(word in text for word in words)
             ]
         self._id_width = min(max([8, *(len(order.terms.get(11, "")) for order in self._orders[-100:])]), 20)
-        self._heading.show(self.fixtui.paint(("quiet", "  " + "".join(self._cells(_HEADINGS, self.size.width - 4)))))
+        self._heading.show(
+            self.fixtui.paint(("quiet", "  " + "".join(self._cells(_HEADINGS, self.app.size.width - 4))))
+        )
         working = sum(order.is_open for order in self._orders)
         self._list.entitle(
             f"Orders · {self.filter_text}" if self.filter_text else "Orders",

@@ -23,7 +23,9 @@ class StatusLine(Bar):
     def update(self, source: LiveSession | OpenLog | None, place: str) -> None:
         parts: list[Part] = [(3, [("key", "fixtui")]), *([(8, [("quiet", place)])] if place else [])]
         parts += _live(source) if isinstance(source, LiveSession) else _log(source) if source else []
-        right = self.fixtui.paint(*_problems(source), ("plain", " "))
+        if self.is_current(list(parts), problems := _problems(source)):
+            return
+        right = self.fixtui.paint(*problems, ("plain", " "))
         while True:
             left = self.fixtui.paint(
                 ("plain", " "), *(piece for _, part in parts for piece in (*part, ("plain", "  ")))

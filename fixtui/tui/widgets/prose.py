@@ -1,6 +1,6 @@
 """Paragraphs, wrapped to the width."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from rich.text import Text
 
@@ -29,8 +29,8 @@ class Prose(Rows):
         if paragraph.cell_len <= width:
             return [paragraph]
         hang = paragraph.tab_size if paragraph.tab_size and paragraph.tab_size < width // 2 else 0
-        if paragraph.overflow == "fold":  # bytes: break anywhere
-            return list(paragraph.divide(range(width, len(paragraph), width)))
+        if paragraph.overflow == "fold":
+            return list(paragraph.divide(_between_fields(paragraph.plain, width)))
         lines = paragraph[hang:].wrap(self.app.console, width - hang, no_wrap=False, overflow="fold")
         for line in lines:
             line.rstrip()
@@ -44,6 +44,13 @@ class Prose(Rows):
         return self.lines(max(width, 10))[index]
 
 
+def _between_fields(text: str, width: int) -> Iterator[int]:
+    """Where to break a message's bytes: after a separator, unless a field is longer than the line."""
+    start = 0
+    while len(text) - start > width:
+        yield (start := text.rfind("|", start, start + width) + 1 or start + width)
+
+
 def hanging(text: Text, indent: int) -> Text:
     """For `Prose`: lines after the first are indented."""
     text.tab_size = indent
@@ -51,6 +58,6 @@ def hanging(text: Text, indent: int) -> Text:
 
 
 def unbroken(text: Text) -> Text:
-    """For `Prose`: this has no words to break between."""
+    """For `Prose`: this is broken between fields, not between words."""
     text.overflow = "fold"
     return text

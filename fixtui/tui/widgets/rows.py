@@ -56,6 +56,11 @@ class Rows(Drawn):
         return ()
 
     @property
+    def is_drawn(self) -> bool:
+        """Whether the last frame showed it with the rows that it has now."""
+        return self._frame.rows == self.count > 0
+
+    @property
     def page(self) -> int:
         return max(self.size.height, 1)
 
@@ -99,9 +104,9 @@ class Rows(Drawn):
 
     def entitle(self, title: str, subtitle: str = "") -> None:
         before, self._titles = self._titles, (visible(title), visible(subtitle))
-        for y, old, new in zip((-1, self.size.height), before, self._titles, strict=True):
+        for is_lower, (old, new) in enumerate(zip(before, self._titles, strict=True)):
             if old != new:
-                self.refresh(Region(-self.gutter.left, y, self.outer_size.width, 1))
+                self.refresh(Region(-self.gutter.left, self.size.height if is_lower else -1, self.outer_size.width, 1))
 
     def render_lines(self, crop: Region) -> list[Strip]:
         tones, (width, page) = self.fixtui.tones, self.size
