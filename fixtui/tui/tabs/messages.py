@@ -216,6 +216,7 @@ class MessagesTab(Tab):
 
     def _draw_field(self, index: int, width: int) -> Text:
         row = self._fields[index]
-        return draw_field(
-            self.fixtui.paint, row, self._faults.get(row.at, ""), min(self._longest_name, max(width - 32, 12))
-        )
+        column = min(self._longest_name, max(width - 32, 12))
+        room = width - len(f"{row.tag:>6}  {row.value}  {row.meaning}".rstrip())  # a long name may pass the column
+        names = max(column, min(len(row.branch + row.name), room))
+        return draw_field(self.fixtui.paint, row, self._faults.get(row.at, ""), names)
