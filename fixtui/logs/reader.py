@@ -102,7 +102,8 @@ class LogReader:
         if not line.strip():
             return
         strings = unwrap_json(line)
-        if any([self._find(part, number, may_wrap=strings is None) for part in strings or [line]]):  # noqa: C419
+        found = [self._find(part, number, may_wrap=strings is None) for part in strings or [line]]
+        if any(found):
             return
         if field := listed_field(line):
             self._list(field, number)

@@ -136,7 +136,7 @@ def flood(rate=10_000, seconds=60):
         until(terminal, f"{total + 2}")
         taken = time.monotonic() - started
         journalled = sum(stored.msg_type == "8" for stored in read_journal(journal_paths()[0]))
-        recent = [beat for beat in beats if beat > started + 1]
+        recent = [beat for beat in beats if started + 1 < beat < started + taken]
         latest = max(after - before for before, after in pairwise(recent))
     result = (
         f"{journalled:,} journalled in {taken:.1f} s; 2 s heartbeats at most {latest:.2f} s apart; "
