@@ -140,4 +140,4 @@ def test_a_suite_says_why_the_logon_fails_and_stops_trying(quickfix):
     result = fixtui_json("certify", "fix-session", "--profile", profile)
     statuses = [case["status"] for case in result["cases"]]
     assert (result["passed"], statuses[:2], set(statuses[2:])) == (False, ["failed"] * 2, {"skipped"})
-    assert "CompID" in result["cases"][0]["detail"]
+    assert 'the ids ("STRANGER" to "BROKER")' in result["cases"][0]["detail"]
