@@ -124,6 +124,8 @@ async def test_the_corrected_message_is_shown_and_copied():
         await screen.see("Corrected · Y copies it")
         await screen.press("Y")
         await screen.see("Copied the corrected message")
+        await screen.press("2")
+        await screen.see("These are a live session's orders")
         assert "|11=B1|" in screen.app.clipboard and "|453=1|448=DESK|" in screen.app.clipboard
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from rich.text import Text
 from textual.app import ComposeResult
 
+from fixtui.commands.openlog import OpenLog
 from fixtui.commands.words import quote
 from fixtui.logs.narration import order_cells
 from fixtui.orders import Order
@@ -29,14 +30,16 @@ class OrdersTab(Tab):
         self._id_width = 8
 
     def compose(self) -> ComposeResult:
-        key = self.fixtui.keymap.key_for
-        self._list.empty = lambda: [
-            Text(),
-            self.fixtui.paint(("prose", f"No orders here. `{key('compose limit-order')}` composes one.")),
-        ]
+        self._list.empty = lambda: [Text(), self.fixtui.paint(("prose", self._when_empty()))]
         self._list.on_choose = lambda: self.fixtui.perform("chain")
         yield self._heading
         yield self._list
+
+    def _when_empty(self) -> str:
+        key = self.fixtui.keymap.key_for
+        if isinstance(self.fixtui.source, OpenLog):
+            return f"These are a live session's orders. In a log, `{key('chain')}` shows the selected message's chain."
+        return f"No orders here. `{key('compose limit-order')}` composes one."
 
     @property
     def panes(self) -> Sequence[Rows]:
