@@ -10,6 +10,7 @@ from fixtui.venues.textfile import read_text
 
 PUBLIC_CREDENTIALS = ("username", "access_key")
 KEYRING_SERVICE = "fixtui"
+_PROMPTS, _PLACES = ("prompt", "prompt:"), ("env:", "file:", "keyring:")
 
 Ask = Callable[[str], str | None]
 """Asks the user for a secret without showing it. None if there is nobody to ask, or they decline."""
@@ -31,9 +32,19 @@ def fetch_credentials(profile: Profile, ask: Ask) -> dict[str, str]:
     return found
 
 
+def is_source(text: str) -> bool:
+    """Whether it says where a credential is, and so is not the credential itself."""
+    return text in _PROMPTS or text.startswith(_PLACES)
+
+
+def may_become_source(text: str) -> bool:
+    """As `is_source`, for what is still being typed."""
+    return is_source(text) or any(start.startswith(text) for start in (*_PROMPTS, *_PLACES))
+
+
 def _fetch(profile: Profile, name: str, source: str, ask: Ask) -> str:
     kind, colon, place = source.partition(":")
-    if source in ("prompt", "prompt:"):
+    if source in _PROMPTS:
         return _asked(profile, name, ask, f'"{name}" is set to "prompt", and there is no terminal to ask at.')
     if colon and kind == "env":
         if place not in os.environ:

@@ -2,6 +2,8 @@
 
 import asyncio
 
+import pytest
+
 from fixtui.venues.profile import load_profile
 from tests.support.counterparties import free_port
 from tests.support.screen import screen_on
@@ -75,3 +77,15 @@ async def test_settings_go_above_the_tables_and_an_account_keeps_its_key(home):
         await screen.see("uat is open")
     settings = load_profile(str(path)).settings
     assert (settings.production, settings.tls is not None, settings.fields) == (True, True, {"1": "OLDX"})
+
+
+@pytest.mark.parametrize("secret", ["promptly-done", "prompt:7hunter"])
+async def test_a_secret_that_begins_like_a_source_is_neither_shown_nor_stored(home, secret):
+    path = save(home, 9878)
+    path.write_text(before := SAVED.format(port=9878).replace("a-literal-secret", secret))
+    async with screen_on(first="profiles edit uat") as screen:
+        await screen.see("Profile uat", "*" * len(secret))
+        assert secret not in screen.text
+        await screen.press(*["down"] * 13, "X", "ctrl+s")
+        await screen.see("✖ Where to find it")
+    assert path.read_text("utf-8") == before

@@ -12,12 +12,11 @@ from fixtui.tui.dialogs.dialog import CLOSING_KEYS, LIST_KEYS, Dialog
 from fixtui.tui.widgets.line_editor import LineEditor, is_typing
 from fixtui.tui.widgets.prose import Prose
 from fixtui.tui.widgets.rows import Listing
-from fixtui.venues.credentials import PUBLIC_CREDENTIALS
+from fixtui.venues.credentials import PUBLIC_CREDENTIALS, is_source, may_become_source
 from fixtui.venues.profile import Profile, save_profile
 from fixtui.venues.venue import load_venue, venue_names
 
 _KEYS = "↑↓ move · ←→ choose · ctrl+s saves · esc closes"
-_SOURCES = ("env:", "file:", "keyring:", "prompt")
 _SECRET_HELP = (
     'Where to find it: env:NAME, file:PATH, keyring:NAME, or "prompt" to be asked. The secret itself is not stored.'
 )
@@ -163,7 +162,7 @@ class ProfileForm(Dialog):
             return f"{name} is needed."
         if name in ("port", "heartbeat") and not (text.isascii() and text.isdigit()):
             return f"{name} must be a whole number."
-        return _SECRET_HELP if is_changed and text and self._is_secret(name) and not text.startswith(_SOURCES) else ""
+        return _SECRET_HELP if is_changed and text and self._is_secret(name) and not is_source(text) else ""
 
     def _setting(self, name: str, text: str) -> tuple[str, object]:
         """A row as a key of the file, and its value."""
@@ -183,11 +182,7 @@ class ProfileForm(Dialog):
         label = app.paint(("plain", f"{name:<13}"))
         if name in self._choices:
             return label + app.paint(("strong", f"◂ {editor.text} ▸" if selected else editor.text))
-        harmless = (
-            not self._is_secret(name)
-            or editor.text.startswith(_SOURCES)
-            or any(s.startswith(editor.text) for s in _SOURCES)
-        )
+        harmless = not self._is_secret(name) or may_become_source(editor.text)
         shown = editor.text if harmless else "*" * len(editor.text)
         return label + (
             editor.draw(width - 14, app.tones["strong"], app.tones["caret"], shown)
