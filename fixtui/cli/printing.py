@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from fixtui.logs.colours import coloured
 from fixtui.wire import printable, shorten, visible
 
 if TYPE_CHECKING:
@@ -16,8 +17,6 @@ if TYPE_CHECKING:
 
 
 def say(text: str = "", tone: str = "plain", indent: int = 0, *, wrap: bool = False) -> None:
-    from fixtui.logs.colours import coloured
-
     width = shutil.get_terminal_size().columns - indent if wrap and sys.stdout.isatty() else 0
     for line in text.split("\n"):
         for piece in textwrap.wrap(visible(line), min(width, 110)) if width > 20 else [visible(line)]:

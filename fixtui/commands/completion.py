@@ -19,7 +19,7 @@ from fixtui.venues.venue import venue_names
 
 _MOST_CHOICES = 200
 _MESSAGE_TYPES = {"logon": "A", "logout": "5", "order": "D", "cancel": "F", "replace": "G", "status": "H", "fix": "D"}
-_TAKE_PATHS = ("export", "save script", "open", "practice", "view", "report", "suites", "learn", "keymap")
+_TAKE_PATHS = ("export", "save script", "open", "practice")
 Words = Callable[[Workbench], Mapping[str, str]]
 
 
@@ -33,6 +33,7 @@ class Extras(NamedTuple):
 
     commands: Mapping[str, str]
     words: Mapping[str, Words]  # that may come after these first words
+    take_paths: tuple[str, ...] = ()  # those of them that a file may follow too
 
 
 def complete(line: str, bench: Workbench, own: Extras | None = None) -> list[Choice]:
@@ -43,7 +44,7 @@ def complete(line: str, bench: Workbench, own: Extras | None = None) -> list[Cho
     head = " ".join(before)
     if words := own.words.get(head) or _WORDS.get(head):
         found = _starting(word, words(bench))
-        takes_path = head in _TAKE_PATHS and (word or not found)
+        takes_path = head in (*_TAKE_PATHS, *own.take_paths) and (word or not found)
         return [*found, *(starmap(Choice, existing(word).items()) if takes_path else ())][:_MOST_CHOICES]
     if before[0] == "export":
         return _starting(word, {"anonymous": "replace names and accounts", "overwrite": "replace the file"})

@@ -17,6 +17,8 @@ _CODES = {
 def wants_colour() -> bool:
     if os.environ.get("NO_COLOR") or not sys.stdout.isatty():
         return False
+    if os.name != "nt":
+        return True
     from rich.console import detect_legacy_windows
 
     return not detect_legacy_windows()  # that console would print the codes as text

@@ -15,6 +15,7 @@ from fixtui.orders import Order
 from fixtui.wire import Field, Message, format_timestamp, printable, shorten
 
 Tone = Literal["plain", "quiet", "error", "warning", "note", "removed", "added"]
+ORDER_HEADINGS = ("ClOrdID", "Order", "State", "Filled", "Open", "Average", "OrderID")
 _MOST_CHANGES = 8
 
 
@@ -77,7 +78,7 @@ def _span(seconds: float) -> str:
 
 
 def order_cells(order: Order, dictionary: Dictionary) -> tuple[str, ...]:
-    """ClOrdID, terms, state, filled, open, average price and OrderID."""
+    """One for each of ORDER_HEADINGS."""
     terms = Message.of((35, "D"), *order.terms.items())
     state = {"F": "Cancelling", "G": "Replacing"}.get(order.pending) or dictionary.meaning(39, order.status) or "Sent"
     average = f"{round(order.average, 8).normalize():f}" if order.average and abs(order.average) < 10**18 else "-"

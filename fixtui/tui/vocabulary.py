@@ -44,4 +44,5 @@ VOCABULARY = Extras(
         "theme": listing(lambda: ("dark", "light")),
         "view": listing(tuple),
     },
+    take_paths=("view", "report", "suites", "learn", "keymap"),
 )

@@ -4,10 +4,9 @@ from fixtui.commands.command import COMMANDS, Action, Arguments, command
 from fixtui.commands.words import quoted
 from fixtui.commands.workbench import Workbench
 from fixtui.errors import InputError, did_you_mean
-from fixtui.logs.narration import order_cells
+from fixtui.logs.narration import ORDER_HEADINGS, order_cells
 
 GROUP = "Lists"
-_ORDER_HEADINGS = ("ClOrdID", "Order", "State", "Filled", "Open", "Average", "OrderID")
 
 
 @command("templates", "List the templates.", GROUP)
@@ -23,7 +22,7 @@ def orders(arguments: Arguments) -> Action:
     def run(bench: Workbench) -> str:
         live = bench.live
         live.settle()
-        rows = [_ORDER_HEADINGS, *(order_cells(order, live.dictionary) for order in live.blotter.orders[-100:])]
+        rows = [ORDER_HEADINGS, *(order_cells(order, live.dictionary) for order in live.blotter.orders[-100:])]
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
         return "\n".join(lines) if rows[1:] else "No orders yet."

@@ -7,14 +7,13 @@ from textual.app import ComposeResult
 
 from fixtui.commands.openlog import OpenLog
 from fixtui.commands.words import quote
-from fixtui.logs.narration import order_cells
+from fixtui.logs.narration import ORDER_HEADINGS, order_cells
 from fixtui.orders import Order
 from fixtui.tui.tabs.tab import Hints, Tab
 from fixtui.tui.widgets.base import Bar
 from fixtui.tui.widgets.rows import Listing, Rows
 from fixtui.wire import shorten
 
-_HEADINGS = ("ClOrdID", "Order", "State", "Filled", "Open", "Average", "OrderID")
 _STATE_TONES = {"0": "accent", "1": "warning", "2": "added", "5": "accent", "8": "error"}
 
 
@@ -88,7 +87,7 @@ class OrdersTab(Tab):
             ]
         self._id_width = min(max([8, *(len(order.terms.get(11, "")) for order in self._orders[-100:])]), 20)
         self._heading.show(
-            self.fixtui.paint(("quiet", "  " + "".join(self._cells(_HEADINGS, self.app.size.width - 4))))
+            self.fixtui.paint(("quiet", "  " + "".join(self._cells(ORDER_HEADINGS, self.app.size.width - 4))))
         )
         working = sum(order.is_open for order in self._orders)
         self._list.entitle(
