@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from fixtui.wire import AUTO, Field, Message, checksum, is_garbled, seal
+from fixtui.wire import AUTO, DATA_TAGS, Field, Message, checksum, is_garbled, seal
 
 _NAME_KINDS = {
     **dict.fromkeys((49, 56, 115, 128, 109, 76, 375, 439), "FIRM"),
@@ -30,9 +30,9 @@ class Aliases:
                 self._pattern = None
 
     def text(self, text: str) -> str:
-        names = [re.escape(name) for name in sorted(self._aliases, key=len, reverse=True) if len(name) > 2]
-        if names and not self._pattern:
-            self._pattern = re.compile(rf"(?<![A-Za-z0-9])(?:{'|'.join(names)})(?![A-Za-z0-9])")
+        if not self._pattern and (names := [name for name in self._aliases if len(name) > 2]):
+            choices = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+            self._pattern = re.compile(rf"(?<![A-Za-z0-9])(?:{choices})(?![A-Za-z0-9])")
         return self._pattern.sub(lambda found: self._aliases[found[0]], text) if self._pattern else text
 
     def _value(self, tag: int, value: str) -> str:
@@ -44,7 +44,7 @@ class Aliases:
         self.learn(message)
         fields = [Field(tag, self._value(tag, value)) for tag, value in message.fields]
         for at, field in enumerate(fields[1:], 1):
-            if field != message.fields[at] and (fields[at - 1].tag, field.tag) in ((354, 355), (212, 213)):
+            if field != message.fields[at] and DATA_TAGS.get(fields[at - 1].tag) == field.tag:
                 fields[at - 1] = Field(fields[at - 1].tag, str(len(field.value)))
         renamed = Message(fields)
         if not is_garbled(message):
