@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from ipaddress import ip_address
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta, convert
 
@@ -31,7 +31,8 @@ class ProfileSettings(Settings, frozen=True):
     port: Port
     sender: str
     target: str
-    host: str = "127.0.0.1"
+    host: str = "127.0.0.1"  # an acceptor listens on this address
+    role: Literal["initiator", "acceptor"] = "initiator"
     venue: str = "fix"
     version: str = ""
     heartbeat: Annotated[int, Meta(ge=0)] = 30
@@ -63,6 +64,10 @@ class Profile:
     @property
     def version(self) -> str:
         return self.settings.version or self.venue.settings.version
+
+    @property
+    def is_acceptor(self) -> bool:
+        return self.settings.role == "acceptor"
 
     @property
     def is_saved(self) -> bool:
