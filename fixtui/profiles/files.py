@@ -14,13 +14,14 @@ from fixtui.venues.tomlfile import FORMAT, TomlFile
 from fixtui.venues.venue import load_venue
 
 
-def load_profile(name: str) -> Profile:
+def load_profile(name: str, *, prefer_acceptor: bool = False) -> Profile:
     """A saved profile's name, a `.toml` file, or a QuickFIX `.cfg` file with an optional `#SESSION`."""
     written, _, session = name.rpartition("#")
     if written.lower().endswith((".cfg", ".ini", ".conf")) or name.lower().endswith((".cfg", ".ini", ".conf")):
         from fixtui.profiles.quickfix_cfg import read_cfg
 
-        return read_cfg(Path(name), "") if Path(name).exists() or not written else read_cfg(Path(written), session)
+        path, wanted = (Path(name), "") if Path(name).exists() or not written else (Path(written), session)
+        return read_cfg(path, wanted, prefer_acceptor=prefer_acceptor)
     if name.lower().endswith(".toml") or Path(name).name != name:
         return _read_toml(Path(name))
     saved = saved_names("profiles")

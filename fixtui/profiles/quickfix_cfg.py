@@ -20,6 +20,11 @@ _TLS_FILES = {
     "cert": ("ClientCertificateFile", "SocketCertificateFile", "SSLCertificate"),
     "key": ("ClientCertificateKeyFile", "SocketPrivateKeyFile"),
 }
+_SERVER_TLS_FILES = {
+    "ca": _TLS_FILES["ca"],
+    "cert": ("ServerCertificateFile", "SocketCertificateFile", "SSLCertificate"),
+    "key": ("ServerCertificateKeyFile", "SocketPrivateKeyFile"),
+}
 
 
 class _Setting(NamedTuple):
@@ -60,6 +65,10 @@ class _Session:
         return InputError(f"{self.path}, line {self._settings[name.lower()].line}: {problem}")
 
     @property
+    def is_acceptor(self) -> bool:
+        return self.get("ConnectionType").lower() == "acceptor"
+
+    @property
     def title(self) -> str:
         return f"{self.get('SenderCompID')}->{self.get('TargetCompID')}"
 
@@ -68,17 +77,19 @@ class _Session:
         return [setting.name for key, setting in self._settings.items() if key not in self._used]
 
 
-def read_cfg(path: Path, wanted: str) -> Profile:
+def read_cfg(path: Path, wanted: str, *, prefer_acceptor: bool = False) -> Profile:
     sessions = _sessions(path)
-    session, notices = _choose(path, sessions, wanted)
+    session, notices = _choose(path, sessions, wanted, prefer_acceptor)
+    port_name = "SocketAcceptPort" if session.is_acceptor else "SocketConnectPort"
     version = _version(session)
     values: dict[str, Any] = {
         "venue": session.get("FixtuiVenue") or "fix",
         "version": version,
         "sender": session.need("SenderCompID"),
         "target": session.need("TargetCompID"),
-        "host": session.need("SocketConnectHost"),
-        "port": session.number("SocketConnectPort", 65535),
+        "role": "acceptor" if session.is_acceptor else "initiator",
+        "host": _listening_host(session, notices) if session.is_acceptor else session.need("SocketConnectHost"),
+        "port": session.number(port_name, 65535),
         "heartbeat": session.number("HeartBtInt", 999_999, "30"),
         "reset_on_logon": session.flag("ResetOnLogon"),
         "reset_on_disconnect": any([session.flag("ResetOnLogout"), session.flag("ResetOnDisconnect")]),
@@ -92,8 +103,8 @@ def read_cfg(path: Path, wanted: str) -> Profile:
     if values["journal"] and not is_journal_name(values["journal"]):
         raise session.error("FixtuiJournal", 'FixtuiJournal must be a name of letters, digits, "-", "_" and ".".')
     if not values["port"]:
-        raise session.error("SocketConnectPort", "SocketConnectPort cannot be 0.")
-    if session.get("SocketConnectHost1"):
+        raise session.error(port_name, f"{port_name} cannot be 0.")
+    if not session.is_acceptor and session.get("SocketConnectHost1"):
         values["backup_host"] = session.get("SocketConnectHost1")
         values["backup_port"] = session.number("SocketConnectPort1", 65535, str(values["port"])) or None
     if session.ignored:
@@ -126,19 +137,24 @@ def _sessions(path: Path) -> list[_Session]:
     return [_Session(path, {**defaults, **section}) for section in sections]
 
 
-def _choose(path: Path, sessions: list[_Session], wanted: str) -> tuple[_Session, list[str]]:
+def _choose(path: Path, sessions: list[_Session], wanted: str, prefer_acceptor: bool) -> tuple[_Session, list[str]]:
     listing = ", ".join(f"#{number} {session.title}" for number, session in enumerate(sessions, 1))
-    initiators = [session for session in sessions if session.get("ConnectionType").lower() != "acceptor"]
-    if not initiators:
-        raise InputError(f"{path}: every session here is an acceptor. fixtui connects as an initiator.")
+    ranked = sorted(enumerate(sessions, 1), key=lambda pair: pair[1].is_acceptor != prefer_acceptor)
     if not wanted:
-        more = f"{path.name} has several sessions ({listing}). This is {initiators[0].title}; for another, add its #."
-        return initiators[0], [more] if len(sessions) > 1 else []
-    for number, session in enumerate(sessions, 1):
+        first = ranked[0][1]
+        more = f"{path.name} has several sessions ({listing}). This is {first.title}; for another, add its #."
+        return first, [more] if len(sessions) > 1 else []
+    for number, session in ranked:
         names = (str(number), session.title, *map(session.get, ("SenderCompID", "TargetCompID", "SessionQualifier")))
-        if wanted in names and session in initiators:
+        if wanted in names:
             return session, []
-    raise InputError(f'{path} has no initiator session "{wanted}". It has: {listing}.')
+    raise InputError(f'{path} has no session "{wanted}". It has: {listing}.')
+
+
+def _listening_host(session: _Session, notices: list[str]) -> str:
+    if not (host := session.get("SocketAcceptHost", "SocketAcceptAddress")):
+        notices.append("fixtui listens on loopback only. For other machines, set SocketAcceptHost=0.0.0.0.")
+    return host or "127.0.0.1"
 
 
 def _version(session: _Session) -> str:
@@ -168,7 +184,8 @@ def _existing(session: _Session, written: str) -> str:
 
 
 def _tls(session: _Session, notices: list[str]) -> dict[str, Any] | bool | None:
-    files = {key: written for key, names in _TLS_FILES.items() if (written := session.get(*names))}
+    named = _SERVER_TLS_FILES if session.is_acceptor else _TLS_FILES
+    files = {key: written for key, names in named.items() if (written := session.get(*names))}
     switch = session.get(*_TLS_SWITCHES)
     if not (session.flag(*_TLS_SWITCHES) if switch else files or session.get("SSLProtocol")):
         return False if switch else None

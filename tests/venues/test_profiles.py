@@ -101,7 +101,7 @@ def test_another_session_of_a_cfg_is_chosen_after_a_hash(name):
     ("change", "error"),
     [
         (("=9878", "=abc"), "line 5: SocketConnectPort"),
-        (("=initiator", "=acceptor"), "acceptor"),
+        (("=initiator", "=acceptor"), "SocketAcceptPort is missing"),
         (("SenderCompID=ONE", ""), "SenderCompID is missing"),
     ],
 )
@@ -109,6 +109,17 @@ def test_a_mistake_in_a_cfg_is_named(change, error):
     Path("q.cfg").write_text(CFG.replace(*change))
     with pytest.raises(InputError, match=error):
         load_profile("q.cfg")
+
+
+def test_an_acceptor_listens_on_loopback_and_is_chosen_only_if_preferred():
+    acceptor = "ConnectionType=acceptor\nSocketAcceptPort=5001\nBeginString=FIX.4.4\nSenderCompID=ME\nTargetCompID=*\n"
+    Path("q.cfg").write_text(f"{CFG}[SESSION]\n{acceptor}ServerCertificateFile=server.pem\n")
+    assert not load_profile("q.cfg").is_acceptor
+    profile = load_profile("q.cfg", prefer_acceptor=True)
+    settings = profile.settings
+    assert (settings.role, settings.host, settings.port, settings.target) == ("acceptor", "127.0.0.1", 5001, "*")
+    assert settings.tls.cert == "server.pem"
+    assert any("loopback only" in notice for notice in profile.notices)
 
 
 def test_credentials_come_from_the_environment_a_file_the_keyring_or_a_prompt(monkeypatch):
