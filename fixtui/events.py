@@ -21,6 +21,7 @@ class Messages(NamedTuple):
     origin: Origin | None = None
     time: float | None = None
     outbound: bool | None = None
+    times: Sequence[float] = ()  # one for each message, where an onlooker timed them
 
 
 class Owner(NamedTuple):
@@ -98,7 +99,27 @@ class WrongSignature(_Timed, frozen=True):
     slip: str
 
 
+class Sighting(_Timed, frozen=True):
+    """What an onlooker saw one end of a connection do. It may hold a secret, so a journal does not keep these."""
+
+    what: Literal["closed", "reset", "missed", "tls", "wrong-separator"]  # "missed": it sent bytes that were not seen
+    text: str
+    message: bytes = b""  # the connection's latest, which names the session
+    by_sender: bool = False  # of that message; otherwise by its receiver
+    port: int = 0  # the acceptor's
+    is_loopback: bool = False
+    is_spare: bool = False  # another connection with the same CompIDs is still open
+
+
 SessionEvent = (
-    Connected | ConnectFailed | Disconnected | EngineLine | Tick | StoppedWaiting | ClockStepped | WrongSignature
+    Connected
+    | ConnectFailed
+    | Disconnected
+    | EngineLine
+    | Tick
+    | StoppedWaiting
+    | ClockStepped
+    | WrongSignature
+    | Sighting
 )
 Event = Messages | SessionEvent | Owner
