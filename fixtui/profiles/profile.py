@@ -75,7 +75,7 @@ class Profile:
 
     @property
     def peer(self) -> str:
-        return self.venue.settings.peer or self.settings.target
+        return self.settings.target if self.is_acceptor else self.venue.settings.peer or self.settings.target
 
     def tls_for(self, host: str) -> Tls | None:
         """A venue that requires TLS gets it unasked, except through a tunnel on this machine."""
