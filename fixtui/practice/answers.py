@@ -15,6 +15,7 @@ from fixtui.venues.venue import Venue
 from fixtui.venues.wording import fill
 from fixtui.wire import AUTO, Field, Message, is_garbled, to_wire
 
+PENDING = ("A", "6", "E")  # new, cancel and replace, as ExecType and as OrdStatus
 _NAME_NO_TAG = ("9", "10", "11")  # the reason says which field
 _ECHOED_AS = {49: 56, 50: 57, 142: 143}
 
@@ -62,17 +63,17 @@ def report(
         14: plain(order.filled),
         17: slots["id"],
         19: slots.get("busted", ""),
-        20: {"I": "3", "H": "1"}.get(kind, "0"),
+        20: {"I": "3", "H": "1", "G": "2"}.get(kind, "0"),
         37: order.order_id,
-        39: "5" if kind == "5" and not modern else order.status,
+        39: kind if kind in PENDING or (kind == "5" and not modern) else order.status,
         60: AUTO,
-        150: kind if modern or kind not in "FIH" else order.status,
+        150: kind if modern or kind not in "FGHI" else order.status,
         151: plain(order.leaves),
     }
-    if kind in "45" and request[41]:
+    if kind in "456E" and request[41]:
         values[41] = request[41]
     values |= {66: order.terms[66], 442: "3" * (order.terms.msg_type == "AB"), 584: request[584]}
-    if kind in "FH" or dictionary.version < "FIX.4.2":
+    if kind in "FGH" or dictionary.version < "FIX.4.2":
         values |= {31: plain(execution.price), 32: plain(execution.quantity)}
     if kind == "F":
         values |= {tag: fill(text, slots) for tag, text in settings.fill_fields.items()}

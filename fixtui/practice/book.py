@@ -26,7 +26,7 @@ class BookedOrder:
     cl_ord_id: str
     filled: Decimal = _ZERO
     cost: Decimal = _ZERO
-    cancelled: bool = False
+    end: str = ""  # the OrdStatus that took it off the book before it was filled
 
     @property
     def quantity(self) -> Decimal:
@@ -34,11 +34,11 @@ class BookedOrder:
 
     @property
     def leaves(self) -> Decimal:
-        return _ZERO if self.cancelled else max(self.quantity - self.filled, _ZERO)
+        return _ZERO if self.end else max(self.quantity - self.filled, _ZERO)
 
     @property
     def status(self) -> str:
-        return "4" if self.cancelled else "2" if not self.leaves else "1" if self.filled else "0"
+        return self.end or ("2" if not self.leaves else "1" if self.filled else "0")
 
 
 class Execution(NamedTuple):
@@ -96,11 +96,15 @@ class Book:
             self._long[self._position_key(fill.order.terms)] += fill.quantity
         return fill._replace(exec_type="H")
 
+    def keep(self, order: BookedOrder) -> None:
+        """Under the ids that it has now, and those that it had."""
+        _remember(self._by_order_id, order.order_id, order)
+        _remember(self.by_cl_ord_id, order.cl_ord_id, order)
+
     def enter(self, request: Message, order_id: str, quoted: Decimal | None = None) -> Iterator[Execution]:
         """`quoted` is the price of a quote that the order takes."""
         order = BookedOrder(order_id, request, request[11])
-        _remember(self._by_order_id, order_id, order)
-        _remember(self.by_cl_ord_id, request[11], order)
+        self.keep(order)
         self._move(order, order.quantity)
         yield Execution(order, "0")
         if quoted is not None:
@@ -119,7 +123,7 @@ class Book:
 
     def cancel(self, order: BookedOrder, cl_ord_id: str) -> Iterator[Execution]:
         self._move(order, -order.leaves)
-        order.cancelled, order.cl_ord_id = True, cl_ord_id
+        order.end, order.cl_ord_id = "4", cl_ord_id
         _remember(self.by_cl_ord_id, cl_ord_id, order)
         yield Execution(order, "4")
 

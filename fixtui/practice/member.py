@@ -44,29 +44,36 @@ class Member:
         venue, settings = self._venue, self._settings
         speaks_any = venue.parent is None
         self.dictionary = venue.dictionary(version_of(first) if speaks_any else None)
-        tracks = any(entry.startswith("LastMsgSeqNumProcessed") for entry in venue.settings.header)
-        header = {back: first[tag] for tag, back in _SWAPPED.items() if first[tag]} | settings.header
         self.session.config = SessionConfig(
             begin_string="FIXT.1.1" if speaks_any and first[8] == "FIXT.1.1" else begin_string(self.dictionary.version),
             sender=settings.comp_id or first[56] or str(settings.profile.get("target", "VENUE")),
             target=first[49] or venue.settings.session.blank_echo or "UNKNOWN",
-            header=Message.of(*header.items(), *([(369, AUTO)] if tracks else [])).fields,
+            header=self.header_for(first),
             habits=venue.settings.session,
             acceptor=True,
             replays=True,
             resend_delay=settings.resend_seconds,
             logon_answer=Message.of(*settings.logon_answer.items()).fields,
             logout_timeout=1,
-            screen=self._screen,
+            screen=self.screen,
             finish=lambda draft, time: fill_draft(draft, time, venue, self.dictionary, {}, lambda _: self._new_id()),
         )
         if speaks_any and self.session.config.begin_string == "FIXT.1.1" and not version_of(first):
             self.dictionary = venue.dictionary("FIX.Latest")
         self.session.disconnected()
-        self._feed.stop()
+        self.stop_feeds()
         self.session.header = self.session.config.header
         self.session.connected(now)
         self._backup = settings.gateway == "backup"
+
+    def header_for(self, first: Message) -> tuple[Field, ...]:
+        """What the venue puts in every header, on a connection that began with this message."""
+        tracks = any(entry.startswith("LastMsgSeqNumProcessed") for entry in self._venue.settings.header)
+        header = {back: first[tag] for tag, back in _SWAPPED.items() if first[tag]} | self._settings.header
+        return Message.of(*header.items(), *([(369, AUTO)] if tracks else [])).fields
+
+    def stop_feeds(self) -> None:
+        self._feed.stop()
 
     def receive(self, message: Message, now: Moment) -> None:
         self.now, was_on = now, self.session.logged_on
@@ -77,14 +84,17 @@ class Member:
                 self._send_copy()
 
     def tick(self, now: Moment) -> None:
-        self.now = now
         self.session.tick(now)
+        self.send_what_is_due(now)
+
+    def send_what_is_due(self, now: Moment) -> None:
+        self.now = now
         if self.session.logged_on and (updates := self._feed.tick(now.steady)):
             self._publish(updates)
         while self._status_requests and self._status_requests[0][0] <= now.steady and self.session.logged_on:
             self._answer_status(self._status_requests.popleft()[1])
 
-    def _screen(self, message: Message) -> Refusal | None:
+    def screen(self, message: Message) -> Refusal | None:
         session, settings = self.session, self._settings
         self._backup |= (
             bool(settings.backup_suffix) and message[49].endswith(settings.backup_suffix) and session.logged_on
