@@ -1,0 +1,53 @@
+"""A script whose cases run one at a time, each when a test runner asks for it."""
+
+from collections.abc import Generator, Iterator
+from typing import cast
+
+from fixtui.api.postmortem import postmortem
+from fixtui.api.session import Session
+from fixtui.errors import FixtuiError
+from fixtui.scripts.runner import CaseResult, Status, run_lines, run_suite
+from fixtui.scripts.script import Part, Script, check_script
+
+
+class ScriptRun:
+    """With cases it runs as under `certify`, and without as under `run`."""
+
+    def __init__(self, script: Script, session: Session) -> None:
+        self.session, self._script = session, script
+        self._asked: list[Part] = []
+        self._results: Iterator[CaseResult] | None = None
+        self._broken = ""  # why no case can run
+
+    def play(self, case: Part | None) -> tuple[Status, str]:
+        """The verdict and its reason. None stands for the whole of a script without cases."""
+        client, bench = self.session._client, self.session._bench
+        if self._broken:
+            return "failed", self._broken
+        try:
+            if case is None:
+                check_script(self._script, client, bench)
+                run_lines(self._script.opening.commands, self.session._interpreter)
+                return "passed", ""
+            self._asked.append(case)
+            self._results = self._results or run_suite(self._script, cast("list[Part]", self._as_asked()), client, bench)
+            result = next(self._results)
+        except FixtuiError as error:
+            client = self.session._client
+            self._broken = postmortem(client, str(error)) if len(client.transcript) else str(error)
+            return "failed", self._broken
+        except BaseException:
+            self._broken = "Not run: an earlier case of this script was interrupted."
+            raise
+        if result.status == "failed":
+            return "failed", postmortem(client, result.detail, result.lines.start - 1)
+        return result.status, result.detail
+
+    def _as_asked(self) -> Iterator[Part]:
+        while self._asked:
+            yield self._asked.pop()
+
+    def close(self) -> None:
+        if isinstance(self._results, Generator):
+            self._results.close()
+        self.session.close()
