@@ -32,6 +32,8 @@ class Face:
     interactive: bool = False
     ask_secret: Ask = lambda _prompt: None
     confirm: Callable[[str], bool] | None = None
+    # Shows a text until the tester goes on, or the callable holds. It says whether a tester was there.
+    pause: Callable[[str, Client, Callable[[], bool]], bool] | None = None
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class Workbench:
         self.patience = 5.0  # how long `expect` waits, unless told
         self.matched: Message | None = None
         self.refused_logon = ""  # why, until a later command has taken notice of it
-        self._rehearsing = False
+        self.is_rehearsal = False
         self._credentials: dict[tuple[str, str], dict[str, str]] = {}  # so that nobody is asked twice
 
     def __enter__(self) -> "Workbench":
@@ -76,7 +78,7 @@ class Workbench:
     def rehearsal(self) -> Iterator["Workbench"]:
         """For checking a script: no session, variable or id is changed by what is done on it."""
         other = self.fork()
-        other.opened, other.variables, other._rehearsing = list(self.opened), dict(self.variables), True
+        other.opened, other.variables, other.is_rehearsal = list(self.opened), dict(self.variables), True
         before = len(other.opened)
         try:
             yield other
@@ -87,7 +89,7 @@ class Workbench:
     def open(self, profile: Profile, server: VenueServer | None = None) -> Client:
         key = (profile.name, repr(profile.settings))
         credentials = self._credentials.get(key) or fetch_credentials(profile, self.face.ask_secret)
-        if self._rehearsing:
+        if self.is_rehearsal:
             self._credentials[key] = credentials
         client = Client(profile, credentials, self.thread, reconnects=self.face.interactive, server=server)
         self.opened.append(client)
@@ -124,7 +126,7 @@ class Workbench:
         if name in self.variables or not client:
             return self.variables.get(name)
         if name == "id":
-            return client.ids.peek(11) if self._rehearsing else client.ids.take(11)
+            return client.ids.peek(11) if self.is_rehearsal else client.ids.take(11)
         if name.startswith(SECRET_VARIABLE):
             return client.secrets.sent.get(name.removeprefix(SECRET_VARIABLE))
         defaults, session = client.profile.defaults, client.session
