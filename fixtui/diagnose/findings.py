@@ -1,6 +1,7 @@
 """The findings so far. One thread changes them while others read."""
 
 from collections import OrderedDict
+from collections.abc import Iterable
 from dataclasses import replace
 
 from fixtui.diagnose.finding import Finding, Severity
@@ -46,10 +47,13 @@ class Findings:
         """The one that blames this message."""
         return self.numbered(self._about.get(line, 0))
 
-    @property
-    def lines(self) -> set[int]:
-        """Of the messages that show a finding, or are blamed by one."""
-        return {*list(self._at), *list(self._about)}
+    def among(self, lines: Iterable[int]) -> set[int]:
+        """Those of these messages that show a finding, or are blamed by one."""
+        wanted = list(lines)
+        return {*filter(self._at.__contains__, wanted), *filter(self._about.__contains__, wanted)}
+
+    def between_messages(self) -> list[Finding]:
+        return [finding for finding in self._oldest_first() if finding.between_messages]
 
     @property
     def problems(self) -> list[Finding]:

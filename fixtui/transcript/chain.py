@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 from fixtui.orders import Order
 from fixtui.transcript.log_orders import LogOrders
+from fixtui.transcript.page import Flags, Page
 from fixtui.transcript.transcript import Transcript
 
 _IDS = re.compile(rb"\x01(11|37|41|379)=([^\x01]+)").findall
-_IS_REJECT_OR_LOGON = re.compile(rb"\x0135=[3jA]\x01").search
+_REJECT_OR_LOGON = re.compile(rb"\x0135=[3jA]\x01")
 _NO_ID = (b"NONE", b"0")
 _MOST_LINKS, _LOOK_BACK = 50, 50_000
 _LOOK_AHEAD = 2000  # messages; a request is tied to an OrderID only by its answer
@@ -65,11 +66,17 @@ class Chain:
             line = earlier
         return line
 
-    def __call__(self, line: int, _: bytes) -> bool:
+    def __call__(self, page: Page) -> Flags:
+        lines = page.lines
+        if lines[-1] > self._skipped and lines[-1] + _LOOK_AHEAD > self._read:
+            self._read_to(max(lines[-1], self._first_named) + 2 * _LOOK_AHEAD)
+        likely = self._transcript.findings.among(lines)
+        likely.update(filter(self._starts.__contains__, lines), self._strays.intersection(lines))
+        return map(set(filter(self._passes, likely)).__contains__, lines)
+
+    def _passes(self, line: int) -> bool:
         if line <= self._skipped:
             return False
-        if line + _LOOK_AHEAD > self._read < len(self._transcript):
-            self._read_to(max(line, self._first_named) + 2 * _LOOK_AHEAD)
         if line in self._starts:
             return self._has(line)
         if line in self._strays:
@@ -87,11 +94,18 @@ class Chain:
 
     def _read_to(self, last: int) -> None:
         last, sought = min(last, len(self._transcript)), self._sought
-        for line, raw in self._transcript.spool.scan(self._read + 1, last):
-            may_be = len(sought) > _FEW_IDS or any(map(raw.__contains__, sought))
-            if (may_be and not sought.isdisjoint(_all_ids(raw))) or line == self._at or _IS_REJECT_OR_LOGON(raw):
-                self._enter(line, raw)
-        self._read = last
+        for page in self._transcript.spool.pages(self._read + 1, last):
+            has_an_id = self._at in page.lines or self._may_name_it(page.data)
+            for line, raw in (page if has_an_id else page.where(page.search(_REJECT_OR_LOGON))).messages():
+                is_named = has_an_id and self._may_name_it(raw) and not sought.isdisjoint(_all_ids(raw))
+                if is_named or line == self._at or _REJECT_OR_LOGON.search(raw):
+                    self._enter(line, raw)
+        self._read = max(last, self._read)
+
+    def _may_name_it(self, data: bytes) -> bool:
+        if len(self._sought) > _FEW_IDS:
+            return not self._sought.isdisjoint(_all_ids(data))
+        return any(data.find(b"=%s\x01" % one) >= 0 for one in self._sought)
 
     def _enter(self, line: int, raw: bytes) -> None:
         order, ids, order_id = self._orders.enter(line, raw), _all_ids(raw), _ids(raw).get(b"37")

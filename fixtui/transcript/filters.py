@@ -1,22 +1,25 @@
-"""The filter language of the message pane. Terms are tested on bytes, so a million messages take a second or so."""
+"""The filter of the message pane. It tests a page of messages at a time, so a million take under a second."""
 
 import re
-from collections.abc import Callable, Iterator
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator
+from heapq import merge
+from itertools import chain, compress
 
+from fixtui.diagnose.finding import Finding
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError
 from fixtui.transcript.chain import Chain
+from fixtui.transcript.page import Flags, Page
 from fixtui.transcript.spool import Column
+from fixtui.transcript.terms import Term, Test, bytes_test, terms_in
 from fixtui.transcript.transcript import Transcript
-from fixtui.venues.fieldnames import tag_named, value_named
+from fixtui.venues.masking import Masker
 from fixtui.wire import to_wire
 
-Test = Callable[[int, bytes], object]
-
-_TERM = re.compile(r"""(?:([\w.]+)(!=|=|~))?(?:"([^"]*)"|(\S*))""")
-_TIME = re.compile(r"(?:(\d{4})-?(\d\d)-?(\d\d)[-T]?)?(?:(\d\d?):(\d\d)(:\d\d(?:\.\d+)?)?)?")
-_SENDING_TIME = re.compile(rb"\x0152=(\d{8})-([\d:.]+)").search
 _STEP = 2000
+_SENDER = re.compile(rb"\x0149=([^\x01]*)")
+_DIRECTIONS = ("in", "out")
 
 
 class Filter:
@@ -27,113 +30,116 @@ class Filter:
         self.rows = Column[int]("i")
         self.done = 0
         self._transcript, self._dictionary = transcript, dictionary
-        terms = [found.groups() for found in _TERM.finditer(text) if found[0]]
-        self._revision = -1
-        self._of_problems = any(word == "problems" and not name for name, _, _, word in terms)
-        is_of_findings = all(name == "rule" or (word == "problems" and not name) for name, _, _, word in terms)
-        self._rules = {word for name, _, _, word in terms if name == "rule"} if is_of_findings else None
-        self._tests = [
-            self._test(name, sign, word if quoted is None else quoted, quoted is not None)
-            for name, sign, quoted, word in terms
-        ]
+        terms = terms_in(text)
+        self._of_problems = any(term.keyword == "problems" for term in terms)
+        self._rules = {term.value for term in terms if term.name} if all(map(_is_of_findings, terms)) else None
+        self._tests = [self._test(term) for term in terms]
+        self._listed: object = None
+        self._listing: Iterator[bool] = iter(())
 
     def advance(self) -> bool:
         """Does a slice of the work. False when there is none left for now."""
-        findings, count = self._transcript.findings, len(self._transcript)
+        count = len(self._transcript)
         if self._of_problems:  # findings come and go after their messages, so these rows are worked out afresh
-            if (self._revision, self.done) != (findings.revision, count):
-                self._revision, self.done, spool = findings.revision, count, self._transcript.spool
-                lines, rows = sorted(line for line in findings.lines if 0 < line <= count), Column[int]("i")
-                passing = [(line, 0) for line in lines if all(test(line, spool.get(line)) for test in self._tests)]
-                rows.extend(-remark or line for line, remark in sorted([*passing, *self._events()]))
-                self.rows = rows
-            return False
+            if next(self._listing, False):
+                return True
+            if self._listed == (state := (self._transcript.findings.revision, count)):
+                return False
+            self._listed, self._listing = state, self._list_problems(count)
+            return next(self._listing, False)
         last = min(self.done + _STEP, count)
         self.rows.extend(self.matches(self.done + 1, last))
         self.done, progressed = last, last > self.done
         return progressed
 
+    def _list_problems(self, count: int) -> Iterator[bool]:
+        """The first list is shown as it grows. A later one takes its place when it is whole."""
+        rows, events = Column[int]("i") if self.done else self.rows, sorted(self._events())
+        for first in range(1, count + 1, _STEP):
+            last = min(first + _STEP - 1, count)
+            due = bisect_left(events, (last + 1, 0))
+            passing = merge(((line, 0) for line in self.matches(first, last)), events[:due])
+            rows.extend(-remark or line for line, remark in passing)
+            events, self.done = events[due:], max(self.done, last)
+            if last < count:
+                yield True
+        rows.extend(-remark for _, remark in events)
+        self.rows = rows
+
     def _events(self) -> Iterator[tuple[int, int]]:
         """The problems that show between messages, unless a term asks for what only a message has."""
-        for finding in self._transcript.findings.problems if self._rules is not None else ():
-            if (row := self._transcript.row_of(finding)) < 0 and self._rules in (set(), {finding.rule}):
-                yield finding.line, -row
+        for finding in self._transcript.findings.between_messages() if self._rules is not None else ():
+            if finding.severity != "note" and self._rules in (set(), {finding.rule}):
+                if row := self._transcript.row_of(finding):
+                    yield finding.line, -row
 
     def matches(self, first: int, last: int) -> Iterator[int]:
-        found = self._transcript.spool.scan(first, last)
-        for test in self._tests:
-            found = _passing(found, test)
-        return (line for line, _ in found)
+        return chain.from_iterable(map(self._passing, self._transcript.spool.pages(first, last)))
 
-    def _test(self, name: str | None, sign: str | None, value: str, quoted: bool) -> Test:
-        transcript, wire = self._transcript, to_wire(value).encode("latin-1")
-        if not name:
-            return self._word(value, quoted)
-        if name == "session":
-            ids = [re.escape(part) for part in wire.split(b"->")]
-            patterns = [re.compile(rb"\x01(?:49|56)=%s\x01" % part).search for part in ids]
-            return lambda _, raw: all(pattern(raw) for pattern in patterns)
-        if name == "order":
-            return Chain.named(transcript, wire)
-        if name in ("from", "to"):
-            return _time_test(name, value)
-        if name == "lines" and (span := re.fullmatch(r"(\d{1,12})-(\d{1,12})", value)):
-            first, last = int(span[1]), int(span[2])
-            return lambda line, _: first <= transcript.place(line)[1] <= last
-        if name == "rule":
-            return lambda line, _: (finding := transcript.finding_at(line)) and finding.rule == value
-        tag = tag_named(name, self._dictionary)
-        if transcript.masker.is_secret(tag):
-            raise InputError(f"{self._dictionary.label(tag)} holds a secret, and cannot be searched.")
-        tags = b"(?:55|48|107)" if tag == 55 else b"%d" % tag  # a futures venue names the contract elsewhere
-        if sign == "~":
-            search = re.compile(rb"\x01%s=[^\x01]*%s" % (tags, self._any_of([to_wire(value)])), re.I).search
-        else:
-            codes = (
-                [to_wire(value)] if quoted else [value_named(tag, part, self._dictionary) for part in value.split(",")]
-            )
-            search = re.compile(rb"%s%s=(?:%s)\x01" % (b"^" if tag == 8 else b"\x01", tags, self._any_of(codes))).search
-        return (lambda _, raw: not search(raw)) if sign == "!=" else (lambda _, raw: search(raw))
+    def _passing(self, page: Page) -> Iterable[int]:
+        for test in self._tests[:-1]:
+            if not (page := page.where(test(page))).lines:
+                return ()
+        return compress(page.lines, self._tests[-1](page)) if self._tests else page.lines
 
-    def _any_of(self, values: list[str]) -> bytes:
-        """Each as it was typed, and as a transcript that was masked on its way in has it."""
-        forms = dict.fromkeys([*values, *map(self._transcript.masker.text, values)])
-        return b"(?:%s)" % b"|".join(re.escape(form.encode("latin-1")) for form in forms)
-
-    def _word(self, word: str, quoted: bool) -> Test:
+    def _test(self, term: Term) -> Test:
         transcript = self._transcript
-        if word == "problems" and not quoted:
+        if term.keyword == "problems":
+            return self._finding_test(lambda finding: finding.severity != "note")
+        if term.name == "rule":
+            return self._finding_test(lambda finding: finding.rule == term.value)
+        if term.keyword in _DIRECTIONS:
+            return lambda page: map((term.keyword == "out").__eq__, self._outbound(page))
+        if term.name == "order":
+            return Chain.named(transcript, to_wire(term.value).encode("latin-1"))
+        if term.name == "lines" and (span := re.fullmatch(r"(\d{1,12})-(\d{1,12})", term.value)):
+            return lambda page: self._within(page, int(span[1]), int(span[2]))
+        return bytes_test(term, self._dictionary, transcript.masker)
 
-            def is_problem(line: int, _: bytes) -> object:
-                finding = transcript.finding_at(line)
-                return finding and finding.severity != "note"
+    def _finding_test(self, holds: Callable[[Finding], bool]) -> Test:
+        findings, finding_at = self._transcript.findings, self._transcript.finding_at
 
-            return is_problem
-        if word in ("in", "out") and not quoted:
-            return lambda line, _: transcript.is_outbound(line) == (word == "out")
-        msg_type = self._dictionary.msg_type_of(word) if len(word) > 2 and not quoted else None
-        pattern = self._any_of([to_wire(word)]) + (
-            rb"|(?-i:\x0135=%s\x01)" % re.escape(msg_type.encode()) if msg_type else b""
-        )
-        search = re.compile(pattern, re.I).search
-        return lambda _, raw: search(raw)
+        def test(page: Page) -> Flags:
+            passing = {line for line in findings.among(page.lines) if (found := finding_at(line)) and holds(found)}
+            return map(passing.__contains__, page.lines)
+
+        return test
+
+    def _outbound(self, page: Page) -> list[bool]:
+        """In most logs, SenderCompID is enough to tell."""
+        is_outbound, by_sender = self._transcript.is_outbound, self._ways_by_sender()
+        known = [sender and by_sender.get(sender[1]) for sender in page.search(_SENDER)]
+        return [is_outbound(line) if way is None else way for line, way in zip(page.lines, known, strict=True)]
+
+    def _ways_by_sender(self) -> dict[bytes, bool | None]:
+        """None for a sender that is the client in one session, and the venue in another."""
+        ways: dict[bytes, bool | None] = {}
+        conversation = self._transcript.diagnosis.conversation
+        if not (conversation.sides.ours or self._transcript.times) and len(conversation.sides) < _STEP:
+            for side in conversation.sides.all():
+                way, sender = None if side.is_like_its_peer else side.is_client, side.sender.encode("latin-1")
+                ways[sender] = way if ways.get(sender, way) == way else None
+        return ways
+
+    def _within(self, page: Page, first: int, last: int) -> Flags:
+        place = self._transcript.place
+        if len(self._transcript.files) <= 1:  # whose lines only rise
+            lowest, highest = place(page.lines[0])[1], place(page.lines[-1])[1]
+            if highest < first or lowest > last or first <= lowest <= highest <= last:
+                return [first <= lowest <= last] * len(page.lines)
+        return [first <= place(line)[1] <= last for line in page.lines]
 
 
-def _passing(found: Iterator[tuple[int, bytes]], test: Test) -> Iterator[tuple[int, bytes]]:
-    return (pair for pair in found if test(*pair))
+def wire_test(text: str, dictionary: Dictionary, masker: Masker) -> Callable[[bytes, bool], bool]:
+    """For a message and whether it is outbound, before any transcript has it."""
+    terms = terms_in(text)
+    for term in terms:
+        if _is_of_findings(term) or term.name in ("order", "lines"):
+            raise InputError(f"{term.name}{term.sign}{term.value} cannot be told from a message alone.")
+    ways = [term.keyword == "out" for term in terms if term.keyword in _DIRECTIONS]
+    tests = [bytes_test(term, dictionary, masker) for term in terms if term.keyword not in _DIRECTIONS]
+    return lambda raw, outbound: all(way == outbound for way in ways) and all(any(one(Page.of(raw))) for one in tests)
 
 
-def _time_test(name: str, value: str) -> Test:
-    if not value or not (found := _TIME.fullmatch(value)):
-        raise InputError(f'"{value}" is not a time. Write {name}=14:30 or {name}=20261201-14:30:05, in UTC.')
-    year, month, day, hour, minute, seconds = found.groups("")
-    date = (year + month + day).encode()
-    bound = date + (f"{hour:0>2}:{minute}{seconds}".encode() if hour else b"")
-
-    def test(_: int, raw: bytes) -> bool:
-        if not (sent := _SENDING_TIME(raw)):
-            return False
-        stamp = ((sent[1] if date else b"") + sent[2])[: len(bound)]
-        return stamp >= bound if name == "from" else stamp <= bound
-
-    return test
+def _is_of_findings(term: Term) -> bool:
+    return term.name == "rule" or term.keyword == "problems"

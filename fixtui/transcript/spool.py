@@ -8,8 +8,10 @@ import threading
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import chain
 from typing import IO, Generic, TypeVar, overload
+
+from fixtui.transcript.page import Page
 
 _IN_MEMORY_BYTES = 256 * 1024
 _FARTHEST_SOUGHT = 4 * 1024 * 1024  # bytes
@@ -110,12 +112,15 @@ class Spool:
     def get(self, number: int) -> bytes:
         return self._bytes.read(self._ends[number - 1], self._ends[number])
 
-    def scan(self, first: int, last: int) -> Iterator[tuple[int, bytes]]:
+    def pages(self, first: int, last: int) -> Iterator[Page]:
         for start in range(first, last + 1, _SCAN_MESSAGES):
-            ends = self._ends[start - 1 : min(start + _SCAN_MESSAGES, last + 1)]
-            base, data = ends[0], self._bytes.read(ends[0], ends[-1])
-            for number, (begin, end) in enumerate(pairwise(ends), start):
-                yield number, data[begin - base : end - base]
+            edges = self._ends[start - 1 : min(start + _SCAN_MESSAGES, last + 1)]
+            base, data = edges[0], self._bytes.read(edges[0], edges[-1])
+            places = [edge - base for edge in edges]
+            yield Page(data, range(start, start + len(places) - 1), places[:-1], places[1:])
+
+    def scan(self, first: int, last: int) -> Iterator[tuple[int, bytes]]:
+        return chain.from_iterable(map(Page.messages, self.pages(first, last)))
 
     def last_containing(self, needle: bytes, before: int, within: int) -> int | None:
         """The newest of the `within` messages before this one that holds these bytes."""

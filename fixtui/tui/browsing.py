@@ -1,5 +1,6 @@
 """The actions that move around in messages, and show them in more detail."""
 
+import time
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 
@@ -17,7 +18,7 @@ from fixtui.tui.widgets.command_bar import CommandBar
 from fixtui.tui.widgets.message_views import draw_bytes, draw_difference, draw_entry, draw_finding
 from fixtui.wire import printable
 
-_SEARCH_SLICE = 5000
+_SEARCH_STEP, _SECONDS_A_SLICE = 2000, 0.05
 _NEARBY = 200
 
 
@@ -86,17 +87,21 @@ class Browsing:
 
     def _scan(self, transcript: Transcript, wanted: Filter, after: int, count: int) -> Iterator[None]:
         """A slice between frames, wrapping round at the end."""
+        deadline = time.monotonic() + _SECONDS_A_SLICE
         for first, last in ((after + 1, count), (1, after)):
-            for start in range(first, last + 1, _SEARCH_SLICE):
+            for start in range(first, last + 1, _SEARCH_STEP):
                 if self._list.transcript is not transcript:
                     return
-                if line := next(wanted.matches(start, min(start + _SEARCH_SLICE - 1, last)), None):
+                if line := next(wanted.matches(start, min(start + _SEARCH_STEP - 1, last)), None):
                     self._list.go_to(line)
                     self._bar.report(
                         f"search {wanted.text}", f"Found. {self._look.keymap.key_for('search-next')} finds the next."
                     )
                     return
-                yield
+                if time.monotonic() > deadline:
+                    self._bar.report(f"search {wanted.text}", f"Searching: {(start - after) % count / count:.0%}…")
+                    yield
+                    deadline = time.monotonic() + _SECONDS_A_SLICE
         self._bar.report(f"search {wanted.text}", "No message matches.")
 
     def chain(self, identity: str) -> str:

@@ -16,7 +16,7 @@ from fixtui.transcript.filters import Filter
 from fixtui.transcript.transcript import Transcript
 from fixtui.tui.widgets.rows import Rows
 
-_SECONDS_A_SLICE = 0.012
+_SECONDS_A_SLICE = 0.05  # of filtering, between frames
 _LINES_AHEAD = 8  # in one tick, which a key may have to wait for
 
 
