@@ -1,8 +1,10 @@
 import os
+from contextlib import ExitStack
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+import fixtui
 from fixtui.diagnose.diagnosis import Diagnosis
 from tests.support.counterparties import Peer
 from tests.support.desk import Desk
@@ -66,6 +68,13 @@ def peer():
     """A counterparty that does just what the test says."""
     with Peer() as listening:
         yield listening
+
+
+@pytest.fixture
+def connect():
+    """`fixtui.connect`, for sessions that are closed when the test ends."""
+    with ExitStack() as sessions:
+        yield lambda *profile, **options: sessions.enter_context(fixtui.connect(*profile, **options))
 
 
 @pytest.fixture
