@@ -3,12 +3,14 @@
 import re
 from collections import deque
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from fixtui.diagnose.validate.edits import CUT_OFF, ELISION
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError
 from fixtui.events import EngineLine, Owner
+from fixtui.sources.bulk import stamped_lines, wrapped_lines
 from fixtui.sources.enginelog import EngineLog, is_outbound
 from fixtui.sources.listings import (
     header_first,
@@ -45,7 +47,6 @@ class Batch(NamedTuple):
             yield Batch(self.lines[start:], self.raws[start:]) if start else Batch(self.lines, self.raws)
 
 
-_WHOLE_LINES = re.compile(rb"8=FIX(?<!\x018=FIX).*+(?<=\x0110=...\x01)").findall
 _MOST_WRAPPED_LINES = 400
 _QUOTING = re.compile(r"^(?:> ?)+")
 _IDENTITY = re.compile(r"(?:^|\x01)((?:34|49)=[^\x01]*)")
@@ -114,14 +115,17 @@ class LogReader:
             size += len(block)
             block = block.replace(b"\r\n", b"\n") if b"\r" in block else block
             is_busy = self._is_careful or self._wrapped or self._listing or self._bare
-            if not is_busy and (raws := _plain_block(block)):
+            is_pasted = max(size, self.source.size) <= MOST_PASTED_BYTES
+            raws = None if is_busy else stamped_lines(block)
+            is_settled = not (is_pasted or self._engine.wants_hints)
+            known = wrapped_lines(block, self._engine.is_event) if is_settled and not raws else []
+            if raws := raws or (known if not is_busy and all(known) else None):
                 yield Batch(range(number, number + len(raws)), raws)
                 number += len(raws)
                 continue
             lines = block.split(b"\n")
-            is_pasted = max(size, self.source.size) <= MOST_PASTED_BYTES
             taken = tidied(lines) if is_pasted else lines
-            self._take(taken if lines[-1] else taken[:-1], number)
+            self._take(taken if lines[-1] else taken[:-1], number, known)
             self._is_careful = bool(self._asides) or (number == 1 and not block)
             number += len(lines) - 1
             if not block and not self._wrapped:
@@ -137,10 +141,14 @@ class LogReader:
         self._has_messages |= bool(found)
         return Batch([line for line, _ in found], [raw for _, raw in found], asides)
 
-    def _take(self, lines: list[bytes], first: int) -> None:
+    def _take(self, lines: list[bytes], first: int, known: list[bytes]) -> None:
+        """`known` has the message of each line that leaves no doubt."""
         add, plain = self._out.append, not (self._wrapped or self._listing or self._bare)
         engine, is_event = self._engine, self._engine.is_event
-        for number, line in enumerate(lines, first):
+        for number, (line, raw) in enumerate(zip_longest(lines, known, fillvalue=b""), first):
+            if plain and raw:
+                add((number, raw))
+                continue
             # Most lines are one whole message, with SOH or pipes, after at most a time stamp.
             start = line.find(b"8=FIX")
             if plain and start < 0 and len(self.unread) > _MOST_UNREAD:
@@ -333,18 +341,6 @@ class LogReader:
         if self._bare:
             (number, text, label), self._bare = self._bare, None
             self._out.append((number, with_envelope(text, label, self._asked_ids)))
-
-
-def _plain_block(block: bytes) -> list[bytes] | None:
-    """The messages of a block in which every line is one whole message, with SOH or with pipes."""
-    plainly_piped = block.endswith(b"|\n") and block.isascii() and not any(sign in block for sign in b'"&\x01')
-    if plainly_piped and block.count(b"|") == block.count(b"="):  # so no value holds a pipe
-        block = block.replace(b"|", b"\x01")
-    if not block.endswith(b"\x01\n") or block.find(b"\n", 0, 4096) < 0:
-        return None
-    count = len(block) - len(block.replace(b"\n", b""))  # four times as quick as `count`
-    raws = _WHOLE_LINES(block) if block.count(b"8=FIX") == count else []
-    return raws if len(raws) == count else None
 
 
 def _lines(numbers: list[int]) -> str:
