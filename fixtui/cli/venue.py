@@ -107,6 +107,10 @@ def _watch(server: "VenueServer", traffic: bool, listen: Callable[[], None]) -> 
                 masked, dictionary = masker.message(message), venue.dictionary()
                 what = f"{short_name(masked, dictionary, venue):<14} {summarise(masked, dictionary, venue)}"
                 say(f"{format_timestamp(at)[9:]} {printable(client):<10} {'←' if from_venue else '→'} {what}")
+                is_signed = not from_venue and message.msg_type == "A" and message[venue.signature_tag or 0]
+                if is_signed and (mismatch := server.exchange.facts.mismatch) and (wrong := mismatch(message)):
+                    slip = f"it is what you get if {wrong.slip}" if wrong.slip else "no usual slip explains it"
+                    say(f"{'':23} ✖ The signature is not the practice key's: {slip}.", "failed")
 
 
 def _rehearse(

@@ -1,27 +1,44 @@
-"""New ClOrdIDs and the like."""
+"""New ClOrdIDs and the like, in the style that the venue takes."""
 
+import time
 import uuid
 from collections import Counter
+
+from fixtui.venues.venue import IdStyle
 
 _PREFIXES = {11: "ORD", 112: "PING", 117: "QT"}
 _DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"
 
 
 class Identifiers:
-    def __init__(self, style: str, started: float | None) -> None:
+    def __init__(self, style: IdStyle, started: float | None) -> None:
         """`started` keeps ids unique from run to run. A venue that starts fresh needs none, and gets short ids."""
         self._style = style
         self._counts: Counter[str] = Counter()
+        self._last_time = 0
         ticks = int((started or 0) * 100)
         self._run = "".join(_DIGITS[ticks // 36**place % 36] for place in reversed(range(7))) + "-" if started else ""
 
     def take(self, tag: int) -> str:
-        identity = self.peek(tag)
+        self._last_time = self._next_time()
+        identity = self._make(tag, self._last_time)
         self._counts[_PREFIXES.get(tag, "ID")] += 1
         return identity
 
     def peek(self, tag: int) -> str:
-        if self._style == "uuid" and tag == 11:
+        return self._make(tag, self._next_time())
+
+    def _next_time(self) -> int:
+        """In microseconds. It rises by a tick of the coarsest style, however fast ids are taken."""
+        return max(time.time_ns() // 1000, self._last_time + 10)
+
+    def _make(self, tag: int, micros: int) -> str:
+        prefix, style = _PREFIXES.get(tag, "ID"), self._style if tag == 11 else "short"
+        count = self._counts[prefix] + 1
+        if style == "uuid":
             return str(uuid.uuid4())
-        prefix = _PREFIXES.get(tag, "ID")
-        return f"{prefix}{self._run}{self._counts[prefix] + 1}"
+        if style == "time-uuid":
+            return str(uuid.UUID(f"{micros // 10:012x}{uuid.uuid4().hex[12:]}"))
+        if style == "number":
+            return str(micros)
+        return f"{prefix}{count:09}" if style == "long" and not self._run else f"{prefix}{self._run}{count}"

@@ -33,6 +33,7 @@ def preview(client: Client, draft: Message, *, as_if_logged_on: bool = False) ->
 def _facts(client: Client, message: Message, now: float, logged_on: bool) -> Facts:
     session, order = client.session, client.order(message[11])
     starts_afresh = client.state is State.DISCONNECTED and session.config.habits.reset_on_connect
+    options = {tag: client.last_logon[tag] for tag in client.venue.agreed_tags} if client.last_logon else {}
     return Facts(
         signing=client.venue.settings.signing,
         mismatch=client.secrets.mismatch if client.secrets.can_sign else None,
@@ -42,7 +43,7 @@ def _facts(client: Client, message: Message, now: float, logged_on: bool) -> Fac
         logged_on=logged_on,
         expected_seq=1 if starts_afresh else session.outbound.upcoming,
         last_sent=session.inbound.expected - 1,
-        agreed={8: session.begin_string, 49: session.sender, 56: session.target} if logged_on else {},
+        agreed=options | {8: session.begin_string, 49: session.sender, 56: session.target} if logged_on else {},
         used_ids=[message[11]] if order and order.was_accepted else [],
         order_state=lambda request: _order_state(client, request),
     )

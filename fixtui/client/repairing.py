@@ -34,16 +34,16 @@ def redraft(message: Message, client: Client, line: int | None, *, new_id: bool,
     renewed = {*_RENEWED, *([60] if keep != 60 else []), *(() if line else _OF_THE_SESSION)}
     if new_id and (row := client.venue.message_types[message.msg_type]).id and not (row.answers or row.refuses):
         renewed |= {row.id} - {112}
-    if message.msg_type == "A" and client.venue.signature_tag:
-        renewed.add(client.venue.signature_tag)
+    if message.msg_type == "A" and (signing := client.venue.settings.signing):
+        renewed.update(signing.fresh_tags)
     originals = _originals(client, line) if line else {}
 
     def fresh(field: Field) -> str:
+        if field.tag in renewed:
+            return AUTO
         if client.masker.is_secret(field.tag) and field.value and not field.value.strip("*"):
             sent, own = originals.get(field) if field.tag != keep else None, client.secrets.by_tag.get(field.tag)
             return sent if sent and sent != own else AUTO if own else ""
-        if field.tag in renewed:
-            return AUTO
         return originals.get(field) or (client.masker.unmask(*field) if line else field.value)
 
     fields = [Field(field.tag, fresh(field)) for field in (message if line else message.without(43, 122)).fields]

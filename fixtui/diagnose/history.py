@@ -151,8 +151,9 @@ class History:
     def by_id(self, refuser: SessionSide, refusal: Message) -> Record | None:
         """The request that an ExecutionReport, an OrderCancelReject or the like answers."""
         row = refuser.types[refusal.msg_type]
-        tags = (tag for tag in row.ids if refusal[tag] and refuser.other.expected)
-        return next(filter(None, (self._by_id(refuser, refusal, tag) for tag in tags)), None)
+        readings = (row.as_standard(refusal), refusal) if row.moved else (refusal,)
+        named = ((one, tag) for one in readings for tag in row.ids if one[tag] and refuser.other.expected)
+        return next(filter(None, (self._by_id(refuser, one, tag) for one, tag in named)), None)
 
     def _by_id(self, refuser: SessionSide, refusal: Message, tag: int) -> Record | None:
         row = refuser.types[refusal.msg_type]

@@ -16,6 +16,7 @@ _NO_ID = ("", "NONE", "0")
 K = TypeVar("K")
 V = TypeVar("V")
 _TERMS = frozenset({1, 11, 37, 38, 40, 44, 48, 54, 55, 59, 99, 107, 126, 167, 200, 201, 202, 207, 432})
+_TERMS |= {152, 1100, 1101, 1102, 1107, 1109}  # an amount of cash, and a stop that is written as a trigger
 
 
 class Blotter:
@@ -33,6 +34,7 @@ class Blotter:
         self._by_order_id: OrderedDict[str, Order] = OrderedDict()
         self._requests: OrderedDict[int, Order] = OrderedDict()  # by our sequence number
         self._replacements: OrderedDict[str, dict[int, str]] = OrderedDict()
+        self._successors: OrderedDict[str, int] = OrderedDict()  # by an order's id: the request to cancel and follow it
         self._exec_ids: dict[int, int] = {}  # each with the logon after which it came
         self._older_exec_ids: dict[int, int] = {}
         self._logons = self._gaps = 0
@@ -54,7 +56,11 @@ class Blotter:
         self._next_in = next_in
 
     def sent(self, request: Message, line: int) -> None:
+        as_sent, request = request, self._types.as_standard(request)
         role, identity, self.touched = self._types[request.msg_type].order, request[11], None
+        if role == "cancel-and-new":  # each of the two orders gets a report of its own
+            _keep(self._successors, request[37] or request[41], request.seq or 0)
+            role, request = "new", request.without(37, 41)
         if role not in ("new", "cancel", "replace", "status"):
             return
         if role == "status" or (request[43] == "Y" and (identity in self.by_id or not self._of_a_log)):
@@ -74,7 +80,7 @@ class Blotter:
         self._note(order, line)
         self._name(order, identity)
         _keep(self._requests, request.seq or 0, order)
-        if not self._of_a_log and is_garbled(request):
+        if not self._of_a_log and is_garbled(as_sent):
             self.never_arrived(request.seq)
 
     def _place(self, request: Message, line: int) -> Order:
@@ -149,14 +155,16 @@ class Blotter:
         place = self._count(message, is_next)
         inner = copied_message(message) or message
         row = self._types[inner.msg_type]
+        inner = row.as_standard(inner)
         if row.order == "report":
             return self._report(inner, line, place, resent="Y" in (message[43], inner[43], inner[97]))
         if row.order == "cancel-reject":
             asked = inner[11] if inner[11] in self._replacements else inner[41] or inner[11]
             if order := self._named(asked, inner[37]) or self.by_id.get(inner[11]):
                 order.pending = ""
-                self._replacements.pop(inner[11], None)
+                self._replacements.pop(inner[11] if inner[11] in order.ids else asked, None)
                 self._note(order, line)
+            self.never_arrived(self._successors.pop(inner[37], None) or self._successors.pop(inner[41], None))
         elif row.refuses and 45 in message and message[43] != "Y":
             self._note(self._requests.get(message.number(45) or 0), line)
             self.never_arrived(message.number(45))
@@ -187,7 +195,11 @@ class Blotter:
     def _report(self, report: Message, line: int, place: int, *, resent: bool) -> list[Impossibility]:
         self.revision += 1
         is_status = is_status_reply(report)
-        if report[17] not in ("", "0") and not is_status and not self._of_a_log:
+        if (
+            report[17] not in ("", "0", *self._types[report.msg_type].blank_exec_ids)
+            and not is_status
+            and not self._of_a_log
+        ):
             exec_id = hash(report[17])  # a counterparty's ids may be of any length
             seen_in = self._exec_ids.get(exec_id, self._older_exec_ids.get(exec_id))
             if seen_in is not None and (resent or seen_in == self._logons):
@@ -203,7 +215,9 @@ class Blotter:
                 self._older_exec_ids, self._exec_ids = self._exec_ids, {}
         order = self._order_for(report, line, resent)
         if order is None:
-            self._note(self._named(report[11], report[37]), line)
+            self._note(kept := self._named(report[11], report[37]), line)
+            if kept and not resent and self._replacements.pop(report[11], None) is not None:
+                kept.pending = ""  # it was the cancel or the replace that was rejected
             return []
         self._note(order, line)
         if report[37] not in _NO_ID:
@@ -214,7 +228,7 @@ class Blotter:
         if order.alias and report[39] != "8" and (first := self.by_id.get(report[11])) and not first.is_open:
             self.by_id[report[11]] = order  # a closed order's ClOrdID may be used again
         is_stale = resent and (place <= order.reported or (self._of_a_log and _is_behind(report, order)))
-        if report[11] in self._replacements and report[39] not in ("6", "E") and not is_status:
+        if (asked := self._replacements.get(report[11])) is not None and _carries_out(report, order, asked):
             if report[11] in order.ids[1:] or not order.alias:
                 order.terms |= {**self._replacements.pop(report[11]), 11: report[11]}
                 order.pending = ""
@@ -281,6 +295,18 @@ class Blotter:
 
 def _is_alike(report: Message, order: Order) -> bool:
     return all(report[tag] == order.terms.get(tag, report[tag]) for tag in (54, 55, 48, 107) if report[tag])
+
+
+def _carries_out(report: Message, order: Order, asked: dict[int, str]) -> bool:
+    """`asked` has the terms of a replace, and is empty for a cancel."""
+    if report[39] in ("6", "E"):
+        return False
+    if report[11] != order.terms.get(11) or report[150] in ("4", "5"):
+        return not is_status_reply(report)
+    # The request kept the order's id, so a fill has that id too.
+    if not asked:
+        return report[39] in ("2", "4")
+    return all(amount(report[tag]) == amount(asked[tag]) for tag in (38, 44) if tag in asked)
 
 
 def _is_behind(report: Message, order: Order) -> bool:

@@ -20,7 +20,7 @@ class Market:
     def __init__(self) -> None:
         self._instruments = Instruments()
         self.books = self._instruments.books
-        self.subscriptions: dict[str, Message] = {}  # the requests, by MDReqID
+        self.subscriptions: dict[str, Message] = {}  # the requests, by MDReqID, or without one by Symbol
         self.quotes: dict[str, Message] = {}  # by QuoteID, the latest last
         self.unquoted = ""  # the QuoteReqID of our latest request, until it is quoted
         self.revision = 0
@@ -38,11 +38,11 @@ class Market:
         if message[43] == "Y":
             return
         if kind == "V" and message[263] == "1":
-            _keep(self.subscriptions, message[262], message, MOST_BOOKS)
+            _keep(self.subscriptions, message[262] or message[55], message, MOST_BOOKS)
             for book in self.books:
                 book.feed = "" if book.has_ended else book.feed  # its id may be used again
         elif (kind == "V" and message[263] == "2") or (kind == "Y" and message[281] != "1"):  # 1 is a duplicate id
-            self.subscriptions.pop(message[262], None)
+            self.subscriptions.pop(message[262] or message[55], None)
             for book in self.books:
                 book.has_ended |= bool(book.feed) and book.feed == message[262]
         elif kind == "S":

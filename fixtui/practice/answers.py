@@ -92,6 +92,7 @@ def screen_strictly(
 ) -> Refusal | None:
     """Session-level enforcement alone, for either role: what a strict engine does before its application."""
     agreed = {8: session.begin_string, 49: session.target, 56: session.sender}
+    agreed |= {tag: message[tag] for tag in (49, 56) if message[tag] in venue.settings.session.aliases}
     subject = Subject(message, dictionary, Facts(now=now, agreed=agreed))
     faults = (fault for fault in examine(subject, venue.standard_rules) if fault.rule.carrier in ("3", "5", "none"))
     if (fault := next(faults, None)) is None or (message.msg_type in ("3", "5") and not fault.garbles):
@@ -118,9 +119,13 @@ def refusal(
     text, carrier, reason = to_wire(fill(rule.text, slots)), rule.carrier, rule.reason
     if carrier == "8" and request.msg_type != "D":
         carrier, reason = "9", "6" if reason == "6" else "2"
+    if carrier == "9":
+        rows = venue.message_types.rows.items()
+        own = (kind for kind, row in rows if row.order == "cancel-reject" and request.msg_type in row.answers)
+        carrier = next(own, carrier)
     if carrier not in dictionary.message_names:
         carrier, reason = "3", ""
-    values = {**extra, 45: str(max(request.seq or 0, 0)), 372: request.msg_type}
+    values = {**extra, **rule.answer, 45: str(max(request.seq or 0, 0)), 372: request.msg_type}
     values |= {tag: request[tag] for tag in settings.refusal_echo}
     if carrier == "3":
         named = None if reason in _NAME_NO_TAG else fault.flaw.stumbles_on or fault.tag
@@ -132,22 +137,24 @@ def refusal(
             values |= {1130: request[1128], 1406: request[1156], 1131: request[1129]}
     elif carrier == "8":
         values |= rejection(request, settings, extra[17])
-    elif carrier == "9":
+    elif venue.message_types[carrier].order == "cancel-reject":
         values |= {
             11: request[11],
+            38: request[38],
             41: request[41] or "NONE",
             55: request[55],
-            434: "1" if request.msg_type == "F" else "2",
+            434: "2" if venue.message_types[request.msg_type].order == "replace" else "1",
         }
         values |= {37: order.order_id, 39: order.status} if order else {37: "NONE", 39: "8"}
     row, asked = venue.message_types[carrier], venue.message_types[request.msg_type]
     if not row.order:
         values |= {tag: codes[0] for tag, codes in row.refuses_when.items() if codes}
         values[row.id] = request[row.id if row.answers else asked.id or 11]
-    values |= {58: text, row.reason: reason, 789: AUTO}
+    values |= {58: text, row.reason: reason or values.get(row.reason, ""), 789: AUTO}
     header = [
         Field(back, habits.blank_echo) for tag, back in _ECHOED_AS.items() if habits.blank_echo and not request[tag]
     ]
     ends = rule.effect == "logout" or (carrier == "3" and habits.reject_ends_session)
     farewell = text if habits.reject_ends_session else ""
-    return Refusal(carrier, fitted(dictionary, carrier, values), tuple(header), ends, farewell)
+    body = row.as_sent(Message(fitted(dictionary, carrier, values))).fields
+    return Refusal(carrier, body, tuple(header), ends, farewell)

@@ -30,7 +30,7 @@ class Exchange:
         credentials: dict[str, str] = settings.profile.get("credentials", {})
         signing = venue.settings.signing
         key = credentials.get(signing.credential) if signing else None
-        self._facts = Facts(
+        self.facts = Facts(
             limits=settings,
             signing=signing,
             mismatch=partial(signing.mismatch, key=key) if signing and key else None,
@@ -43,7 +43,7 @@ class Exchange:
         return Connection(self, now)
 
     def new_client(self) -> Member:
-        return Member(self.venue, self.settings, self._facts, lambda: str(next(self._ids)))
+        return Member(self.venue, self.settings, self.facts, lambda: str(next(self._ids)))
 
     def client_for(self, sender: str) -> Member:
         if sender not in self.clients:

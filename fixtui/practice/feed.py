@@ -24,7 +24,7 @@ class _Stream:
 
     @property
     def types(self) -> list[str]:
-        return values_of(self.request, 269)
+        return values_of(self.request, 269) or ["0", "1", "2"]
 
 
 def values_of(message: Message, tag: int) -> list[str]:
@@ -55,7 +55,10 @@ class Feed:
 
     def request(self, request: Message, steady: float) -> Iterator[Answer]:
         identity, symbols = request[262], values_of(request, 55) or values_of(request, 48)
-        others = [stream for stream in self._streams if stream.request[262] != identity]
+        # Where requests have no id, a subscription is known by its symbol.
+        others = [
+            one for one in self._streams if one.request[262] != identity or not (identity or one.symbol in symbols)
+        ]
         if request[263] == "2" and len(others) < len(self._streams):
             self._streams = others
         elif request[263] == "2":

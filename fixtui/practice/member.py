@@ -22,6 +22,7 @@ from fixtui.venues.venue import Venue
 from fixtui.wire import AUTO, Field, Message, Moment, format_timestamp, seal, to_wire
 
 _SERVICES = ("V", "R", "E", "q", "AF", "x", "c", "J", "AD", "AE")
+_SCOPES = ("1", "6", "7")  # of a mass request: one instrument, the session, all
 _SWAPPED = {50: 57, 57: 50, 142: 143}
 
 
@@ -36,6 +37,7 @@ class Member:
         self.now = Moment(0, 0)
         self.split = False  # the message in hand came in more than one read
         self._backup = False
+        self._options: dict[int, str] = {}  # of the connection's Logon
         self._meters: Mapping[str, deque[float]] = {name: deque() for name in settings.rates}
         self._status_requests: deque[tuple[float, Message]] = deque()
 
@@ -49,7 +51,7 @@ class Member:
             sender=settings.comp_id or first[56] or str(settings.profile.get("target", "VENUE")),
             target=first[49] or venue.settings.session.blank_echo or "UNKNOWN",
             header=self.header_for(first),
-            habits=venue.settings.session,
+            habits=venue.variant(first[56]).settings.session,
             acceptor=True,
             replays=True,
             resend_delay=settings.resend_seconds,
@@ -100,6 +102,11 @@ class Member:
             bool(settings.backup_suffix) and message[49].endswith(settings.backup_suffix) and session.logged_on
         )
         full = len(self._status_requests) >= settings.open_status_requests
+        if message.msg_type == "A":
+            self._options = {tag: message[tag] for tag in self._venue.agreed_tags}
+        called = message[56] if message[56] in self._venue.settings.session.aliases else session.sender
+        agreed = {8: session.begin_string, 49: session.target if session.logged_on else "", 56: called}
+        standard = self._venue.message_types.as_standard
         facts = replace(
             self._facts,
             now=self.now.wall,
@@ -107,12 +114,12 @@ class Member:
             expected_seq=session.inbound.expected,
             new_week=not self.has_logged_on,
             last_sent=session.outbound.upcoming - 1,
-            agreed={8: session.begin_string, 49: session.target if session.logged_on else "", 56: session.sender},
+            agreed=self._options | agreed,
             backup=self._backup,
             busy={name for name, busy in (("resend", session.resending), ("status", full)) if busy},
             recent=self._measure(message),
             used_ids=self.book.by_cl_ord_id,
-            order_state=self.book.state_of,
+            order_state=lambda request: self.book.state_of(standard(request)),
             increase=self.book.increase,
         )
         subject = Subject(message, self.dictionary, facts)
@@ -126,7 +133,7 @@ class Member:
             for meter in self._meters.values():
                 meter.clear()
         extra = {17: self._new_id(), **(settings.split_fields if self.split else {})}
-        return answers.refusal(fault, subject, self._venue, settings, self.book.find(message), extra)
+        return answers.refusal(fault, subject, self._venue, settings, self.book.find(standard(message)), extra)
 
     def _measure(self, message: Message) -> dict[str, int]:
         is_quote = message.msg_type == "i"
@@ -140,6 +147,7 @@ class Member:
 
     def act_on(self, request: Message) -> None:
         """Carries out an application message that passed the table."""
+        request = self._venue.message_types.as_standard(request)
         kind, order = request.msg_type, self.book.find(request)
         role = self._venue.message_types[kind].order
         if role == "new":
@@ -148,7 +156,10 @@ class Member:
         elif role == "cancel" and order and order.leaves:
             self._report(self.book.cancel(order, request[11]), request)
         elif role == "replace" and order and order.leaves:
-            self._report(self.book.replace(order, request), request)
+            self._report(self.book.replace(order, self._with_terms(request, order.terms)), request)
+        elif role == "cancel-and-new" and order and order.leaves:
+            self._report(self.book.cancel(order, order.cl_ord_id), request)
+            self._enter(request)
         elif role == "status" and self._settings.status_seconds:
             self._status_requests.append((self.now.steady + self._settings.status_seconds, request))
         elif role == "status":
@@ -157,8 +168,14 @@ class Member:
             self._send("b", {117: request[117], 297: "0"})
         elif kind in self._settings.supported and kind in _SERVICES:
             self._serve(request)
-        elif kind != "j":
+        elif kind != "j" and "j" in self.dictionary.message_names:
             self._send("j", {45: request[34], 372: kind, 380: "3", 58: "Unsupported Message Type"})
+
+    def _with_terms(self, replace: Message, terms: Message) -> Message:
+        """What this venue's replace has no field for stays as it was."""
+        layout = self.dictionary.body(replace.msg_type)
+        kept = (field for field in terms.fields if field.tag not in layout and field.tag not in replace)
+        return Message((*replace.fields, *kept))
 
     def _serve(self, request: Message) -> None:
         if request.msg_type == "V":
@@ -208,18 +225,18 @@ class Member:
         orders = [
             order
             for order in self.book.open_orders()
-            if (scope == "7" or order.terms[55] == request[55]) and request[54] in ("", order.terms[54])
+            if (scope != "1" or order.terms[55] == request[55]) and request[54] in ("", order.terms[54])
         ]
         if is_cancel:
-            verdict = {531: scope, 533: str(len(orders))} if scope in ("1", "7") else {531: "0", 532: "0"}
+            verdict = {531: scope, 533: str(len(orders))} if scope in _SCOPES else {531: "0", 532: "0"}
             identity = self._new_id()
-            self._send("r", {11: request[11], 37: identity, 1369: identity, 530: scope, **verdict})
-        elif scope not in ("1", "7"):
+            self._send("r", {11: request[11], 37: identity, 55: request[55], 1369: identity, 530: scope, **verdict})
+        elif scope not in _SCOPES:
             self._send("j", {45: request[34], 372: "AF", 380: "0", 58: "Unsupported MassStatusReqType (585)"})
         elif not orders:
             nothing = {**answers.rejection(request, self._settings, "0"), 55: request[55] or "[N/A]"}
             self._send("8", {**nothing, 150: "I", 584: request[584], 911: "0", 912: "Y"})
-        for order in orders if scope in ("1", "7") else ():
+        for order in orders if scope in _SCOPES else ():
             self._report(self.book.cancel(order, order.cl_ord_id) if is_cancel else [Execution(order, "I")], request)
 
     def _answer_status(self, request: Message) -> None:
@@ -236,6 +253,7 @@ class Member:
         for execution in executions:
             slots = {"id": self._new_id(), "today": format_timestamp(self.now.wall)[:8], **more}
             body = answers.report(execution, request, self.dictionary, self._settings, slots)
+            body = self._venue.message_types["8"].as_sent(Message(body)).fields
             self.session.send(self.session.draft("8", body), self.now)
             if execution.exec_type == "F":
                 last = execution, slots["id"]

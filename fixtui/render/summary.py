@@ -64,7 +64,7 @@ def _word(message: Message, dictionary: Dictionary, tag: int) -> str:
 
 def _terms(message: Message, dictionary: Dictionary, _: Venue) -> str:
     price = f"@ {shown(message[44])}" if message[44] else "at market" if message[40] == "1" else ""
-    stop = f"stop {shown(message[99])}" if message[99] else ""
+    stop = f"stop {shown(trigger)}" if (trigger := message[99] or message[1102]) else ""
     duration = _DURATIONS.get(message[59]) or _word(message, dictionary, 59)
     words = (_word(message, dictionary, 54), shown(message[38]), shown(symbol_in(message)), price, stop, duration)
     return " ".join(filter(None, words))
@@ -99,7 +99,7 @@ def _report(message: Message, dictionary: Dictionary, venue: Venue) -> str:
     else:
         lead = "Replaced" if happened == "5" else _word(message, dictionary, 150) if happened in _OUTRANK else state
     open_quantity = f"{shown(message[151])} open" if message[151].strip("0.") else ""
-    return _joined(lead, open_quantity, shown(message[11]))
+    return _joined(lead, open_quantity, shown(venue.message_types.as_standard(message)[11]))
 
 
 def _price(message: Message, _: Dictionary, __: Venue) -> str:

@@ -23,6 +23,8 @@ def fill_draft(
     counts = set[int]()
 
     def value_for(tag: int) -> str:
+        if signing and signing.nonce and tag == signing.nonce.tag:
+            return signing.nonce.make(now)
         if tag in (9, 10) or tag in data_tags or (signing and tag == signing.tag):
             return AUTO  # these follow from the others
         definition = dictionary.field(tag)
@@ -36,12 +38,14 @@ def fill_draft(
         name = next((name for name, carrier in venue.settings.credentials.items() if carrier == tag != 0), None)
         return to_wire(credentials.get(name, "")) if name else new_id(tag)
 
+    key = credentials.get(signing.credential) if signing else None
+    if signing and not key and draft[signing.tag] == AUTO:  # a session that needs no signature
+        draft = draft.without(*signing.fresh_tags, *(tag for tag in data_tags if data_tags[tag] in signing.fresh_tags))
     message = draft.filled(value_for)
     if counts:
         message = with_counts(message, dictionary, counts)
-    if signing and message[signing.tag] == AUTO:
-        key = credentials.get(signing.credential)
-        message = message.replaced(signing.tag, signing.sign(message, key) if key else "")
+    if signing and key and message[signing.tag] == AUTO:
+        message = message.replaced(signing.tag, signing.sign(message, key))
     for at, (tag, value) in enumerate(message.fields if message.picked(dictionary.data_and_length_tags) else ()):
         if value == AUTO and tag in data_tags:
             data = next((other for other in message.fields[at:] if other.tag == data_tags[tag]), None)

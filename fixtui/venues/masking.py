@@ -35,6 +35,7 @@ class Masker:
     """Stars out secret fields, and the same values wherever else they turn up, as when a peer echoes one.
 
     A venue's signature is shown: it is bound to its message, and its length and alphabet help to explain a refusal.
+    One that could be used again is hidden, and its nonce is shown in its place.
     """
 
     def __init__(
@@ -42,7 +43,7 @@ class Masker:
     ) -> None:
         self.tags = SECRET_TAGS.union(tags)
         self.revision = 0  # bumped when there is more to hide, which may be in texts that were masked before
-        self.signature_tag = venue.signature_tag if venue else None
+        self.signature_tag = venue.shown_tag if venue else None
         self._given: list[str] = []
         self._passwords: dict[str, None] = {}
         self._data: dict[str, None] = {}
@@ -52,8 +53,11 @@ class Masker:
 
     def cover(self, venue: Venue | None, dictionary: Dictionary | None) -> None:
         """Adds the secret tags of a venue and of a dictionary."""
+        signing = venue.settings.signing if venue else None
         self.tags = self.tags.union(
-            venue.settings.secret_tags if venue else (), dictionary.password_tags if dictionary else ()
+            venue.settings.secret_tags if venue else (),
+            [signing.tag] if signing and signing.hidden else (),
+            dictionary.password_tags if dictionary else (),
         )
 
     def learn(self, values: Iterable[str]) -> None:
@@ -113,7 +117,7 @@ class Masker:
         """
         if message.msg_type in _REFUSALS and (words := _SPOKEN.sub(_stars, message[58])) != message[58]:
             message = _with_fields(message, message.replaced(58, words).fields)
-        signature_tag, text = venue.signature_tag if venue else self.signature_tag, message.text()
+        signature_tag, text = venue.shown_tag if venue else self.signature_tag, message.text()
         if message.picked(self.tags):
             for tag, value in message.fields if learn else ():
                 if tag in self.tags and tag != signature_tag:

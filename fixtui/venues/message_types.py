@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import Literal
 
 from fixtui.venues.tomlfile import Settings, TomlFile
-from fixtui.wire import ADMIN_TYPES, Message
+from fixtui.wire import ADMIN_TYPES, Field, Message
 
-OrderRole = Literal["", "new", "cancel", "replace", "status", "report", "cancel-reject"]
+OrderRole = Literal["", "new", "cancel", "replace", "cancel-and-new", "status", "report", "cancel-reject"]
 
 _MASS_STATUS_ID = 584
 
@@ -21,6 +21,8 @@ class MessageType(Settings, frozen=True):
     sent_by: Literal["", "client", "venue"] = ""
     id: int = 0
     other_ids: tuple[int, ...] = ()
+    moved: dict[int, int] = {}  # a tag of the standard: the tag in which this venue puts its value
+    blank_exec_ids: tuple[str, ...] = ()  # stand-ins that many reports share
     # As a request.
     noun: str = ""
     awaits_answer: bool = False
@@ -47,6 +49,15 @@ class MessageType(Settings, frozen=True):
         """A reply to a mass status request has its order's ClOrdID, but does not answer that order."""
         return (_MASS_STATUS_ID,) if _MASS_STATUS_ID in self.other_ids and value_of(_MASS_STATUS_ID) else self.ids
 
+    def as_standard(self, message: Message) -> Message:
+        """With each id in the tag that the standard has for it."""
+        return _moved(message, self.moved) if self.moved else message
+
+    def as_sent(self, message: Message) -> Message:
+        """The reverse of `as_standard`. A value also stays where it is, unless another takes its place."""
+        values = {there: message[tag] for tag, there in self.moved.items() if message[tag]}
+        return _with(message, values) if values else message
+
     def wants_no_answer(self, request: Message) -> bool:
         """A receiver that has had the first passes over a copy in silence."""
         is_copy = "Y" in (request[43], request[97])
@@ -55,6 +66,18 @@ class MessageType(Settings, frozen=True):
     @property
     def can_refuse(self) -> bool:
         return self.refuses or bool(self.refuses_when)
+
+
+def _moved(message: Message, places: Mapping[int, int]) -> Message:
+    values = {tag: message[there] for tag, there in places.items() if message[there]}
+    return _with(message.without(*(set(places.values()) - set(places))), values)
+
+
+def _with(message: Message, values: Mapping[int, str]) -> Message:
+    added = (Field(tag, value) for tag, value in values.items() if tag not in message)
+    fields = [Field(tag, values.get(tag, value)) for tag, value in message.fields]
+    end = len(fields) - (10 in message)
+    return Message([*fields[:end], *added, *fields[end:]])
 
 
 _UNLISTED = MessageType(trades=True)  # a private type may well be an order
@@ -66,6 +89,9 @@ class MessageTypes:
 
     def __getitem__(self, msg_type: str) -> MessageType:
         return self.rows.get(msg_type, _UNLISTED)
+
+    def as_standard(self, message: Message) -> Message:
+        return self[message.msg_type].as_standard(message)
 
     def is_refusal(self, message: Message) -> bool:
         """For a Logout, that depends on the conversation as well."""

@@ -29,6 +29,7 @@ class Phrase(Settings, frozen=True):
     advice: str = ""
     kind: RemedyKind = "message"
     set: str = ""  # the value that mends the field
+    source: str = ""  # the venue's document that lists these words; without one, the reading is inferred
 
 
 class Phrases(Settings, frozen=True):

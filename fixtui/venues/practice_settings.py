@@ -51,6 +51,7 @@ class PracticeSettings(Settings, frozen=True):
     open_status_requests: Positive = 10
     copies: int = 0  # drop copies sent after each logon
     copy_element: str = "FIX"  # the XML element around each
+    fields: dict[str, str] = {}  # starting values that only the practice venue is sent, such as its account
     profile: dict[str, Any] = {}  # how the embedded client logs on
 
     def contract_in(self, order: Message) -> Contract | None:

@@ -13,8 +13,8 @@ CheckKind = Literal[
     "known-type", "known-tag", "tag-in-message", "required", "no-empty", "formats", "enums", "no-repeats",
     "section-order", "group-counted", "group-whole", "group-order", "group-field-order", "group-count",
     # against the session
-    "agreed", "clock", "orig-time", "seq-usable", "seq-low", "seq-first", "seq-reset", "password", "signature",
-    "backup", "resend-order", "resend-size", "resend-sent",
+    "agreed", "clock", "orig-time", "seq-usable", "seq-low", "seq-high", "seq-first", "seq-reset", "password",
+    "signature", "backup", "resend-order", "resend-size", "resend-sent",
     # against the venue's own state
     "supported-type", "busy", "rate", "contract", "clip-size", "position", "account", "suspended", "product",
     "covered", "new-id", "order-known", "order-open",
@@ -22,6 +22,8 @@ CheckKind = Literal[
 Effect = Literal["rejected", "logout", "ignored", "disconnect"]
 RemedyKind = Literal["message", "setting", "dictionary", "code", "network", "counterparty"]
 Confidence = Literal["certain", "likely", "possible"]
+
+_LONGEST_COMMON_TEXT = 28
 
 
 class Check(Settings, frozen=True):
@@ -34,6 +36,9 @@ class Check(Settings, frozen=True):
     name: str = ""
     required: bool = False  # an absent field fails too
     slots: str = ""  # a pattern whose named groups, on the value, become slots
+    ahead: float | None = None  # for a clock: the seconds that it may be fast, where `max` is for slow
+    window: int = 0  # for a clock: the tag by which a message sets its own `max`, in milliseconds
+    unless_logon: int = 0  # for a value: it is free if the session's Logon had Y in this tag
 
 
 class When(Settings, frozen=True):
@@ -60,6 +65,7 @@ class Rule(Settings, frozen=True):
     also: tuple[str, ...] = ()
     carrier: str = "3"  # the MsgType of the answer, or "none"
     reason: str = ""
+    answer: dict[int, str] = {}  # further fields of the answer, such as the venue's own error code
     effect: Effect = "rejected"
     severity: Literal["error", "warning"] = "error"
     firm: bool = True  # False where counterparties often agree otherwise
@@ -76,6 +82,11 @@ class Rule(Settings, frozen=True):
 
     def covers(self, msg_type: str) -> bool:
         return not self.on or msg_type in self.on
+
+    @property
+    def is_distinctive(self) -> bool:
+        """Whether its text gives the venue away. Many venues say "Invalid symbol" or "Market is closed"."""
+        return not self.id.startswith("fix.") and len(self.text) > _LONGEST_COMMON_TEXT
 
     @property
     def checked_tags(self) -> tuple[int, ...]:

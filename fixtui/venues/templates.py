@@ -12,7 +12,10 @@ from fixtui.venues.tomlfile import FORMAT, Settings, TomlFile
 from fixtui.venues.venue import Venue
 from fixtui.wire import AUTO, NO_TAG, Message, printable
 
-PLACEHOLDERS = ("auto", "id", "now", "credential", "heartbeat", "version", "order", "order.id", "instrument", "quote")
+PLACEHOLDERS = (
+    "auto", "id", "now", "credential", "heartbeat", "version", "order", "order.id", "order.venue_id", "instrument",
+    "quote",
+)  # fmt: skip
 _ALWAYS_AUTO = (8, 9, 35, 34, 49, 56, 52, 369, 10)
 
 

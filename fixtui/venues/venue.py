@@ -1,11 +1,13 @@
 """A venue: one folder of TOML, on top of the venue that it extends. Each file loads on first use."""
 
 import re
+from copy import copy
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from msgspec import to_builtins
+from msgspec import Meta, Struct, to_builtins
+from msgspec.structs import replace
 
 from fixtui.dictionary import Dictionary, standard
 from fixtui.errors import InputError, did_you_mean
@@ -20,6 +22,8 @@ from fixtui.venues.tomlfile import Settings, TomlFile, merged
 
 BUILT_IN = Path(__file__).parent / "data"
 _MAX_ANCESTORS = 8
+_PROFILE_KEYS = ("host", "port", "sender", "target")
+IdStyle = Literal["short", "long", "uuid", "time-uuid", "number"]
 
 
 class SessionHabits(Settings, frozen=True):
@@ -32,6 +36,16 @@ class SessionHabits(Settings, frozen=True):
     blank_echo: str = ""  # what the venue sends back for a header field that was left out
     ref_tag_is_tag: bool = True
     sender_prefix: int | None = None  # how much of our SenderCompID is fixed; the venue may assign the rest
+    aliases: tuple[str, ...] = ()  # SenderCompIDs that the venue may answer under, whatever it was called
+    resets_daily_at: Annotated[str, Meta(pattern=r"^(|([01]\d|2[0-3]):[0-5]\d)$")] = ""  # in UTC; both sides go to 1
+    resumes_by_gap_fill: bool = False  # after a Logon with 141=N, a gap fill tells how much there is to ask for
+
+    def last_reset(self, now: float) -> float:
+        """When the venue last started the numbers again by the clock; 0 if it never does."""
+        if not self.resets_daily_at:
+            return 0
+        hours, minutes = map(int, self.resets_daily_at.split(":"))
+        return now - (now - hours * 3600 - minutes * 60) % 86400
 
 
 class Instrument(Settings, frozen=True):
@@ -49,18 +63,25 @@ class VenueSettings(Settings, frozen=True):
     detect: tuple[str, ...] = ()
     takes_orders: bool = True
     example: str = "limit-order"  # the template for {example} in a row's `provoke`
-    ids: Literal["short", "uuid"] = "short"
+    ids: IdStyle = "short"
     tls: bool = False
     header: tuple[str, ...] = ()
     fields: dict[str, str] = {}
     credentials: dict[str, int] = {}  # name: the tag that carries it, or 0 for a signing key
     needs: tuple[str, ...] = ()
+    asks: dict[str, str] = {}  # what each is, for a profile's host, port, sender, target, credentials and fields
     username_is_sender: bool = False
     secret_tags: tuple[int, ...] = ()
     detail_tags: tuple[int, ...] = ()  # of a refusal, to quote beside its text
     session: SessionHabits = SessionHabits()
     instrument: Instrument = Instrument()
     signing: Signing | None = None
+    variant: tuple[dict[str, Any], ...] = ()  # each a Scope, and the settings that differ within it
+
+
+class Scope(Struct, frozen=True):
+    targets: tuple[str, ...] = ()
+    ports: tuple[int, ...] = ()
 
 
 class Venue:
@@ -78,6 +99,35 @@ class Venue:
         for pattern in (*self.settings.detect, self.settings.instrument.root):
             _check_pattern(file, pattern)
         self._dictionaries: dict[str, Dictionary] = {}
+        self._variants: list[tuple[Scope, VenueSettings]] = []
+        for changes in self.settings.variant:
+            data = merged(self._data, {key: changes[key] for key in changes if key not in Scope.__struct_fields__})
+            self._variants.append((file.convert(Scope, changes), file.convert(VenueSettings, data)))
+        self._plain = self._chosen = self.settings
+
+    def variant(self, target: str, port: int = 0) -> "Venue":
+        """As it is on one of its sessions. The first variant that names the TargetCompID or the port is taken."""
+        fitting = (settings for scope, settings in self._variants if target in scope.targets or port in scope.ports)
+        if (settings := next(fitting, self._plain)) is self._chosen:
+            return self
+        venue = self._with(settings)
+        venue._chosen = settings
+        return venue
+
+    def with_fields(self, fields: dict[str, str]) -> "Venue":
+        return self if fields == self.settings.fields else self._with(replace(self.settings, fields=fields))
+
+    def _with(self, settings: VenueSettings) -> "Venue":
+        _ = self.table  # so that every copy shares it
+        venue = copy(self)
+        venue.settings = settings
+        return venue
+
+    @property
+    def asked_fields(self) -> dict[str, str]:
+        """The fields that a profile should give, each with what it is."""
+        others = (*_PROFILE_KEYS, *self.settings.credentials)
+        return {name: what for name, what in self.settings.asks.items() if what and name not in others}
 
     @property
     def lineage(self) -> list["Venue"]:
@@ -139,6 +189,19 @@ class Venue:
     @property
     def signature_tag(self) -> int | None:
         return self.settings.signing.tag if self.settings.signing else None
+
+    @property
+    def shown_tag(self) -> int | None:
+        """What tells one signed Logon from another in the open: the signature, or if that is hidden, the nonce."""
+        signing = self.settings.signing
+        if signing and signing.hidden:
+            return signing.nonce.tag if signing.nonce else None
+        return self.signature_tag
+
+    @cached_property
+    def agreed_tags(self) -> tuple[int, ...]:
+        """The fields of a Logon that hold for its whole session."""
+        return 8, 49, 56, *{rule.check.unless_logon for rule in self.rules if rule.check.unless_logon}
 
     def practice(self, override: Path | None = None) -> PracticeSettings:
         data: dict[str, Any] = {}

@@ -40,8 +40,9 @@ def explain_worded(
         headline=title,
         cause=tell(phrase.cause, slots) or f"{title}.",
         tags=tags,
-        inferred=_INFERRED,
-        confidence="likely",
+        source=phrase.source,
+        inferred="" if phrase.source else _INFERRED,
+        confidence="certain" if phrase.source else "likely",
         original_raw=message.encode() if message else None,
         at=message.index(tags[0]) if message and tags else None,
     )

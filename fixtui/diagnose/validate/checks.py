@@ -40,6 +40,7 @@ CHECKS: dict[CheckKind, Callable[[Subject, Rule], Iterable[Flaw]]] = {
     "orig-time": session.orig_time,
     "seq-usable": session.seq_usable,
     "seq-low": session.seq_low,
+    "seq-high": session.seq_high,
     "seq-first": session.seq_first,
     "seq-reset": session.seq_reset,
     "password": session.password,

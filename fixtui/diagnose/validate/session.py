@@ -43,12 +43,20 @@ def _misspelt_version(value: str) -> str | None:
 
 
 def clock(subject: Subject, rule: Rule) -> Iterator[Flaw]:
-    sent, now = parse_timestamp(subject.message[52]), subject.facts.now
-    if now is None or not subject.message[52][:4].isdigit():
+    """Of SendingTime, or of the nonce if the row is about that."""
+    message, check, now, signing = subject.message, rule.check, subject.facts.now, subject.facts.signing
+    nonce = signing.nonce if signing and signing.nonce and signing.nonce.tag in rule.tags else None
+    tag = nonce.tag if nonce else 52
+    if now is None or not message[tag][:4].isdigit():
         return
-    if sent is not None and abs(sent - now) > (rule.check.max or 120):
-        slots = {"offset": describe_offset(sent - now), "detail": zone_remark(sent - now)}
-        yield Flaw((52,), subject.message.index(52), slots)
+    sent, behind = nonce.time_in(message[tag]) if nonce else parse_timestamp(message[tag]), check.max or 120
+    if check.window and FORMATS["FLOAT"].fits(message[check.window]):
+        behind = float(message[check.window]) / 1000
+    elif check.window and not check.max:
+        return
+    if sent is not None and (now - sent > behind or sent - now > (check.ahead or behind)):
+        remark = "It may be in the wrong unit." if nonce and not now / 2 < sent < now * 2 else zone_remark(sent - now)
+        yield Flaw((tag,), message.index(tag), {"offset": describe_offset(sent - now), "detail": remark})
 
 
 def orig_time(subject: Subject, rule: Rule) -> Iterator[Flaw]:
@@ -71,6 +79,13 @@ def seq_low(subject: Subject, rule: Rule) -> Iterator[Flaw]:
     resets = (message.msg_type == "4" and message[123] != "Y") or (message.msg_type == "A" and message[141] == "Y")
     if expected and message.seq is not None and message.seq < expected and message[43] != "Y" and not resets:
         yield Flaw((34,), message.index(34), {"expected": str(expected)}, firm=subject.facts.now is not None)
+
+
+def seq_high(subject: Subject, rule: Rule) -> Iterator[Flaw]:
+    """For a venue that refuses a gap. Without a clock, the gap may only be in the log."""
+    message, expected = subject.message, subject.facts.expected_seq
+    if expected and subject.facts.now is not None and (message.seq or 0) > expected:
+        yield Flaw((34,), message.index(34), {"expected": str(expected)})
 
 
 def seq_first(subject: Subject, rule: Rule) -> Iterator[Flaw]:
@@ -97,7 +112,7 @@ def signature(subject: Subject, rule: Rule) -> Iterator[Flaw]:
     if not facts.signing:
         return
     if not message[tag]:
-        older = 96 in message and tag != 96
+        older = 96 in message and 96 not in facts.signing.fresh_tags
         detail = (
             "It has the older password in RawData (96), and no signature." if older else f"{label(tag)} is missing."
         )
@@ -106,7 +121,7 @@ def signature(subject: Subject, rule: Rule) -> Iterator[Flaw]:
         )
         return
     for other in others:
-        is_method = other not in subject.dictionary.data_tags.values()
+        is_method = bool(rule.check.values) and other not in subject.dictionary.data_tags.values()
         right = rule.check.values[0] if is_method else facts.credentials.get(other, message[other])
         if not message[other] or message[other] != right:
             detail = f'{label(other)} was "{shown(message[other])}"' if message[other] else f"{label(other)} is missing"

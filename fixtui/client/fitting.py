@@ -1,0 +1,36 @@
+"""Fits a venue's starting values to one profile. The practice venue's names go to the practice venue alone."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from fixtui.profiles.credentials import PUBLIC_CREDENTIALS
+from fixtui.profiles.profile import Profile
+from fixtui.venues.fieldnames import tag_named
+from fixtui.venues.templates import placeholder
+
+
+def fitted(profile: Profile, credentials: Mapping[str, str], *, is_embedded: bool) -> Profile:
+    venue = profile.venue
+    if not venue.parent or profile.is_acceptor:
+        return profile
+    fields, practice = dict(venue.settings.fields), venue.practice()
+    if is_embedded or _are_for_practice(credentials, practice.profile.get("credentials", {}), profile):
+        fields |= practice.fields
+    own = {name: profile.own_fields.get(tag_named(name, profile.dictionary)) for name in fields}
+    known = {name: own[name] or value for name, value in fields.items()}
+    known |= {name: credentials.get(name, "") for name in PUBLIC_CREDENTIALS}
+    fields = {name: known.get(placeholder(value) or "", value) for name, value in fields.items()}
+    profile = replace(profile, venue=venue.with_fields(fields))
+    lacking = [
+        f"{venue.settings.peer or venue.name} needs {name}: {what}. Put it under [fields] in the profile."
+        for name, what in venue.asked_fields.items()
+        if tag_named(name, profile.dictionary) not in profile.defaults
+    ]
+    return replace(profile, notices=(*profile.notices, *lacking))
+
+
+def _are_for_practice(given: Mapping[str, str], practice: Mapping[str, str], profile: Profile) -> bool:
+    """No real venue takes the practice venue's published secrets."""
+    signing = profile.venue.settings.signing
+    secrets = [signing.credential] if signing else [name for name in practice if name not in PUBLIC_CREDENTIALS]
+    return bool(secrets) and all(name in practice and given.get(name) == practice[name] for name in secrets)
