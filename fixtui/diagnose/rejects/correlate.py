@@ -92,9 +92,7 @@ class Refusals:
         ):
             # In an anonymised log, a venue's own words may be all that gives it away.
             others = (read_rejection(message, venue, side.dictionary, ref_type) for venue in detectable_venues())
-            return next(
-                (other for other in others if other.by_text and not other.rules[0].id.startswith("fix.")), rejection
-            )
+            return next((other for other in others if other.by_text and other.rules[0].is_distinctive), rejection)
         return rejection
 
     def adopt(self, record: Record, message: Message) -> bool:

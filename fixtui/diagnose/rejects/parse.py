@@ -117,6 +117,8 @@ def read_rejection(
 def _code_tag(message: Message, venue: Venue) -> int:
     """Without its reason code, a refusal may still say something by its status."""
     row, reasons = venue.message_types[message.msg_type], venue.table.reasons
+    if own := next((tag for tag in venue.settings.detail_tags if message[tag] in reasons.get(tag, ())), None):
+        return own  # the venue's own code says more than the standard's
     telling = (tag for tag, codes in row.refuses_when.items() if message[tag] in {*codes} & {*reasons.get(tag, ())})
     return row.reason if message[row.reason] else next(telling, row.reason)
 
@@ -187,7 +189,7 @@ def _said(message: Message, text: str, code: str, venue: Venue, dictionary: Dict
     for tag in (371, *_VERSION_TAGS, 789, *venue.settings.detail_tags):
         # A venue may repeat a field of the order in every refusal. It bears on this one only if the text is about it.
         is_an_echo = tag in dictionary.body("D") and str(tag) not in text and dictionary.names[tag] not in text
-        if (value := message[tag]) and not is_an_echo:
+        if (value := message[tag]) and not is_an_echo and not code.startswith(f"{tag}="):
             meaning = dictionary.meaning(1128 if tag == 1130 else tag, value)
             parts.append(f"{tag}={shorten(printable(value), 24)} {meaning}".strip())
     return " · ".join(filter(None, parts))

@@ -53,7 +53,7 @@ def explain_unconfirmed(rejection: Rejection, line: int, context: Context) -> Fi
     finding = finding_from(rule, slots, rule.told or rule.cause, tags, context, line)
     if (
         rule.check.kind in _OF_ONE_VALUE
-        and not rule.told
+        and not (rule.told or rule.practice_only)
         and not rejection.contradicted
         and not any(faults_of(rule, subject))
     ):

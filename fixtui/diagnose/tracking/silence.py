@@ -83,7 +83,9 @@ def no_answer(traffic: Traffic, record: Record, message: Message, line: int, end
         severity="warning",
         headline=headline,
         outcome="Its fate is unknown: it may have been carried out.",
-        fix="Ask with `send status` before you send it again.",
+        fix="Ask with `send status` before you send it again."
+        if "H" in record.side.dictionary.message_names
+        else f"{peer} has no status request in FIX. Look the order up by another way before you send it again.",
     )
 
 
