@@ -48,6 +48,7 @@ class Opened(_Timed, frozen=True):
     defaults: dict[int, str] = {}  # the profile's fields
     credentials: dict[int, str] = {}  # the public ones, by tag
     checks_signatures: bool = False
+    is_acceptor: bool = False
 
 
 class Connected(_Timed, frozen=True):
@@ -99,6 +100,15 @@ class WrongSignature(_Timed, frozen=True):
     slip: str
 
 
+class TurnedAway(_Timed, frozen=True):
+    """An acceptor closed a connection that it could give to no session."""
+
+    address: str
+    why: str
+    detail: str = ""
+    message: str = ""  # its first, masked
+
+
 class Sighting(_Timed, frozen=True):
     """What an onlooker saw one end of a connection do. It may hold a secret, so a journal does not keep these."""
 
@@ -120,6 +130,7 @@ SessionEvent = (
     | StoppedWaiting
     | ClockStepped
     | WrongSignature
+    | TurnedAway
     | Sighting
 )
 Event = Messages | SessionEvent | Owner

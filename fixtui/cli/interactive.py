@@ -1,9 +1,8 @@
-"""The commands that take over the terminal: `connect`, `view`, `learn` and `shell`."""
+"""The commands that take over the terminal: `connect`, `listen`, `view`, `learn` and `shell`."""
 
 import os
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
@@ -11,6 +10,7 @@ from fixtui.cli.logs import log_arguments, open_log
 from fixtui.cli.opening import ask_secret, open_session
 from fixtui.cli.printing import say
 from fixtui.cli.root import (
+    FILE,
     completing,
     fixtui,
     profile_option,
@@ -21,9 +21,6 @@ from fixtui.cli.root import (
 from fixtui.cli.screen import show
 from fixtui.errors import InputError
 
-if TYPE_CHECKING:
-    pass
-
 
 @fixtui.command()
 @click.argument("profile", shell_complete=completing("profiles"))
@@ -31,6 +28,37 @@ if TYPE_CHECKING:
 def connect(profile: str, keymap: str | None, theme: str | None) -> int:
     """Open the screen on a counterparty: a saved profile, a .toml file or a QuickFIX .cfg."""
     return show(keymap, theme, lambda bench: open_session(bench, profile, None))
+
+
+@fixtui.command()
+@click.argument("profile", required=False, shell_complete=completing("profiles"))
+@click.option("--port", type=click.IntRange(0, 65535), help="The profile's, or else 9878. 0 takes any free port.")
+@click.option("--host", help="The address to listen on: the profile's, or else loopback. 0.0.0.0 lets others in.")
+@venue_option("Whose table the client is held to, when there is no profile.  [default: fix]")
+@click.option("--cert", type=FILE, help="Listen in TLS, with this PEM certificate.")
+@click.option("--key", type=FILE, help="Its key, unless that is in the same file.")
+@screen_options
+def listen(
+    profile: str | None,
+    port: int | None,
+    host: str | None,
+    venue: str | None,
+    cert: Path | None,
+    key: Path | None,
+    keymap: str | None,
+    theme: str | None,
+) -> int:
+    """Open the screen as the acceptor, and play the broker. Without a profile, any CompIDs may log on."""
+    from fixtui.profiles.acceptors import DEFAULT_PORT, acceptors_in, listening_at, open_to_any
+    from fixtui.venues.venue import load_venue
+
+    if profile and venue:
+        raise InputError("A profile names its own venue. Leave --venue out.")
+    if key and not cert:
+        raise InputError("--key goes with --cert.")
+    given = acceptors_in(profile) if profile else [open_to_any(load_venue(venue or "fix"), DEFAULT_PORT)]
+    profiles = [listening_at(one, host, port, cert, key) for one in given]
+    return show(keymap, theme, lambda bench: [bench.open(one) for one in profiles][0])  # noqa: RUF015
 
 
 @fixtui.command()

@@ -15,7 +15,7 @@ from fixtui.client.editing import Edit, apply_edits
 from fixtui.client.identifiers import Identifiers
 from fixtui.client.reconnecting import reconnect
 from fixtui.client.secrets import Secrets
-from fixtui.client.startup import start_recording
+from fixtui.client.startup import start_broker, start_recording
 from fixtui.diagnose.finding import Finding
 from fixtui.dictionary import begin_string
 from fixtui.errors import Failure, FixtuiError, InputError
@@ -27,7 +27,7 @@ from fixtui.practice.answers import screen_strictly
 from fixtui.profiles.profile import Profile
 from fixtui.session import Refusal, Session, SessionConfig, State
 from fixtui.venues.filling import fill_draft
-from fixtui.wire import AUTO, Message, Moment, decode, to_wire
+from fixtui.wire import ADMIN_TYPES, AUTO, Message, Moment, decode, to_wire
 
 _ANSWER_SECONDS = 2
 
@@ -61,20 +61,24 @@ class Client:
         self.last_command_line = 0  # the line of the last message that a command sent
         self.last_logon: Message | None = None
         self.is_closed = False
+        self.address = (profile.settings.host, profile.settings.port)  # where an acceptor listens
+        self.arrivals: list[Client] = []  # the sessions that it has opened, if it takes any CompIDs
+        self.on_closed: Callable[[], None] = lambda: None
         self._findings_before_command = 0
         self._current_problem: tuple[object, Finding | None] = (None, None)
         self._reconnection: Future[None] | None = None
         config = self._config()
         recorder, self.blotter, notices = start_recording(profile, self.secrets, server)
         self.transcript = recorder.transcript
-        self.session = Session(config, *recorder.journal.numbers)
         try:
+            self.broker = start_broker(config, profile, self.secrets, recorder.journal) if profile.is_acceptor else None
+            self.session = self.broker or Session(config, *recorder.journal.numbers)
             self.connection = Connection(profile, self.session, recorder, thread)
         except FixtuiError:
             recorder.journal.close()
             raise
         self.drafter = Drafter(profile, self.secrets.by_tag, self.session.draft, time.time)
-        if reconnects if profile.settings.reconnect is None else profile.settings.reconnect:
+        if not self.broker and (reconnects if profile.settings.reconnect is None else profile.settings.reconnect):
             self.connection.on_dropped = self._start_reconnecting
         for notice in notices:
             self.remark(notice)
@@ -146,6 +150,8 @@ class Client:
     def connect(self) -> None:
         if self.is_closed:
             raise Failure(f"{self.profile.name} has been closed, so nothing was sent.")
+        if self.broker:
+            raise InputError("As the acceptor, fixtui does not connect: the client does. `listen` waits for it.")
         self.stop_reconnecting()
         if self.state is State.LOGOUT_SENT:
             self.wait(lambda: self.state is State.DISCONNECTED, self.session.config.logout_timeout + 1)
@@ -167,12 +173,18 @@ class Client:
         self.connection.do(lambda now: [self._send(draft, now) for _ in range(copies)])
 
     def _send(self, draft: Message, now: Moment) -> Message:
-        if self.state is State.DISCONNECTED:
-            raise Failure("Not connected, so nothing was sent. Run `logon` first.")
+        if self.state is State.DISCONNECTED and not self.keeps_for_later(draft):
+            step = "`listen` waits for the client." if self.broker else "Run `logon` first."
+            raise Failure(f"Not connected, so nothing was sent. {step}")
         self._refuse_made_up_secrets(draft)
         self._findings_before_command = self.transcript.findings.made
         self.last_command_line = self.connection.recorder.lines + 1
         return self.session.send(draft, now)
+
+    def keeps_for_later(self, draft: Message) -> bool:
+        """A broker reports on orders while the client is away. The client finds the gap, and asks for them."""
+        can_be_asked_for = self.session.outbound.upcoming > 1 and not self.session.config.habits.reset_on_connect
+        return self.broker is not None and can_be_asked_for and draft.msg_type not in ADMIN_TYPES
 
     def _refuse_made_up_secrets(self, draft: Message) -> None:
         """An id in NewPassword would become a password that nobody has seen."""
@@ -202,6 +214,8 @@ class Client:
         return True
 
     def logon_again(self) -> None:
+        if self.broker:
+            return  # that is for the client to do
         if self.state is not State.LOGGED_ON and not self.logon(self.last_logon or self.logon_draft([])):
             raise Failure("The logon was refused, so nothing else was sent. `explain` says why.")
 
@@ -224,6 +238,7 @@ class Client:
         self.is_closed = True
         self.stop_reconnecting()
         self.connection.close()
+        self.on_closed()
         if self.server:
             self.connection.thread.call(self.server.stop)
 

@@ -12,6 +12,7 @@ from fixtui.events import ClockStepped, Connected, ConnectFailed, Disconnected, 
 from fixtui.net import clock
 from fixtui.net.link import READ_BYTES, Link, Loss, dial
 from fixtui.net.loop import NetworkThread
+from fixtui.net.port import Caller
 from fixtui.net.tls import tls_context
 from fixtui.profiles.profile import Profile
 from fixtui.session import Close, Output, Sent, Session, State
@@ -42,7 +43,8 @@ class Connection:
         self._places = [(settings.host, settings.port)]
         if settings.backup_host or settings.backup_port:
             self._places.append((settings.backup_host or settings.host, settings.backup_port or settings.port))
-        self._tls = {host: tls_context(profile, tls) for host, _ in self._places if (tls := profile.tls_for(host))}
+        dialled = [] if profile.is_acceptor else self._places
+        self._tls = {host: tls_context(profile, tls) for host, _ in dialled if (tls := profile.tls_for(host))}
         self._is_secured = self._is_closed = False
         self._tasks = [thread.start(self._tick()), thread.start(self._catch_up_when_quiet())]
 
@@ -99,6 +101,14 @@ class Connection:
             how = "" if not tls else " over TLS" if tls.verify else " over TLS. The certificate was not verified"
             self.note(Connected(now.wall, f"Connected to {host}:{port}{how}."))
             return
+
+    def accept(self, caller: Caller) -> None:
+        """As the acceptor."""
+        caller.on_data, caller.on_lost = self._on_data, self._on_lost
+        self.link, self._framer = caller.link, Framer()
+        self.session.connected(now := self._now())
+        self.note(Connected(now.wall, f"{caller.address} connected{' over TLS' if caller.is_secured else ''}."))
+        self._on_data(caller.held)
 
     def hang_up(self, now: Moment, *, abruptly: bool = False) -> None:
         if self.link:

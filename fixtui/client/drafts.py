@@ -27,7 +27,7 @@ _FILL_THEMSELVES = ("STRING", "UTCTIMESTAMP", "TIME")
 def header_fields(profile: Profile) -> tuple[Field, ...]:
     """What goes in every header besides 8, 9, 35, 34, 49, 52 and 56."""
     dictionary, header = profile.dictionary, {}
-    for entry in profile.venue.settings.header:
+    for entry in () if profile.is_acceptor else profile.venue.settings.header:  # those are the client's
         name, equals, value = entry.partition("=")
         tag = tag_named(name, dictionary)
         header[tag] = AUTO if placeholder(value) else to_wire(value) if equals else profile.defaults.get(tag, "")

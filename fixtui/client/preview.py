@@ -19,10 +19,13 @@ def preview(client: Client, draft: Message, *, as_if_logged_on: bool = False) ->
     masked = masker.message(message, learn=False)
     if client.transcript.concealed:
         return masked, Verdict("note", "No verdict during a drill")
+    as_if_logged_on |= client.broker is not None
     logged_on = session.logged_on or (as_if_logged_on and message.msg_type != "A")
     subject = Subject(message, client.dictionary, _facts(client, message, now.wall, logged_on))
+    venue = client.venue
+    rules, owner = (venue.standard_rules, "FIX") if client.broker else (venue.rules, venue.settings.peer or "FIX")
     try:
-        verdict = predict(subject, client.venue.rules, client.profile.peer, client.venue.settings.peer or "FIX")
+        verdict = predict(subject, rules, client.profile.peer, owner)
     except Exception as error:  # a message can be sent without a verdict
         return masked, Verdict("warning", "No verdict", cause=crash_report(error))
     is_secret = any(masker.is_secret(tag) for tag in verdict.tags[:1])

@@ -1,19 +1,23 @@
 """Takes a session up where its journal left it."""
 
 import time
+from itertools import count
 
 from fixtui.client.drafts import header_fields
 from fixtui.client.recorder import Recorder
 from fixtui.client.secrets import Secrets
 from fixtui.diagnose.diagnosis import Diagnosis
 from fixtui.diagnose.evidence import evidence_of
+from fixtui.diagnose.validate.subject import Facts
 from fixtui.events import Opened
 from fixtui.journal import Journal, open_journal
 from fixtui.net.server import VenueServer
 from fixtui.orders import Blotter
+from fixtui.practice.broker import Broker
 from fixtui.profiles.profile import Profile
+from fixtui.session import SessionConfig
 from fixtui.transcript.transcript import MOST_FINDINGS_WITHOUT_END, Transcript
-from fixtui.wire import Message
+from fixtui.wire import Message, decode
 
 _MESSAGES_RECALLED = 20_000
 
@@ -22,7 +26,9 @@ def start_recording(
     profile: Profile, secrets: Secrets, server: VenueServer | None
 ) -> tuple[Recorder, Blotter, list[str]]:
     """With the orders of earlier runs, and what to tell the user. An embedded venue starts fresh."""
-    journal, notice = (Journal(None), "") if server else open_journal(profile, Message(header_fields(profile)))
+    journal, notice = (
+        (Journal(None), "") if server or profile.takes_any else open_journal(profile, Message(header_fields(profile)))
+    )
     try:
         opened = _opened(profile, secrets, journal.numbers[1])
         diagnosis = Diagnosis(masker=secrets.masker, most_findings=MOST_FINDINGS_WITHOUT_END)
@@ -41,6 +47,17 @@ def start_recording(
     return Recorder(journal, transcript, secrets.mismatch), bookkeeper.blotter, notices
 
 
+def start_broker(config: SessionConfig, profile: Profile, secrets: Secrets, journal: Journal) -> Broker:
+    """With what it was asked and has sent in earlier runs, which a client may want again."""
+    signing = profile.venue.settings.signing
+    facts = Facts(signing=signing, mismatch=secrets.mismatch if secrets.can_sign else None, credentials=secrets.by_tag)
+    ids = count(int(time.time() * 10) % 10**8 * 1000)  # by the clock, so that a client sees none twice
+    broker = Broker(config, journal.numbers, profile.venue, profile.dictionary, facts, lambda: str(next(ids)))
+    data_tags = profile.dictionary.data_tags
+    broker.recall((decode(one.raw, data_tags), one.outbound) for one in journal.latest(None, _MESSAGES_RECALLED))
+    return broker
+
+
 def _opened(profile: Profile, secrets: Secrets, next_in: int) -> Opened:
     settings, venue = profile.settings, profile.venue
     defaults, public = (secrets.masker.message(Message.of(*one.items())) for one in (profile.defaults, secrets.public))
@@ -55,4 +72,5 @@ def _opened(profile: Profile, secrets: Secrets, next_in: int) -> Opened:
         defaults=dict(defaults.fields),
         credentials=dict(public.fields),
         checks_signatures=secrets.can_sign,
+        is_acceptor=profile.is_acceptor,
     )

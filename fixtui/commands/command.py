@@ -57,7 +57,7 @@ class Sending:
         return self.run()
 
 
-GROUPS = ("Session", "Messages", "Market", "Problems", "Controls", "Scripts", "Files", "Lists")
+GROUPS = ("Session", "Messages", "Market", "Broker", "Problems", "Controls", "Scripts", "Files", "Lists")
 COMMANDS: dict[str, Command] = {}
 
 

@@ -3,7 +3,7 @@
 It has no current session. Each command is handed the client that it acts on.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
@@ -11,8 +11,9 @@ from pathlib import Path
 
 from fixtui.client.client import Client
 from fixtui.client.preview import preview
+from fixtui.client.switchboard import Switchboard
 from fixtui.dictionary import VERSIONS
-from fixtui.errors import Failure, InputError
+from fixtui.errors import Failure, FixtuiError, InputError
 from fixtui.net.loop import NetworkThread
 from fixtui.net.server import VenueServer
 from fixtui.practice import Exchange
@@ -50,6 +51,7 @@ class Workbench:
         self.face = face or Face()
         self.thread = NetworkThread()
         self.opened: list[Client] = []  # closed ones too
+        self.switchboards: list[Switchboard] = []
         self.variables: dict[str, str] = {}
         self.steps: list[Step] = []
         self.patience = 5.0  # how long `expect` waits, unless told
@@ -92,7 +94,27 @@ class Workbench:
         if self.is_rehearsal:
             self._credentials[key] = credentials
         client = Client(profile, credentials, self.thread, reconnects=self.face.interactive, server=server)
+        if profile.is_acceptor and not self.is_rehearsal:
+            self._listen(client)
         self.opened.append(client)
+        return client
+
+    def _listen(self, client: Client) -> None:
+        """Sessions with the same address share a port."""
+        self.switchboards[:] = [one for one in self.switchboards if one.is_open]
+        try:
+            if board := next((one for one in self.switchboards if one.address == client.address), None):
+                board.check(client.profile)
+            else:
+                self.switchboards.append(board := Switchboard(client.profile, self.thread, self._open_for_caller))
+        except FixtuiError:
+            client.close()
+            raise
+        board.add(client)
+        client.remark(f"Listening on {':'.join(map(str, board.address))}{', in TLS' if board.tls else ''}.")
+
+    def _open_for_caller(self, profile: Profile, credentials: Mapping[str, str]) -> Client:
+        self.opened.append(client := Client(profile, credentials, self.thread, reconnects=False))
         return client
 
     def open_practice(self, venue: Venue, settings_file: Path | None = None, version: str = "") -> Client:
@@ -142,6 +164,8 @@ class Workbench:
         return printable(built_in[name]) if name in built_in else None
 
     def close(self) -> None:
+        for board in self.switchboards:  # first, so that no client logs on again
+            board.close()
         for client in self.sessions:
             client.close()
         self.thread.stop()

@@ -13,6 +13,7 @@ from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.findings import Findings
 from fixtui.diagnose.reader import Reader
 from fixtui.diagnose.tracking import incidents
+from fixtui.diagnose.tracking.callers import turned_away
 from fixtui.diagnose.traffic import Traffic
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError
@@ -24,6 +25,7 @@ from fixtui.events import (
     Messages,
     SessionEvent,
     StoppedWaiting,
+    TurnedAway,
     WrongSignature,
 )
 from fixtui.venues.masking import Masker
@@ -104,6 +106,8 @@ class Diagnosis:
                 return self.findings.add(incidents.cannot_connect(event, line))
             case ClockStepped():
                 return self.findings.add(incidents.clock_step(event, line))
+            case TurnedAway() if own := conversation.traffic.evidence.own_side:
+                return self.findings.add(turned_away(event, own, line))
             case StoppedWaiting():
                 conversation.stop_waiting_for_garbled()
             case WrongSignature():

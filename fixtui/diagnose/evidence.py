@@ -22,6 +22,7 @@ class OwnSide:
     checks_signatures: bool = False
     next_in: int = 0  # the number that it expects first; 0 if that is not known
     limits: PracticeSettings | None = None  # the counterparty's, which only an embedded venue shows
+    is_venue: bool = False  # it is the acceptor, and plays the venue
 
 
 @dataclass(frozen=True)
@@ -40,5 +41,5 @@ def evidence_of(
 ) -> Evidence:
     """For a run of fixtui, live or from its journal."""
     known = (opened.defaults, opened.credentials, opened.checks_signatures, opened.next_in)
-    own_side = OwnSide(opened.sender, opened.target, venue, dictionary, *known, limits)
+    own_side = OwnSide(opened.sender, opened.target, venue, dictionary, *known, limits, opened.is_acceptor)
     return Evidence(exact_bytes=True, both_directions=True, has_clock=True, sees_connections=True, own_side=own_side)

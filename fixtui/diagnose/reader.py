@@ -9,9 +9,11 @@ _MOST_NAMES = 1000
 
 
 class Reader:
-    def __init__(self, me: Iterable[str] = (), settings: Sequence[EngineSettings] = (), engine: str = "") -> None:
+    def __init__(
+        self, me: Iterable[str] = (), settings: Sequence[EngineSettings] = (), engine: str = "", is_venue: bool = False
+    ) -> None:
         """`me` has the CompIDs that the user gave. They outrank whatever the logs suggest."""
-        self.settings, self.engine = settings, engine
+        self.settings, self.engine, self._is_venue = settings, engine, is_venue
         self._given = set(me)
         self._names = self._given or {one["SenderCompID"] for one in settings}
 
@@ -23,7 +25,7 @@ class Reader:
     def is_known_as(self, side: SessionSide) -> bool | None:
         """None if neither end is named, or both are, as when they write to one screen."""
         if self.engine == "fixtui":
-            return not side.is_venue
+            return side.is_venue == self._is_venue
         own, other = side.sender in self._names, side.target in self._names
         return own if own != other else None
 

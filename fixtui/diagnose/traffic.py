@@ -29,7 +29,7 @@ _NEVER_COPIED = frozenset({1, 11, 17, 34, 36, 37, 41, 45, 58, 112, 7, 16, 6, 14,
 class Traffic:
     def __init__(self, evidence: Evidence, findings: Findings, masker: Masker, reader: Reader) -> None:
         self.evidence, self.findings, self.masker = evidence, findings, masker
-        self.reader = Reader(engine="fixtui") if evidence.own_side else reader
+        self.reader = Reader(engine="fixtui", is_venue=evidence.own_side.is_venue) if evidence.own_side else reader
         self.history = History()
         self.engine_logged_on: int | None = None  # after which message an event last said so
         self.wrong_signatures: deque[WrongSignature] = deque(maxlen=_NEARBY)
@@ -45,7 +45,7 @@ class Traffic:
         return Mismatch(wrong.right, wrong.slip) if wrong else None
 
     def is_ours(self, side: SessionSide) -> bool:
-        return self.evidence.own_side is not None and not side.is_venue
+        return self.evidence.own_side is not None and side.is_venue == self.evidence.own_side.is_venue
 
     def masked(self, record: Record) -> Message:
         return self.masker.message(record.message(), record.side.venue)
@@ -97,7 +97,7 @@ class Traffic:
         agreed = {tag: logon[tag] for tag in (8, 49, 56)} if logon and (record.logged_on or not is_logon) else {}
         if receiver and not logon and side is not record.side and not receiver.answers_nobody:
             agreed = {49: receiver.target, 56: receiver.sender}
-        ours = self._own_facts if self.is_ours(side) else Facts()
+        ours = self._own_facts if self.is_ours(side) and not side.is_venue else Facts()
         # Where connections are not seen, any Logon may be the first of a new one.
         logged_on = record.logged_on if self.evidence.sees_connections or is_logon != bool(record.logged_on) else None
         facts = replace(

@@ -77,12 +77,12 @@ class Journal:
                     [(msgspec.json.encode(event).decode(),) for event in run],
                 )
 
-    def latest(self, types: Sequence[str], limit: int) -> list[Stored]:
-        """The newest messages of these types, oldest first."""
-        marks = ", ".join("?" * len(types))
-        query = f"SELECT at, outbound, type, CAST(raw AS BLOB) FROM messages WHERE type IN ({marks}) ORDER BY id DESC"
+    def latest(self, types: Sequence[str] | None, limit: int) -> list[Stored]:
+        """The newest messages of these types, or of any, oldest first."""
+        which = "" if types is None else f"WHERE type IN ({', '.join('?' * len(types))})"
+        query = f"SELECT at, outbound, type, CAST(raw AS BLOB) FROM messages {which} ORDER BY id DESC"
         with explained(self.path, InputError):
-            rows = self._db.execute(f"{query} LIMIT ?", (*types, limit)).fetchall()
+            rows = self._db.execute(f"{query} LIMIT ?", (*(types or ()), limit)).fetchall()
         return [Stored(at, bool(outbound), msg_type, raw) for at, outbound, msg_type, raw in reversed(rows)]
 
     def moved_to(self, path: Path) -> "Journal":

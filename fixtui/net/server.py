@@ -1,11 +1,10 @@
 """Puts a practice venue on a socket."""
 
 import asyncio
-import errno
 
-from fixtui.errors import Failure
 from fixtui.net import clock
 from fixtui.net.link import Link
+from fixtui.net.port import cannot_listen
 from fixtui.practice import Connection, Exchange
 
 MOST_CONNECTIONS = 500
@@ -24,13 +23,7 @@ class VenueServer:
         try:
             self._server = await asyncio.get_running_loop().create_server(self._accept, host, port, backlog=256)
         except (OSError, ValueError) as error:
-            taken = getattr(error, "errno", None) == errno.EADDRINUSE
-            reason = (
-                "another program has that port. Choose another with --port"
-                if taken
-                else getattr(error, "strerror", error)
-            )
-            raise Failure(f"Cannot listen on {host}:{port}: {reason}.") from None
+            raise cannot_listen(host, port, error) from None
         self.port = self._server.sockets[0].getsockname()[1]
         self._ticker = asyncio.create_task(self._tick())
 

@@ -64,12 +64,12 @@ class Blotter:
         if role not in ("new", "cancel", "replace", "status"):
             return
         if role == "status" or (request[43] == "Y" and (identity in self.by_id or not self._of_a_log)):
-            self._note(self._named(identity, request[37]), line)
+            self._note(self.named(identity, request[37]), line)
             return
         if request[97] == "Y" and (first := self.by_id.get(identity)) and first.status != "8":
             self._note(first, line)
             return
-        order = self._place(request, line) if role == "new" else self._named(request[41], request[37])
+        order = self._place(request, line) if role == "new" else self.named(request[41], request[37])
         if order is None and self._of_a_log:
             order = self._adopt(request, request[41], line)
         if order is None:
@@ -110,7 +110,7 @@ class Blotter:
             order.note(line)
             self.revision += 1
 
-    def _named(self, identity: str, order_id: str) -> Order | None:
+    def named(self, identity: str, order_id: str) -> Order | None:
         """ClOrdIDs may repeat, and some counterparties repeat OrderIDs, so an order that has both comes first."""
         known = self._by_order_id.get(order_id)
         return known if known and identity in known.ids else self.by_id.get(identity) or known
@@ -160,7 +160,7 @@ class Blotter:
             return self._report(inner, line, place, resent="Y" in (message[43], inner[43], inner[97]))
         if row.order == "cancel-reject":
             asked = inner[11] if inner[11] in self._replacements else inner[41] or inner[11]
-            if order := self._named(asked, inner[37]) or self.by_id.get(inner[11]):
+            if order := self.named(asked, inner[37]) or self.by_id.get(inner[11]):
                 order.pending = ""
                 self._replacements.pop(inner[11] if inner[11] in order.ids else asked, None)
                 self._note(order, line)
@@ -203,7 +203,7 @@ class Blotter:
             exec_id = hash(report[17])  # a counterparty's ids may be of any length
             seen_in = self._exec_ids.get(exec_id, self._older_exec_ids.get(exec_id))
             if seen_in is not None and (resent or seen_in == self._logons):
-                self._note(self._named(report[11], report[37]), line)
+                self._note(self.named(report[11], report[37]), line)
             if seen_in is not None and resent:
                 return []
             if seen_in == self._logons:
@@ -215,7 +215,7 @@ class Blotter:
                 self._older_exec_ids, self._exec_ids = self._exec_ids, {}
         order = self._order_for(report, line, resent)
         if order is None:
-            self._note(kept := self._named(report[11], report[37]), line)
+            self._note(kept := self.named(report[11], report[37]), line)
             if kept and not resent and self._replacements.pop(report[11], None) is not None:
                 kept.pending = ""  # it was the cancel or the replace that was rejected
             return []

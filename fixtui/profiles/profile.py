@@ -16,6 +16,7 @@ from fixtui.venues.tomlfile import Settings
 from fixtui.venues.venue import Venue
 
 CREDENTIAL_NAMES = ("username", "password", "access_key", "secret_key", "license", "private_key")
+ANY = "*"  # for an acceptor's CompID
 Port = Annotated[int, Meta(ge=1, le=65535)]
 
 
@@ -68,6 +69,11 @@ class Profile:
     @property
     def is_acceptor(self) -> bool:
         return self.settings.role == "acceptor"
+
+    @property
+    def takes_any(self) -> bool:
+        """Such an acceptor is no session itself. Each client that logs on gets its own."""
+        return self.is_acceptor and ANY in (self.settings.sender, self.settings.target)
 
     @property
     def is_saved(self) -> bool:

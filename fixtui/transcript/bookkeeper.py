@@ -9,9 +9,11 @@ from collections.abc import Iterable
 
 from fixtui.diagnose.diagnosis import Diagnosis
 from fixtui.diagnose.evidence import OwnSide
+from fixtui.diagnose.tracking.mistakes import Mistakes
 from fixtui.diagnose.tracking.reports import acknowledged_too, impossible_report
+from fixtui.diagnose.validate.subject import Facts, OrderState
 from fixtui.orders import Blotter
-from fixtui.wire import DATA_TAGS, decode, printable
+from fixtui.wire import DATA_TAGS, Message, decode, printable
 
 _PRICES = re.compile(rb"8=[^\x01]*\x019=\d+\x0135=[WX]\x01(?:[^\x01]*\x01){0,8}?34=(\d{1,18})\x01").match
 
@@ -23,8 +25,13 @@ class Bookkeeper:
         self._data_tags = own.dictionary.data_tags if own.dictionary else DATA_TAGS
         is_same = earlier is not None and (earlier._own.sender, earlier._own.target) == (own.sender, own.target)
         self.blotter: Blotter = earlier.blotter if earlier and is_same else Blotter(own.venue.message_types)
-        self.blotter.resume(own.next_in)
+        self.blotter.resume(self._venues_next)
+        self._mistakes = Mistakes(diagnosis.conversation.traffic) if own.is_venue else None
         self.entered = diagnosis.findings.messages  # the last line that has been entered
+
+    @property
+    def _venues_next(self) -> int:
+        return 0 if self._own.is_venue else self._own.next_in
 
     @property
     def types_to_recall(self) -> list[str]:
@@ -36,29 +43,31 @@ class Bookkeeper:
         types = self._own.venue.message_types
         for raw, outbound in earlier:
             message = decode(raw, self._data_tags)
-            if outbound:
+            if outbound != self._own.is_venue:
                 self.blotter.sent(message, 0)
                 continue
             self.blotter.received(message, 0, is_next=False)
             row = types[message.msg_type]
             if row.id and not row.order and types.is_refusal(message) and 45 not in message and message[43] != "Y":
                 self.blotter.refused(message[row.id])  # no finding of that run is at hand to say so
-        self.blotter.resume(self._own.next_in)
+        self.blotter.resume(self._venues_next)
 
     def enter(self, raw: bytes, outbound: bool) -> None:
         """The next message."""
         try:
-            self._enter(raw, outbound, self.entered + 1)
+            self._enter(raw, outbound != self._own.is_venue, self.entered + 1)
         except Exception as error:
             self._diagnosis.report_own_fault(error, self.entered + 1)
         self.entered += 1
 
-    def _enter(self, raw: bytes, outbound: bool, line: int) -> None:
-        if not outbound and (prices := _PRICES(raw)):  # which come by the thousand
+    def _enter(self, raw: bytes, is_clients: bool, line: int) -> None:
+        if not is_clients and (prices := _PRICES(raw)):  # which come by the thousand
             self.blotter.passed(int(prices[1]))
             return
         message, findings = decode(raw, self._data_tags), self._diagnosis.findings
-        if outbound:
+        if self._mistakes:
+            self._mistakes.hear(raw, message, line, self._facts_for(message) if is_clients else None)
+        if is_clients:
             self.blotter.sent(message, line)
             return
         for finding in findings.at(line) if not self._own.venue.message_types[message.msg_type].order else ():
@@ -70,9 +79,18 @@ class Bookkeeper:
         if message[150] == "0":
             self._doubt_refusal(message[11])
 
+    def _facts_for(self, request: Message) -> Facts:
+        """What the venue knows of the orders that a client's request names."""
+        types, by_id = self._own.venue.message_types, self.blotter.by_id
+        namesake, is_status = by_id.get(request[11]), types[request.msg_type].order == "status"
+        order = self.blotter.named(request[11 if is_status else 41], request[37])
+        state: OrderState = "unknown" if not order or order.status == "8" else "open" if order.is_open else "closed"
+        return Facts(used_ids=[request[11]] if namesake and namesake.status != "8" else [], order_state=lambda _: state)
+
     @property
     def _peer(self) -> str:
-        return self._own.venue.settings.peer or printable(self._own.target)
+        own = self._own
+        return "You" if own.is_venue else own.venue.settings.peer or printable(own.target)
 
     def _doubt_refusal(self, identity: str) -> None:
         """For an order that was both refused and acknowledged."""

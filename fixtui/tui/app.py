@@ -140,6 +140,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         if not self.is_running or self._exit:
             return
         self._relay.catch_up()
+        self.workspace.show_first_arrival()
         await self._keyboard.catch_up()
         self._dispatcher.browsing.search_on()
         for log in [log for log in self.workspace.logs if log.error]:
@@ -165,7 +166,13 @@ class FixtuiApp(App[None], inherit_bindings=False):
         client, source, sources = self.workspace.client, self.workspace.source, self.workspace.sources
         place = f"{sources.index(source) + 1}/{len(sources)}" if len(sources) > 1 and source in sources else ""
         busy = [job.source for job in self.worker.running if job.source is not source and job.label]
-        self._status.update(source, place, [one.profile.name for one in busy if isinstance(one, Client)])
+        elsewhere = [f"◐ {one.profile.name} busy" for one in busy if isinstance(one, Client)]
+        elsewhere += [
+            f"▸ {one.profile.name} waits"
+            for one in self.workspace.bench.sessions
+            if one is not source and one.broker and one.broker.ledger.waiting
+        ]
+        self._status.update(source, place, elsewhere)
         self._tab_bar.update(
             TABS, self.tabs.current_name, production=bool(client and client.profile.settings.production)
         )

@@ -56,7 +56,8 @@ class Commanding:
 
         if client and not command.switches and command.name != "help":
             tabs.messages.follow(client)
-        if not (tabs.current.section in ("orders", "market") and command.name in _STAYS_ON_THE_TAB):
+        stays = command.name in _STAYS_ON_THE_TAB or command.group == "Broker"
+        if not (tabs.current.section in ("orders", "broker", "market") and stays):
             await tabs.show("messages")
         if command.switches:
             self._worker.switch(label, work)

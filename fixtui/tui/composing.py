@@ -5,7 +5,7 @@ from fixtui.client.draft_editor import DraftEditor
 from fixtui.client.orders import draft_from, is_chained
 from fixtui.client.repairing import NeedsChoice, redraft, refuse_twin, repair_draft, would_double
 from fixtui.commands import language
-from fixtui.commands.command import Invocation, Result
+from fixtui.commands.command import Invocation, Result, Sending
 from fixtui.commands.edits import command_for, parse_edits
 from fixtui.commands.redaction import redact
 from fixtui.commands.verbs.problems import resend
@@ -22,6 +22,16 @@ from fixtui.tui.workspace import Workspace
 from fixtui.wire import Message, to_wire
 
 _USUAL = "limit-order"
+_ANSWERS = {
+    "ack": "Accept what waits",
+    "refuse": "Reject what waits",
+    "fill": "Report a trade",
+    "bust": "Take back its latest fill",
+    "cancel": "Cancel it unasked",
+    "expire": "Report that it has expired",
+    "correct": "",
+    "reply": "",
+}
 
 
 class Composing:
@@ -51,6 +61,9 @@ class Composing:
         """`rest` is a template, then perhaps an order's id, then edits."""
         client, words = self._client, split(rest := rest or _USUAL) or split(_USUAL)
         name = words.pop(0).text
+        if client.broker and name in _ANSWERS:
+            await self._compose_answer(client, rest)
+            return
         template = client.drafter.template(name)
         names_order = words and "=" not in words[0].text and words[0].text[:1] != "-"
         order = client.order(to_wire(words.pop(0).text)) if names_order else None
@@ -61,6 +74,22 @@ class Composing:
         # The command that stands for the draft is run later, when the latest order may be another.
         base = None if is_chained(client, template) else draft_from(client, template, [])
         await self._open_dialog(self._composer(client, name, editor, base=base, key=rest))
+
+    async def pick_answer(self, order: str) -> None:
+        if not self._client.broker:
+            raise Failure("That is for the acceptor. `accept` opens a port.")
+        options = [Option(f"{name} {order}", name, about) for name, about in _ANSWERS.items() if about]
+        await self._open_dialog(Picker("Open in the composer", options, self.compose))
+
+    async def _compose_answer(self, client: Client, line: str) -> None:
+        messages, is_shown = self._messages, client is self._workspace.source
+        selected = messages.list.line if is_shown and messages.display and not messages.is_at_end else 0
+        action = language.parse(
+            Invocation(line, client, messages.finding if is_shown else None, selected), self._workspace.bench
+        )
+        if not (draft := action.draft() if isinstance(action, Sending) else None):
+            raise Failure("That sends no single message, so there is nothing to compose.")
+        await self._open_dialog(self._composer(client, line.strip(), DraftEditor(draft, client.dictionary), key=line))
 
     async def edit(self, *, repaired: bool) -> None:
         source, finding, entry = self._workspace.source, self._messages.finding, self._messages.entry

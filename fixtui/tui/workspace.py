@@ -3,6 +3,7 @@
 from fixtui.client.client import Client
 from fixtui.commands.workbench import Workbench
 from fixtui.dictionary import Dictionary, standard
+from fixtui.practice.broker import Broker
 from fixtui.sources.openlog import OpenLog
 from fixtui.transcript.transcript import Entry
 from fixtui.venues.venue import Venue, load_venue
@@ -17,11 +18,16 @@ class Workspace:
         self.source: Source | None = log or client
         self.client = client  # that commands are handed: the source, or the session that was last shown
         self.entry: Entry | None = None  # the selected message
+        self._left: set[Client] = set()
         self.is_coached = False  # a lesson or a drill is in view
 
     @property
     def sources(self) -> list[Source]:
         return [*self.bench.sessions, *self.logs]
+
+    @property
+    def broker(self) -> Broker | None:
+        return self.source.broker if isinstance(self.source, Client) else None
 
     @property
     def venue(self) -> Venue:
@@ -37,6 +43,13 @@ class Workspace:
         self.source = source
         if isinstance(source, Client):
             self.client = source
+
+    def show_first_arrival(self) -> None:
+        """A port that takes any CompIDs has nothing to show, once a client has its own session."""
+        port = self.source
+        if isinstance(port, Client) and port.arrivals and port not in self._left:
+            self._left.add(port)
+            self.show(port.arrivals[0])
 
     def show_next(self) -> bool:
         sources = self.sources

@@ -12,8 +12,7 @@ from fixtui.commands.edits import AUTO_WORD, parse_edits
 from fixtui.commands.verbs.sessions import log_on
 from fixtui.commands.words import Lookup, Word, integer, substitute, unescape
 from fixtui.commands.workbench import Workbench
-from fixtui.errors import Failure, InputError, quoted
-from fixtui.orders import Order
+from fixtui.errors import Failure
 from fixtui.render.summary import summarise
 from fixtui.wire import ADMIN_TYPES, AUTO, NO_TAG, Field, Message, decode, to_wire
 
@@ -21,19 +20,20 @@ GROUP = "Messages"
 MOST_IN_A_BURST = 1_000_000
 _BATCH = 200
 _LOOK_BACK = 50_000
-_SIDES = {"buy": "1", "sell": "2"}
 
 
 def transmit(bench: Workbench, client: Client, draft: Message) -> Result:
-    if draft.msg_type == "A":
+    if draft.msg_type == "A" and not client.broker:
         return log_on(bench, client, draft)
     bench.clear_to_send(client, draft)
     sent, dictionary = client.masker.message(client.send(draft), learn=False), client.dictionary
     text = f"Sent {dictionary.message_name(sent.msg_type)} {summarise(sent, dictionary, client.venue)}"
+    if client.broker and not client.connection.link:
+        return Result(f"Kept for {client.profile.peer}, who is away, and will ask for it: {text.removeprefix('Sent ')}")
     return Result(text.strip(), "echo")
 
 
-def _sending(arguments: Arguments, draft: Callable[[], Message], *, settle: bool = False) -> Action:
+def sending(arguments: Arguments, draft: Callable[[], Message], *, settle: bool = False) -> Action:
     def run() -> Result:
         if settle:
             arguments.client.settle()
@@ -50,74 +50,7 @@ def send(arguments: Arguments) -> Action:
     given = {edit.tag: edit.value for edit in edits}
     if template.type == "D" and given.get(40, "2") not in ("2", "4") and name not in drafter.names():
         edits.insert(0, Edit("drop", 44))  # the price came with the limit order that stands in for the type
-    return _sending(arguments, lambda: draft_from(client, template, edits), settle=is_chained(client, template))
-
-
-@command("order buy|sell QTY SYMBOL [@ PRICE] [EDITS]", "A limit order, or a market order without a price.", GROUP)
-def order(arguments: Arguments) -> Action:
-    client = arguments.client
-    if not client.venue.settings.takes_orders:
-        raise InputError(f"{client.venue.name} takes no orders.")
-    side = _SIDES[arguments.choose(*_SIDES)]
-    quantity, symbol = arguments.take("The quantity"), arguments.take("The symbol")
-    if not quantity.quoted and not re.match(r"[-+.]?\d", quantity.text):
-        arguments.fail(
-            f"The quantity comes first, and {quoted(quantity.text)} is not one. To send it anyway, quote it."
-        )
-    if not symbol.quoted and (symbol.text.startswith("@") or "=" in symbol.text):
-        arguments.fail("The symbol is missing.")
-    terms = [Edit("set", 54, side), Edit("set", 38, to_wire(quantity.text))]
-    if arguments.words and arguments.words[0].text.startswith("@"):
-        price = arguments.words.pop(0).text[1:] or arguments.take("The price").text
-        terms.append(Edit("set", 44, to_wire(price)))
-    elif arguments.words and re.fullmatch(r"[\d.,]+", arguments.words[0].text):
-        arguments.fail("A price needs @ before it.")
-    template = client.drafter.template("limit-order" if len(terms) == 3 else "market-order")
-    edits = [*terms, *parse_edits(arguments.words, client.dictionary)]
-    name = to_wire(symbol.text)
-    return _sending(arguments, lambda: apply_edits(client.drafter.build(template, name), edits, client.dictionary))
-
-
-def _about_an_order(arguments: Arguments, name: str) -> Action:
-    client, words = arguments.client, arguments.words
-    wanted = arguments.name()
-    template, edits = client.drafter.template(name), parse_edits(words, client.dictionary)
-
-    def draft() -> Message:
-        if wanted:
-            identity = to_wire(wanted.text)
-            stand_in = Order(
-                {**dict(draft_from(client, client.drafter.template("limit-order"), []).fields), 11: identity}
-            )
-            return draft_from(client, template, edits, client.order(identity) or stand_in)
-        if not (latest := client.blotter.latest(open_only=name != "status")):
-            raise Failure(f"There is no open order. To send one all the same, give its id: {name} CLORDID")
-        return draft_from(client, template, edits, latest)
-
-    def every_order() -> Result:
-        client.settle()
-        working = [order for order in list(client.blotter.orders) if order.is_open and order.pending != "cancel"]
-        for each in working:
-            transmit(arguments.bench, client, draft_from(client, template, edits, each))
-        return Result(f"Sent {name} for {len(working)} open {'order' if len(working) == 1 else 'orders'}.", "echo")
-
-    # It waits first, because the order's id at the venue may be on its way.
-    return every_order if wanted == Word("all") else _sending(arguments, draft, settle=True)
-
-
-@command("cancel [CLORDID|all] [EDITS]", "Cancel the latest open order, a named one, or all.", GROUP)
-def cancel(arguments: Arguments) -> Action:
-    return _about_an_order(arguments, "cancel")
-
-
-@command("replace [CLORDID] [EDITS]", "Change an order: replace Price=585050.", GROUP)
-def replace(arguments: Arguments) -> Action:
-    return _about_an_order(arguments, "replace")
-
-
-@command("status [CLORDID] [EDITS]", "Ask the venue for an order's state.", GROUP)
-def status(arguments: Arguments) -> Action:
-    return _about_an_order(arguments, "status")
+    return sending(arguments, lambda: draft_from(client, template, edits), settle=is_chained(client, template))
 
 
 @command(
@@ -135,7 +68,7 @@ def raw(arguments: Arguments) -> Action:
     separator = r"\|" if exact else "\x01" if "\x01" in text else r"\||\^A|\\x01|␁"
     pieces = re.split(separator, text)
     fields = [_raw_field(piece, exact, arguments.variable) for piece in (pieces if pieces[-1] else pieces[:-1])]
-    return _sending(arguments, lambda: Message(fields) if exact else _completed(Message(fields), client))
+    return sending(arguments, lambda: Message(fields) if exact else _completed(Message(fields), client))
 
 
 def _raw_field(piece: str, exact: bool, variable: Lookup) -> Field:
@@ -166,7 +99,7 @@ def resend(arguments: Arguments) -> Action:
     begin = integer(arguments.take("FROM"), "FROM", -(10**9))
     end = integer(arguments.words.pop(0), "TO", -(10**9)) if arguments.words else 0
     arguments.end()
-    return _sending(arguments, lambda: client.session.draft("2", Message.of((7, str(begin)), (16, str(end))).fields))
+    return sending(arguments, lambda: client.session.draft("2", Message.of((7, str(begin)), (16, str(end))).fields))
 
 
 @command(
@@ -186,7 +119,7 @@ def again(arguments: Arguments) -> Action:
         marked = apply_edits(first if is_dup else first.without(43, 122), changes, client.dictionary)
         return apply_edits(marked, edits, client.dictionary)
 
-    return _sending(arguments, draft, settle=True)
+    return sending(arguments, draft, settle=True)
 
 
 def _own_message(client: Client, selected: int) -> int:

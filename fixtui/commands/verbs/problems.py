@@ -95,8 +95,10 @@ def _fix_session(bench: Workbench, client: Client, finding: Finding) -> Result:
     if finding.rule == "fix.seq-too-low" and theirs and theirs.seq and not client.session.logged_on:
         following = theirs.seq + 1
         client.connection.do(lambda _: client.session.inbound.restart(following))
-    elif client.session.logged_on or not (
-        finding.rule.startswith("net.") or finding.ends_session or finding.tags == (112,)
+    elif (
+        client.session.logged_on
+        or client.broker
+        or not (finding.rule.startswith("net.") or finding.ends_session or finding.tags == (112,))
     ):
         raise Failure(f"Nothing here can be corrected and sent again. {finding.fix}".strip())
     client.logon_again()
@@ -110,6 +112,8 @@ def provoke(arguments: Arguments) -> Action:
     client, bench, venue = arguments.client, arguments.bench, arguments.client.venue
     rule = venue.rule(arguments.take("The rule").text)
     arguments.end()
+    if client.broker:
+        raise InputError("As the acceptor, you enforce this table. Its examples are for a client to send.")
     if not rule.provoke:
         raise InputError(f"{rule.id} has no `provoke` example in {venue.name}'s table.")
     for line in rule.provoke:

@@ -6,8 +6,10 @@ from fixtui.client.client import Client
 from fixtui.client.editing import apply_edits
 from fixtui.commands.command import Action, Arguments, Result, Sending, command
 from fixtui.commands.edits import parse_edits
+from fixtui.commands.words import LONGEST_WAIT, duration, integer
 from fixtui.commands.workbench import Workbench
-from fixtui.errors import InputError, quoted
+from fixtui.errors import Failure, InputError, quoted
+from fixtui.profiles.acceptors import DEFAULT_PORT, open_to_any
 from fixtui.profiles.files import load_profile
 from fixtui.profiles.profile import Profile
 from fixtui.session import State
@@ -15,6 +17,7 @@ from fixtui.venues.venue import load_venue
 from fixtui.wire import Message
 
 GROUP = "Session"
+_CLIENT_SECONDS = 120
 
 
 def log_on(bench: Workbench, client: Client, draft: Message) -> Result:
@@ -58,6 +61,9 @@ def logon(arguments: Arguments) -> Action:
     client, bench = arguments.client, arguments.bench
     edits = parse_edits(arguments.words, arguments.client.dictionary)
 
+    if client.broker and not edits:
+        return lambda: await_client(client, None if bench.face.interactive else _CLIENT_SECONDS)
+
     def run() -> Result:
         if client.state is State.LOGGED_ON:
             client.settle()  # the last message may be about to end the session
@@ -66,6 +72,45 @@ def logon(arguments: Arguments) -> Action:
         return log_on(bench, client, client.logon_draft(edits))
 
     return Sending(lambda: client.logon_draft(edits) if edits else None, run)
+
+
+@command("listen [within TIME]", "As the acceptor: wait for the client to log on.", GROUP)
+def listen(arguments: Arguments) -> Action:
+    client, within = arguments.client, arguments.option("within")
+    seconds = duration(within) if within else None if arguments.bench.face.interactive else _CLIENT_SECONDS
+    arguments.end()
+    if not client.broker:
+        raise InputError(
+            'This session is an initiator. `accept` opens a port, as a profile with role = "acceptor" does.'
+        )
+    return lambda: await_client(client, seconds)
+
+
+def await_client(client: Client, seconds: float | None) -> Result:
+    """Where any CompIDs are taken, the first client's session becomes the current one."""
+    logons = client.session.logons
+
+    def arrived() -> Client | None:
+        is_on = client.state is State.LOGGED_ON or client.session.logons > logons
+        return client if is_on else next((one for one in client.arrivals if one.session.logons), None)
+
+    client.wait(arrived, seconds or LONGEST_WAIT)
+    if not (found := arrived()):
+        problem = client.latest_problem()
+        where = ":".join(map(str, client.address))
+        raise Failure(
+            f"No client logged on at {where} within {seconds:g} s. {problem.cause if problem else ''}".strip()
+        )
+    return Result(f"{found.profile.peer} has logged on.", "echo", switch_to=None if found is client else found)
+
+
+@command("accept [PORT] [VENUE]", "Open a port, and play the broker to any client that logs on.", GROUP, switches=True)
+def accept(arguments: Arguments) -> Action:
+    has_port = arguments.words and arguments.words[0].text.isdecimal()
+    port = integer(arguments.words.pop(0), "PORT", 0, 65535) if has_port else DEFAULT_PORT
+    profile = open_to_any(load_venue(arguments.words.pop(0).text if arguments.words else "fix"), port)
+    arguments.end()
+    return lambda: _opened(_reopened(arguments.bench, profile))
 
 
 @command("logout [EDITS]", "Log out, wait for the answer, and disconnect.", GROUP)
@@ -87,13 +132,13 @@ def open_(arguments: Arguments) -> Action:
     bench, profile = arguments.bench, load_profile(arguments.take("The profile").text)
     arguments.end()
 
-    def run() -> Result:
-        same = (client for client in bench.sessions if _is_same(client.profile, profile))
-        if not (client := next(same, None)):
-            _close_outdated(bench, profile)
-        return _opened(client or bench.open(profile))
+    return lambda: _opened(_reopened(bench, profile))
 
-    return run
+
+def _reopened(bench: Workbench, profile: Profile) -> Client:
+    if not (client := next((client for client in bench.sessions if _is_same(client.profile, profile)), None)):
+        _close_outdated(bench, profile)
+    return client or bench.open(profile)
 
 
 def _is_same(one: Profile, other: Profile) -> bool:
@@ -118,7 +163,8 @@ def practice(arguments: Arguments) -> Action:
 
 
 def _opened(client: Client) -> Result:
-    return Result(f"{client.profile.name} is open. `logon` connects.", switch_to=client)
+    step = f"It listens on {':'.join(map(str, client.address))}." if client.broker else "`logon` connects."
+    return Result(f"{client.profile.name} is open. {step}", switch_to=client)
 
 
 @command("use [SESSION]", "Switch to an open session, by name or number; alone, to the next.", GROUP, switches=True)

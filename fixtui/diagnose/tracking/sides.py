@@ -28,7 +28,7 @@ class SessionSides:
         self.ours: SessionSide | None = None  # known by the direction of a message, whatever its CompIDs say
         if own:
             self.ours = SessionSide(own.sender, own.target, own.venue, own.dictionary or own.venue.dictionary())
-            self.ours.other.is_venue = True
+            self.ours.is_venue, self.ours.other.is_venue = own.is_venue, not own.is_venue
             self.ours.logged_on = self.ours.other.logged_on = False
             masker.cover(own.venue, self.ours.dictionary)
 

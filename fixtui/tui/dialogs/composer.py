@@ -188,7 +188,7 @@ class Composer(Dialog):
         self._about.show([paint(self._notice)] if self._notice else [paint(("plain", self._field_help()))])
         first = (
             " Sending logs on first."
-            if self._client.state is State.DISCONNECTED and self._message.msg_type != "A"
+            if self._client.state is State.DISCONNECTED and self._message.msg_type != "A" and not self._client.broker
             else ""
         )
         headline = paint(

@@ -13,13 +13,15 @@ from fixtui.tui.widgets.prose import hanging
 SECTION_TITLES = {
     "keys": "Keys",
     "orders": "In Orders",
+    "acceptor": "In Messages, as the acceptor",
+    "broker": "In Orders, as the acceptor",
     "rules": "In Rules",
     "dictionary": "In Dictionary",
     "certify": "In Certify",
     "market": "In Market",
     "composer": "In the composer",
 }
-_NEED_WORDS = ("tab", "view", "report", "answer", "keymap")
+_NEED_WORDS = ("answers", "tab", "view", "report", "answer", "keymap")
 _WHOLE_LINES = {
     "compose limit-order": "Compose an order.",
     "copy": "Copy the message; `copy why` copies its explanation.",
@@ -28,6 +30,17 @@ _WHOLE_LINES = {
     "cancel all": "Cancel every open order.",
     "compose replace {order}": "Change the selected order, in the composer.",
     "status {order}": "Ask the venue for the selected order's state.",
+    "ack": "Accept the selected or latest order, cancel or replace.",
+    "refuse": "Reject the selected or latest request; a faulty one as the venue would.",
+    "fill": "Fill the selected or latest order in full.",
+    "compose reply": "Draft the answer to the selected or latest request.",
+    "ack {order}": "Accept what waits for the selected order: itself, a cancel or a replace.",
+    "refuse {order}": "Reject what waits for the selected order.",
+    "fill {order}": "Fill all that is open, at the order's price.",
+    "command fill {order} ": "Fill a part, or at another price.",
+    "bust {order}": "Take back the order's latest fill.",
+    "command correct {order} ": "Change the order's latest fill.",
+    "expire {order}": "Report that the order has expired.",
     "fold": "Show or hide heartbeats.",
     "fold market": "Show or hide snapshots and updates of market data.",
     "compose {buy}": "Compose an order to buy at the selected level or quote, or else at the best offer.",

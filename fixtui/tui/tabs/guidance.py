@@ -1,10 +1,13 @@
 """What the Messages tab says where there is no problem to explain: what a row is, and what to try next."""
 
+from functools import partial
+
 from rich.text import Text
 
 from fixtui.client.client import Client
 from fixtui.diagnose.phrases import name_of
 from fixtui.dictionary import message_help
+from fixtui.profiles.profile import ANY, is_loopback
 from fixtui.render.narration import describe_row
 from fixtui.sources.openlog import OpenLog
 from fixtui.transcript.transcript import Transcript
@@ -62,8 +65,29 @@ def _row(look: Look, transcript: Transcript, number: int) -> list[Text]:
     return paragraphs
 
 
+def _as_the_acceptor(look: Look, client: Client) -> list[str]:
+    settings, (host, port) = client.profile.settings, client.address
+    key = partial(look.keymap.key_for, section="acceptor")
+    if client.session.logged_on:
+        return [
+            f"Requests wait for you: `{key('ack')}` accepts, `{key('refuse')}` rejects, `{key('fill')}` fills. "
+            f"Orders (`{key('tab orders')}`) has more. `{key('answering')}` lets the practice venue answer."
+        ]
+    if len(client.transcript):
+        return ["The client is away. A report that you send now is kept, until it logs on and asks."]
+    names = {"SenderCompID": settings.target, "TargetCompID": settings.sender}
+    ids = " and ".join(f"{name}={printable(value)}" for name, value in names.items() if value != ANY) or "any CompIDs"
+    others = " Only this machine can reach it; --host 0.0.0.0 lets others in." if is_loopback(host) else ""
+    return [
+        f"Point a client's engine at {host}:{port}, with {ids}.{others}",
+        f"Its mistakes are pointed out from the table of {client.venue.settings.title}.",
+    ]
+
+
 def _tips(look: Look, client: Client) -> list[str]:
     key = look.keymap.key_for
+    if client.broker:
+        return _as_the_acceptor(look, client)
     if client.server and client.session.logged_on and not client.repairs and client.venue.settings.takes_orders:
         return [
             f"`{key('compose limit-order')}` composes an order. To see one rejected, "

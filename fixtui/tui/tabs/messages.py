@@ -52,6 +52,10 @@ class MessagesTab(Tab):
         yield Vertical(self.why, self.fields, self.bytes, id="side")
 
     @property
+    def section(self) -> str:  # type: ignore[override]
+        return "acceptor" if self.workspace.broker else "keys"
+
+    @property
     def panes(self) -> Sequence[Rows]:
         return (self.list, self.bytes if self.shows_bytes else self.fields, self.why)
 
@@ -85,6 +89,11 @@ class MessagesTab(Tab):
     def hints(self) -> Hints:
         source, finding = self.workspace.source, self.finding
         common = [("filter", "filter"), ("next-problem", "next problem")]
+        if broker := self.workspace.broker:
+            own = [("ack", "ack"), ("refuse", "refuse"), ("fill", "fill"), ("compose reply", "reply")]
+            own += [("fix", "fix")] if finding and self._offers_fix else []
+            how = ("answering", "by hand" if broker.by_rules else "by rules")
+            return [*own, how, ("command", "command"), *common, ("zoom", "zoom"), ("templates", "templates")]
         if isinstance(source, Client):
             session = ("logout", "logout") if source.session.logged_on else ("logon", "logon")
             own = [
@@ -232,6 +241,9 @@ class MessagesTab(Tab):
         keys = {}
         if finding.draft_raw is not None and not fixed and self._offers_fix:
             keys["fix"] = "fix and resend" if client and finding.complete else "choose a value" if client else "edit"
+        is_open = finding.fate == "unknown" and finding.ref_line == finding.line
+        if client and client.broker and is_open and not client.transcript.is_outbound(finding.line):
+            keys["refuse"] = "send the venue's reject"
         if not client and finding.is_of_the_dictionary and finding.ref_line:
             keys["fix"] = "patch your dictionary"
         if not client and finding.complete and finding.draft_raw is not None:
@@ -240,7 +252,7 @@ class MessagesTab(Tab):
             keys["go"] = "go to it" if self.list.row != finding.ref_line else "the answer"
         if finding.rule.startswith("net.") and isinstance(source, Client) and source.profile.is_saved:
             keys["profiles"] = "edit the profile"
-        return " · ".join(f"{key(command)} {word}" for command, word in {**keys, "zoom": "more"}.items())
+        return " · ".join(f"{key(command, self.section)} {word}" for command, word in {**keys, "zoom": "more"}.items())
 
     def _draw_field(self, index: int, width: int) -> Text:
         row = self._fields[index]

@@ -55,6 +55,8 @@ class OrdersTab(Tab):
             return "No order matches."
         if isinstance(self._source, OpenLog):
             return "No orders so far." if self._source.reading or self._unread else "This log has no orders."
+        if self.workspace.broker:
+            return "The client's orders, cancels and replaces will wait here for your answer."
         return f"No orders here. `{self.look.keymap.key_for('compose limit-order')}` composes one."
 
     @property
@@ -63,7 +65,7 @@ class OrdersTab(Tab):
 
     @property
     def section(self) -> str:  # type: ignore[override]
-        return LOG_ORDERS if self._is_of_a_log else "orders"
+        return LOG_ORDERS if self._is_of_a_log else "broker" if self.workspace.broker else "orders"
 
     @property
     def is_wide(self) -> bool:
@@ -77,6 +79,20 @@ class OrdersTab(Tab):
     def hints(self) -> Hints:
         if self._is_of_a_log:
             return [("chain", "messages"), ("filter", "filter"), ("next-pane", "ladder")]
+        if broker := self.workspace.broker:
+            return [
+                ("ack {order}", "ack"),
+                ("refuse {order}", "refuse"),
+                ("fill {order}", "fill"),
+                ("command fill {order}", "part"),
+                ("bust {order}", "bust"),
+                ("cancel {order}", "cancel"),
+                ("answers {order}", "compose"),
+                ("command correct {order}", "correct"),
+                ("expire {order}", "expire"),
+                ("answering", "by hand" if broker.by_rules else "by rules"),
+                ("chain", "messages"),
+            ]
         return [
             ("cancel {order}", "cancel"),
             ("compose replace {order}", "replace"),
@@ -207,8 +223,15 @@ class OrdersTab(Tab):
         """One for each of ORDER_HEADINGS, and then the session."""
         assert self._source is not None  # it has orders
         order, session = row
-        cells = shown_cells(order, session.dictionary, session.venue, self._source.transcript.masker)
-        return (*cells, printable(session.name))
+        identity, terms, state, *rest = shown_cells(
+            order, session.dictionary, session.venue, self._source.transcript.masker
+        )
+        if self._awaits_us(order):
+            state = f"▸ {order.pending.title() or 'New'}?"
+        return (identity, terms, state, *rest, printable(session.name))
+
+    def _awaits_us(self, order: Order) -> bool:
+        return isinstance(self._source, Client) and bool(self._source.broker and (order.pending or not order.status))
 
     def _cells(self, cells: Sequence[str], session: str, width: int) -> list[str]:
         """In a narrow list of several sessions, the session takes the place of the average."""
@@ -228,7 +251,13 @@ class OrdersTab(Tab):
         order = self._rows[index][0]
         *cells, session = self._words(self._rows[index])
         tone = "plain" if order.is_open else "quiet"
-        tones = (tone, tone, _STATE_TONES.get(order.status, "quiet"), tone, "quiet")
+        tones = (
+            tone,
+            tone,
+            "key" if self._awaits_us(order) else _STATE_TONES.get(order.status, "quiet"),
+            tone,
+            "quiet",
+        )
         return self.look.paint(*zip(tones, self._cells(cells, session, width), strict=True))
 
 

@@ -21,11 +21,11 @@ Part = tuple[int, list[Piece]]
 
 
 class StatusLine(Bar):
-    def update(self, source: Client | OpenLog | None, place: str, busy: Sequence[str]) -> None:
-        """`busy` names the other sessions in which a command is running."""
+    def update(self, source: Client | OpenLog | None, place: str, elsewhere: Sequence[str]) -> None:
+        """`elsewhere` says what goes on in the other sessions."""
         parts: list[Part] = [(3, [("key", "fixtui")]), *([(8, [("quiet", place)])] if place else [])]
         parts += _client(source) if isinstance(source, Client) else _log(source) if source else []
-        parts += [(8, [("warning", f"◐ {', '.join(busy)} busy")])] if busy else []
+        parts += [(8, [("warning", "  ".join(elsewhere[:2]))])] if elsewhere else []
         if self.is_current(list(parts), problems := _problems(source)):
             return
         right = self.look.paint(*problems, ("plain", " "))
@@ -45,18 +45,19 @@ def _client(client: Client) -> list[Part]:
     name = (
         [("warning", "PRACTICE "), ("plain", client.venue.name)] if client.server else [("strong", client.profile.name)]
     )
+    state = "reconnecting" if client.reconnecting and not session.logged_on else client.state.value
+    if client.broker:
+        name = [("warning", "BROKER "), ("plain", f":{client.address[1]}")]
+        state = "listening" if client.state is State.DISCONNECTED else state
+    if client.profile.takes_any:
+        return [(7, name), (9, [("accent", "○ listening for any client")])]
     parts: list[Part] = [
         (7, name),
-        (4, [("plain", f"{client.profile.settings.sender} → {client.profile.settings.target}")]),
         (
-            9,
-            [
-                (
-                    tone,
-                    f"{sign} {'reconnecting' if client.reconnecting and not session.logged_on else client.state.value}",
-                )
-            ],
+            7 if client.broker else 4,
+            [("plain", f"{client.profile.settings.sender} → {client.profile.settings.target}")],
         ),
+        (9, [(tone, f"{sign} {state}")]),
         (
             6,
             [
@@ -67,6 +68,10 @@ def _client(client: Client) -> list[Part]:
             ],
         ),
     ]
+    if broker := client.broker:
+        waiting = len(broker.ledger.waiting)
+        how = "by rules" if broker.by_rules else f"▸ {waiting:,} waiting" if waiting else "by hand"
+        parts.append((8, [("key" if waiting else "quiet", how)]))
     switches = {
         "♥ off": controls.heartbeats_paused,
         "ignoring": controls.ignored_types,
