@@ -12,7 +12,7 @@ from fixtui.wire import Message, printable, to_wire
 
 _TAKES_A_QUOTE = "QuoteID={quote}"
 _SCOPES = (530, 585)
-_CHAINED = ("cancel", "replace", "status")
+_CHAINED = ("cancel", "replace", "cancel-and-new", "status")
 
 
 def is_chained(client: Client, template: Template) -> bool:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fixtui.client.client import Client
+from fixtui.client.fitting import fitted
 from fixtui.client.preview import preview
 from fixtui.client.switchboard import Switchboard
 from fixtui.dictionary import VERSIONS
@@ -93,6 +94,7 @@ class Workbench:
         credentials = self._credentials.get(key) or fetch_credentials(profile, self.face.ask_secret)
         if self.is_rehearsal:
             self._credentials[key] = credentials
+        profile = fitted(profile, credentials, is_embedded=server is not None)
         client = Client(profile, credentials, self.thread, reconnects=self.face.interactive, server=server)
         if profile.is_acceptor and not self.is_rehearsal:
             self._listen(client)

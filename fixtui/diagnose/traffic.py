@@ -40,7 +40,7 @@ class Traffic:
 
     def _mismatch(self, logon: Message) -> Mismatch | None:
         own = self.evidence.own_side
-        sent = logon[own.venue.signature_tag or 0] if own else ""
+        sent = logon[own.venue.shown_tag or 0] if own else ""
         wrong = next((wrong for wrong in reversed(self.wrong_signatures) if wrong.sent == sent), None)
         return Mismatch(wrong.right, wrong.slip) if wrong else None
 
@@ -94,7 +94,8 @@ class Traffic:
     ) -> Subject:
         side = self._sender(record, receiver)
         logon, is_logon = side.logon, message.msg_type == "A"
-        agreed = {tag: logon[tag] for tag in (8, 49, 56)} if logon and (record.logged_on or not is_logon) else {}
+        is_agreed = record.logged_on or not is_logon
+        agreed = {tag: logon[tag] for tag in side.venue.agreed_tags} if logon and is_agreed else {}
         if receiver and not logon and side is not record.side and not receiver.answers_nobody:
             agreed = {49: receiver.target, 56: receiver.sender}
         ours = self._own_facts if self.is_ours(side) and not side.is_venue else Facts()

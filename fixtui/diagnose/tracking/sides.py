@@ -52,6 +52,8 @@ class SessionSides:
         """For the next message of the conversation."""
         if not (side := self.known(message, outbound)):
             return self._add(message)
+        if not (side.last or side.venue.parent or self._venue or self.ours):
+            self._detect_again(side, message)
         if message.msg_type == "A" and not self.ours and _opens_another(side, message):
             return self._add_namesake(message) or side
         if not self._dictionary and (message.msg_type == "A" or not side.logon):
@@ -65,11 +67,23 @@ class SessionSides:
     def _add(self, message: Message) -> SessionSide:
         if len(self._named) > self._room:
             self._forget_idle()
-        names = _names(message)
-        side = self._named[names] = self._new(message)
+        names, side = _names(message), self._new(message)
+        if names[0] in side.venue.settings.session.aliases:  # it answers under another name than it was called
+            called = (self._named.get((name, names[1])) for name in side.venue.settings.comp_ids)
+            if known := next(filter(None, called), None):
+                return self._named.setdefault(names, known)
+        self._named[names] = side
         self._named.setdefault(names[::-1], side.other)
         side.is_like_its_peer = names[0] == names[1] and "***" in names[0]
         return side
+
+    def _detect_again(self, side: SessionSide, answer: Message) -> None:
+        """Some venues can be told only by what they send themselves."""
+        if (venue := detect_venue(answer)).parent:
+            side.venue = side.other.venue = venue
+            side.dictionary = side.other.dictionary = self._dictionary or venue.dictionary(version_of(answer))
+            side.invalidate()
+            self._masker.cover(venue, side.dictionary)
 
     def _add_namesake(self, logon: Message) -> SessionSide | None:
         first = self._named[_names(logon)]
