@@ -9,8 +9,12 @@ from typing import NamedTuple
 from fixtui.diagnose.validate.edits import CUT_OFF, ELISION
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError
+<<<<<<< ours
 from fixtui.events import EngineLine, Owner
 from fixtui.sources.bulk import stamped_lines, wrapped_lines
+=======
+from fixtui.events import EngineLine, Owner, Sighting
+>>>>>>> theirs
 from fixtui.sources.enginelog import EngineLog, is_outbound
 from fixtui.sources.listings import (
     header_first,
@@ -27,7 +31,7 @@ from fixtui.sources.source import Source
 from fixtui.sources.unseparated import recover
 from fixtui.wire import MAX_MESSAGE_BYTES, SOH
 
-Aside = EngineLine | Owner
+Aside = EngineLine | Owner | Sighting
 
 
 class Batch(NamedTuple):
