@@ -9,12 +9,8 @@ from typing import NamedTuple
 from fixtui.diagnose.validate.edits import CUT_OFF, ELISION
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError
-<<<<<<< ours
-from fixtui.events import EngineLine, Owner
-from fixtui.sources.bulk import stamped_lines, wrapped_lines
-=======
 from fixtui.events import EngineLine, Owner, Sighting
->>>>>>> theirs
+from fixtui.sources.bulk import stamped_lines, wrapped_lines
 from fixtui.sources.enginelog import EngineLog, is_outbound
 from fixtui.sources.listings import (
     header_first,
