@@ -91,7 +91,7 @@ def explain(
     as_json: bool,
     everything: bool,
 ) -> int:
-    """Explain what went wrong, from message logs, event logs, a .cfg, or a folder of these. - is standard input."""
+    """Explain what went wrong, from logs, captures, a .cfg, or a folder of these. - is standard input."""
     log = open_log(files, venue, dictionary, me, keep=False)
     read_log(log)
     if as_json:

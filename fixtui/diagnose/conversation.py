@@ -1,7 +1,6 @@
 """Follows the messages of one source, or of one run of a session, and keeps the findings up to date."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 
 from fixtui.diagnose.advice import Case
@@ -9,7 +8,7 @@ from fixtui.diagnose.fast import Skimmer
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.history import WELL_KNOWN, Record, SessionSide
 from fixtui.diagnose.rejects.correlate import Refusals
-from fixtui.diagnose.tracking import incidents, recovery, silence
+from fixtui.diagnose.tracking import incidents, recovery, sightings, silence
 from fixtui.diagnose.tracking.fills import Fills
 from fixtui.diagnose.tracking.gaps import Gaps
 from fixtui.diagnose.tracking.logons import Logons
@@ -19,7 +18,7 @@ from fixtui.diagnose.traffic import Traffic
 from fixtui.diagnose.validate.edits import CUT_OFF
 from fixtui.diagnose.validate.examine import Fault, examine
 from fixtui.dictionary import Dictionary
-from fixtui.events import Disconnected
+from fixtui.events import Disconnected, Sighting
 from fixtui.orders import is_status_reply
 from fixtui.venues.venue import Venue
 from fixtui.wire import DATA_TAGS, Message, Moment, decode, parse_timestamp
@@ -61,7 +60,7 @@ class Conversation:
                 raw = next(raws, None)
                 findings.messages += raw is not None
             else:
-                jumps, damage = self._gaps.unasked is not None, self._requests.damage.proven
+                jumps, damage = self._gaps.are_expected, self._requests.damage.proven
                 findings.messages, raw = self._skimmer.skim(raws, findings.messages, jumps=jumps, damage=damage)
             if raw is None:
                 return
@@ -276,7 +275,7 @@ class Conversation:
         return self._findings.about(record.line)
 
     def _review(self) -> None:
-        self._requests.has_jumps = self._has_skipped_to_logout or self._gaps.unasked is not None
+        self._requests.has_jumps = self._has_skipped_to_logout or self._gaps.are_expected
         self._is_waiting = self._requests.is_listening or bool(self._gaps.open) or self._refusals.is_listening
 
     @property
@@ -310,7 +309,7 @@ class Conversation:
         self._logons.ending = Case().knowing(*[how] * is_lost)
         self._requests.settle(self._line, ended=is_lost)
         causes = [finding for finding in findings.since(before) if is_lost and finding.severity == "error"]
-        causes = [findings.update(replace(one, outcome=f"{event.text} {one.outcome}")) for one in causes]
+        causes = [findings.update(one.amended(outcome=f"{event.text} {one.outcome}")) for one in causes]
         self._gaps.settle(ended=False)
         for side in (ours, ours.other) if (ours := self.sides.ours) else ():
             side.logged_on, side.logon_open, side.logout_sent = False, None, False
@@ -319,6 +318,67 @@ class Conversation:
         if causes:
             return causes[-1]
         return findings.add(own) if (own := incidents.disconnection(event, self._line)) else None
+
+    def sighted(self, event: Sighting) -> Finding | None:
+        """Returns the finding that goes with it, if one does."""
+        sender = self.sides.known(decode(event.message, self._data_tags), None) if event.message else None
+        side, finding = sender if event.by_sender or not sender else sender.other, None
+        if event.what == "missed":
+            finding = self._on_missed(event, side)
+        elif event.what == "wrong-separator":
+            finding = self._findings.add(sightings.wrong_separator(event, self._line))
+        elif side and event.what in ("closed", "reset"):
+            finding = self._on_closed(event, side)
+        elif side:  # it ended before either end could do wrong
+            if event.what == "tls":
+                finding = self._findings.add(sightings.only_one_speaks_tls(self.traffic, event, side, self._line))
+            for one in () if event.is_spare else (side, side.other):
+                self._requests.forget(one)
+                self._on_ended(one)
+        self._review()
+        return finding
+
+    def _on_missed(self, event: Sighting, side: SessionSide | None) -> Finding | None:
+        """What this side sent meanwhile may have answered anything."""
+        is_first = not self._gaps.has_losses
+        self._gaps.lose_track(side)
+        if self._fills:
+            self._fills.lose_track()
+        if side:
+            if not side.logged_on or side.logout_sent:  # a Logon, which may have reset the numbers
+                side.logged_on = side.other.logged_on = None
+                side.expected = 0
+            self._requests.forget(side.other)
+            side.invalidate()
+        return self._findings.add(sightings.missed(event, self._line)) if is_first else None
+
+    def _on_closed(self, event: Sighting, closer: SessionSide) -> Finding | None:
+        findings, before, sides = self._findings, self._findings.made, (closer, closer.other)
+        is_lost = not any(side.logout_sent for side in sides)
+        for side in sides:
+            if (logon := side.logon_open) and logon.raw == event.message:
+                self._logons.ending = sightings.ending(event, by_its_sender=side is closer)
+                self._requests.settle(self._line, ended=True, side=side, msg_type="A")
+                self._logons.ending, side.logon_open, is_lost = Case(), None, False
+        if is_lost and not event.is_spare:
+            self._requests.settle(self._line, ended=True, side=closer, msg_type="1")
+            self._requests.settle(self._line, ended=True, side=closer.other)
+            is_told = any(one.ends_session for one in findings.at(self._line))
+            is_lost = closer.logged_on is not False and not closer.logon_open and not is_told
+        causes = [finding for finding in findings.since(before) if finding.severity == "error"]
+        causes = [findings.update(one.amended(outcome=f"{event.text} {one.outcome}")) for one in causes]
+        if event.is_spare:
+            return causes[-1] if causes else None
+        for side in sides:
+            self._on_ended(side)
+        if causes or not is_lost:
+            return causes[-1] if causes else None
+        return findings.add(sightings.lost_connection(self.traffic, event, closer, self._line))
+
+    def _on_ended(self, side: SessionSide) -> None:
+        self._gaps.settle(side, ended=False)
+        side.logged_on, side.logon_open = False, None
+        side.invalidate()
 
     def finish(self) -> None:
         """The source ends here, or has nothing more for now."""

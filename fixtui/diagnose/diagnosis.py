@@ -24,6 +24,7 @@ from fixtui.events import (
     EngineLine,
     Messages,
     SessionEvent,
+    Sighting,
     StoppedWaiting,
     TurnedAway,
     WrongSignature,
@@ -96,6 +97,8 @@ class Diagnosis:
         conversation, line = self.conversation, self.findings.messages
         if isinstance(event, EngineLine) and event.origin:
             return self._story.hear(event)
+        if isinstance(event, Sighting):
+            return conversation.sighted(event)
         if isinstance(event, ClockStepped):
             self._stepped += event.seconds
         conversation.tick(event.time - self._stepped)

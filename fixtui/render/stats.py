@@ -147,7 +147,9 @@ def _figures(requests: Requests, width: int, *, is_skewed: bool) -> Iterator[Lin
 def _remarks(stats: Stats) -> Iterator[Line]:
     """What a reader must know before trusting a latency."""
     kinds, skew = stats.latencies.requests.values(), _skew(stats)
-    if stats.has_clock:
+    if stats.has_clock and not stats.transcript.has_directions:
+        yield "quiet", "One clock timed both directions, where the traffic passed. Latencies are as seen from there."
+    elif stats.has_clock:
         yield "quiet", "One clock, fixtui's, timed both directions."
         if any(one.negative for one in kinds) or any(
             one.rule == "fixtui.clock-step" for one in stats.transcript.findings.all()

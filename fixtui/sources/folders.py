@@ -1,6 +1,7 @@
 """Sorts what the user names, files and folders, into logs and an engine's settings."""
 
 import re
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +11,8 @@ from fixtui.dictionary import Dictionary
 from fixtui.engines.settings import EngineSettings, Setting
 from fixtui.errors import InputError
 from fixtui.profiles.profile import load_dictionary
+from fixtui.sources.capture.files import MARK_BYTES, is_capture
+from fixtui.sources.source import GZIP_MARK
 from fixtui.venues.masking import Masker
 from fixtui.venues.textfile import read_text, wide_encoding
 
@@ -52,7 +55,7 @@ def _gather_folder(folder: Path, found: Gathered) -> None:
             found.dictionaries.append(path)
         elif _holds_settings(path):
             found.settings_files.append(str(path))
-        elif _LOG_NAME.search(path.name) or (path.suffix not in (".body", ".md") and b"8=FIX" in _start_of(path)):
+        elif _LOG_NAME.search(path.name) or _holds_traffic(path):
             found.logs.append(str(path))
         else:
             left_out += 1
@@ -83,9 +86,18 @@ def _start_of(path: Path) -> bytes:
     return b""
 
 
+def _holds_traffic(path: Path) -> bool:
+    start = _start_of(path)
+    if start.startswith(GZIP_MARK):
+        with suppress(zlib.error):
+            return is_capture(zlib.decompressobj(31).decompress(start, MARK_BYTES))
+    return is_capture(start) or (path.suffix not in (".body", ".md") and b"8=FIX" in start)
+
+
 def _holds_settings(path: Path) -> bool:
     """By its content. A paste may have both settings and messages, and is then a log."""
-    start = _start_of(path)
+    if is_capture(start := _start_of(path)):
+        return False
     text = start.decode(wide_encoding(start) or "utf-8-sig", "replace").replace("\r", "\n")
     return bool(_SETTINGS.search(text)) and "8=FIX" not in text and not _LOG_NAME.search(path.name.replace(".txt", ""))
 

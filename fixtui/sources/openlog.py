@@ -1,17 +1,19 @@
-"""Log files, journals or a paste, read into a conversation."""
+"""Log files, captures, journals or a paste, read into a conversation."""
 
 import re
 import threading
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fixtui.diagnose.diagnosis import Diagnosis
 from fixtui.diagnose.evidence import Evidence
 from fixtui.diagnose.reader import Reader
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError, crash_report
-from fixtui.events import EngineLine, Event, Messages, Origin
+from fixtui.events import EngineLine, Event, Messages, Origin, Sighting
+from fixtui.sources.capture.files import MARK_BYTES, is_capture
 from fixtui.sources.folders import Gathered, gather, read_settings
 from fixtui.sources.journal import JournalReader
 from fixtui.sources.merge import merged
@@ -22,6 +24,9 @@ from fixtui.transcript.transcript import MOST_FINDINGS_WITHOUT_END, Transcript
 from fixtui.venues.masking import Masker
 from fixtui.venues.venue import Venue
 from fixtui.wire import printable
+
+if TYPE_CHECKING:
+    from fixtui.sources.capture.reader import CaptureReader
 
 _POLL_SECONDS = 0.2
 _QUIET_SECONDS = 3  # after which a followed log's unanswered messages are judged
@@ -145,6 +150,12 @@ class OpenLog:
 
     def _events(self, most: int | None) -> Iterator[Evidence | Event]:
         """Journals are replayed one after another. Beside a text log, their messages are merged with its own."""
+        while self.follow and len(self.readers) == 1 and self._is_empty(self.readers[0]):
+            yield Messages([])
+        if captures := self._captures():
+            yield captures[0].EVIDENCE
+            yield from captures[0].events(captures[1:])
+            return
         journals = [reader for reader in self.readers if isinstance(reader, JournalReader)]
         if len(journals) == len(self.readers):
             for number, journal in enumerate(journals):
@@ -159,10 +170,27 @@ class OpenLog:
                             part.raws[start : start + step], Origin(number, part.lines[start : start + step])
                         )
                     continue
+                if isinstance(part, Sighting) and part.what in ("closed", "reset") and self.event_count:
+                    continue  # the engine tells of it too, and knows why
                 self.event_count += isinstance(part, EngineLine)
                 if isinstance(part, EngineLine) and part.origin and (raws := list(filter(quotes.is_new, part.quoted))):
                     yield Messages(raws, Origin(number, [part.origin[1]] * len(raws)))
                 yield part
+
+    @staticmethod
+    def _is_empty(reader: LogReader) -> bool:
+        return not isinstance(reader, JournalReader) and not reader.source.peek(MARK_BYTES)
+
+    def _captures(self) -> list["CaptureReader"]:
+        """Gives each capture its reader, once a pipe has its first bytes. Returns them if they are read as one."""
+        captures = []
+        for file, reader in enumerate(self.readers):
+            if not isinstance(reader, JournalReader) and is_capture(reader.source.peek(MARK_BYTES)):
+                from fixtui.sources.capture.reader import CaptureReader
+
+                captures.append(CaptureReader(reader.source, file))
+                self.readers[file] = captures[-1]
+        return captures if len(captures) == len(self.readers) and not (self.follow and captures[1:]) else []
 
     def read_in_background(self) -> None:
         def work() -> None:

@@ -7,6 +7,7 @@ import re
 import sys
 import zlib
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
@@ -20,6 +21,7 @@ BLOCK_BYTES = 128 * 1024
 _LONGEST_LINE = MAX_MESSAGE_BYTES + 1024  # with room for a logger's prefix
 MAX_EXPANSION = 150  # real logs compress 10 to 30 times
 _EXPANSION_GRACE = 32 * 1024 * 1024
+GZIP_MARK = b"\x1f\x8b"
 _OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
 
 
@@ -29,12 +31,15 @@ def _standard_input() -> BinaryIO:
 
 
 class Source:
+    is_followed = False
+
     def __init__(self, name: str, data: bytes | None = None) -> None:
         """`-` is standard input; with `data`, the name is only a label."""
         self.name = "standard input" if name == "-" else name
         self.path = None if name == "-" or data is not None else Path(name)
         self.notes: list[str] = []
         self.done = 0  # bytes read, of `size`
+        self._start, self._rest = b"", self._expanded(self.chunks())
         try:
             self.size = self.path.stat().st_size if self.path else len(data or b"")
             self._file: BinaryIO = (
@@ -50,6 +55,17 @@ class Source:
         self._file.seek(0)
         return found
 
+    def peek(self, size: int) -> bytes:
+        """The first bytes of the content. There are fewer if it has no more, or none more for now."""
+        while len(self._start) < size and (chunk := next(self._rest, b"")):
+            self._start += chunk
+        return self._start[:size]
+
+    def content(self) -> Iterator[bytes]:
+        """Decompressed. An empty chunk means that a followed file has nothing more for now."""
+        start, self._start = self._start, b""
+        return chain([start] if start else [], self._rest)
+
     def close(self) -> None:
         self._file.close()
 
@@ -57,7 +73,7 @@ class Source:
         """Each ends at a line's end, or in a file without line ends, where a message starts."""
         held: list[bytes] = []
         size = 0
-        for chunk in self._narrowed(self._expanded(self.chunks())):
+        for chunk in self._narrowed(self.content()):
             if not chunk:
                 yield b""  # a followed file has nothing more for now
                 continue
@@ -102,7 +118,7 @@ class Source:
         first = next(chunks, b"")
         if kind := next((kind for mark, kind in _OTHER_ARCHIVES.items() if first.startswith(mark)), None):
             raise InputError(f"{self.name} is a {kind} archive. Unpack it first; only gzip is read as it is.")
-        if not first.startswith(b"\x1f\x8b"):
+        if not first.startswith(GZIP_MARK):
             yield first
             yield from chunks
             return
@@ -144,6 +160,8 @@ class Source:
 
 class FollowedSource(Source):
     """A file that is still being written. It never ends, and goes on in the new file after a rotation."""
+
+    is_followed = True
 
     def chunks(self) -> Iterator[bytes]:
         while True:

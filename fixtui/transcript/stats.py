@@ -32,6 +32,7 @@ class Stats:
         self.has_clock = False  # one clock gave every time; otherwise they are each sender's SendingTime
         self._sides: dict[tuple[object, ...], tuple[SessionSide | None, bool]] = {}
         self._file = ""
+        self._has_directions = False
 
     @property
     def is_done(self) -> bool:
@@ -44,7 +45,8 @@ class Stats:
         last = len(transcript) if most is None else min(len(transcript), self.counted + most)
         times = transcript.times  # `entry` has the same, but decodes the message
         self.has_clock = has_clock = bool(times)
-        has_many_journals = has_clock and len(transcript.files) > 1
+        self._has_directions = transcript.has_directions
+        has_many_journals = self._has_directions and len(transcript.files) > 1
         for line, raw in transcript.spool.scan(first, last):
             if has_many_journals and (file := transcript.place(line)[0]) != self._file:
                 self._file = file
@@ -59,11 +61,12 @@ class Stats:
             message = decode(raw)
             header = [message[tag] for tag in _READ_TAGS]
         kind, seq, sender, stamp, target, sender_sub, target_sub, poss_dup = header
+        precision = 1
         if time is None:
             time, precision = parse_timestamp(stamp), _PRECISION.get(len(stamp), 1)
-            key: tuple[object, ...] = (text[:10], sender, target, sender_sub, target_sub)
-        else:
-            precision, key = 1, (self.transcript.is_outbound(line),)
+        key: tuple[object, ...] = (text[:10], sender, target, sender_sub, target_sub)
+        if self._has_directions:
+            key = (self.transcript.is_outbound(line),)
         side, outbound = self._sides.get(key) or self._find_side(key, line, raw)
         kind, is_replay = kind[:_LONGEST_HEADER], poss_dup == "Y"
         if kind not in self.named_by and len(self.named_by) < _MOST_TYPES:
@@ -77,7 +80,7 @@ class Stats:
             self.latencies.add(seen, is_replay=is_replay, may_be_early=not self.has_clock)
 
     def _find_side(self, key: tuple[object, ...], line: int, raw: bytes) -> tuple[SessionSide | None, bool]:
-        outbound = self.transcript.is_outbound(line) if self.has_clock else None
+        outbound = self.transcript.is_outbound(line) if self._has_directions else None
         side = self.transcript.diagnosis.conversation.sides.known(decode(raw), outbound)
         found = side, (not side or side.is_client) if outbound is None else outbound
         if len(self._sides) >= _MOST_HEADERS:

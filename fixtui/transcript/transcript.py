@@ -13,7 +13,17 @@ from fixtui.diagnose.evidence import Evidence
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.history import SessionSide
 from fixtui.dictionary import Dictionary, standard
-from fixtui.events import Connected, ConnectFailed, Disconnected, EngineLine, Event, Messages, Owner, SessionEvent
+from fixtui.events import (
+    Connected,
+    ConnectFailed,
+    Disconnected,
+    EngineLine,
+    Event,
+    Messages,
+    Owner,
+    SessionEvent,
+    Sighting,
+)
 from fixtui.transcript.bookkeeper import Bookkeeper
 from fixtui.transcript.marketkeeper import MarketKeeper
 from fixtui.transcript.places import Places
@@ -120,8 +130,8 @@ class Transcript:
             self._mask_again()
         if not self._keep:
             return
-        if messages.time is not None:
-            self.times.extend([messages.time] * len(raws))
+        if messages.time is not None or messages.times:
+            self.times.extend(messages.times or [messages.time or 0] * len(raws))
         if messages.outbound is not None:
             self._outbound.extend([messages.outbound] * len(raws))
         self.spool.extend(raws)
@@ -131,7 +141,7 @@ class Transcript:
 
     def _add_remark(self, event: SessionEvent, finding: Finding | None) -> None:
         origin = event.origin if isinstance(event, EngineLine) else None
-        own_text = event.text if isinstance(event, Connected | ConnectFailed | Disconnected) else ""
+        own_text = event.text if isinstance(event, Connected | ConnectFailed | Disconnected | Sighting) else ""
         own_text = self.masker.fragment(event.words) if isinstance(event, EngineLine) else own_text
         text = finding.cause if finding and finding.between_messages and not origin else own_text
         if text and self._keep:
@@ -187,6 +197,11 @@ class Transcript:
         """The file and the line in it."""
         found = self._places.of(line)
         return (self.files[found[0]], found[1]) if found else (self.files[0] if self.files else self.title, line)
+
+    @property
+    def has_directions(self) -> bool:
+        """Whether the source gave them. An onlooker has times, but no side of its own."""
+        return bool(self._outbound)
 
     def is_outbound(self, line: int) -> bool:
         return bool(self._outbound[line - 1]) if self._outbound else self.entry(line).outbound

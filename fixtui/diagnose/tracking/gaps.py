@@ -1,6 +1,6 @@
 """Sequence gaps: why each one opened, and whether it was filled."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from fixtui.diagnose.finding import Finding, Severity
 from fixtui.diagnose.history import Record, SessionSide
@@ -35,14 +35,26 @@ class Gaps:
         self._traffic, self._findings = traffic, traffic.findings
         self.open: dict[SessionSide, _Gap] = {}
         self.unasked: Finding | None = None
+        self.has_losses = False  # the source itself says that it lacks messages
         self._holes: dict[SessionSide, tuple[int, int]] = {}  # the latest jump in each side's numbers
         self._asked: dict[SessionSide, int] = {}  # the number from which each side was last asked to resend
         self._closed: tuple[int, _Gap] | None = None  # the latest, with the line that closed it
 
+    @property
+    def are_expected(self) -> bool:
+        """Whether the source is known to leave messages out."""
+        return self.has_losses or self.unasked is not None
+
+    def lose_track(self, side: SessionSide | None) -> None:
+        """Messages from this side are missing here. They may have filled its gap."""
+        self.has_losses = True
+        if side and (gap := self.open.pop(side, None)) and not gap.overdue:
+            self._retell(gap, "fix.gap", "note", "A gap", "The capture lacks the packets that may have filled it.")
+
     def jumped(self, record: Record, msg_type: str) -> None:
         if len(self._holes) < _MOST_SIDES:
             self._holes[record.side] = record.expected, (record.seq or 0) - 1
-        if msg_type not in ("A", "5") and not self.unasked and not self._traffic.evidence.both_directions:
+        if msg_type not in ("A", "5") and not self.are_expected and not self._traffic.evidence.both_directions:
             cause = (
                 f"MsgSeqNum (34) goes from {record.expected - 1} to {record.seq}, and nobody asks for the rest. "
                 "The log probably leaves messages out, such as heartbeats. Later jumps are not listed."
@@ -56,7 +68,7 @@ class Gaps:
         revealing, (first, last) = None, self._holes.pop(side, (0, 0))
         if len(self._asked) < _MOST_SIDES:
             self._asked[side] = begin
-        if first < begin <= last and not self.unasked and not self._holes and not traffic.evidence.has_clock:
+        if first < begin <= last and not self.are_expected and not self._holes and not traffic.evidence.has_clock:
             self._findings.add(recovery.asked_too_late(traffic, request, first, begin))
             return None
         for record in traffic.history.sent_by(side, _NEARBY):
@@ -88,7 +100,7 @@ class Gaps:
         timed_out = self._findings.about(garbled.line) if self._traffic.evidence.has_clock else None
         finding = timed_out or self._findings.add(silence.ignored(self._traffic, garbled, fault, line))
         outcome = f"{finding.outcome} The next message showed the gap, hence the ResendRequest."
-        self._findings.update(replace(finding, outcome=outcome))
+        self._findings.update(finding.amended(outcome=outcome))
 
     def _open(self, side: SessionSide, begin: int, revealing: Record, line: int, now: float | None) -> None:
         traffic, last = self._traffic, (revealing.seq or 0) - 1
@@ -143,7 +155,7 @@ class Gaps:
         if is_reset:
             outcome = f"A SequenceReset without GapFillFlag skipped {skipped}. What they held is lost, fills included."
             self._retell(gap, "fix.gap", "warning", "A gap, skipped by a reset", outcome)
-            self._findings.update(replace(self._findings.current(gap.finding), fix=_RECONCILE))
+            self._findings.update(self._findings.current(gap.finding).amended(fix=_RECONCILE))
         elif gap.skipped:
             outcome = f"The gap is closed. A gap fill skipped {skipped}, so what they held was not resent."
             self._retell(gap, "fix.gap", "note", "A gap, since closed", outcome)
@@ -177,5 +189,5 @@ class Gaps:
         self._retell(gap, "fix.gap-unfilled", "error", "The gap was never filled", outcome)
 
     def _retell(self, gap: _Gap, rule: str, severity: Severity, title: str, outcome: str) -> None:
-        retold = replace(self._findings.current(gap.finding), rule=rule, severity=severity, title=title)
-        self._findings.update(replace(retold, outcome=outcome, needs_action=severity != "note"))
+        retold = self._findings.current(gap.finding).amended(rule=rule, severity=severity, title=title)
+        self._findings.update(retold.amended(outcome=outcome, needs_action=severity != "note"))

@@ -5,7 +5,7 @@ error, whatever the dictionary thinks; if it refuses it, `refusals` explains tha
 """
 
 from collections import OrderedDict
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from fixtui.diagnose.advice import as_theirs
 from fixtui.diagnose.context import describe
@@ -175,6 +175,12 @@ class OpenRequests:
             if side in (None, waiting.record.side) and msg_type in ("", waiting.message.msg_type):
                 self._unanswered(self._remove(waiting), line, ended)
 
+    def forget(self, side: SessionSide) -> None:
+        """Whether its messages were answered cannot be known. A garbled one was not."""
+        side.logon_open = None
+        for waiting in [one for one in self.pending.values() if one.record.side is side and not one.garbled]:
+            self._remove(waiting)
+
     def settle_garbled(self, line: int) -> None:
         for waiting in [waiting for waiting in self._faulty.values() if waiting.garbled]:
             self._unanswered(self._remove(waiting), line, ended=False)
@@ -213,8 +219,7 @@ class OpenRequests:
         is_seen = self.traffic.evidence.both_directions or side.other.last is not None
         did = "may refuse" if not taken else "took" if is_seen else "may not expect"
         outcome = "It was not refused." if taken and is_seen else "No refusal has been seen."
-        finding = replace(
-            finding,
+        finding = finding.amended(
             severity="note" if taken and faults[0].rule.severity == "error" else "warning",
             headline=f"{context.peer} {did} {context.name}",
             outcome=f"{outcome} Later messages with the same difference are not listed.",
@@ -225,13 +230,13 @@ class OpenRequests:
             advice = (
                 "If your engine refuses it, let your dictionary allow it."  # the message is not the reader's to mend
             )
-            finding = replace(finding, draft_raw=None, complete=False, ask=None, fix=advice, fix_kind="dictionary")
+            finding = finding.amended(draft_raw=None, complete=False, ask=None, fix=advice, fix_kind="dictionary")
         elif side.is_venue and self.traffic.reader.is_known_as(side) is False:
             finding = as_theirs(finding, self.traffic.name(side))
         elif faults[0].rule.check.kind == "known-tag" and not self.traffic.evidence.own_side:
-            finding = replace(finding, fix=f"If {context.peer} has agreed to this tag, nothing. If not, leave it out.")
+            finding = finding.amended(fix=f"If {context.peer} has agreed to this tag, nothing. If not, leave it out.")
         elif taken and is_seen and finding.fix.endswith("send it again."):
-            finding = replace(finding, fix=f"Nothing, as long as {context.peer} takes it.")
+            finding = finding.amended(fix=f"Nothing, as long as {context.peer} takes it.")
         if waiting.message[43] == "Y" and faults[0].rule.topic == "groups":
             finding = recovery.altered_copy(self.traffic, waiting.record, finding)
         self.traffic.findings.add(finding)
@@ -309,5 +314,6 @@ def _answer_keys(asker: SessionSide, message: Message) -> list[Key]:
         return [(asker, kind, "")]
     if kind == "0":
         return [(asker, "1", message[112])]
+    message = asker.types.as_standard(message)
     resent = [(asker, "2", "")] if kind == "4" or message[43] == "Y" else []
     return [*resent, *((asker, "id", message[tag]) for tag in asker.types.id_tags if message[tag])]

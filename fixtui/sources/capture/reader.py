@@ -1,0 +1,55 @@
+"""Capture files as events. Several are read as one, by the packets' times, so a connection may span them."""
+
+import time
+from collections.abc import Iterator, Sequence
+from heapq import merge
+from itertools import chain, islice
+from operator import itemgetter
+
+from fixtui.diagnose.evidence import Evidence
+from fixtui.events import Event, Messages
+from fixtui.sources.capture.connections import Connections
+from fixtui.sources.capture.files import PacketFile
+from fixtui.sources.capture.frames import Frames, Segment
+from fixtui.sources.reader import Batch, LogReader
+from fixtui.sources.source import Source
+
+_RUN = 1000  # segments
+
+
+class CaptureReader(LogReader):
+    # A capture may start late, lose packets or hold one direction, so absence proves no more than in a log.
+    EVIDENCE = Evidence(exact_bytes=True)
+
+    def __init__(self, source: Source, file: int) -> None:
+        super().__init__(source)
+        self._packets, self._frames, self._connections = PacketFile(), Frames(file), Connections()
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.source.notes, *self._packets.notes, *self._frames.notes, *self._connections.tally.notes]
+
+    def batches(self) -> Iterator[Batch]:
+        """To merge with other logs."""
+        for event in self.events():
+            if isinstance(event, Messages):
+                self.latest.extend([event.raws] if event.raws else [])
+                yield Batch(event.origin.lines if event.origin else (), event.raws)
+
+    def events(self, others: Sequence["CaptureReader"] = ()) -> Iterator[Event]:
+        """No messages mean that a followed file has nothing more for now."""
+        connections, runs = self._connections, self._segments()
+        if others:
+            every = merge(*(chain.from_iterable(one._segments()) for one in (self, *others)), key=itemgetter(0))
+            runs = iter(lambda: list(islice(every, _RUN)), [])
+        last_heard = time.monotonic()
+        for segments in runs:
+            if segments:
+                last_heard = time.monotonic()
+            yield from connections.follow(segments) or [Messages([])]
+            if not segments and self.source.is_followed:
+                yield from connections.pause(time.monotonic() - last_heard)
+        yield from connections.finish()
+
+    def _segments(self) -> Iterator[list[Segment]]:
+        return map(self._frames.segments, self._packets.packets(self.source.content()))
