@@ -28,13 +28,13 @@ def say(text: str = "", tone: str = "plain", indent: int = 0, *, wrap: bool = Fa
 
 
 class RowPrinter:
-    def __init__(self) -> None:
+    def __init__(self, most_rows: int | None = None) -> None:
         from fixtui.render.narrator import Narrator
 
-        self._narrator = Narrator()
+        self._narrator, self._most_rows = Narrator(), most_rows
 
     def catch_up(self, transcript: "Transcript") -> None:
-        for tone, text, explains in self._narrator.news(transcript):
+        for tone, text, explains in self._narrator.news(transcript, self._most_rows):
             words = text.lstrip(" ") if explains else text
             say(words, tone, 2 + (4 if explains else 0) + len(text) - len(words), wrap=explains)
 
