@@ -1,10 +1,10 @@
 """`certify`."""
 
-import time
 from pathlib import Path
 
 import click
 
+from fixtui.cli import checklists
 from fixtui.cli.opening import ask_secret, open_session
 from fixtui.cli.printing import print_result, say
 from fixtui.cli.root import (
@@ -23,6 +23,8 @@ from fixtui.errors import InputError, did_you_mean
 @profile_option
 @settings_option
 @report_option
+@checklists.set_option
+@checklists.resume_option
 @json_option
 @click.option("--case", "wanted", multiple=True, metavar="TEXT", help="Only the cases whose names contain this.")
 @click.option("--list", "listing", is_flag=True, help="List the suite's cases, or with no suite, the suites.")
@@ -31,23 +33,26 @@ def certify(
     profile: str | None,
     settings: Path | None,
     reports: tuple[Path, ...],
+    values: tuple[str, ...],
+    resume: bool,
     as_json: bool,
     wanted: tuple[str, ...],
     listing: bool,
 ) -> int:
     """Run a certification suite: on the practice venue, or with --profile on a counterparty."""
+    from fixtui.commands.script import parse_values
     from fixtui.commands.workbench import Face, Workbench
     from fixtui.profiles.files import load_profile
-    from fixtui.scripts.reports import Report, renderer_for, session_facts, write_report
+    from fixtui.scripts.checklist import Checklist
     from fixtui.scripts.reports import as_json as json_report
-    from fixtui.scripts.runner import CaseResult, refuse_production, run_suite
+    from fixtui.scripts.runner import refuse_production
     from fixtui.scripts.script import find_scripts, named_script, read_script
 
     if not suite:
         for name, path in find_scripts("suites").items():
-            say(f"{name:<14}{len((script := read_script(path)).parts):>3} cases  {script.title}  ({path})")
+            say(f"{name:<16}{len((script := read_script(path)).parts):>3} cases  {script.title}  ({path})")
         return 0 if listing else 2
-    script = named_script("suites", suite)
+    script = named_script("suites", suite, parse_values(values))
     cases = [case for case in script.parts if not wanted or any(text.lower() in case.name.lower() for text in wanted)]
     if not cases:
         hint = (
@@ -57,22 +62,19 @@ def certify(
     if listing:
         say("\n".join(case.name for case in cases))
         return 0
-    for path in reports:
-        renderer_for(path)
+    checklists.check_arguments(script, reports)
     if profile:
         refuse_production(load_profile(profile))  # before any credential is asked for
-    results: list[CaseResult] = []
-    started = time.time()
-    with Workbench(Face(ask_secret=ask_secret)) as bench:
+    with Workbench(Face(ask_secret=ask_secret, pause=checklists.pauser(None))) as bench:
         client = open_session(bench, profile, None, settings, script.venue or "fix")
-        facts = session_facts(client, started)
-        for result in run_suite(script, cases, client, bench):
-            if not as_json:
-                print_result(result, results[-1] if results else None)
-            results.append(result)
-    report = Report(script.title, facts, results)
-    for path in reports:
-        write_report(report, path)
+        checklist, previous = Checklist(script, client, bench), None
+        left = checklists.take_up(checklist, cases, quiet=as_json) if resume else cases
+        with checklists.reported(checklist, cases, reports):
+            for result in checklist.run(left):
+                if not as_json:
+                    print_result(result, previous)
+                previous = result
+    report = checklist.report(cases)
     if as_json:
         click.echo(json_report(report), nl=False)
     else:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from fixtui.cli import checklists
 from fixtui.cli.opening import ask_secret, open_session
 from fixtui.cli.printing import RowPrinter, print_result, say
 from fixtui.cli.root import (
@@ -15,15 +16,16 @@ from fixtui.cli.root import (
     fixtui,
     json_option,
     profile_option,
+    report_option,
     settings_option,
     venue_option,
 )
 from fixtui.errors import Failure, InputError
 
 if TYPE_CHECKING:
-    from fixtui.commands.language import Interpreter, Result
-    from fixtui.scripts.runner import CaseResult
-    from fixtui.scripts.script import Script
+    from fixtui.commands.language import Result
+    from fixtui.scripts.checklist import Checklist
+    from fixtui.scripts.script import Part
     from fixtui.transcript.transcript import Transcript
 
 
@@ -33,6 +35,9 @@ if TYPE_CHECKING:
 @venue_option("The practice venue to run on, when there is no profile.")
 @settings_option
 @click.option("--log", type=FILE, help="Write a message a line, with | for SOH.")
+@report_option
+@checklists.set_option
+@checklists.resume_option
 @json_option
 @click.option("--yes", is_flag=True, help="Send to a production profile without asking.")
 def run(
@@ -41,34 +46,42 @@ def run(
     venue: str | None,
     settings: Path | None,
     log: Path | None,
+    reports: tuple[Path, ...],
+    values: tuple[str, ...],
+    resume: bool,
     as_json: bool,
     yes: bool,
 ) -> int:
     """Run a script of commands, without a screen."""
-    from fixtui.commands.language import Interpreter
+    from fixtui.commands.script import check_script, parse_values, read_script
     from fixtui.commands.workbench import Face, Workbench
     from fixtui.render.export import exported
-    from fixtui.scripts.script import check_script, read_script
+    from fixtui.scripts.checklist import Checklist
     from fixtui.venues.home import write_file
 
-    parsed = read_script(script)
+    parsed = read_script(script, parse_values(values))
+    checklists.check_arguments(parsed, reports)
     if not parsed.opening.lines and not parsed.parts:
         click.echo(f"{script} has no commands.", err=True)
     if log and (not log.parent.is_dir() or log.is_dir() or log.resolve() == script.resolve()):
         raise InputError(f"{log}: the log cannot be written there.")
     printer = None if as_json else RowPrinter()
-    bench = Workbench(Face(ask_secret=ask_secret, confirm=_confirmer(yes)))
+    bench = Workbench(Face(ask_secret=ask_secret, confirm=_confirmer(yes), pause=checklists.pauser(printer)))
     try:
         with bench:
             client = open_session(bench, profile, venue, settings, parsed.venue)
             check_script(parsed, client, bench)
-            failure, results = _play(parsed, Interpreter(bench, client), printer)
+            checklist = Checklist(parsed, client, bench, is_suite=False)
+            cases = checklists.take_up(checklist, parsed.parts, quiet=as_json) if resume else parsed.parts
+            with checklists.reported(checklist, parsed.parts, reports):
+                failure = _play(checklist, cases, printer)
     finally:
         transcripts = [client.transcript for client in bench.opened]
         if log and transcripts:
             write_file(
                 log, (line for one in transcripts for line in exported(one, range(1, len(one) + 1), "piped", None))
             )
+    results = [checklist.results[case.name] for case in parsed.parts if case.name in checklist.results]
     passed = not failure and all(result.status != "failed" for result in results)
     if printer:
         for transcript in transcripts:
@@ -113,25 +126,24 @@ def _findings_as_json(transcripts: list["Transcript"]) -> list[dict[str, Any]]:
     return findings
 
 
-def _play(script: "Script", interpreter: "Interpreter", printer: RowPrinter | None) -> tuple[str, list["CaseResult"]]:
-    from fixtui.scripts.runner import run_cases, run_lines
+def _play(checklist: "Checklist", cases: list["Part"], printer: RowPrinter | None) -> str:
+    """Returns why the lines before the first case failed, if they did."""
+    interpreter, failure = checklist.interpreter, ""
 
     def watch(command: str, result: "Result") -> None:
         if printer:
-            say(f"> {command}")
+            if not command.startswith("pause"):  # it has shown its text
+                say(f"> {command}")
             printer.catch_up(interpreter.client.transcript)
             if result.tone == "output":
                 say(result.text, indent=2)
 
-    failure, results = "", []
     try:
-        run_lines(script.opening.commands, interpreter, watch)
-        for result in run_cases(script, script.parts, interpreter, watch, isolated=False):
-            results.append(result)
+        for result in checklist.run(cases, watch):
             if printer:
                 print_result(result)
     except Failure as error:
         failure = str(error)
     for client in interpreter.bench.sessions:
         client.conclude()
-    return failure, results
+    return failure

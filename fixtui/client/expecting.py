@@ -1,10 +1,13 @@
 """Waits for what `expect` asks, and says what came nearest if it does not come."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from fixtui.client.checks import Check, record
 from fixtui.client.client import Client
 from fixtui.client.matching import Pattern
+from fixtui.client.replays import replay_flag
 from fixtui.diagnose.finding import Finding
 from fixtui.errors import Failure
 from fixtui.render.narration import describe_row
@@ -13,10 +16,18 @@ from fixtui.transcript.transcript import is_quiet
 from fixtui.wire import Message
 
 _NEAREST_AMONG = 200
+_SECONDS_BEFORE_ASKING = 1
+
+Ask = Callable[[Callable[[], bool]], object]
+"""Has the tester bring about what is expected. It is handed the test of whether that has happened."""
 
 
 class Unmet(Failure):
     """An expectation failed."""
+
+    def __init__(self, text: str, came: str = "", line: int = 0) -> None:
+        super().__init__(text)
+        self.came, self.line = came, line  # for a report: what came instead, in words or as a message
 
 
 @dataclass(frozen=True)
@@ -31,11 +42,25 @@ class Expectation:
     or_nothing: bool = False
     only_disconnect: bool = False
 
+    @property
+    def heading(self) -> str:
+        """In words, but for the conditions."""
+        if self.only_disconnect:
+            return "A disconnect"
+        if self.absent:
+            return f"No {self.pattern.type_names} for {self.within:g} s"
+        is_named = self.pattern.types or not (self.or_disconnect or self.or_nothing)
+        others = {self.pattern.type_names: is_named, "a disconnect": self.or_disconnect, "nothing": self.or_nothing}
+        marks = {"sent by us": self.outbound, "next": self.at_once, f"after {self.after:g} s": self.after}
+        what = " or ".join(words for words, holds in others.items() if holds)
+        return ", ".join([what[:1].upper() + what[1:], *(words for words, holds in marks.items() if holds)])
+
 
 class Met(NamedTuple):
     text: str
     message: Message | None = None  # not masked
     heeds_answer: bool = False  # it took notice of what the counterparty did, even if that was to refuse a logon
+    line: int = 0
 
 
 class _Search:
@@ -47,6 +72,8 @@ class _Search:
 
     def done(self) -> bool:
         transcript, wanted = self._client.transcript, self._wanted
+        if self.match or self.intruder:
+            return True
         needles = [f"\x0135={kind}\x01".encode("latin-1") for kind in wanted.pattern.types]
         closed, first, self._seen = self._client.state is State.DISCONNECTED, self._seen + 1, len(transcript)
         for line, raw in transcript.spool.scan(first, self._seen) if not wanted.only_disconnect else ():
@@ -54,7 +81,7 @@ class _Search:
                 continue
             routine = is_quiet(raw) or b"\x0135=1\x01" in raw or b"\x01112=TEST\x01" in raw
             typed = any(needle in raw for needle in needles) if needles else not routine
-            if typed and not wanted.pattern.differences(self._client.unmasked(line)):
+            if typed and not _differences(self._client, wanted, line):
                 self.match = line
                 return True
             if wanted.at_once and not routine:
@@ -63,7 +90,44 @@ class _Search:
         return closed and not self._client.reconnecting and not wanted.absent
 
 
-def expect(client: Client, wanted: Expectation) -> Met:
+def _differences(client: Client, wanted: Expectation, line: int) -> list[str]:
+    if found := wanted.pattern.differences(client.unmasked(line)):
+        return found
+    flag = _unasked_replay(client, wanted, line)
+    return [f"it is a replay, which matches only with {client.dictionary.names.get(flag, flag)}=Y"] if flag else []
+
+
+def _unasked_replay(client: Client, wanted: Expectation, line: int) -> int:
+    pattern = wanted.pattern
+    wants_silence = wanted.absent and not (pattern.types or pattern.conditions)
+    if wanted.outbound or wants_silence or pattern.asks_for(43):
+        return 0
+    flag = replay_flag(client.transcript, line)
+    return 0 if pattern.asks_for(flag) else flag
+
+
+def expect(client: Client, wanted: Expectation, ask: Ask | None = None) -> Met:
+    try:
+        met = _awaited(client, wanted, ask)
+    except Unmet as error:
+        unmet = error
+        record(lambda: _check(client, wanted, unmet.came, unmet.line, is_met=False))
+        raise
+    record(lambda: _check(client, wanted, "" if met.line else met.text, met.line, is_met=True))
+    return met
+
+
+def _check(client: Client, wanted: Expectation, words: str, line: int, *, is_met: bool) -> Check:
+    message = client.unmasked(line) if line else None
+    if message:
+        is_asked_for = message.msg_type in wanted.pattern.types and wanted.pattern.conditions and not wanted.absent
+        seq = describe_row(client.transcript, line).seq
+        name = f"{client.dictionary.message_name(message.msg_type)} (seq {seq})" if is_asked_for else _row(client, line)
+        words = ", ".join(filter(None, [name, words]))
+    return Check(wanted.heading, words, "met" if is_met else "unmet", line, wanted.pattern.compared(message))
+
+
+def _awaited(client: Client, wanted: Expectation, ask: Ask | None) -> Met:
     transcript = client.transcript
     # Absence is about what our last message caused, not about earlier answers that nobody asked after.
     since = (
@@ -72,26 +136,32 @@ def expect(client: Client, wanted: Expectation) -> Met:
         else client.cursors.received
     )
     search = _Search(client, wanted, client.cursors.sent if wanted.outbound else since)
+    if ask and not client.wait(search.done, min(wanted.within, _SECONDS_BEFORE_ASKING)):
+        ask(search.done)
     client.wait(search.done, wanted.within)
     if not (search.match or search.intruder):
         client.connection.thread.call(search.done)  # the last messages and the closing may have come together
     closed = client.state is State.DISCONNECTED
     if wanted.absent:
         if search.match:
-            raise Unmet(f"Expected no {wanted.pattern}, but got: {_row(client, search.match)}")
+            raise Unmet(f"Expected no {wanted.pattern}, but got: {_row(client, search.match)}", line=search.match)
         return Met(f"No {wanted.pattern} came in {wanted.within:g} s.")
     if search.intruder:
-        raise Unmet(f"Expected {wanted.pattern} next.{_differing(client, wanted.pattern, search.intruder)}")
+        raise _missed(client, wanted, f"Expected {wanted.pattern} next.", search.intruder)
     if search.match:
         return _matched(client, wanted, search.match)
     if (wanted.or_disconnect and closed) or (wanted.or_nothing and not _received_since(client, since, wanted)):
         client.cursors.received = client.cursors.received if wanted.only_disconnect else len(transcript)
         return Met("Disconnected." if closed else "Nothing came.", heeds_answer=True)
     if wanted.only_disconnect:
-        raise Unmet(f"Expected a disconnect within {wanted.within:g} s, but the session is still {client.state.value}.")
+        state = f"the session is still {client.state.value}"
+        raise Unmet(f"Expected a disconnect within {wanted.within:g} s, but {state}.", f"None: {state}")
     what = f"to send {wanted.pattern}" if wanted.outbound else wanted.pattern
     why = ", but the connection is closed" if closed else f" within {wanted.within:g} s"
-    raise Unmet(f"Expected {what}{why}.{_nearest(client, wanted, since)}")
+    if nearest := _nearest(client, wanted, since):
+        raise _missed(client, wanted, f"Expected {what}{why}.", nearest)
+    came = "Nothing: the connection is closed" if closed else f"Nothing in {wanted.within:g} s"
+    raise Unmet(f"Expected {what}{why}. Nothing came.", came)
 
 
 def _matched(client: Client, wanted: Expectation, line: int) -> Met:
@@ -99,14 +169,15 @@ def _matched(client: Client, wanted: Expectation, line: int) -> Met:
     if wanted.after and client.last_command_line:
         taken = (entry.time or 0) - (client.transcript.entry(client.last_command_line).time or 0)
         if taken < wanted.after:
+            early = f"after {max(taken, 0):.2f} s"
             raise Unmet(
-                f"Expected {wanted.pattern} after {wanted.after:g} s or more, but it came after {max(taken, 0):.2f} s."
+                f"Expected {wanted.pattern} after {wanted.after:g} s or more, but it came {early}.", early, line
             )
     if wanted.outbound:
         client.cursors.sent = line
     else:
         client.cursors.received = line
-    return Met(f"Matched: {_row(client, line)}", client.unmasked(line), heeds_answer=not wanted.outbound)
+    return Met(f"Matched: {_row(client, line)}", client.unmasked(line), heeds_answer=not wanted.outbound, line=line)
 
 
 def expect_problem(client: Client, rule: str, within: float) -> Met:
@@ -128,8 +199,10 @@ def expect_problem(client: Client, rule: str, within: float) -> Met:
     if not (finding := next(iter(found()), None)):
         other = client.latest_problem()
         instead = f"The latest is {other.rule}: {other.cause}" if other and is_new(other) else "There was none."
+        record(lambda: Check(f"The problem {rule}", instead, "unmet"))
         raise Unmet(f"Expected the problem {rule} within {within:g} s. {instead}")
     cursors.received, cursors.problem = max(finding.line, cursors.received), max(finding.number, cursors.problem)
+    record(lambda: Check(f"The problem {rule}", finding.cause, "met", finding.line))
     return Met(f"Found {rule}.", client.unmasked(finding.line) if finding.line else None, heeds_answer=True)
 
 
@@ -144,7 +217,7 @@ def _received_since(client: Client, since: int, wanted: Expectation) -> list[int
     ]
 
 
-def _nearest(client: Client, wanted: Expectation, since: int) -> str:
+def _nearest(client: Client, wanted: Expectation, since: int) -> int:
     def distance(line: int) -> tuple[bool, bool, int, int]:
         message = client.unmasked(line)
         other_type = message.msg_type not in wanted.pattern.types
@@ -153,14 +226,13 @@ def _nearest(client: Client, wanted: Expectation, since: int) -> str:
         uninformative = other_type and not (refuses or client.transcript.finding_at(line))
         return other_type, uninformative, len(wanted.pattern.differences(message)), -line
 
-    lines = _received_since(client, since, wanted)
-    return _differing(client, wanted.pattern, min(lines, key=distance)) if lines else " Nothing came."
+    return min(_received_since(client, since, wanted), key=distance, default=0)
 
 
-def _differing(client: Client, pattern: Pattern, line: int) -> str:
-    how = "; ".join(pattern.differences(client.unmasked(line)))
-    finding = client.transcript.finding_at(line)
-    return f"\nNearest: {_row(client, line)}\nBut {how}." + (f"\n{finding.cause}" if finding else "")
+def _missed(client: Client, wanted: Expectation, text: str, line: int) -> Unmet:
+    how, finding = "; ".join(_differences(client, wanted, line)), client.transcript.finding_at(line)
+    text += f"\nNearest: {_row(client, line)}\nBut {how}." + (f"\n{finding.cause}" if finding else "")
+    return Unmet(text, "a replay" if _unasked_replay(client, wanted, line) else "", line)
 
 
 def _row(client: Client, line: int) -> str:

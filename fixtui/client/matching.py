@@ -10,11 +10,22 @@ from fixtui.orders import amount
 from fixtui.venues.masking import Masker
 from fixtui.wire import Message
 
+_MOST_VALUES = 6  # of a field in a repeating group
+
 
 class Condition(NamedTuple):
     tag: int
     sign: str  # "-" for a field that must be absent, "" for one that must be there
     values: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One condition beside the message's own field, both as words."""
+
+    wanted: str
+    actual: str = ""
+    holds: bool = True
 
 
 @dataclass(frozen=True)
@@ -27,14 +38,39 @@ class Pattern:
     def _shown(self, tag: int, value: str) -> str:
         return "***" if self.masker.is_secret(tag) else shown(self.masker.value(tag, value))
 
+    @property
+    def type_names(self) -> str:
+        return " or ".join(map(self.dictionary.message_name, self.types)) or "message"
+
     def __str__(self) -> str:
-        names = " or ".join(map(self.dictionary.message_name, self.types)) or "message"
-        spelt = [
-            f"{'-' if sign == '-' else ''}{self.dictionary.names.get(tag, tag)}{sign.strip('-')}"
-            + "|".join(self._shown(tag, value) for value in values)
-            for tag, sign, values in self.conditions
-        ]
-        return f"{names} with {' '.join(spelt)}" if spelt else names
+        spelt = " ".join(self._spelt(condition) for condition in self.conditions)
+        return f"{self.type_names} with {spelt}" if spelt else self.type_names
+
+    def _spelt(self, condition: Condition, *, explained: bool = False) -> str:
+        tag, sign, values = condition
+        choices = "|".join(self._explained(tag, value) if explained else self._shown(tag, value) for value in values)
+        return f"{'-' if sign == '-' else ''}{self.dictionary.names.get(tag, tag)}{sign.strip('-')}{choices}"
+
+    def _explained(self, tag: int, value: str) -> str:
+        meaning = "" if self.masker.is_secret(tag) else self.dictionary.meaning(tag, value)
+        return self._shown(tag, value) + (f" ({meaning})" if meaning else "")
+
+    def asks_for(self, tag: int) -> bool:
+        return any(condition.tag == tag for condition in self.conditions)
+
+    def compared(self, message: Message | None) -> tuple[Comparison, ...]:
+        """Without a message of the right type there are only the conditions."""
+        if message is None or (self.types and message.msg_type not in self.types):
+            return tuple(Comparison(self._spelt(condition, explained=True)) for condition in self.conditions)
+        return tuple(self._compared(condition, message) for condition in self.conditions)
+
+    def _compared(self, condition: Condition, message: Message) -> Comparison:
+        tag, holds = condition.tag, not self._difference(condition, message)
+        name = self.dictionary.names.get(tag, tag)
+        values = list(dict.fromkeys(value for other, value in message.fields if other == tag))
+        listed = ", ".join(self._explained(tag, value) for value in values[:_MOST_VALUES])
+        actual = f"{name}={listed}{', …' if len(values) > _MOST_VALUES else ''}" if values else f"no {name}"
+        return Comparison(self._spelt(condition, explained=True), actual, holds)
 
     def differences(self, message: Message) -> list[str]:
         found = [self._difference(condition, message) for condition in self.conditions]

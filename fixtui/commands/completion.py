@@ -19,7 +19,7 @@ from fixtui.venues.venue import venue_names
 
 _MOST_CHOICES = 200
 _MESSAGE_TYPES = {"logon": "A", "logout": "5", "order": "D", "cancel": "F", "replace": "G", "status": "H", "fix": "D"}
-_TAKE_PATHS = ("export", "save script", "open", "practice")
+_TAKE_PATHS = ("export", "save script", "open", "practice", "source")
 Words = Callable[[Workbench, Client | None], Mapping[str, str]]
 
 
@@ -76,6 +76,7 @@ _WORDS: Mapping[str, Words] = {
         }
     ),
     "open": listing(lambda: saved_names("profiles")),
+    "source": listing(tuple),
     "practice": listing(venue_names),
     "use": lambda bench, _: {client.profile.name: "" for client in bench.sessions},
     "help": lambda *_: {name: known.help for name, known in COMMANDS.items()},

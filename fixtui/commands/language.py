@@ -1,22 +1,28 @@
 """Runs a line, or one after another."""
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from fixtui.client.client import Client
 from fixtui.client.preview import preview
 from fixtui.commands import verbs
-from fixtui.commands.command import COMMANDS, Invocation, Result, Sending, parse
-from fixtui.commands.redaction import for_replay, masked
+from fixtui.commands.command import COMMANDS, Action, Arguments, Invocation, Result, Sending, command, parse
+from fixtui.commands.redaction import for_replay, masked, redact
+from fixtui.commands.script import Line, check_script, parse_values, read_script, unmet
 from fixtui.commands.workbench import Step, Workbench
 from fixtui.diagnose.predict import Verdict
-from fixtui.errors import FixtuiError
+from fixtui.errors import Failure, FixtuiError
 
-__all__ = ["COMMANDS", "Interpreter", "Invocation", "Result", "foresee", "parse", "run", "verbs"]
+__all__ = ["COMMANDS", "Interpreter", "Invocation", "Result", "foresee", "parse", "run", "run_lines", "verbs"]
 
 _FORESEEN = ("send", "order", "cancel", "replace", "status", "raw", "resend", "logon", "subscribe", "rfq", "hit")
 _LONGEST_FORESEEN = 10_000  # characters; a verdict is worked out at each key
 _MOST_STEPS = 10_000
+
+Watcher = Callable[[str, Result], None]
+"""Hears each command once it has run, without its secrets, and its result."""
 
 
 def run(given: Invocation, bench: Workbench) -> Result:
@@ -56,3 +62,54 @@ class Interpreter:
         result = run(Invocation(line, self.client), self.bench)
         self.client = result.switch_to or self.client
         return result
+
+
+def run_lines(
+    lines: Sequence[Line], interpreter: Interpreter, watch: Watcher | None = None, *, afresh: bool = False
+) -> None:
+    """With `afresh`, what came before these lines cannot pass for the answer to a message that they send."""
+    bench, client = interpreter.bench, interpreter.client
+    before, cursors = len(client.transcript), client.cursors
+    for line in lines:
+        if afresh and client.last_command_line > before:
+            cursors.received, cursors.sent = max(cursors.received, before), max(cursors.sent, before)
+        try:
+            result = interpreter.run(line.text)
+        except FixtuiError as error:
+            error.args = (f"{line.place}: {error}",)
+            raise
+        if watch:
+            watch(redact(line.text, bench), result)
+    if bench.refused_logon:
+        refused_logon, bench.refused_logon = bench.refused_logon, ""
+        raise Failure(f"{lines[-1].path}: {refused_logon}" if lines else refused_logon)
+
+
+@command("source FILE [NAME=VALUE]", "Run a script in this session, up to its first failure.", "Scripts")
+def source(arguments: Arguments) -> Action:
+    """It is here, not among the verbs, because it runs them."""
+    client, bench = arguments.client, arguments.bench
+    path = Path(arguments.take("The file").text).expanduser()
+    script = read_script(path, parse_values(word.text for word in arguments.words))
+    if reason := unmet(script, script.opening, client, bench):
+        raise Failure(f"{path} was not run. {reason}")
+    check_script(script, client, bench)
+
+    def play() -> Result:
+        interpreter, said, skipped = Interpreter(bench.fork(), client), [], []
+
+        def watch(_command: str, result: Result) -> None:
+            said.extend([result.text] if result.tone == "output" else [])
+
+        lines = script.opening.commands
+        for case in script.parts:
+            if reason := unmet(script, case, client, bench):
+                skipped.append(f'"{case.name}" was skipped. {reason}')
+            else:
+                lines += [*script.setup.commands, *case.commands]
+        run_lines(lines, interpreter, watch, afresh=True)
+        met = sum(line.word == "expect" for line in lines)
+        verdict = f"{path.name} ran to its end" + (f", and {met} of {met} expectations were met." if met else ".")
+        return Result("\n".join([*said, *skipped, verdict]), "output" if said or skipped else "success")
+
+    return play

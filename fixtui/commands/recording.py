@@ -22,6 +22,7 @@ _NOT_REPLAYED = (
     "practice",
     "use",
     "close",
+    "source",  # its own lines are steps
 )
 _NAME_AN_ORDER = ("new", "cancel", "replace")
 _MOST_EXPECTATIONS = 20

@@ -11,6 +11,10 @@ _SECRET_NAMES = r"\w*(?:pas+w|passphrase|pwd|secret|licen[cs]e)\w*|pw|RawData|Se
 
 
 def redact(line: str, bench: Workbench, *, keep_length: bool = False) -> str:
+    return masked(without_secret_fields(line, bench, keep_length=keep_length), bench)
+
+
+def without_secret_fields(line: str, bench: Workbench, *, keep_length: bool = False) -> str:
     def hide(found: re.Match[str]) -> str:
         return found[1] + "*" * (len(found[2]) if keep_length or not found[2] else 3)
 
@@ -18,7 +22,7 @@ def redact(line: str, bench: Workbench, *, keep_length: bool = False) -> str:
     tags = SECRET_TAGS.union(*(client.masker.tags for client in sessions))
     names = {name for client in sessions for tag in tags if (name := client.dictionary.names.get(tag))}
     is_raw = line.lstrip().lower().startswith("raw")
-    return masked(_secret_fields(tags, frozenset(names), is_raw).sub(hide, line), bench)
+    return _secret_fields(tags, frozenset(names), is_raw).sub(hide, line)
 
 
 @lru_cache(maxsize=8)

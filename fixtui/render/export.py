@@ -38,7 +38,7 @@ def format_of(path: Path) -> str:
 def exported(transcript: Transcript, lines: Iterable[int], kind: str, aliases: Aliases | None) -> Iterator[bytes]:
     if kind == "csv":
         names = transcript.entry(1).dictionary.names if len(transcript) else {}
-        yield _csv_line([*_HEADINGS, *(names.get(tag, str(tag)) for tag in _COLUMNS), "Message"])
+        yield csv_line([*_HEADINGS, *(names.get(tag, str(tag)) for tag in _COLUMNS), "Message"])
     for line in lines:
         entry = transcript.entry(line)
         message = aliases.message(entry.message) if aliases else entry.message
@@ -49,7 +49,7 @@ def exported(transcript: Transcript, lines: Iterable[int], kind: str, aliases: A
         else:
             record = _record(transcript, entry, message, aliases.text if aliases else str)
             if kind == "csv":
-                yield _csv_line(
+                yield csv_line(
                     [*map(str, record.values()), *(printable(message[tag]) for tag in _COLUMNS), piped(message)]
                 )
             else:
@@ -70,7 +70,7 @@ def _record(transcript: Transcript, entry: Entry, message: Message, rename: Call
     }
 
 
-def _csv_line(cells: list[str]) -> bytes:
+def csv_line(cells: list[str]) -> bytes:
     # A leading apostrophe makes a spreadsheet show the cell as text.
     safe = ["'" + cell if cell.lstrip().startswith(("=", "+", "-", "@")) else cell for cell in cells]
     csv.writer(line := io.StringIO(), quoting=csv.QUOTE_ALL).writerow(safe)

@@ -3,6 +3,7 @@
 import getpass
 import sys
 import time
+from collections.abc import Callable
 
 import click
 from prompt_toolkit.input import create_input
@@ -10,9 +11,11 @@ from prompt_toolkit.input.typeahead import get_typeahead, store_typeahead
 from prompt_toolkit.key_binding import KeyPress
 from prompt_toolkit.keys import Keys
 
+from fixtui.render.colours import coloured
 from fixtui.wire import visible
 
 _QUIET_SECONDS = 0.35
+_POLL_SECONDS = 0.05
 
 
 def confirm(question: str, *, keep_typed: bool = False) -> bool:
@@ -26,6 +29,26 @@ def confirm(question: str, *, keep_typed: bool = False) -> bool:
     finally:
         if keep_typed:
             store_typeahead(create_input(), typed)
+
+
+def pause(text: str, done: Callable[[], bool], *, keep_typed: bool = False) -> bool:
+    """Waits for Enter, or until `done`. Returns at once, and False, if there is no terminal."""
+    if not sys.stdin.isatty():
+        click.echo(f"Pause: {text} (there is no terminal, so it goes on)", err=True)
+        return False
+    typed, keys = _typed_ahead(), create_input()
+    with keys.raw_mode():
+        click.echo(f"{coloured(f'Pause: {text}', 'warning')}\n       Enter goes on, Ctrl+C stops.", err=True)
+        while not done():
+            time.sleep(_POLL_SECONDS)
+            pressed = {press.key for press in keys.read_keys()}
+            if Keys.ControlC in pressed or Keys.ControlD in pressed or keys.closed:
+                raise KeyboardInterrupt
+            if pressed & {Keys.ControlM, Keys.ControlJ}:
+                break
+    if keep_typed:
+        store_typeahead(keys, typed)
+    return True
 
 
 def ask_secret(what: str) -> str | None:

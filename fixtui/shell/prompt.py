@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
@@ -28,7 +28,7 @@ from fixtui.diagnose.finding import SIGNS
 from fixtui.errors import crash_report
 from fixtui.render.colours import coloured, wants_colour
 from fixtui.render.narrator import Narrator
-from fixtui.shell.asking import confirm
+from fixtui.shell.asking import confirm, pause
 from fixtui.wire import visible
 
 _QUIT = {"quit": "Log out and leave.", "exit": "Log out and leave."}
@@ -75,6 +75,11 @@ class Shell:
         self._narrator, self._lock, self._stopped = Narrator(), threading.Lock(), threading.Event()
         if sys.stdin.isatty():
             bench.face.confirm = partial(confirm, keep_typed=True)
+        bench.face.pause = self._pause
+
+    def _pause(self, text: str, _client: Client, done: Callable[[], bool]) -> bool:
+        self._catch_up()
+        return pause(text, done, keep_typed=True)
 
     def run(self) -> None:
         self._print(

@@ -1,28 +1,37 @@
 """Expecting and waiting: what turns a list of commands into a test."""
 
 import time
+from collections.abc import Callable
+from functools import partial
 
 from fixtui.client import expecting
+from fixtui.client.checks import Check, record
+from fixtui.client.client import Client
 from fixtui.client.expecting import Expectation, Met
 from fixtui.client.matching import Pattern
 from fixtui.commands.command import Action, Arguments, Result, command
 from fixtui.commands.conditions import parse_conditions, parse_types
-from fixtui.commands.words import duration
+from fixtui.commands.redaction import masked
+from fixtui.commands.words import Word, duration
 from fixtui.commands.workbench import Workbench
+from fixtui.wire import visible
 
 GROUP = "Scripts"
 
 
 @command(
-    "expect [no|next|sent] MSGTYPE|nothing|disconnect|problem [CONDITIONS] [within 2s] [after 1s]",
+    "expect [no|next|sent] MSGTYPE|nothing|disconnect|problem [CONDITIONS] [within 2s] [after 1s] [or pause TEXT]",
     "Wait for the first match since the previous one; 5 s by default.",
     GROUP,
 )
 def expect(arguments: Arguments) -> Action:
     client, dictionary = arguments.client, arguments.client.dictionary
+    request = _request(arguments)
     limit, earliest = arguments.option("within"), arguments.option("after")
     after = duration(earliest) if earliest else 0
     within = duration(limit) if limit else arguments.bench.patience + after
+    if request and (arguments.words[:1] in ([Word("no")], [Word("nothing")], [Word("problem")]) or after):
+        arguments.fail('"or pause" goes with something that the tester can bring about.')
     if arguments.accept("problem"):
         return _expect_problem(arguments, within)
     absent, at_once, outbound = (arguments.accept(word) for word in ("no", "next", "sent"))
@@ -41,7 +50,41 @@ def expect(arguments: Arguments) -> Action:
     )
     if absent and not types and what != "any":
         arguments.fail('"no" goes with a message type.')
-    return lambda: _noted(arguments.bench, expecting.expect(client, wanted))
+    ask = partial(_wait_for_tester, arguments.bench, client, request) if request else None
+    return lambda: _noted(arguments.bench, expecting.expect(client, wanted, ask))
+
+
+def _request(arguments: Arguments) -> str:
+    """Takes `or pause TEXT` from the end of the line."""
+    words = arguments.words
+    at = next((at for at in range(len(words)) if words[at : at + 2] == [Word("or"), Word("pause")]), None)
+    if at is None:
+        return ""
+    text, words[at:] = _text(arguments, words[at + 2 :]), []
+    return text
+
+
+def _text(arguments: Arguments, words: list[Word]) -> str:
+    text = " ".join(word.text for word in words).strip() or arguments.fail("Say what the tester is to do.")
+    return visible(masked(text, arguments.bench))
+
+
+@command("pause TEXT", "Show the text, and wait for the tester. Without a terminal it goes on.", GROUP)
+def pause(arguments: Arguments) -> Action:
+    bench, client, text = arguments.bench, arguments.client, _text(arguments, arguments.words)
+
+    def run() -> Result:
+        _wait_for_tester(bench, client, text, lambda: False)
+        return Result(text, "echo" if bench.face.pause else "output")
+
+    return run
+
+
+def _wait_for_tester(bench: Workbench, client: Client, text: str, done: Callable[[], bool]) -> None:
+    if bench.face.pause and bench.face.pause(text, client, done):
+        record(lambda: Check(text, "The tester was asked", "attended"))
+    else:
+        record(lambda: Check(text, "No tester was there", "unattended"))
 
 
 def _expect_problem(arguments: Arguments, within: float) -> Action:

@@ -17,7 +17,8 @@ def _variable_name(arguments: Arguments) -> str:
     name = arguments.take("The name").text
     if not re.fullmatch(r"[A-Za-z_]\w*", name):
         arguments.fail(f"{quoted(name)} cannot name a variable: use letters, digits and _, and no $.")
-    arguments.bench.variables.setdefault(name, "1")  # so that a script's later lines can be checked
+    if arguments.bench.is_rehearsal:  # so that a script's later lines can be checked
+        arguments.bench.variables.setdefault(name, "1")
     return name
 
 
@@ -48,6 +49,7 @@ def capture(arguments: Arguments) -> Action:
     arguments.end()
 
     def run() -> Result:
+        bench.variables.pop(name, None)  # an earlier value must not stand in for one that did not come
         if bench.matched is None or tag not in bench.matched:
             raise Unmet(f"The message that `expect` last matched has no {client.dictionary.label(tag)}.")
         bench.variables[name] = bench.matched[tag].encode("latin-1").decode("utf-8", "surrogateescape")

@@ -1,72 +1,93 @@
 """A suite's results as one HTML file, with no scripts and nothing to fetch."""
 
+from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
 
-from fixtui.render.export import piped
-from fixtui.render.narration import Row, describe_row, narrate
-from fixtui.scripts.reports.report import SIGNS, Report, evidence
-from fixtui.scripts.runner import CaseResult
-from fixtui.wire import shorten
+from fixtui.client.checks import Check
+from fixtui.scripts.reports.report import CHECK_SIGNS, SIGNS, Report, remarks
+from fixtui.scripts.results import CaseResult, Exhibit
+from fixtui.wire import format_timestamp, shorten
 
 _LEFT, _RIGHT, _TOP, _STEP = 120, 740, 62, 30
+_MOST_CHECKS = 200  # of a case; the last one is where it failed
 
 
 def as_html(report: Report) -> str:
     style = (files(__package__) / "report.css").read_text("utf-8")
     facts = "".join(f"<dt>{escape(name)}</dt><dd>{escape(value)}</dd>" for name, value in report.facts.items())
     rows = "".join(
-        f'<tr><td><a href="#case{number}">{escape(result.name)}</a></td><td '
-        f'class="{result.status}">{_verdict(result)}</td></tr>'
-        for number, result in enumerate(report.results, 1)
+        f'<tr><td class="quiet">{number or ""}</td><td><a href="#case{number}">{escape(result.name)}</a>'
+        + (f'<p class="quiet">{escape(result.note)}</p>' if result.note else "")
+        + f'</td><td class="quiet">{_clock(result)}</td><td class="{result.status}">{_verdict(result)}</td></tr>'
+        for number, result in report.numbered
     )
-    cases = "\n".join(_case(number, result) for number, result in enumerate(report.results, 1))
+    cases = "\n".join(_case(number, result) for number, result in report.numbered)
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>{escape(report.title)}</title><style>{style}</style></head>
 <body><h1>{escape(report.title)}</h1>
 <p class="tally {"passed" if report.passed else "failed"}">{report.tally}</p><dl>{facts}</dl>
-<table><thead><tr><th>Case</th><th>Verdict</th></tr></thead><tbody>{rows}</tbody></table>
+<table class="cases"><thead><tr><th>#</th><th>Case</th><th>Time</th><th>Verdict</th></tr></thead>
+<tbody>{rows}</tbody></table>
 {cases}
 <footer>Made with fixtui. Times are UTC, | stands for SOH, and secrets are masked.</footer></body></html>
 """
 
 
 def _verdict(result: CaseResult) -> str:
-    return f"{SIGNS[result.status]} {result.status}"
+    return f"{SIGNS[result.status]} {result.verdict}"
+
+
+def _clock(result: CaseResult) -> str:
+    return format_timestamp(result.started, millis=False)[9:] if result.started else ""
 
 
 def _case(number: int, result: CaseResult) -> str:
-    lines = evidence(result)
-    rows = [describe_row(result.transcript, line) for line in lines]
-    messages = "".join(
-        _message(row, piped(result.transcript.entry(line).message)) for line, row in zip(lines, rows, strict=True)
+    exhibits = result.exhibits
+    missing = exhibits[-1].line - exhibits[0].line + 1 - len(exhibits) if exhibits else 0
+    left_out = f"<p>{missing:,} messages from the middle are left out.</p>" if missing else ""
+    opened, messages = " open" if result.status == "failed" else "", "".join(map(_message, exhibits))
+    details = f"<details{opened}><summary>The messages</summary>{messages}</details>"
+    said = "\n".join(remarks(result))
+    return (
+        f'<section id="case{number}"><h2><span class="{result.status}">{_verdict(result)}</span> '
+        f'<small>{number or ""}</small> {escape(result.name)}</h2><p class="detail">{escape(said)}</p>'
+        f"{_checks(result.checks)}{_diagram(exhibits) + left_out + details if exhibits else ''}</section>"
     )
-    missing = len(result.lines) - len(lines)
-    left_out = f"<p>{missing:,} messages from the middle are left out.</p>" if missing > 0 else ""
-    opened = " open" if result.status == "failed" else ""
-    body = (
-        f"{_diagram(rows)}{left_out}<details{opened}><summary>The messages</summary>{messages}</details>"
-        if rows
-        else ""
+
+
+def _checks(checks: Sequence[Check]) -> str:
+    if not checks:
+        return ""
+    left_out = f"<p>The first {len(checks) - _MOST_CHECKS:,} are left out.</p>" if len(checks) > _MOST_CHECKS else ""
+    head = "<thead><tr><th></th><th>Expected</th><th>Came</th></tr></thead>"
+    return f'{left_out}<table class="checks">{head}{"".join(map(_check, checks[-_MOST_CHECKS:]))}</table>'
+
+
+def _check(check: Check) -> str:
+    tone = {"met": "passed", "unmet": "failed"}.get(check.outcome, "quiet")
+    fields = "".join(
+        f'<tr class="field{"" if field.holds else " failed"}"><td>{"" if field.holds else "≠"}</td>'
+        f"<td>{escape(field.wanted)}</td><td>{escape(field.actual)}</td></tr>"
+        for field in check.fields
     )
     return (
-        f'<section id="case{number}"><h2>{escape(result.name)} <span '
-        f'class="{result.status}">{_verdict(result)}</span></h2>'
-        f'<p class="detail">{escape(result.detail)}</p>{body}</section>'
+        f'<tbody class="{"pause" if check.is_pause else "check"}">'
+        f'<tr><td class="{tone}">{CHECK_SIGNS[check.outcome]}</td>'
+        f"<td>{escape(check.expected)}</td><td>{escape(check.came)}</td></tr>{fields}</tbody>"
     )
 
 
-def _message(row: Row, text: str) -> str:
-    why = (
-        "".join(f'<p class="{tone}">{escape(words)}</p>' for tone, words in narrate(row.finding)) if row.finding else ""
-    )
+def _message(exhibit: Exhibit) -> str:
+    why = "".join(f'<p class="{escape(tone)}">{escape(words)}</p>' for tone, words in exhibit.why)
     aside = f"<aside>{why}</aside>" if why else ""
-    return f'<div class="message"><p>{escape(str(row))}</p><code>{escape(shorten(text, 4000))}</code>{aside}</div>'
+    text = escape(shorten(exhibit.text, 4000))
+    return f'<div class="message"><p>{escape(exhibit.row)}</p><code>{text}</code>{aside}</div>'
 
 
-def _diagram(rows: list[Row]) -> str:
+def _diagram(rows: Sequence[Exhibit]) -> str:
     height = _TOP + _STEP * len(rows)
     shapes = []
     for x, outbound, fallback in ((_LEFT, True, "Client"), (_RIGHT, False, "Venue")):
@@ -77,10 +98,10 @@ def _diagram(rows: list[Row]) -> str:
     for at, row in enumerate(rows):
         y = _TOP + _STEP * at
         start, end, back = (_LEFT, _RIGHT, -9) if row.outbound else (_RIGHT, _LEFT, 9)
-        tone = "error" if row.finding and row.finding.severity == "error" else "plain"
-        label = escape(shorten(f"{row.seq} {row.name}  {row.summary}", 84))
+        tone = "error" if row.severity == "error" else "plain"
+        label = escape(shorten(row.label, 84))
         shapes.append(
-            f'<g class="{tone}"><text class="time" x="4" y="{y + 4}">{row.time}</text>'
+            f'<g class="{tone}"><text class="time" x="4" y="{y + 4}">{escape(row.time)}</text>'
             f'<path d="M{start} {y}H{end}m{back} -4L{end} {y}l{back} 4"/><text x="{(_LEFT + _RIGHT) // 2}" '
             f'y="{y - 6}">{label}</text></g>'
         )

@@ -4,11 +4,9 @@ import json
 from collections import Counter
 from xml.etree import ElementTree
 
-from fixtui.render.export import piped
-from fixtui.render.narration import describe_row
 from fixtui.render.writeup import markdown_block, markdown_text
-from fixtui.scripts.reports.report import SIGNS, Report, evidence
-from fixtui.scripts.runner import CaseResult
+from fixtui.scripts.reports.report import CHECK_SIGNS, SIGNS, Report, remarks
+from fixtui.scripts.results import CaseResult
 from fixtui.wire import visible
 
 
@@ -24,29 +22,34 @@ def as_json(report: Report) -> str:
 def as_markdown(report: Report) -> str:
     facts = "\n".join(f"- {name}: {markdown_text(value)}" for name, value in report.facts.items())
     rows = "\n".join(
-        f"| {markdown_text(result.name)} | {SIGNS[result.status]} {result.status} |" for result in report.results
+        f"| {markdown_text(result.name)} | {SIGNS[result.status]} {result.verdict} |" for result in report.results
     )
     parts = [f"# {markdown_text(report.title)}", f"**{report.tally}**", facts, f"| Case | Verdict |\n|---|---|\n{rows}"]
     for result in report.results:
         parts += [
             f"## {SIGNS[result.status]} {markdown_text(result.name)}",
-            *map(markdown_text, result.detail.split("\n")),
+            *map(markdown_text, remarks(result)),
+            _checks_table(result),
         ]
         if lines := _transcript(result):
             parts.append(markdown_block(lines))
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
+def _checks_table(result: CaseResult) -> str:
+    rows = [
+        f"| {CHECK_SIGNS[one.outcome]} | {markdown_text(one.expected_in_full)} | {markdown_text(one.came_in_full)} |"
+        for one in result.checks
+    ]
+    return "\n".join(["| | Expected | Came |", "|---|---|---|", *rows]) if rows else ""
+
+
 def _transcript(result: CaseResult) -> list[str]:
-    transcript, lines = result.transcript, []
-    for line in evidence(result):
-        row = describe_row(transcript, line)
-        lines += [
-            str(row),
-            f"    {piped(transcript.entry(line).message)}",
-            *([f"    {row.finding.cause}"] if row.finding else []),
-        ]
-    return lines
+    return [
+        line
+        for exhibit in result.exhibits
+        for line in (exhibit.row, f"    {exhibit.text}", *([f"    {exhibit.cause}"] if exhibit.cause else []))
+    ]
 
 
 def as_junit(report: Report) -> str:
@@ -66,11 +69,13 @@ def as_junit(report: Report) -> str:
             suite, "testcase", name=result.name, classname=report.title, time=f"{result.seconds:.3f}"
         )
         if result.status != "passed":
-            detail = [visible(line) for line in result.detail.split("\n")]
+            detail = [visible(line) for line in remarks(result) or [result.verdict]]
             ElementTree.SubElement(
                 case, "failure" if result.status == "failed" else "skipped", message=detail[0]
             ).text = "\n".join(detail)
-        ElementTree.SubElement(case, "system-out").text = "\n".join(_transcript(result))
+        said = [result.verdict.capitalize(), *remarks(result)] if result.manner else []
+        checks = [f"Expected: {one.expected_in_full}\nCame:     {one.came_in_full}" for one in result.checks]
+        ElementTree.SubElement(case, "system-out").text = "\n".join([*said, *checks, *_transcript(result)])
     ElementTree.indent(root)
     text = "\n".join(map(visible, ElementTree.tostring(root, "unicode").split("\n")))  # XML cannot hold every character
     return f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n'

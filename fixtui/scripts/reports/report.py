@@ -1,15 +1,15 @@
 """What every kind of report says: the session, the verdicts, and the messages that are their evidence."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from fixtui.client.client import Client
-from fixtui.scripts.runner import CaseResult
+from fixtui.scripts.results import CaseResult
 from fixtui.wire import format_timestamp, visible
 
-MOST_MESSAGES_A_CASE = 60
 SIGNS = {"passed": "✔", "failed": "✖", "skipped": "–"}
+CHECK_SIGNS = {"met": "✔", "unmet": "✖", "attended": "…", "unattended": "…"}
 
 
 @dataclass(frozen=True)
@@ -17,17 +17,27 @@ class Report:
     title: str
     facts: dict[str, str]  # such as the session and the time
     results: Sequence[CaseResult]
+    is_whole: bool = True  # every case that was asked for has had its turn
+    numbers: Mapping[str, int] = field(default_factory=dict)  # the cases' places in their script
+
+    @property
+    def numbered(self) -> list[tuple[int, CaseResult]]:
+        """What is no case has 0."""
+        numbers = self.numbers or {result.name: number for number, result in enumerate(self.results, 1)}
+        return [(numbers.get(result.name, 0), result) for result in self.results]
 
     @property
     def tally(self) -> str:
         counts = Counter(result.status for result in self.results)
-        return ", ".join(f"{counts[status]} {status}" for status in ("passed", "failed", "skipped"))
+        by_hand = sum(result.by_hand for result in self.results)
+        tally = ", ".join(f"{counts[status]} {status}" for status in ("passed", "failed", "skipped"))
+        return tally + (f" ({by_hand} by hand)" if by_hand else "")
 
     @property
     def passed(self) -> bool:
         """A run in which nothing could be tried has not passed."""
         statuses = {result.status for result in self.results}
-        return "failed" not in statuses and "passed" in statuses
+        return self.is_whole and "failed" not in statuses and "passed" in statuses
 
 
 def session_facts(client: Client, started: float) -> dict[str, str]:
@@ -41,7 +51,7 @@ def session_facts(client: Client, started: float) -> dict[str, str]:
     }
 
 
-def evidence(result: CaseResult) -> list[int]:
-    """Of a long case, the start and the end."""
-    lines, half = result.lines, MOST_MESSAGES_A_CASE // 2
-    return [*lines[:half], *lines[-half:]] if len(lines) > MOST_MESSAGES_A_CASE else list(lines)
+def remarks(result: CaseResult) -> list[str]:
+    """All that is said of a verdict, a line each."""
+    note = [f"The tester's note: {result.note}"] if result.note else []
+    return [*filter(None, result.detail.split("\n")), *note, *(f"Earlier: {words}" for words in result.earlier)]

@@ -1,0 +1,57 @@
+"""A report as CSV, a row for each step, to paste into the counterparty's own sheet."""
+
+import re
+from collections.abc import Iterable
+
+from fixtui.render.export import csv_line
+from fixtui.scripts.reports.report import Report
+from fixtui.scripts.results import ID_TAGS, CaseResult
+from fixtui.wire import format_timestamp, shorten, visible
+
+_HEADINGS = (
+    "Step", "Name", "Verdict", "How", "Time (UTC)", *ID_TAGS, "MsgSeqNum sent", "MsgSeqNum received",
+    "Expected", "Came", "Detail", "Note",
+)  # fmt: skip
+_LONGEST_CELL = 32_000  # Excel's limit is 32,767
+# Where lists are separated by semicolons, a spreadsheet starts a new cell at each, and a new row at a line break.
+_FORMULA_WITHIN = re.compile(r"(?<=[;\n])(?=[ \"]*[=+@-])")
+_MARK = "\ufeff"  # without it, Excel does not take the file for UTF-8
+
+
+def as_csv(report: Report) -> str:
+    rows = [list(_HEADINGS), *(_row(number, result) for number, result in report.numbered)]
+    return _MARK + "".join(csv_line(list(map(_cell, row))).decode() for row in rows)
+
+
+def _cell(text: str) -> str:
+    return _FORMULA_WITHIN.sub("'", "\n".join(map(visible, shorten(text, _LONGEST_CELL).split("\n"))))
+
+
+def _row(number: int, result: CaseResult) -> list[str]:
+    checks = [check for check in result.checks if not check.is_pause]
+    cited = {check.line for check in checks if check.line}
+    # What merely arrived during a step may belong to the one before it, or after it.
+    own = [
+        exhibit
+        for exhibit in result.exhibits
+        if exhibit.line in cited or (not exhibit.is_routine and (exhibit.outbound or not checks))
+    ]
+    time = re.sub(r"(\d{4})(\d\d)(\d\d)-", r"\1-\2-\3T", format_timestamp(result.started)) + "Z"
+    return [
+        str(number or ""),
+        result.name,
+        result.status,
+        result.manner or ("run" if result.tries and result.started else "not run"),
+        time if result.started else "",
+        *(_listed(exhibit.ids.get(name, "") for exhibit in own) for name in ID_TAGS),
+        _listed(exhibit.seq for exhibit in own if exhibit.outbound),
+        _listed(exhibit.seq for exhibit in own if not exhibit.outbound),
+        "\n".join(check.expected_in_full for check in checks),
+        "\n".join(check.came_in_full for check in checks),
+        "\n".join(filter(None, [result.detail, *(f"Earlier: {words}" for words in result.earlier)])),
+        result.note,
+    ]
+
+
+def _listed(values: Iterable[str]) -> str:
+    return " ".join(dict.fromkeys(filter(None, values)))

@@ -1,0 +1,105 @@
+"""A case's verdict, and the messages that are its evidence."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from fixtui.client.checks import Check
+from fixtui.render.export import piped
+from fixtui.render.narration import describe_row, narrate
+from fixtui.transcript.transcript import Transcript
+from fixtui.wire import printable, shorten
+
+Status = Literal["passed", "failed", "skipped"]
+ID_TAGS = {"ClOrdID": 11, "OrderID": 37, "ExecID": 17}
+_MOST_MESSAGES = 60
+_LONGEST_MESSAGE = 20_000
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A message as a report shows it, masked. It outlasts its session."""
+
+    line: int
+    outbound: bool
+    sender: str
+    time: str
+    seq: str
+    row: str
+    label: str
+    text: str
+    ids: dict[str, str]
+    is_routine: bool  # a Heartbeat that answers nothing
+    severity: str  # of its finding
+    cause: str
+    why: tuple[tuple[str, str], ...]  # tones and words
+
+
+@dataclass(frozen=True)
+class CaseResult:
+    name: str
+    status: Status
+    detail: str
+    transcript: Transcript
+    lines: range = range(0)  # the evidence
+    seconds: float = 0
+    started: float = 0
+    checks: tuple[Check, ...] = ()
+    by_hand: bool = False
+    note: str = ""
+    tries: int = 1
+    earlier: tuple[str, ...] = ()  # the verdicts that this one has replaced
+    kept: tuple[Exhibit, ...] = ()  # the evidence, if the run has been taken up from a file
+
+    @property
+    def manner(self) -> str:
+        """How the verdict came about, if not simply by a run."""
+        if self.by_hand:
+            return "by hand"
+        return f"on rerun, try {self.tries}" if self.tries > 1 else ""
+
+    @property
+    def verdict(self) -> str:
+        return f"{self.status} {self.manner}".strip()
+
+    @property
+    def exhibits(self) -> tuple[Exhibit, ...]:
+        """Of a long case, the start, the end, and the messages that it matched."""
+        lines, half = self.lines, _MOST_MESSAGES // 2
+        checked = [check.line for check in self.checks if check.line in lines]
+        shown = sorted({*lines[:half], *lines[-half:], *checked[:half], *checked[-half:]})
+        return self.kept or tuple(_exhibit(self.transcript, line) for line in shown)
+
+    def as_json(self) -> dict[str, object]:
+        return {
+            "name": self.name,
+            "status": self.status,
+            "detail": self.detail,
+            "seconds": round(self.seconds, 3),
+            "checks": [
+                {"expected": check.expected_in_full, "came": check.came_in_full, "outcome": check.outcome}
+                for check in self.checks
+            ],
+            "by_hand": self.by_hand,
+            "note": self.note,
+            "tries": self.tries,
+            "earlier": list(self.earlier),
+        }
+
+
+def _exhibit(transcript: Transcript, line: int) -> Exhibit:
+    row, message = describe_row(transcript, line), transcript.entry(line).message
+    return Exhibit(
+        line=line,
+        outbound=bool(row.outbound),
+        sender=row.sender,
+        time=row.time,
+        seq=shorten(printable(message[34]), 20),
+        row=str(row),
+        label=f"{row.seq} {row.name}  {row.summary}",
+        text=shorten(piped(message), _LONGEST_MESSAGE),
+        ids={name: shorten(printable(message[tag])) for name, tag in ID_TAGS.items() if message[tag]},
+        is_routine=message.msg_type == "0" and not message[112],
+        severity=row.finding.severity if row.finding else "",
+        cause=row.finding.cause if row.finding else "",
+        why=tuple(narrate(row.finding)) if row.finding else (),
+    )

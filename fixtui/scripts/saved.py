@@ -1,0 +1,103 @@
+"""A run's verdicts on disk, a JSON line each, so that it can be taken up after the program has ended."""
+
+import hashlib
+import json
+import os
+from contextlib import suppress
+from dataclasses import asdict, dataclass, fields, replace
+
+import msgspec
+
+from fixtui.client.checks import Check
+from fixtui.client.client import Client
+from fixtui.commands.script import Script
+from fixtui.errors import InputError
+from fixtui.scripts.results import CaseResult, Exhibit, Status
+from fixtui.venues.home import data_folder, store
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class _Verdict:
+    name: str
+    status: Status
+    detail: str
+    seconds: float
+    started: float
+    checks: tuple[Check, ...]
+    by_hand: bool
+    note: str
+    tries: int
+    earlier: tuple[str, ...]
+    kept: tuple[Exhibit, ...]
+
+
+@dataclass(frozen=True)
+class _Record:
+    format: int = FORMAT
+    facts: dict[str, str] | None = None
+    variables: dict[str, str] | None = None
+    verdict: _Verdict | None = None
+    digest: str = ""  # of the case's lines, so that a verdict is not kept for a case that has been edited
+    is_cut_short: bool | None = None
+
+
+@dataclass
+class Progress:
+    facts: dict[str, str]
+    variables: dict[str, str]
+    results: dict[str, tuple[str, CaseResult]]  # with their digests
+    is_cut_short: bool = False
+
+
+class SavedRun:
+    """There is one for each script and session. A run goes on even where nothing can be written."""
+
+    def __init__(self, script: Script, client: Client) -> None:
+        settings = client.profile.settings
+        key = (str(script.path.resolve()), settings.host, settings.port, settings.sender, settings.target)
+        self.path = data_folder() / "runs" / f"{digest(repr((*key, settings.qualifier)))}.jsonl"
+        self._client = client
+
+    def begin(self, facts: dict[str, str]) -> None:
+        with suppress(InputError):
+            store(self.path, json.dumps(asdict(_Record(facts=facts))))
+
+    def add(self, result: CaseResult, case_digest: str, variables: dict[str, str]) -> None:
+        kept = replace(result, kept=result.exhibits)
+        verdict = _Verdict(**{field.name: getattr(kept, field.name) for field in fields(_Verdict)})
+        self._append(_Record(variables=variables, verdict=verdict, digest=case_digest))
+
+    def note(self, *, is_cut_short: bool, facts: dict[str, str] | None = None) -> None:
+        self._append(_Record(is_cut_short=is_cut_short, facts=facts))
+
+    def _append(self, record: _Record) -> None:
+        with suppress(OSError), os.fdopen(os.open(self.path, os.O_WRONLY | os.O_APPEND), "w", encoding="utf-8") as file:
+            file.write("\n" + json.dumps(asdict(record)))  # a line that a crash has cut spoils no other
+
+    def load(self) -> Progress | None:
+        try:
+            lines = self.path.read_bytes().split(b"\n")
+        except OSError:
+            return None
+        progress = Progress({}, {}, {})
+        for line in lines:
+            with suppress(ValueError, msgspec.ValidationError, RecursionError):
+                self._take(json.loads(line), progress)
+        return progress if progress.facts else None
+
+    def _take(self, written: object, progress: Progress) -> None:
+        if isinstance(written, dict) and written.get("format") != FORMAT:
+            raise InputError(f"{self.path} has another format than {FORMAT}, which this fixtui reads. Upgrade fixtui.")
+        record = msgspec.convert(written, _Record)
+        progress.facts = record.facts or progress.facts
+        progress.variables = progress.variables if record.variables is None else record.variables
+        progress.is_cut_short = progress.is_cut_short if record.is_cut_short is None else record.is_cut_short
+        if verdict := record.verdict:
+            result = CaseResult(transcript=self._client.transcript, **vars(verdict))
+            progress.results[verdict.name] = record.digest, result
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode("utf-8", "replace")).hexdigest()[:16]
