@@ -30,7 +30,9 @@ class ScriptRun:
                 run_lines(self._script.opening.commands, self.session._interpreter)
                 return "passed", ""
             self._asked.append(case)
-            self._results = self._results or run_suite(self._script, cast("list[Part]", self._as_asked()), client, bench)
+            self._results = self._results or run_suite(
+                self._script, cast("list[Part]", self._as_asked()), client, bench
+            )
             result = next(self._results)
         except FixtuiError as error:
             client = self.session._client
