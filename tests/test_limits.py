@@ -13,6 +13,7 @@ from fixtui.scripts.script import read_script
 from tests.support.counterparties import Wire
 from tests.support.desk import read_log
 from tests.support.messages import client, logons, now
+from tests.support.sessions import client_of
 
 MB = 1 << 20
 
@@ -77,20 +78,20 @@ def test_includes_nest_16_deep():
 
 
 @pytest.mark.parametrize("line", ["send 1 112=" + "x" * 1_000_000, "burst 1000001 heartbeat"], ids=["command", "burst"])
-def test_a_command_or_a_burst_that_is_too_long(desk, line):
+def test_a_command_or_a_burst_that_is_too_long(connect, line):
     with pytest.raises(InputError, match="1,000,000"):
-        desk("fix").run(line)
+        connect(venue="fix").run(line)
 
 
-def test_the_practice_venue_drops_a_message_over_64_kb(desk):
-    trader = desk("fix")
+def test_the_practice_venue_drops_a_message_over_64_kb(connect):
+    trader = connect(venue="fix")
     trader.run("logon", "expect Logon", f"send 1 112={'x' * 65_500}", "send Heartbeat", "expect next ResendRequest")
     trader.run(f"send 1 112={'y' * 65_000}", "expect Heartbeat 112~yyy")
 
 
-def test_the_practice_venue_takes_so_many_connections(desk, monkeypatch):
+def test_the_practice_venue_takes_so_many_connections(connect, monkeypatch):
     monkeypatch.setattr("fixtui.net.server.MOST_CONNECTIONS", 3)
-    address, answers = ("127.0.0.1", desk("fix").client.server.port), []
+    address, answers = ("127.0.0.1", client_of(connect(venue="fix")).server.port), []
     with ExitStack() as stack:
         for number in range(4):
             wire = Wire(stack.enter_context(socket.create_connection(address)))

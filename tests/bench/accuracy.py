@@ -4,8 +4,8 @@ import os
 from collections import Counter
 from pathlib import Path
 
+from fixtui import connect
 from tests.support.agreement import measure
-from tests.support.desk import Desk
 from tests.support.quickfix import QuickFix
 
 
@@ -14,11 +14,11 @@ def against_quickfix():
     for seed, version in enumerate(("FIX.4.2", "FIX.4.4", "FIX.5.0"), 100):
         os.environ["FIXTUI_HOME"] = str(Path(f"home{seed}").resolve())
         engine = QuickFix(Path(version).resolve(), version)
-        trader = Desk(engine.profile())
+        trader = connect(engine.profile())
         try:
             totals += measure(trader, version, rounds=400, seed=seed)[0]
         finally:
-            trader.bench.close()
+            trader.close()
             engine.stop()
     for name in ("predicted", "explained", "repaired", "valid and clean"):
         hits, total = totals[name, "hit"], totals[name, "of"]

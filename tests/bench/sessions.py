@@ -5,10 +5,11 @@ import time
 from pathlib import Path
 from statistics import median
 
+from fixtui import connect
 from tests.support.counterparties import Wire
-from tests.support.desk import Desk
 from tests.support.messages import client, now
 from tests.support.quickfix import QuickFix
+from tests.support.sessions import client_of
 
 TRIPS = 2000
 
@@ -29,15 +30,15 @@ def bare(engine):
 
 def through_fixtui(engine):
     """From the send being started to the answer being read, as the pane shows it; and the two commands in all."""
-    trader, whole = Desk(engine.profile()), []
+    trader, whole = connect(engine.profile()), []
     trader.run("logon 141=Y")
     for number in range(TRIPS):
         started = time.perf_counter()
         trader.run(f"send 1 112={number}", f"expect 0 112={number}")
         whole.append(time.perf_counter() - started)
-    entry = trader.client.transcript.entry
+    entry = client_of(trader).transcript.entry
     shown = [entry(line + 1).time - entry(line).time for line in range(3, 2 * TRIPS + 2, 2)]
-    trader.bench.close()
+    trader.close()
     return median(shown), median(whole)
 
 

@@ -13,6 +13,7 @@ from fixtui.events import Messages, Opened
 from fixtui.venues.venue import load_venue
 from fixtui.wire import parse_timestamp
 from tests.support.messages import ACK, ORDER, TIME, broker, client, frame, garbled, logons, piped
+from tests.support.sessions import errors
 from tests.support.traffic import Traffic, mutated
 
 CME = {
@@ -143,16 +144,16 @@ def test_a_refusal_added_to_the_table_is_seen_by_both_paths(find, fast):
     assert standard == list(range(6, 403, 4))
 
 
-def test_and_by_the_pane_expect_and_the_practice_venue(desk):
+def test_and_by_the_pane_expect_and_the_practice_venue(connect):
     Path("v").mkdir()
     Path("v/venue.toml").write_text('title = "V"\n')
     Path("v/messages.toml").write_text(QUOTE_REFUSALS)
     row = 'id = "v.quote"\non = ["S"]\ntags = [55]\ncheck = { kind = "always" }\ncause = "No."\ntext = "No quotes"'
     Path("v/rules.toml").write_text(f'[[rule]]\n{row}\ncarrier = "AI"\n')
-    trader = desk("./v")
+    trader = connect(venue="./v")
     trader.run("logon", "send Quote 117=Q1", "expect AI 117=Q1 297=7", "save script s.fix")
-    assert [(finding.rule, finding.ref_line) for finding in trader.errors] == [("v.quote", 3)]
-    assert "QuoteStatus" in trader.rows[-1]
+    assert [(finding.rule, finding.ref_line) for finding in errors(trader)] == [("v.quote", 3)]
+    assert "QuoteStatus" in trader.traffic[-1]
 
 
 def parties(n):

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import fixtui
 from fixtui.client.repairing import NeedsChoice
 from fixtui.commands import language
 from fixtui.commands.edits import command_for
@@ -15,22 +16,22 @@ from fixtui.dictionary import VERSIONS
 from fixtui.errors import Failure, FixtuiError, InputError
 from fixtui.render.narration import order_cells
 from fixtui.wire import Field
-from tests.support.desk import Desk
+from tests.support.sessions import bench_of, client_of, complete, errors, foresee, log_on_to, parse
 
 
 @pytest.fixture
-def cme(desk):
-    trader = desk("cme-ilink2")
+def cme(connect):
+    trader = connect(venue="cme-ilink2")
     trader.run("logon")
     return trader
 
 
 def body_of(trader, line):
-    return trader.parse(line).draft().text("|")
+    return parse(trader, line).draft().text("|")
 
 
-def test_edits_set_drop_and_add(desk):
-    trader = desk("fix")
+def test_edits_set_drop_and_add(connect):
+    trader = connect(venue="fix")
     assert "|54=2|38=100|40=2|59=Day|" in body_of(trader, 'send limit-order side=SELL -Price 59="Day"')
     assert body_of(trader, "send 1 112=a +112=b").endswith("|112=a|112=b|10=⟨auto⟩|")
     assert "|453=2|448=A|447=D|448=B|447=D|" in body_of(trader, "send D 453=2 448=A 447=D 448=B 447=D")
@@ -38,11 +39,11 @@ def test_edits_set_drop_and_add(desk):
     assert "|44=" not in body_of(trader, "send D OrdType=Market")
 
 
-def test_raw_adds_only_what_the_header_and_trailer_lack(desk):
-    trader = desk("fix")
+def test_raw_adds_only_what_the_header_and_trailer_lack(connect):
+    trader = connect(venue="fix")
     trader.run("logon", "raw 35=1|112=Buy|56=BROKER")
-    sent = trader.messages(outbound=True)[-1]
-    assert [field.tag for field in sent.fields] == [8, 9, 35, 34, 49, 52, 112, 56, 10]
+    sent = trader.sent()[-1]
+    assert [tag for tag, _ in sent.fields] == [8, 9, 35, 34, 49, 52, 112, 56, 10]
 
 
 def test_a_cme_order_names_the_group_and_the_contract(cme):
@@ -51,7 +52,7 @@ def test_a_cme_order_names_the_group_and_the_contract(cme):
         "expect 8 39=0 55=ES 107=ESZ6 20=0 151=2 48 432 1028=Y".replace(" 48 432", " SecurityID ExpireDate"),
     )
     assert {1, 11, 21, 38, 40, 44, 54, 55, 59, 60, 107, 167, 204, 1028, 1031, 9702, 50, 57, 142, 369} <= dict(
-        cme.messages(True, "D")[0].fields
+        cme.sent("D")[0].fields
     ).keys()
 
 
@@ -63,14 +64,17 @@ def test_the_venue_fills_partly_fills_replaces_and_cancels(cme):
     cme.run(
         "order sell 1 ESZ6", "expect 8 39=2 31=584500 375=CME000A", "order buy 1 ESZ6 @ 585025 59=IOC", "expect 8 39=4"
     )
-    cells = [order_cells(order, cme.client.dictionary, cme.client.venue)[2:6] for order in cme.client.blotter.orders]
+    cells = [
+        order_cells(order, client_of(cme).dictionary, client_of(cme).venue)[2:6]
+        for order in client_of(cme).blotter.orders
+    ]
     assert cells == [("Canceled", "200", "0", "585500"), ("Filled", "1", "0", "584500"), ("Canceled", "0", "0", "-")]
     assert cme.findings == []
 
 
 @pytest.mark.parametrize("version", VERSIONS)
-def test_every_version_trades_with_valid_messages_both_ways(desk, version):
-    trader = desk("fix", version=version)
+def test_every_version_trades_with_valid_messages_both_ways(connect, version):
+    trader = connect(venue="fix", version=version)
     trader.run(
         "logon", "order buy 5 X @ 10", "replace Price=10.1", "status", "cancel", "expect 8 39=4", "order sell 5 X"
     )
@@ -87,11 +91,11 @@ def test_cmes_null_echo_and_manual_indicator(cme):
         "send Heartbeat -49",
         "expect Reject 56=null -1028",
     )
-    assert cme.client.session.logged_on
+    assert client_of(cme).session.logged_on
 
 
-def test_t4_rejects_logs_out_and_restarts_at_1(desk):
-    trader = desk("t4")
+def test_t4_rejects_logs_out_and_restarts_at_1(connect):
+    trader = connect(venue="t4")
     trader.run(
         "logon",
         "send limit-order -Side",
@@ -101,7 +105,7 @@ def test_t4_rejects_logs_out_and_restarts_at_1(desk):
         "expect Logon 34=1",
         "expect 8 54=2",
     )
-    assert "sequence number 1" in trader.errors[0].outcome
+    assert "sequence number 1" in errors(trader)[0].outcome
 
 
 def test_a_repair_never_invents_a_price_a_quantity_or_a_side(cme):
@@ -125,9 +129,9 @@ def test_a_problem_is_not_fixed_twice(cme):
         cme.run("fix")
 
 
-def test_the_practice_venues_limits_come_from_a_file(desk):
+def test_the_practice_venues_limits_come_from_a_file(connect):
     Path("mine.toml").write_text('clip_size = 7\ngateway = "backup"\n[accounts.ACC1]\nlimits = { EF = 9 }\n')
-    trader = desk("cme-ilink2", settings=Path("mine.toml"))
+    trader = connect(venue="cme-ilink2", settings=Path("mine.toml"))
     trader.run(
         "logon",
         "send limit-order 38=8",
@@ -138,11 +142,11 @@ def test_the_practice_venues_limits_come_from_a_file(desk):
     trader.run('expect 3 58~"by amount: 3. Limit set by EF"', "send Heartbeat 49=ABC123U", 'expect 3 58~"Expected B"')
 
 
-def test_a_drop_copy_is_decoded_and_reaches_the_blotter(desk):
-    trader = desk("cme-dropcopy")
+def test_a_drop_copy_is_decoded_and_reaches_the_blotter(connect):
+    trader = connect(venue="cme-dropcopy")
     trader.run("logon", "expect n", "expect n")
-    assert any("DropCopy       ExecReport: New · 1 open" in row for row in trader.rows)
-    assert (len(trader.client.blotter.orders), trader.findings) == (2, [])
+    assert any("DropCopy       ExecReport: New · 1 open" in row for row in trader.traffic)
+    assert (len(client_of(trader).blotter.orders), trader.findings) == (2, [])
 
 
 def test_several_sessions_are_open_at_once(cme):
@@ -150,10 +154,10 @@ def test_several_sessions_are_open_at_once(cme):
     assert cme.run("sessions").count("logged on") == 2
 
 
-def test_a_testers_controls(desk):
-    trader = desk("fix")
+def test_a_testers_controls(connect):
+    trader = connect(venue="fix")
     trader.run("logon 108=1", "heartbeats off", "ignore TestRequest", "expect TestRequest", "expect disconnect")
-    assert trader.messages(outbound=True, kind="0") == []
+    assert trader.sent("0") == []
     trader.run(
         "ignore nothing",
         "ignore ResendRequest",
@@ -163,7 +167,7 @@ def test_a_testers_controls(desk):
         "expect ResendRequest",
         "expect no 4 within 0s",
     )
-    assert trader.messages(outbound=True, kind="4") == []
+    assert trader.sent("4") == []
     trader.run(
         "drop",
         "ignore nothing",
@@ -173,7 +177,7 @@ def test_a_testers_controls(desk):
         "send Heartbeat",
         "expect Reject 373=10",
     )
-    assert "UTC-5" in trader.errors[-1].cause
+    assert "UTC-5" in errors(trader)[-1].cause
 
 
 def test_a_saved_template_keeps_its_edits_and_fills_its_ids(cme, home):
@@ -183,18 +187,16 @@ def test_a_saved_template_keeps_its_edits_and_fills_its_ids(cme, home):
         "send mine 38=2",
         "expect 8 11=ORD2 54=2 38=2",
     )
-    assert 9702 not in cme.messages(True, "D")[1]
+    assert 9702 not in cme.sent("D")[1]
     (home / "templates" / "bad.toml").write_text('type = "D"\nfields = [\n  "Prise=1",\n]\n')
     with pytest.raises(InputError, match='bad.toml, line 3: "Prise" is not a field. Did you mean "Price"'):
         cme.run("send bad")
 
 
-def test_a_production_profile_asks_before_each_application_message(desk, peer):
+def test_a_production_profile_asks_before_each_application_message(connect, peer):
     asked = []
-    trader = desk(
-        peer.profile("production = true\n"), confirm=lambda question: asked.append(question) or len(asked) > 3
-    )
-    trader.log_on_to(peer)
+    trader = connect(peer.profile("production = true\n"), yes=lambda question: asked.append(question) or len(asked) > 3)
+    log_on_to(trader, peer)
     trader.run("send Heartbeat")
     for line in ("order buy 1 IBM", "raw 35=D|11=x", "send Heartbeat 35=D"):
         with pytest.raises(Failure, match="Not sent"):
@@ -249,8 +251,8 @@ def test_expectations_on_absence_order_and_time(cme):
     )
 
 
-def test_a_captured_value_stays_one_word(desk):
-    trader = desk("fix")
+def test_a_captured_value_stays_one_word(connect):
+    trader = connect(venue="fix")
     trader.run(
         "logon",
         "send 1 '112=a' 112='a -49 $x'".replace("'112=a' ", ""),
@@ -258,24 +260,23 @@ def test_a_captured_value_stays_one_word(desk):
         "capture text 112",
         "send 1 112=$text",
     )
-    assert trader.messages(True, "1")[1][112] == "a -49 $x"
+    assert trader.sent("1")[1][112] == "a -49 $x"
 
 
 def test_completion_offers_templates_fields_and_enums_with_meanings(cme):
     def texts(line):
-        return [choice.text for choice in cme.complete(line)]
+        return [choice.text for choice in complete(cme, line)]
 
     assert texts("send lim")[0] == "limit-order"
     assert texts("order buy 1 ESZ6 -Cust")[0] == "-CustomerOrFirm"
-    assert cme.complete("send D Side=Se")[0] == ("Side=Sell", "2  Sell")
+    assert complete(cme, "send D Side=Se")[0] == ("Side=Sell", "2  Sell")
     assert texts("provoke cme.risk.c") == ["cme.risk.clip-size"]
 
 
 @pytest.fixture(scope="module")
 def idle():
-    trader = Desk("fix")
-    yield trader
-    trader.bench.close()
+    with fixtui.connect(venue="fix") as trader:
+        yield trader
 
 
 WORDS = [
@@ -310,11 +311,11 @@ WORDS = [
 )
 def test_any_line_is_parsed_or_refused_clearly(idle, words, glue):
     line = glue.join(words)
-    idle.complete(line)
-    idle.foresee(line)
-    assert len(redact(line, idle.bench, keep_length=True)) == len(line)
+    complete(idle, line)
+    foresee(idle, line)
+    assert len(redact(line, bench_of(idle), keep_length=True)) == len(line)
     try:
-        assert callable(idle.parse(line))
+        assert callable(parse(idle, line))
     except FixtuiError as error:
         assert str(error).strip()
 
@@ -330,16 +331,16 @@ def test_any_line_is_parsed_or_refused_clearly(idle, words, glue):
     )
 )
 def test_any_draft_has_a_command_that_sends_exactly_it(idle, additions):
-    draft = base = idle.parse("send limit-order").draft()
+    draft = base = parse(idle, "send limit-order").draft()
     for at, tag, value in additions:
         draft = draft.replaced(tag, value) if at % 2 else draft.spliced(at, 0, Field(tag, value))
-    line = command_for(draft, "limit-order", base, idle.client.dictionary)
-    assert idle.parse(line).draft() == draft
+    line = command_for(draft, "limit-order", base, client_of(idle).dictionary)
+    assert parse(idle, line).draft() == draft
 
 
-def test_a_failed_expect_prefers_a_reject_to_the_logout_after_it(desk, peer):
-    trader = desk(peer.profile())
-    trader.log_on_to(peer)
+def test_a_failed_expect_prefers_a_reject_to_the_logout_after_it(connect, peer):
+    trader = connect(peer.profile())
+    log_on_to(trader, peer)
     trader.run("send limit-order")
     peer.say("3", "45=2|371=55|373=1")
     peer.say("5", "")
@@ -350,10 +351,10 @@ def test_a_failed_expect_prefers_a_reject_to_the_logout_after_it(desk, peer):
 @pytest.mark.parametrize(
     ("typed", "sent"), [("sell_short", "5"), ("Sell-Short", "5"), ("Buy!", "Buy!"), ("B.uy", "B.uy")]
 )
-def test_only_an_enums_name_becomes_its_code(desk, typed, sent):
-    trader = desk("fix")
+def test_only_an_enums_name_becomes_its_code(connect, typed, sent):
+    trader = connect(venue="fix")
     trader.run("logon", f"send limit-order Side={typed}")
-    assert trader.messages(outbound=True)[-1][54] == sent
+    assert trader.sent()[-1][54] == sent
 
 
 @pytest.mark.parametrize("path", [r"C:\logs\x41.log", r"C:\My logs\a.log", r"C:\it's\x41$HOME.log", "#1", 'a"b', "$a"])
@@ -361,6 +362,8 @@ def test_a_path_survives_quoting(path):
     assert [word.text for word in split(quote_path(path))] == [path] == [unquote_path(quote_path(path))]
 
 
-def test_orders_are_listed_in_columns(desk):
-    lines = desk("fix").run("logon", "order buy 1 A @ 1", "order sell 1000 LONGER @ 9000", "orders").splitlines()
+def test_orders_are_listed_in_columns(connect):
+    lines = (
+        connect(venue="fix").run("logon", "order buy 1 A @ 1", "order sell 1000 LONGER @ 9000", "orders").splitlines()
+    )
     assert [line[lines[0].index("State") :][:3] for line in lines] == ["Sta", "New", "New"]

@@ -11,19 +11,20 @@ from fixtui.commands.edits import command_for
 from fixtui.dictionary import nest, standard
 from fixtui.venues.filling import with_counts
 from fixtui.wire import AUTO, Message
+from tests.support.sessions import client_of, parse
 
 PARTIES = "PartyID=A PartyRole=1 PartyIDSource=D PartyID=B PartyRole=3 PartySubID=x PartySubIDType=1"
 
 
 @pytest.fixture
-def trader(desk):
-    return desk("fix")
+def trader(connect):
+    return connect(venue="fix")
 
 
 def ending(trader, draft, after=60):
     """The body after that tag, as it would be sent."""
-    draft = trader.parse(draft).draft() if isinstance(draft, str) else draft
-    message = trader.client.fill(draft, 0, lambda _: "ID")
+    draft = parse(trader, draft).draft() if isinstance(draft, str) else draft
+    message = client_of(trader).fill(draft, 0, lambda _: "ID")
     return " ".join(map(str, message.fields[message.index(after) + 1 : -1]))
 
 
@@ -121,7 +122,7 @@ def test_as_many_edits_as_a_command_takes_are_counted(trader):
 
 
 def composing(trader, line="send limit-order"):
-    return DraftEditor(trader.parse(line).draft(), trader.client.dictionary)
+    return DraftEditor(parse(trader, line).draft(), client_of(trader).dictionary)
 
 
 def add(editor, *pairs):
@@ -173,7 +174,7 @@ def test_the_composer_leaves_a_wrong_or_dropped_count_alone(trader):
 
 def test_a_composed_group_has_a_short_command(trader):
     base, draft = composing(trader).draft, composing(trader, "send limit-order 448=A 523=x 448=B").draft
-    line = command_for(draft, "limit-order", base, trader.client.dictionary)
+    line = command_for(draft, "limit-order", base, client_of(trader).dictionary)
     assert line == "send limit-order PartyID=A PartySubID=x PartyID=B"
 
 
@@ -181,7 +182,7 @@ def test_a_composed_group_has_a_short_command(trader):
 def test_whatever_is_composed_has_a_command_that_sends_exactly_it(trader, template):
     dice, base = random.Random(1), composing(trader, f"send {template}").draft
     for _ in range(100):
-        editor = DraftEditor(base, trader.client.dictionary)
+        editor = DraftEditor(base, client_of(trader).dictionary)
         for _ in range(8):
             editor.at = dice.randrange(min(7, len(editor.draft.fields) - 1), len(editor.draft.fields))
             tag = dice.choice([453, 448, 452, 802, 523, 58, 302, 295, 299, 132])
@@ -189,7 +190,10 @@ def test_whatever_is_composed_has_a_command_that_sends_exactly_it(trader, templa
                 [("add", tag), ("add", tag), ("add_entry",), ("drop",), ("double",), ("move", -1), ("set", "1")]
             )
             getattr(editor, action)(*arguments)
-        assert trader.parse(command_for(editor.draft, template, base, trader.client.dictionary)).draft() == editor.draft
+        assert (
+            parse(trader, command_for(editor.draft, template, base, client_of(trader).dictionary)).draft()
+            == editor.draft
+        )
 
 
 def random_entries(dice, layout, taken):
@@ -230,8 +234,8 @@ def test_any_group_of_any_message_reads_back_as_it_was_meant(version):
 
 
 @pytest.mark.parametrize("version", ["FIX.4.2", "FIX.4.4", "FIX.5.0"])
-def test_quickfix_takes_counted_groups_and_refuses_those_broken_on_purpose(quickfix, desk, version):
-    trader = desk(quickfix(version).profile())
+def test_quickfix_takes_counted_groups_and_refuses_those_broken_on_purpose(quickfix, connect, version):
+    trader = connect(quickfix(version).profile())
     second_set = "302=2 311=MSFT 304=1 132=3 299=c"
     good = [
         "limit-order 80=60 79=A 80=40 79=B",
@@ -241,9 +245,9 @@ def test_quickfix_takes_counted_groups_and_refuses_those_broken_on_purpose(quick
     if version != "FIX.4.2":
         good += [f"limit-order {PARTIES}", "AB LegSymbol=A LegSide=1 524=N 545=x 545=y LegSymbol=B LegSide=2"]
     trader.run("logon", *(f"send {line}" for line in good), "send 1 112=good", "expect Heartbeat 112=good")
-    assert trader.messages(outbound=False, kind="3") == []
-    [quote] = trader.messages(outbound=True, kind="i")
-    assert [str(field) for field in quote.fields if field.tag in (295, 296)] == ["296=2", "295=2", "295=1"]
+    assert trader.received("3") == []
+    [quote] = trader.sent("i")
+    assert (quote.all("NoQuoteSets"), quote.all("NoQuoteEntries")) == (["2"], ["2", "1"])
 
     for line in ("limit-order 78=1 79=A 79=B", "limit-order -78 79=A", "market-data-request +55=MSFT"):
         trader.run(f"send {line}", "expect Reject")

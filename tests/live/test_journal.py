@@ -10,28 +10,31 @@ from fixtui.journal import journal_paths
 from fixtui.render.narration import order_cells
 from tests.support.desk import fixtui, fixtui_json, is_private
 from tests.support.messages import ACK
+from tests.support.sessions import client_of, errors, log_on_to
 
 PASSWORD = "correct-horse-battery"
 
 
-def test_numbers_and_orders_come_back_and_old_orders_are_gap_filled(desk, peer):
-    first = desk(peer.profile())
-    first.log_on_to(peer)
+def test_numbers_and_orders_come_back_and_old_orders_are_gap_filled(connect, peer):
+    first = connect(peer.profile())
+    log_on_to(first, peer)
     first.run("order buy 100 IBM @ 10 11=A1")
     peer.say("8", ACK)
     peer.say("8", "37=O1|11=A1|17=E2|150=F|39=1|55=IBM|54=1|38=100|32=40|31=9.5|14=40|151=60|6=9.5")
     first.run("expect 8 39=1", "drop")
-    first.bench.close()
+    first.close()
 
-    second = desk(peer.profile())
-    assert order_cells(second.client.blotter.orders[0], second.client.dictionary, second.client.venue)[2:] == (
+    second = connect(peer.profile())
+    assert order_cells(client_of(second).blotter.orders[0], client_of(second).dictionary, client_of(second).venue)[
+        2:
+    ] == (
         "Partially filled",
         "40",
         "60",
         "9.5",
         "O1",
     )
-    assert second.log_on_to(peer)[34] == "3"
+    assert log_on_to(second, peer)[34] == "3"
     peer.say("2", "7=1|16=0")
     assert [(message := peer.wire.read())[35], message[36]] == ["4", "4"]
     second.run("cancel")
@@ -39,29 +42,31 @@ def test_numbers_and_orders_come_back_and_old_orders_are_gap_filled(desk, peer):
     assert [cancel[41], cancel[37]] == ["A1", "O1"]
     peer.say("8", f"37=O1|11={cancel[11]}|41=A1|17=E1|150=4|39=4|55=IBM|54=1|38=100|14=40|151=0|6=9.5")
     second.run("expect 8 39=4")  # a restarted venue's ExecID E1 is a new one
-    assert (second.errors, second.client.blotter.orders[0].is_open) == ([], False)
+    assert (errors(second), client_of(second).blotter.orders[0].is_open) == ([], False)
 
 
-def test_two_processes_cannot_share_a_session(desk, peer):
-    desk(peer.profile())
+def test_two_processes_cannot_share_a_session(connect, peer):
+    connect(peer.profile())
     Path("s.fix").write_text("logon\n")
     done = fixtui("run", "s.fix", "--profile", "profile.toml")
     assert (done.returncode, "already open in another fixtui" in done.err) == (1, True)
 
 
-def test_nothing_goes_out_when_the_disk_is_full(desk, peer):
-    trader = desk(peer.profile())
-    trader.log_on_to(peer)
-    trader.client.connection.recorder.journal._db.execute("PRAGMA max_page_count = 1")  # SQLite's own "disk is full"
+def test_nothing_goes_out_when_the_disk_is_full(connect, peer):
+    trader = connect(peer.profile())
+    log_on_to(trader, peer)
+    client_of(trader).connection.recorder.journal._db.execute(
+        "PRAGMA max_page_count = 1"
+    )  # SQLite's own "disk is full"
     with pytest.raises(Failure, match="disk is full"):
         trader.run(f"send News Headline={'x' * 50_000}")
     assert peer.wire.read() is None
-    assert trader.client.session.outbound.upcoming == 2
+    assert client_of(trader).session.outbound.upcoming == 2
 
 
 @pytest.mark.parametrize(("damage", "error"), [("garbage", "is damaged"), ("newer", "Upgrade fixtui")])
-def test_a_journal_that_cannot_be_read_is_refused_and_left_alone(desk, peer, damage, error):
-    desk(peer.profile()).bench.close()
+def test_a_journal_that_cannot_be_read_is_refused_and_left_alone(connect, peer, damage, error):
+    connect(peer.profile()).close()
     [path] = journal_paths()
     if damage == "garbage":
         path.write_bytes(b"not a database" * 500)
@@ -70,13 +75,13 @@ def test_a_journal_that_cannot_be_read_is_refused_and_left_alone(desk, peer, dam
             db.execute("PRAGMA user_version = 2")
     before = path.read_bytes()
     with pytest.raises(InputError, match=error):
-        desk(peer.profile())
+        connect(peer.profile())
     assert path.read_bytes() == before
 
 
-def test_an_earlier_session_can_be_listed_explained_and_searched(desk, peer):
-    trader = desk(peer.profile())
-    trader.log_on_to(peer)
+def test_an_earlier_session_can_be_listed_explained_and_searched(connect, peer):
+    trader = connect(peer.profile())
+    log_on_to(trader, peer)
     trader.run("send limit-order -Side")
     peer.say("3", "45=2|373=1|371=54")
     trader.run("expect Reject")

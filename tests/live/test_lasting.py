@@ -14,6 +14,7 @@ from fixtui.venues.patterns import SlowPattern
 from fixtui.wire import Moment
 from tests.support.desk import findings_in, the_finding
 from tests.support.messages import ACK, ORDER, broker, client, logons, now
+from tests.support.sessions import client_of, errors, foresee, log_on_to, until
 
 
 def heartbeats(peer, count):
@@ -32,17 +33,17 @@ def heartbeats(peer, count):
         "fixtui.orders.Blotter.received",
     ],
 )
-def test_a_mistake_in_the_diagnosis_is_one_finding_and_heartbeats_go_on(desk, peer, monkeypatch, own_faults, place):
-    (trader := desk(peer.profile("heartbeat = 1\n"))).log_on_to(peer)
+def test_a_mistake_in_the_diagnosis_is_one_finding_and_heartbeats_go_on(connect, peer, monkeypatch, own_faults, place):
+    log_on_to(trader := connect(peer.profile("heartbeat = 1\n")), peer)
     monkeypatch.setattr(place, lambda *_, **__: {}["hunter2"])
     peer.say("3", "45=1|373=5")
     heartbeats(peer, 2)
     faults = [finding for finding in trader.findings if finding.rule == "fixtui.fault"]
     assert 1 <= len(faults) <= 3
     assert all("KeyError at" in fault.cause and "hunter2" not in fault.cause for fault in faults)
-    assert len(trader.messages(outbound=False)) >= 3
+    assert len(trader.received()) >= 3
     trader.run("drop")
-    trader.bench.close()
+    trader.close()
     own_faults.clear()
 
 
@@ -57,13 +58,13 @@ def test_such_a_mistake_in_a_log_costs_only_its_own_message(monkeypatch, own_fau
 
 
 @pytest.mark.parametrize(("step", "words"), [(-3600, "went back by 1 hour"), (3600, "jumped ahead by 1 hour")])
-def test_a_step_of_the_wall_clock_is_a_finding_and_changes_no_timer(desk, peer, monkeypatch, step, words):
-    (trader := desk(peer.profile("heartbeat = 1\n"))).log_on_to(peer)
+def test_a_step_of_the_wall_clock_is_a_finding_and_changes_no_timer(connect, peer, monkeypatch, step, words):
+    log_on_to(trader := connect(peer.profile("heartbeat = 1\n")), peer)
     trader.run("order buy 100 IBM @ 1 11=A1")
     assert peer.wire.read()[35] == "D"
     monkeypatch.setattr(clock, "now", lambda: Moment(time.time() + step, time.monotonic()))
     heartbeats(peer, 1)
-    assert [finding.rule for finding in trader.client.transcript.findings.all()] == ["fixtui.clock-step"]
+    assert [finding.rule for finding in client_of(trader).transcript.findings.all()] == ["fixtui.clock-step"]
     peer.say("8", ACK)
     heartbeats(peer, 1)
     assert words in trader.findings[0].cause
@@ -82,18 +83,21 @@ def test_every_generation_of_garbage_is_collected_under_the_screens_settings():
     assert gc.get_stats()[1]["collections"] > collections and gc.get_stats()[2]["collections"] > oldest
 
 
-def test_a_session_keeps_nothing_in_memory_for_each_message(desk, peer, monkeypatch):
+def test_a_session_keeps_nothing_in_memory_for_each_message(connect, peer, monkeypatch):
     for name in ("diagnose.history.REMEMBERED", "orders.blotter.MOST_ORDERS", "orders.blotter._MOST_EXEC_IDS"):
         monkeypatch.setattr(f"fixtui.{name}", 50)
     monkeypatch.setattr("fixtui.transcript.spool._IN_MEMORY_BYTES", 512)
     monkeypatch.setattr("fixtui.client.startup.MOST_FINDINGS_WITHOUT_END", 10)
-    (trader := desk(peer.profile())).log_on_to(peer)
+    log_on_to(trader := connect(peer.profile()), peer)
 
     def held_after(count):
         for number in range(peer.seq, peer.seq + count):
             report = ACK.replace("A1", f"A{number}").replace("E1", f"E{number}").replace("O1", f"O{number}")
             peer.say("8", report if number % 20 else report.replace("14=0", "14=200"))
-        trader.until(lambda: len(trader.client.transcript) == peer.seq + 1 and not trader.client.transcript.backlog)
+        until(
+            trader,
+            lambda: len(client_of(trader).transcript) == peer.seq + 1 and not client_of(trader).transcript.backlog,
+        )
         gc.collect()
         return tracemalloc.get_traced_memory()[0]
 
@@ -103,7 +107,7 @@ def test_a_session_keeps_nothing_in_memory_for_each_message(desk, peer, monkeypa
     finally:
         tracemalloc.stop()
     assert second - first < 8 * 8000
-    assert trader.client.transcript.entry(3).message[11] == "A1"
+    assert client_of(trader).transcript.entry(3).message[11] == "A1"
 
 
 def venue_with(pattern, place="rule"):
@@ -133,32 +137,32 @@ def test_a_pattern_that_cannot_be_finished_is_named_once(place, own_faults):
     own_faults.clear()
 
 
-def test_such_a_pattern_stops_neither_the_composer_nor_the_practice_venue(desk, own_faults):
-    trader, line = desk(venue_with("(C|CC)+")), f"send limit-order 11={'C' * 80}!"
+def test_such_a_pattern_stops_neither_the_composer_nor_the_practice_venue(connect, own_faults):
+    trader, line = connect(venue=venue_with("(C|CC)+")), f"send limit-order 11={'C' * 80}!"
     trader.run("logon")
-    assert "(C|CC)+" in trader.foresee(line).cause
+    assert "(C|CC)+" in foresee(trader, line).cause
     trader.run(line, "expect Reject Text~pattern", "send TestRequest", "expect Heartbeat")
-    trader.bench.close()
+    trader.close()
     own_faults.clear()
 
 
 @pytest.mark.parametrize("edit", ["+58=x", "{tag}=x", "448=P{tag}", "+50=x", "-{tag}", "Side=Buy"])
-def test_a_command_of_thirty_thousand_edits_is_sent(desk, peer, edit):
-    (trader := desk(peer.profile())).log_on_to(peer)
+def test_a_command_of_thirty_thousand_edits_is_sent(connect, peer, edit):
+    log_on_to(trader := connect(peer.profile()), peer)
     trader.run("send limit-order 453=1 " + " ".join(edit.format(tag=tag) for tag in range(50_000, 80_000)))
     assert peer.wire.read()[35] == "D"
     assert peer.wire.raw.count(b"\x01") > (30_000 if edit[0] not in "-S" else 10)
 
 
-def test_more_edits_than_the_limit_are_refused(desk):
+def test_more_edits_than_the_limit_are_refused(connect):
     with pytest.raises(InputError, match="50,000 edits at most"):
-        desk("fix").run("send limit-order" + " 1=a" * 50_001)
+        connect(venue="fix").run("send limit-order" + " 1=a" * 50_001)
 
 
 @pytest.fixture
-def reconnecting(desk, peer, monkeypatch):
+def reconnecting(connect, peer, monkeypatch):
     monkeypatch.setattr("fixtui.client.reconnecting._BACK_OFF_SECONDS", (0.01,))
-    (trader := desk(peer.profile(), interactive=True)).log_on_to(peer)
+    log_on_to(trader := connect(peer.profile("reconnect = true\n")), peer)
     peer.hang_up()
     return trader
 
@@ -169,20 +173,20 @@ def test_a_reconnection_that_is_accepted_and_then_dropped_is_tried_again(reconne
         peer.take_logon() if answered else peer.accept().read()
         peer.hang_up()
     peer.take_logon()
-    reconnecting.until(lambda: reconnecting.client.session.logged_on)
-    assert not any("not accepted" in row for row in reconnecting.rows)
+    until(reconnecting, lambda: client_of(reconnecting).session.logged_on)
+    assert not any("not accepted" in row for row in reconnecting.traffic)
 
 
 def test_logons_that_never_get_an_answer_end_in_time(reconnecting, peer):
     for _ in range(10):
         peer.accept().read()
         peer.hang_up()
-    reconnecting.until(lambda: "10 logons got no answer" in reconnecting.rows[-1])
-    reconnecting.until(lambda: not reconnecting.client.reconnecting)
+    until(reconnecting, lambda: "10 logons got no answer" in reconnecting.traffic[-1])
+    until(reconnecting, lambda: not client_of(reconnecting).reconnecting)
 
 
-def test_a_lost_connection_is_expected_once_even_after_the_last_message_was_matched(desk, peer):
-    (trader := desk(peer.profile())).log_on_to(peer)
+def test_a_lost_connection_is_expected_once_even_after_the_last_message_was_matched(connect, peer):
+    log_on_to(trader := connect(peer.profile()), peer)
     peer.hang_up()
     trader.run("expect disconnect", "expect Logon", "expect problem net.closed")
     with pytest.raises(Failure, match="There was none"):
@@ -190,12 +194,12 @@ def test_a_lost_connection_is_expected_once_even_after_the_last_message_was_matc
 
 
 @pytest.mark.parametrize(("number", "words"), [(2**63 + 5, "That is past"), ("abc", "whole number")])
-def test_a_number_that_cannot_be_used_is_not_called_missing(desk, peer, number, words):
-    (trader := desk(peer.profile())).log_on_to(peer)
+def test_a_number_that_cannot_be_used_is_not_called_missing(connect, peer, number, words):
+    log_on_to(trader := connect(peer.profile()), peer)
     peer.wire.send(broker("0", number, "", now()))
     assert peer.wire.read()[58] == "MsgSeqNum is not a usable number"
     trader.run("expect disconnect")
-    [finding] = trader.errors
+    [finding] = errors(trader)
     assert (finding.ref_line, finding.tags, words in finding.cause, "missing" in finding.title) == (
         3,
         (34,),
@@ -204,7 +208,7 @@ def test_a_number_that_cannot_be_used_is_not_called_missing(desk, peer, number, 
     )
 
 
-def test_leading_zeros_do_not_make_a_number_too_large(desk, peer):
-    desk(peer.profile()).log_on_to(peer)
+def test_leading_zeros_do_not_make_a_number_too_large(connect, peer):
+    log_on_to(connect(peer.profile()), peer)
     peer.wire.send(broker("1", "2".zfill(25), "112=x", now()))
     assert peer.wire.read()[112] == "x"

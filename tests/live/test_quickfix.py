@@ -14,14 +14,15 @@ from tests.support.agreement import measure
 from tests.support.desk import FIXTUI, findings_in, fixtui, fixtui_json, journalled_messages
 from tests.support.messages import fields
 from tests.support.quickfix import validating
+from tests.support.sessions import client_of, errors
 from tests.support.trading_day import REJECT_EVERY, write_log
 
 VERSIONS = ["FIX.4.2", "FIX.4.4", "FIX.5.0"]
 
 
 @pytest.mark.parametrize("version", VERSIONS)
-def test_an_order_is_acknowledged_replaced_and_cancelled(quickfix, desk, version):
-    trader = desk(quickfix(version).profile())
+def test_an_order_is_acknowledged_replaced_and_cancelled(quickfix, connect, version):
+    trader = connect(quickfix(version).profile())
     trader.run("logon", "order buy 100 IBM @ 151.25 11=A", "expect ExecutionReport ClOrdID=A OrdStatus=New")
     trader.run("replace Price=152 11=B", "expect 8 OrigClOrdID=A ExecType=5 Price=152")
     trader.run("cancel", "expect 8 OrigClOrdID=B OrdStatus=Canceled", "logout", "expect Logout")
@@ -29,21 +30,21 @@ def test_an_order_is_acknowledged_replaced_and_cancelled(quickfix, desk, version
 
 
 @pytest.mark.parametrize("version", VERSIONS)
-def test_every_template_is_valid_fix(quickfix, desk, version):
-    trader = desk(quickfix(version).profile())
+def test_every_template_is_valid_fix(quickfix, connect, version):
+    trader = connect(quickfix(version).profile())
     trader.run("logon")
     extra = ["News", "QuoteRequest", "NewOrderList", "SecurityDefinitionRequest", "ListCancelRequest"]
-    for name in [*trader.client.drafter.built_in, *extra]:
+    for name in [*client_of(trader).drafter.built_in, *extra]:
         if not name.startswith(("logo", "reject", "hit")):  # this engine gives no quote to hit
             trader.run(f"send {name}")
     trader.run("send TestRequest 112=end", "expect Heartbeat 112=end")
-    assert trader.messages(outbound=False, kind="3") == []
+    assert trader.received("3") == []
 
 
 @pytest.mark.parametrize("version", VERSIONS)
-def test_predictions_explanations_and_repairs_agree_with_the_engine(quickfix, desk, version):
+def test_predictions_explanations_and_repairs_agree_with_the_engine(quickfix, connect, version):
     engine = quickfix(version)
-    counts, misses = measure(desk(engine.profile()), version, rounds=80)
+    counts, misses = measure(connect(engine.profile()), version, rounds=80)
     assert misses == []
     assert counts["repaired", "of"] > 25
 
@@ -60,19 +61,19 @@ def test_numbers_last_from_run_to_run(quickfix):
     assert [fields(line)[34] for line in Path("second.log").read_text("utf-8").splitlines()[:2]] == ["4", "4"]
 
 
-def test_gaps_are_filled_in_both_directions(quickfix, desk):
-    trader = desk(quickfix().profile())
+def test_gaps_are_filled_in_both_directions(quickfix, connect):
+    trader = connect(quickfix().profile())
     trader.run("logon", "order buy 1 IBM @ 1 11=A", "expect 8")
     trader.run("skip 4", "order buy 1 IBM @ 1 11=B", "expect ResendRequest 7=3", "expect 8 11=B")
     trader.run("seq in 2", "send TestRequest", "expect 8 11=A PossDupFlag=Y", "expect 8 11=B PossDupFlag=Y")
-    assert [order[11] for order in trader.messages(outbound=True, kind="D")] == ["A", "B"]
-    assert trader.errors == []
+    assert [order[11] for order in trader.sent("D")] == ["A", "B"]
+    assert errors(trader) == []
 
 
-def test_a_logon_with_a_low_number_is_repaired(quickfix, desk):
-    trader = desk(quickfix().profile())
+def test_a_logon_with_a_low_number_is_repaired(quickfix, connect):
+    trader = connect(quickfix().profile())
     trader.run("logon", "send Heartbeat", "logout", "wait 100ms", "seq out 1", "logon", "expect Logout")
-    assert trader.errors[0].next_seq == 4
+    assert errors(trader)[0].next_seq == 4
     trader.run("wait 100ms", "fix", "send TestRequest 112=x", "expect Heartbeat 112=x")
 
 
@@ -114,12 +115,12 @@ def test_nothing_is_lost_or_reused_after_kill_9(quickfix):
     assert {m[17] for m in seen if m[35] == "8"} == {m[17] for m in journalled if m[35] == "8"}
 
 
-def test_a_quickfix_cfg_works_as_a_profile(quickfix, desk):
+def test_a_quickfix_cfg_works_as_a_profile(quickfix, connect):
     Path("client.cfg").write_text(
         f"[DEFAULT]\nConnectionType=initiator\nSocketConnectHost=127.0.0.1\nSocketConnectPort={quickfix().port}\n"
         "[SESSION]\nBeginString=FIX.4.4\nSenderCompID=CLIENT\nTargetCompID=BROKER\nSenderSubID=DESK\nResetOnLogon=Y\n"
     )
-    trader = desk(Path("client.cfg"))
+    trader = connect(Path("client.cfg"))
     trader.run("logon", "expect Logon 141=Y", "order buy 1 IBM @ 1", "expect 8", "expect sent D 50=DESK")
 
 

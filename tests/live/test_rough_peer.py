@@ -9,12 +9,13 @@ from fixtui.errors import Failure
 from fixtui.session import State
 from tests.support.counterparties import Peer, free_port, write_profile
 from tests.support.messages import ACK
+from tests.support.sessions import bench_of, client_of, errors, log_on_to, until
 
 
 @pytest.fixture
-def trader(desk, peer):
-    opened = desk(peer.profile())
-    opened.log_on_to(peer)
+def trader(connect, peer):
+    opened = connect(peer.profile())
+    log_on_to(opened, peer)
     return opened
 
 
@@ -29,22 +30,22 @@ def test_garbage_and_a_huge_body_length_are_passed_over(trader, peer):
     peer.wire.send(b"HTTP/1.1 400\r\n\x00\xff" + peer.message("0") + b"8=FIX.4.4\x019=999999999\x0135=0\x01")
     peer.say("1", "112=alive")
     assert peer.wire.read()[112] == "alive"
-    assert any('bytes that are not FIX: "HTTP/1.1 400␍␊' in row for row in trader.rows)
+    assert any('bytes that are not FIX: "HTTP/1.1 400␍␊' in row for row in trader.traffic)
 
 
 def test_an_endless_message_is_dropped_at_the_limit(trader, peer):
     peer.wire.send(b"8=FIX.4.4\x019=99999999\x0158=" + b"x" * (17 << 20))
     peer.say("1", "112=alive")
     assert peer.wire.read()[112] == "alive"
-    assert any("16 MB at most" in row for row in trader.rows)
+    assert any("16 MB at most" in row for row in trader.traffic)
 
 
 def test_a_flood_is_all_journalled(trader, peer):
     peer.wire.send(b"".join(peer.message("8", ACK.replace("E1", f"E{n}")) for n in range(20_000)))
     peer.say("1", "112=end")
     assert peer.wire.read()[112] == "end"
-    journal = trader.client.connection.recorder.journal
-    assert len(trader.bench.thread.call(lambda: journal.latest(["8"], 50_000))) == 20_000
+    journal = client_of(trader).connection.recorder.journal
+    assert len(bench_of(trader).thread.call(lambda: journal.latest(["8"], 50_000))) == 20_000
 
 
 def test_bookkeeping_that_a_flood_put_off_is_done_in_full_and_in_order(trader, peer):
@@ -55,21 +56,21 @@ def test_bookkeeping_that_a_flood_put_off_is_done_in_full_and_in_order(trader, p
     reports = [report(number, 60) for number in range(3000)]
     peer.wire.send(b"".join([*reports, report(1500, 120), peer.message("1", "112=end")]))
     assert peer.wire.read()[112] == "end"
-    assert [(finding.rule, finding.line) for finding in trader.errors] == [("orders.overfill", 3003)]
-    assert [order.filled for order in trader.client.blotter.orders] == [60] * 1500 + [120] + [60] * 1499
+    assert [(finding.rule, finding.line) for finding in errors(trader)] == [("orders.overfill", 3003)]
+    assert [order.filled for order in client_of(trader).blotter.orders] == [60] * 1500 + [120] + [60] * 1499
 
 
 def test_a_peer_that_stops_reading_is_dropped(trader, peer, monkeypatch):
     monkeypatch.setattr("fixtui.net.link.MAX_UNSENT_BYTES", 1 << 20)
     with pytest.raises(Failure, match="Not connected"):
         trader.run(f"burst 2000 News Headline={'x' * 100_000}")
-    assert any("stopped reading" in row for row in trader.rows)
+    assert any("stopped reading" in row for row in trader.traffic)
 
 
 def test_escape_codes_and_markup_stay_text(trader, peer):
     peer.say("3", "45=1|58=\x1b]0;owned\x07[red]x[/red]\x9b")
     trader.run("expect Reject")
-    told = trader.run("explain") + "".join(trader.rows)
+    told = trader.run("explain") + "".join(trader.traffic)
     assert "␛]0;owned␇[red]x[/red]" in told
     assert told.replace("\n", "").isprintable()
 
@@ -80,40 +81,42 @@ def test_a_dropped_connection_is_explained(trader, peer):
     assert [(finding.rule, "No Logout came" in finding.cause) for finding in trader.findings] == [("net.closed", True)]
 
 
-def test_a_refused_connection_is_explained(desk):
-    trader = desk(write_profile(free_port()))
+def test_a_refused_connection_is_explained(connect):
+    trader = connect(write_profile(free_port()))
     with pytest.raises(Failure, match="Nothing is listening at 127.0.0.1"):
         trader.run("logon")
-    assert "Nothing is listening" in trader.rows[0]
+    assert "Nothing is listening" in trader.traffic[0]
 
 
-def test_the_backup_host_is_tried(desk, peer):
-    trader = desk(write_profile(free_port(), f"backup_port = {peer.port}\n"))
-    trader.log_on_to(peer)
-    assert "Trying the backup" in trader.rows[0]
-    assert trader.client.state is State.LOGGED_ON
+def test_the_backup_host_is_tried(connect, peer):
+    trader = connect(write_profile(free_port(), f"backup_port = {peer.port}\n"))
+    log_on_to(trader, peer)
+    assert "Trying the backup" in trader.traffic[0]
+    assert client_of(trader).state is State.LOGGED_ON
 
 
-def test_reconnection_carries_on_the_numbers_and_stops_after_a_refused_logon(desk, peer, monkeypatch):
+def test_reconnection_carries_on_the_numbers_and_stops_after_a_refused_logon(connect, peer, monkeypatch):
     monkeypatch.setattr("fixtui.client.reconnecting._BACK_OFF_SECONDS", (0.05, 0.1))
-    trader = desk(peer.profile(), interactive=True)
-    trader.log_on_to(peer)
+    trader = connect(peer.profile("reconnect = true\n"))
+    log_on_to(trader, peer)
     peer.hang_up()
     assert peer.accept().read()[34] == "2"
     peer.say("5", "58=Account locked")
-    trader.until(lambda: any("not tried again" in row for row in trader.rows) and not trader.client.reconnecting)
+    until(
+        trader, lambda: any("not tried again" in row for row in trader.traffic) and not client_of(trader).reconnecting
+    )
     peer.listener.settimeout(0.5)
     with pytest.raises(TimeoutError):
         peer.accept()
 
 
-def test_reconnection_backs_off(desk, monkeypatch):
+def test_reconnection_backs_off(connect, monkeypatch):
     monkeypatch.setattr("fixtui.client.reconnecting._BACK_OFF_SECONDS", (0.01, 0.02, 0.04))
     with Peer() as peer:
-        trader = desk(peer.profile(), interactive=True)
-        trader.log_on_to(peer)
-    trader.until(lambda: sum("Connecting again" in row for row in trader.rows) >= 4)
-    assert [row.split(" in ")[1][:4] for row in trader.rows if "Connecting again" in row][:4] == [
+        trader = connect(peer.profile("reconnect = true\n"))
+        log_on_to(trader, peer)
+    until(trader, lambda: sum("Connecting again" in row for row in trader.traffic) >= 4)
+    assert [row.split(" in ")[1][:4] for row in trader.traffic if "Connecting again" in row][:4] == [
         "0.01",
         "0.02",
         "0.04",
@@ -135,7 +138,7 @@ def test_an_impossible_execution_is_a_finding(trader, peer, report, rule):
     peer.say("8", ACK)
     peer.say("8", f"37=O1|11=A1|55=IBM|54=1|38=100|6=1|{report}")
     trader.run("expect 8", "expect 8")
-    assert [(finding.rule, finding.line) for finding in trader.errors] == [(rule, 5)]
+    assert [(finding.rule, finding.line) for finding in errors(trader)] == [(rule, 5)]
 
 
 def test_an_order_that_gets_no_answer_is_flagged_until_one_comes(trader, peer, monkeypatch):
@@ -147,18 +150,18 @@ def test_an_order_that_gets_no_answer_is_flagged_until_one_comes(trader, peer, m
     assert trader.findings == []
 
 
-def test_a_strict_profile_rejects_what_the_dictionary_forbids(desk, peer):
-    trader = desk(peer.profile("strict = true\n"))
-    trader.log_on_to(peer)
+def test_a_strict_profile_rejects_what_the_dictionary_forbids(connect, peer):
+    trader = connect(peer.profile("strict = true\n"))
+    log_on_to(trader, peer)
     peer.say("8", ACK.replace("54=1|", ""))
     assert [peer.wire.read()[tag] for tag in (371,)] == ["54"]
 
 
-def test_a_silent_logon_times_out_and_is_explained(desk, peer):
+def test_a_silent_logon_times_out_and_is_explained(connect, peer):
     from dataclasses import replace
 
-    trader = desk(peer.profile())
-    trader.client.session.config = replace(trader.client.session.config, logon_timeout=0.2)
+    trader = connect(peer.profile())
+    client_of(trader).session.config = replace(client_of(trader).session.config, logon_timeout=0.2)
     threading.Thread(target=peer.accept).start()
     trader.run("logon", "expect disconnect")
-    assert [finding.rule for finding in trader.errors] == ["fix.logon-unanswered"]
+    assert [finding.rule for finding in errors(trader)] == ["fix.logon-unanswered"]

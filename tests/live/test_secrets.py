@@ -11,6 +11,7 @@ from fixtui.errors import Failure
 from tests.support.desk import fixtui, read_log
 from tests.support.messages import ORDER, broker, client, logons
 from tests.support.quickfix.dictionaries import write_xml
+from tests.support.sessions import bench_of, log_on_to
 
 SECRET = "s3cr3t-Zebra-Crossing"
 
@@ -73,27 +74,29 @@ def test_cmes_signature_in_1402_is_shown():
 
 @pytest.mark.parametrize("known_by", ["dictionary", "secret_tags"])
 @pytest.mark.parametrize("typed", [True, False])
-def test_a_venues_own_password_field_reaches_the_wire_alone(desk, peer, home, known_by, typed):
+def test_a_venues_own_password_field_reaches_the_wire_alone(connect, peer, home, known_by, typed):
     settings = f'dictionary = "{own_dictionary()}"\n' if known_by == "dictionary" else "secret_tags = [20554]\n"
-    trader = desk(peer.profile(settings + ("" if typed else f'[fields]\n20554 = "{SECRET}"\n')))
-    trader.log_on_to(peer)
+    trader = connect(peer.profile(settings + ("" if typed else f'[fields]\n20554 = "{SECRET}"\n')))
+    log_on_to(trader, peer)
     line = f"send limit-order 44=1,5 20554={SECRET if typed else '{auto}'}"
     trader.run(line, f"save template mine{line.removeprefix('send')}")
     peer.say("3", f"45=2|371=44|373=6|58=We got {SECRET}")
     said = [trader.run(command) for command in ("expect Reject", "explain", "fix", "save script s.fix", "export o.csv")]
     assert [peer.wire.read()[20554] for _ in range(2)] == [SECRET] * 2
-    assert SECRET not in "".join([*said, *trader.rows, redact(f"logon 20554=x{SECRET[::-1]}", trader.bench)[::-1]])
+    assert SECRET not in "".join(
+        [*said, *trader.traffic, redact(f"logon 20554=x{SECRET[::-1]}", bench_of(trader))[::-1]]
+    )
     written = [path for path in Path().rglob("*") if path.is_file() and path.name != "profile.toml"]
     assert len(written) > 4 and [path for path in written if SECRET.encode() in path.read_bytes()] == []
 
 
 @pytest.mark.parametrize("condition", ["Password={}", "554={}|other", "Password~{}", "NewPassword={}", "RawData>{}"])
-def test_a_failed_expect_shows_neither_password(desk, condition):
-    trader = desk("fix")
+def test_a_failed_expect_shows_neither_password(connect, condition):
+    trader = connect(venue="fix")
     trader.run("logon Password=the-one-sent")
     with pytest.raises(Failure, match="Expected to send Logon") as failure:
         trader.run(line := f"expect sent Logon {condition.format(SECRET)} within 0s")
-    assert all(secret not in f"{failure.value} {redact(line, trader.bench)}" for secret in (SECRET, "the-one-sent"))
+    assert all(secret not in f"{failure.value} {redact(line, bench_of(trader))}" for secret in (SECRET, "the-one-sent"))
 
 
 def test_nor_does_its_report(home):

@@ -14,6 +14,7 @@ from fixtui.transcript.buckets import Durations, Timeline
 from fixtui.transcript.stats import Stats
 from tests.support.desk import fixtui, fixtui_json, read_log
 from tests.support.messages import ACK, ORDER, broker, client, frame, logons
+from tests.support.sessions import client_of, log_on_to
 
 
 def at(millis):
@@ -193,13 +194,13 @@ def test_odd_input_fits_and_shows_no_escape_or_secret(width):
     assert "hunter2" not in "".join(lines) + json.dumps(stats_as_json(stats))
 
 
-def test_a_live_session_and_its_journal_have_one_clock(desk, peer):
-    (trader := desk(peer.profile())).log_on_to(peer)
-    (stats := Stats(trader.client.transcript)).advance()
+def test_a_live_session_and_its_journal_have_one_clock(connect, peer):
+    log_on_to(trader := connect(peer.profile()), peer)
+    (stats := Stats(client_of(trader).transcript)).advance()
     trader.run("order buy 100 IBM @ 1 11=A1")
     peer.say("8", ACK)
     trader.run("expect 8", "drop")
-    trader.bench.close()
+    trader.close()
     stats.advance()
     asked, answered = (stats.transcript.entry(line).time for line in (3, 4))
     assert requests(stats)["latency_ms"]["max"] == pytest.approx((answered - asked) * 1000, abs=0.001)

@@ -16,6 +16,7 @@ from fixtui.training.tutor import catalogue
 from fixtui.tui.keymap import load_keymap
 from tests.support.counterparties import Peer, write_profile
 from tests.support.desk import fixtui, fixtui_json
+from tests.support.sessions import client_of, log_on_to
 
 PASSWORD = "released-password"  # and the account
 
@@ -32,14 +33,15 @@ def profile_at(home, port, name="uat", more=""):
     return path
 
 
-def test_the_profile_takes_up_the_journals_numbers_and_orders(home, desk, peer):
-    trader = desk(profile_at(home, peer.port))
+def test_the_profile_takes_up_the_journals_numbers_and_orders(home, connect, peer):
+    trader = connect(profile_at(home, peer.port))
     cells = [
-        order_cells(order, trader.client.dictionary, trader.client.venue) for order in trader.client.blotter.orders
+        order_cells(order, client_of(trader).dictionary, client_of(trader).venue)
+        for order in client_of(trader).blotter.orders
     ]
     assert [row[2:5] for row in cells] == [("Partially filled", "40", "60"), ("Rejected", "0", "0")]
     peer.seq = 4
-    logon = trader.log_on_to(peer)
+    logon = log_on_to(trader, peer)
     assert [logon[tag] for tag in (34, 50, 553, 554)] == ["4", "DESK1", "me", PASSWORD]
     trader.run("cancel")
     cancel = peer.wire.read()
@@ -47,10 +49,10 @@ def test_the_profile_takes_up_the_journals_numbers_and_orders(home, desk, peer):
     assert len(journal_paths()) == 1
 
 
-def test_only_the_first_profile_that_fits_gets_the_journal(home, desk, peer):
+def test_only_the_first_profile_that_fits_gets_the_journal(home, connect, peer):
     def next_out(path):
-        (trader := desk(path)).bench.close()
-        return trader.client.session.outbound.upcoming
+        (trader := connect(path)).close()
+        return client_of(trader).session.outbound.upcoming
 
     other_desk = write_profile(peer.port, '[fields]\nSenderSubID = "DESK2"\n')
     with Peer() as production:
@@ -58,8 +60,8 @@ def test_only_the_first_profile_that_fits_gets_the_journal(home, desk, peer):
         assert [next_out(path) for path in (other_desk, first, second, first)] == [1, 4, 1, 4]
 
 
-def test_a_profile_that_names_its_journal_takes_the_released_one_along(home, desk, peer):
-    assert desk(profile_at(home, peer.port, more='journal = "ours"\n')).client.session.outbound.upcoming == 4
+def test_a_profile_that_names_its_journal_takes_the_released_one_along(home, connect, peer):
+    assert client_of(connect(profile_at(home, peer.port, more='journal = "ours"\n'))).session.outbound.upcoming == 4
     assert [path.name for path in journal_paths()] == ["ours.sqlite"]
 
 
@@ -79,8 +81,8 @@ def test_the_script_passes_with_the_template(home):
     assert "|54=2|" in Path("run.log").read_text("utf-8").splitlines()[2]
 
 
-def test_the_venue_folder_is_enforced_and_repairs(desk):
-    trader = desk("my-cme")
+def test_the_venue_folder_is_enforced_and_repairs(connect):
+    trader = connect(venue="my-cme")
     trader.run("provoke my.account", "expect j 58~house", "fix", "expect 8 39=0 1=ACC1")
     trader.run("order buy 21 ESZ6 @ 585025", "expect 3 58~'set by EF'")
 

@@ -9,6 +9,7 @@ import pytest
 from tests.support.counterparties import free_port, write_profile
 from tests.support.desk import fixtui, fixtui_json
 from tests.support.messages import ACK, ORDER, broker, client, fields, logons, piped
+from tests.support.sessions import log_on_to
 
 REJECTED = [
     *logons(),
@@ -77,8 +78,8 @@ def test_cases_includes_and_variables():
     assert ([case["status"] for case in result["cases"]], result["passed"]) == (["failed", "passed"], False)
 
 
-def test_what_was_done_by_hand_replays_with_fresh_ids(desk):
-    trader = desk("fix")
+def test_what_was_done_by_hand_replays_with_fresh_ids(connect):
+    trader = connect(venue="fix")
     trader.run(
         "logon",
         "order buy 1 IBM @ 10 11=MINE",
@@ -160,14 +161,14 @@ def test_exports_mask_rename_and_make_no_formula():
     assert fixtui("export", source, "-o", source).returncode == 2
 
 
-def test_a_venues_own_dictionary_gives_names_checks_and_templates(shared, desk, peer):
+def test_a_venues_own_dictionary_gives_names_checks_and_templates(shared, connect, peer):
     xml = shared / "public/binance/spot-fix-oe.xml"
     refused = [client("XLQ", 2), broker("3", 2, "45=2|58=bad request")]
     assert (
         "ReqID (6136) is missing" in fixtui_json("explain", log(refused), "--dictionary", xml)["findings"][0]["cause"]
     )
-    trader = desk(peer.profile(dictionary=xml))
-    trader.log_on_to(peer)
+    trader = connect(peer.profile(dictionary=xml))
+    log_on_to(trader, peer)
     trader.run("send LimitQuery", "order buy 5 LTCBNB @ 10 SelfTradePreventionMode=ExpireMaker")
     assert 6136 in peer.wire.read()
     assert [(order := peer.wire.read())[25001], order[59], 60 in order] == ["3", "1", False]
