@@ -80,6 +80,13 @@ class EngineLine(_Timed, frozen=True):
         return self.text[self.start :]
 
 
+class Altered(EngineLine, frozen=True):
+    """A tester at a proxy has done this to the traffic."""
+
+    how: str = ""
+    covers: int = 0  # the next messages, which came of it
+
+
 class Tick(_Timed, frozen=True):
     """Time has passed. Every other event says so too, so a journal does not keep these."""
 
@@ -112,7 +119,8 @@ class TurnedAway(_Timed, frozen=True):
 class Sighting(_Timed, frozen=True):
     """What an onlooker saw one end of a connection do. It may hold a secret, so a journal does not keep these."""
 
-    what: Literal["closed", "reset", "missed", "tls", "wrong-separator"]  # "missed": it sent bytes that were not seen
+    # "missed": it sent bytes that were not seen; "cut": the onlooker, a proxy, ended the connection itself
+    what: Literal["closed", "reset", "cut", "missed", "tls", "wrong-separator"]
     text: str
     message: bytes = b""  # the connection's latest, which names the session
     by_sender: bool = False  # of that message; otherwise by its receiver
