@@ -18,6 +18,7 @@ from fixtui.tui.keymap import load_keymap, spell
 from fixtui.venues.venue import BUILT_IN, load_venue
 from tests.support.desk import fixtui, fixtui_json
 from tests.support.messages import ORDER, broker, client
+from tests.support.sessions import foresee
 from tests.support.shared import ROOT
 
 DOCS = ROOT / "docs"
@@ -56,13 +57,13 @@ def test_a_pages_scripts_pass_and_its_output_is_real(page):
             assert fixtui(*shlex.split(command)[2:], env={**os.environ, "COLUMNS": "100"}).out == output
 
 
-def test_the_example_files_work(desk, home):
+def test_the_example_files_work(connect, home):
     for page in PAGES:
         write_files(page)
     assert load_profile("uat.toml").own_fields[50] == "DESK"
     assert load_keymap("keymap.toml").keys_for("logout") == ["ctrl+x l"]
-    desk("fix").run("logon", "send iceberg.toml", "expect sent D MaxFloor=10 TimeInForce=1", "expect 8")
-    desk("cme-ilink2", settings=Path("limits.toml")).run(
+    connect(venue="fix").run("logon", "send iceberg.toml", "expect sent D MaxFloor=10 TimeInForce=1", "expect 8")
+    connect(venue="cme-ilink2", settings=Path("limits.toml")).run(
         "logon", "order buy 41 CLZ6 @ 7001 1=DESK9", "expect 3 58~'set by EF'"
     )
     with Workbench() as bench:
@@ -71,11 +72,11 @@ def test_the_example_files_work(desk, home):
         assert tutor.client.wait(tutor.poll, 5)
 
 
-def test_the_added_venue_predicts_and_is_detected_in_logs(desk, home):
+def test_the_added_venue_predicts_and_is_detected_in_logs(connect, home):
     write_files(DOCS / "venues.md")
-    trader = desk("./acme")
+    trader = connect(venue="./acme")
     trader.run("logon")
-    assert trader.foresee("send limit-order -7001").text == "Acme will reject this: DeskCode is missing"
+    assert foresee(trader, "send limit-order -7001").text == "Acme will reject this: DeskCode is missing"
     (home / "venues").mkdir(parents=True)
     Path("acme").rename(home / "venues" / "acme")
     Path("a.log").write_bytes(
