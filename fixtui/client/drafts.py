@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 
+from fixtui.client.editing import Edit, apply_edits
 from fixtui.client.groups import arranged
 from fixtui.dictionary import Layout, latest
 from fixtui.dictionary.formats import FORMATS
@@ -34,6 +35,8 @@ def header_fields(profile: Profile) -> tuple[Field, ...]:
     header |= {
         tag: value for tag, value in profile.own_fields.items() if tag in dictionary.header and tag not in (8, 9, 35)
     }
+    if profile.settings.last_processed:
+        header[369] = AUTO
     return tuple(Field(tag, value) for tag, value in header.items() if value)
 
 
@@ -99,7 +102,25 @@ class Drafter:
             if field.tag in dictionary.header:
                 draft = dictionary.put(draft, *field)
         draft = draft.spliced(len(draft.fields) - 1, 0, *(f for f in body if f.tag not in dictionary.header))
-        return draft if template.literal else arranged(draft, dictionary)
+        if template.literal:
+            return draft
+        draft = arranged(draft, dictionary)
+        return apply_edits(draft, self._logon_edits(draft), dictionary) if msg_type == "A" else draft
+
+    def _logon_edits(self, logon: Message) -> list[Edit]:
+        """What the profile adds to every Logon."""
+        profile, settings, values = self._profile, self._profile.settings, {}
+        flags_restarts = settings.reset_on_logout if settings.reset_flag is None else settings.reset_flag
+        if profile.has_reset_flag and (settings.reset_on_logon or (flags_restarts and 141 not in logon)):
+            values[141] = "Y" if settings.reset_on_logon else AUTO
+        if settings.next_expected:
+            values[789] = AUTO
+        lengths = {data: length for length, data in self.dictionary.data_tags.items()}
+        for tag, value in profile.logon_fields.items():
+            if tag in lengths:
+                values.setdefault(lengths[tag], AUTO)
+            values[tag] = AUTO if tag in self.carried else value
+        return [Edit("set", tag, value) for tag, value in values.items()]
 
     def _belongs(self, tag: int, msg_type: str) -> bool:
         dictionary = self.dictionary
@@ -136,6 +157,8 @@ class Drafter:
                 value = value or {54: "1", 40: "2"}.get(tag)
             case "order.id":
                 value = terms.get(11, "NONE")
+            case "order.venue_id":
+                value = terms.get(37)
             case "credential":
                 value = AUTO if tag in self.carried else profile.own_fields.get(tag)
             case "heartbeat":

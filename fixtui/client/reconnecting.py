@@ -17,10 +17,11 @@ _MOST_UNANSWERED = 10  # in a row: a tunnel to a venue that is down hangs up, bu
 
 async def reconnect(connection: Connection, logon: Callable[[], Message]) -> None:
     session, unanswered = connection.session, 0
-    for seconds in chain(_BACK_OFF_SECONDS, repeat(_BACK_OFF_SECONDS[-1])):
+    interval = connection.profile.settings.reconnect_interval
+    for seconds in repeat(interval) if interval else chain(_BACK_OFF_SECONDS, repeat(_BACK_OFF_SECONDS[-1])):
         if session.state is not State.DISCONNECTED:
             return
-        connection.remark(f"Connecting again in {seconds} s. `disconnect` stops that.")
+        connection.remark(f"Connecting again in {seconds:g} s. `disconnect` stops that.")
         await asyncio.sleep(seconds)
         logons, messages_in, drops = session.logons, session.messages_in, connection.drops
         try:

@@ -14,6 +14,7 @@ from fixtui.journal import Journal, open_journal
 from fixtui.net.server import VenueServer
 from fixtui.orders import Blotter
 from fixtui.practice.broker import Broker
+from fixtui.profiles.engine_store import offer
 from fixtui.profiles.profile import Profile
 from fixtui.session import SessionConfig
 from fixtui.transcript.transcript import MOST_FINDINGS_WITHOUT_END, Transcript
@@ -30,6 +31,7 @@ def start_recording(
         (Journal(None), "") if server or profile.takes_any else open_journal(profile, Message(header_fields(profile)))
     )
     try:
+        notice = _follow_daily_reset(journal, profile) or notice
         opened = _opened(profile, secrets, journal.numbers[1])
         diagnosis = Diagnosis(masker=secrets.masker, most_findings=MOST_FINDINGS_WITHOUT_END)
         transcript = Transcript(profile.name, diagnosis)
@@ -43,7 +45,8 @@ def start_recording(
     except BaseException:
         journal.close()
         raise
-    notices = [*profile.notices, *filter(None, [notice])]
+    more = [notice, offer(profile, journal.numbers, opened.time), profile.hours_warning(opened.time)]
+    notices = [*profile.notices, *profile.dictionary.warnings, *filter(None, more)]
     return Recorder(journal, transcript, secrets.mismatch), bookkeeper.blotter, notices
 
 
@@ -58,6 +61,15 @@ def start_broker(config: SessionConfig, profile: Profile, secrets: Secrets, jour
     return broker
 
 
+def _follow_daily_reset(journal: Journal, profile: Profile) -> str:
+    habits = profile.venue.settings.session
+    last = journal.latest(["A", "0", "5"], 1) if habits.resets_daily_at and journal.numbers != (1, 1) else ()
+    if not any(stored.at < habits.last_reset(time.time()) for stored in last):
+        return ""
+    journal.record([], 1, 1)
+    return f"{profile.peer} resets its numbers each day at {habits.resets_daily_at} UTC, so both start from 1 again."
+
+
 def _opened(profile: Profile, secrets: Secrets, next_in: int) -> Opened:
     settings, venue = profile.settings, profile.venue
     defaults, public = (secrets.masker.message(Message.of(*one.items())) for one in (profile.defaults, secrets.public))
@@ -66,7 +78,7 @@ def _opened(profile: Profile, secrets: Secrets, next_in: int) -> Opened:
         sender=settings.sender,
         target=settings.target,
         venue=venue.name if venue.is_built_in else str(venue.folder),
-        version=profile.version,
+        version=profile.dictionary_version,
         next_in=next_in,
         dictionary=str(profile.path(settings.dictionary).resolve()) if settings.dictionary else "",
         defaults=dict(defaults.fields),

@@ -30,11 +30,20 @@ def begin_string(version: str) -> str:
     return version if version < "FIX.5" else TRANSPORT
 
 
+def over_fixt(version: str) -> str:
+    """The name of a version's dictionary when FIXT carries it, such as "FIXT.1.1/FIX.4.4"."""
+    return f"{TRANSPORT}/{version}" if version < "FIX.5" else version
+
+
+def is_version(name: str) -> bool:
+    return name.removeprefix(f"{TRANSPORT}/") in VERSIONS
+
+
 def version_of(message: Message) -> str | None:
     """The version that a message itself declares. Over FIXT, most leave that to their Logon."""
     if message[8] == TRANSPORT:
         declared = _BY_APPL_VER_ID.get(message[1128] or message[1137])
-        return max(declared, "FIX.5.0") if declared else None
+        return over_fixt(declared) if declared else None
     return message[8] if message[8] in VERSIONS[:5] else None
 
 
@@ -45,11 +54,12 @@ def _spec(version: str) -> Spec:
     return {**spec, "version": version}
 
 
-def with_transport(spec: Spec) -> Spec:
-    """Adds FIXT's header, trailer and session messages to an application dictionary that has none."""
-    if spec["header"]:
+def with_transport(spec: Spec, transport: Spec | None = None) -> Spec:
+    """Gives a dictionary FIXT's header, trailer and session messages: those of `transport`, or if it has none."""
+    if spec["header"] and not transport:
         return spec
-    transport = _spec(TRANSPORT)
+    messages = {**spec["messages"], **transport["messages"]} if transport else spec["messages"]
+    transport = transport or _spec(TRANSPORT)
     fields = {**transport["fields"], **spec["fields"]}
     for tag, (name, kind, enums) in transport["fields"].items():
         fields[tag] = [name, kind, {**enums, **fields[tag][2]}]
@@ -57,14 +67,16 @@ def with_transport(spec: Spec) -> Spec:
         **transport,
         "version": spec["version"],
         "fields": fields,
-        "messages": {**transport["messages"], **spec["messages"]},
+        "messages": {**transport["messages"], **messages},
         "components": {**spec["components"], **transport["components"]},
+        "open_enums": [*spec.get("open_enums", ()), *transport.get("open_enums", ())],
     }
 
 
 @cache
 def standard(version: str) -> Dictionary:
-    return Dictionary(with_transport(_spec(version)))
+    transport, _, version = version.rpartition("/")
+    return Dictionary(with_transport(_spec(version), _spec(transport) if transport else None))
 
 
 def latest() -> Dictionary:

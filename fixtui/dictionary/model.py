@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from fixtui.wire import DATA_TAGS, NO_TAG, Field, Message, printable, shorten
 
@@ -44,6 +44,7 @@ class Spec(TypedDict):
     trailer: list[Any]
     messages: dict[str, list[Any]]  # MsgType: [name, members]
     components: dict[str, list[Any]]
+    open_enums: NotRequired[list[int]]  # fields that take other values besides their codes
 
 
 def squash(name: str) -> str:
@@ -57,13 +58,16 @@ class FieldDef:
     name: str
     type: str
     enums: Mapping[str, str]
+    is_open: bool = False
 
     @property
     def multiple(self) -> bool:
         return self.type.startswith("MULTIPLE")
 
     def allows(self, value: str) -> bool:
-        return not self.enums or all(part in self.enums for part in (value.split(" ") if self.multiple else [value]))
+        if self.is_open or not self.enums:
+            return True
+        return all(part in self.enums for part in (value.split(" ") if self.multiple else [value]))
 
     def meaning(self, value: str) -> str:
         if (right := _RIGHT_MEANINGS.get((self.tag, value))) and self.enums.get(value, "").upper().startswith(right[0]):
@@ -96,8 +100,16 @@ Layout = dict[int, Member]
 
 
 class Dictionary:
-    def __init__(self, spec: Spec, title: str | None = None) -> None:
-        self.spec = spec
+    def __init__(
+        self,
+        spec: Spec,
+        title: str | None = None,
+        *,
+        aliases: Mapping[str, int] | None = None,
+        warnings: Sequence[str] = (),
+    ) -> None:
+        """`aliases` are more names for fields, in lower case. `warnings` say what was wrong in its file."""
+        self.spec, self._aliases, self.warnings = spec, aliases or {}, warnings
         self.version = spec["version"]
         self.title = title or self.version.replace(".", " ", 1)
         self._fields: dict[int, FieldDef] = {}
@@ -110,9 +122,8 @@ class Dictionary:
                 return None
             name, kind, enums = entry
             # Before FIX 4.2, "char" was the name of every text type.
-            self._fields[tag] = FieldDef(
-                tag, name, "STRING" if kind == "CHAR" and self.version < "FIX.4.2" else kind, enums
-            )
+            kind = "STRING" if kind == "CHAR" and self.version < "FIX.4.2" else kind
+            self._fields[tag] = FieldDef(tag, name, kind, enums, tag in self.spec.get("open_enums", ()))
         return self._fields[tag]
 
     @cached_property
@@ -121,7 +132,7 @@ class Dictionary:
 
     @cached_property
     def _tags(self) -> dict[str, int]:
-        return {name.lower(): tag for tag, name in self.names.items()}
+        return {**self._aliases, **{name.lower(): tag for tag, name in self.names.items()}}
 
     def tag_of(self, name: str) -> int | None:
         return self._tags.get(name.lower())

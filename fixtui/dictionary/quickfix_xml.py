@@ -1,17 +1,20 @@
 """Reads a dictionary in QuickFIX's XML format."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NoReturn
 from xml.parsers import expat
 
+from fixtui.dictionary.library import latest
 from fixtui.dictionary.model import MAX_GROUP_DEPTH, Spec
 from fixtui.errors import InputError, did_you_mean
 from fixtui.wire import visible
 
 MAX_DICTIONARY_BYTES = 32 * 1024 * 1024
 MAX_MESSAGE_MEMBERS = 200_000
+_MOST_WARNINGS = 5
 _MAX_NESTING = 4 * MAX_GROUP_DEPTH  # groups and components together
 
 
@@ -26,8 +29,9 @@ class _Element:
         return [item for child in self.children if child.name == name for item in child.children]
 
 
-def read_xml(path: Path) -> Spec:
-    return parse_xml(path, read_bytes(path))
+def read_xml(path: Path, warnings: list[str] | None = None) -> Spec:
+    """With a list for `warnings`, a name that the file uses and does not define is no reason to refuse it."""
+    return _Reader(path, read_bytes(path), warnings).spec()
 
 
 def read_bytes(path: Path) -> bytes:
@@ -43,12 +47,14 @@ def read_bytes(path: Path) -> bytes:
 
 def parse_xml(path: Path, data: bytes) -> Spec:
     """`path` is for errors."""
-    return _Reader(path, data).spec()
+    return _Reader(path, data, None).spec()
 
 
 class _Reader:
-    def __init__(self, path: Path, data: bytes) -> None:
-        self._path = path
+    def __init__(self, path: Path, data: bytes, warnings: list[str] | None) -> None:
+        self._path, self._warnings = path, warnings
+        self._undefined: set[str] = set()
+        self._fields: dict[str, list[Any]] = {}
         self._root = self._parse(data.removeprefix(b"\xef\xbb\xbf").lstrip())
         self._tags: dict[str, int] = {}
         self._components = {self._get(item, "name"): item for item in self._root.section("components")}
@@ -58,13 +64,13 @@ class _Reader:
         root = self._root
         if root.name != "fix" or not root.section("fields"):
             self._fail(root.line, "this is not a QuickFIX dictionary: it needs <fix> with <fields> inside.")
-        fields = dict(map(self._field, root.section("fields")))
+        self._fields = dict(map(self._field, root.section("fields")))
         for element in [*root.section("messages"), *root.children]:
             if element.name in ("message", "header", "trailer"):
                 self._measure(element, 0)
-        return {
+        spec: Spec = {
             "version": self._version(),
-            "fields": fields,
+            "fields": self._fields,
             "header": self._members(root.section("header")),
             "trailer": self._members(root.section("trailer")),
             "messages": {
@@ -73,6 +79,14 @@ class _Reader:
             },
             "components": {name: self._members(self._components[name].children) for name in self._sizes},
         }
+        lenient = (
+            one for one in root.section("fields") if one.attributes.get("allowOtherValues", "").lower() == "true"
+        )
+        if open_enums := [int(one.attributes["number"]) for one in lenient]:
+            spec["open_enums"] = open_enums
+        if self._warnings is not None and (more := len(self._undefined) - _MOST_WARNINGS) > 0:
+            self._warnings.append(f"{self._path.name} uses {more:,} more names that it does not define.")
+        return spec
 
     def _version(self) -> str:
         said = self._root.attributes
@@ -94,14 +108,33 @@ class _Reader:
             name = self._get(element, "name")
             required = int(element.attributes.get("required", "N").upper() == "Y")
             if element.name == "component":
-                members.append([name, required])
-            elif name not in self._tags:
-                self._fail(element.line, f'"{name}" is not in <fields>.{did_you_mean(name, self._tags)}')
+                members += [[name, required]] if name in self._components else []
+            elif name not in self._tags and not self._borrow(name, element.line):
+                continue
             elif element.name == "group":
                 members.append([self._tags[name], required, self._members(element.children)])
             else:
                 members.append([self._tags[name], required])
         return members
+
+    def _borrow(self, name: str, line: int) -> bool:
+        """Takes the standard's definition for a field that has none, if the standard has that name."""
+        if name in self._undefined:
+            return False
+        tag = latest().tag_of(name)
+        is_standard = tag is not None and latest().names[tag] == name and str(tag) not in self._fields
+        self._report_undefined(line, name, "fields", self._tags, f"It is taken as tag {tag}." if is_standard else "")
+        if tag and is_standard:
+            self._tags[name], self._fields[str(tag)] = tag, latest().spec["fields"][str(tag)]
+        return is_standard
+
+    def _report_undefined(self, line: int, name: str, section: str, known: Iterable[str], outcome: str = "") -> None:
+        if name not in self._undefined and len(self._undefined) < _MOST_WARNINGS:
+            problem = f'"{name}" is not in <{section}>.{"" if outcome else did_you_mean(name, known)}'
+            if self._warnings is None:
+                self._fail(line, problem)
+            self._warnings.append(f"{self._path.name}, line {line}: {problem} {outcome or 'It is left out.'}")
+        self._undefined.add(name)
 
     def _measure(self, element: _Element, nesting: int) -> tuple[int, int]:
         """Members and levels of groups once components are expanded, refused beyond the limits."""
@@ -112,7 +145,8 @@ class _Reader:
             if child.name == "component":
                 name = self._get(child, "name")
                 if name not in self._components:
-                    self._fail(child.line, f'"{name}" is not in <components>.{did_you_mean(name, self._components)}')
+                    self._report_undefined(child.line, name, "components", self._components)
+                    continue
                 if name not in self._sizes:
                     self._sizes[name] = self._measure(self._components[name], nesting + 1)
                 inner = self._sizes[name]

@@ -79,3 +79,8 @@ def reason_for(text: str, code: str = "") -> str | None:
 def words_for(engine: str) -> Mapping[str, str]:
     """The slots that name a setting in that engine's own terms."""
     return {name: words.get(engine, words["any"]) for name, words in table().words.items()}
+
+
+def cfg_words() -> dict[str, str]:
+    """The slots that change when fixtui itself runs on a `.cfg`."""
+    return {name: words["cfg"] for name, words in table().words.items() if "cfg" in words}

@@ -6,7 +6,6 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from fixtui.dictionary import begin_string
 from fixtui.errors import InputError
 from fixtui.journal.reading import reading
 from fixtui.journal.schema import has_table
@@ -29,7 +28,7 @@ def open_journal(profile: Profile, header: Message) -> tuple[Journal, str]:
     """The journal, and what to tell the user about it. `header` has the SubIDs that the profile sends."""
     settings = profile.settings
     host = "127.0.0.1" if settings.host == "localhost" else settings.host
-    comp_ids = (begin_string(profile.version), settings.sender, settings.target, host)
+    comp_ids = (profile.begin_string, settings.sender, settings.target, host)
     sub_ids = [profile.own_fields.get(tag, "") for tag in _SUB_IDS]
     session = (*comp_ids[:3], host.lower(), settings.port, *sub_ids, settings.qualifier)
     owner, own, unowned = json.dumps(session), _path(profile, session), _path(profile, comp_ids)
@@ -42,10 +41,13 @@ def open_journal(profile: Profile, header: Message) -> tuple[Journal, str]:
         if not _owner_of(own):
             notice = f"This profile takes over the journal {own.stem}, with its numbers and orders."
     elif not own.exists() and (others := [path for path in journal_paths() if path.stem[:-9] == own.stem[:-9]]):
-        choices = " or ".join(f'journal = "{path.stem}" for {describe_journal(path)}' for path in others[:_MOST_NAMED])
+        setting = "FixtuiJournal={}" if profile.engine else 'journal = "{}"'
+        choices = " or ".join(
+            f"{setting.format(path.stem)} for {describe_journal(path)}" for path in others[:_MOST_NAMED]
+        )
         notice = (
             "This profile has a new journal, so its numbers start at 1. To go on with another session's, put in it "
-            f"{choices}. In a .cfg, that is FixtuiJournal."
+            f"{choices}."
         )
     if named and not own.exists():
         return Journal(named, owner), ""

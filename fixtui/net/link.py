@@ -1,16 +1,17 @@
 """One socket, for either end. Its methods and callbacks run on the network thread."""
 
 import asyncio
-import errno
-import socket
 import ssl
 from collections.abc import Callable
 from typing import NamedTuple, cast
 
 from fixtui.errors import Failure
+from fixtui.net.route import CONNECT_SECONDS as CONNECT_SECONDS
+from fixtui.net.route import Route
 from fixtui.net.tls import explain_tls, is_alert
+from fixtui.profiles.profile import address_text
+from fixtui.profiles.terms import TOML_TERMS
 
-CONNECT_SECONDS = 8
 MAX_UNSENT_BYTES = 32 * 1024 * 1024
 READ_BYTES = 16 * 1024  # small, so that a flood cannot keep the loop from its timers
 
@@ -27,6 +28,12 @@ class Link(asyncio.BufferedProtocol):
         self._buffer = memoryview(bytearray(READ_BYTES))
         self._transport: asyncio.Transport | None = None
         self.bytes_in = self.bytes_out = 0
+        self.terms = TOML_TERMS  # for advice
+
+    @property
+    def peer_certificate(self) -> bytes | None:
+        secured = self._transport.get_extra_info("ssl_object") if self._transport else None
+        return secured.getpeercert(binary_form=True) if secured else None
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -46,7 +53,7 @@ class Link(asyncio.BufferedProtocol):
         if self._transport:
             self.close()
             if isinstance(exc, ssl.SSLError):
-                self._on_lost(Loss(explain_tls(exc, ""), is_alert(exc)))
+                self._on_lost(Loss(explain_tls(exc, "", self.terms), is_alert(exc)))
             elif exc:
                 self._on_lost(Loss("the other side reset it" if isinstance(exc, ConnectionError) else str(exc)))
             else:
@@ -69,30 +76,18 @@ class Link(asyncio.BufferedProtocol):
             transport.close()
 
 
-async def dial(link: Link, host: str, port: int, tls: ssl.SSLContext | None, server_name: str) -> None:
-    place, loop = f"{host}:{port}", asyncio.get_running_loop()
-    try:
-        async with asyncio.timeout(CONNECT_SECONDS):
-            transport, _ = await loop.create_connection(asyncio.Protocol if tls else lambda: link, host, port)
-    except TimeoutError:
-        raise Failure(
-            f"{place} did not answer within {CONNECT_SECONDS} s. Check the address, the VPN and the firewall."
-        ) from None
-    except (socket.gaierror, ValueError):
-        raise Failure(f'The host name "{host}" cannot be found. Check its spelling, and your DNS or VPN.') from None
-    except OSError as error:
-        if isinstance(error, ConnectionRefusedError) or f"[Errno {errno.ECONNREFUSED}]" in str(error):
-            raise Failure(
-                f"Nothing is listening at {place}: the connection was refused. Check the port, "
-                "or try `fixtui` for the practice venue."
-            ) from None
-        raise Failure(f"Cannot reach {place}: {error.strerror or error}.") from None
+async def dial(
+    link: Link, host: str, port: int, tls: ssl.SSLContext | None, server_name: str, route: Route | None = None
+) -> None:
+    route, place, loop = route or Route(), address_text(host, port), asyncio.get_running_loop()
+    link.terms = route.terms
+    transport = await route.open(asyncio.Protocol if tls else lambda: link, host, port)
     if tls:
         try:
             secured = await loop.start_tls(
-                transport, link, tls, server_hostname=server_name, ssl_handshake_timeout=CONNECT_SECONDS / 2
+                transport, link, tls, server_hostname=server_name, ssl_handshake_timeout=route.seconds / 2
             )
         except (OSError, ValueError) as error:
             transport.abort()
-            raise Failure(f"TLS with {place} failed: {explain_tls(error, server_name)}.") from None
+            raise Failure(f"TLS with {place} failed: {explain_tls(error, server_name, route.terms)}.") from None
         link.connection_made(cast(asyncio.BaseTransport, secured))

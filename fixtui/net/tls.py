@@ -1,33 +1,37 @@
 """TLS settings from a profile, and its failures in plain words."""
 
 import ssl
+from collections.abc import Mapping
 
-from fixtui.errors import InputError
 from fixtui.profiles.profile import Profile, Tls
+from fixtui.profiles.terms import TOML_TERMS, Terms
 
-# OpenSSL's X509_V_ERR codes.
-_NOT_YET_VALID, _EXPIRED, _WRONG_NAME, _WRONG_ADDRESS = 9, 10, 62, 64
+# OpenSSL's codes, then those of macOS and of Windows.
+_NOT_YET_VALID = (9,)
+_EXPIRED = (10, -67818, 0x800B0101)
+_WRONG_NAME = (62, 64, -67602, 0x800B010F)
 
 
-def tls_context(profile: Profile, tls: Tls) -> ssl.SSLContext:
-    for key in ("ca", "cert", "key"):
-        if (written := getattr(tls, key)) and not profile.path(written).is_file():
-            raise InputError(f'{profile.name}: [tls] {key} = "{written}": there is no such file.')
-    try:
-        context = ssl.create_default_context(cafile=profile.path(tls.ca) if tls.ca else None)
-    except OSError:
-        raise InputError(f"{profile.path(tls.ca)} holds no PEM certificate.") from None
-    # Python 3.13 turns this on, and it refuses the certificates of many private CAs.
-    context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+def tls_context(profile: Profile, tls: Tls, credentials: Mapping[str, str] | None = None) -> ssl.SSLContext:
+    """`credentials` has the passwords of the files."""
+    checks_name = tls.verify_name
+    if tls.ca:
+        from fixtui.net.certificates import load_authorities
+
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        is_pinned = load_authorities(context, profile, tls, credentials or {})
+        checks_name = checks_name and (bool(tls.server_name) or not is_pinned)
+    else:
+        import truststore
+
+        context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     if tls.cert:
-        try:
-            context.load_cert_chain(profile.path(tls.cert), profile.path(tls.key) if tls.key else None, lambda: b"")
-        except OSError:
-            raise InputError(
-                f"{profile.name}: [tls] cert and key must be a matching, unencrypted pair in PEM."
-            ) from None
+        from fixtui.net.certificates import load_identity
+
+        load_identity(context, profile, tls, credentials or {})
+    context.check_hostname = checks_name and tls.verify
     if not tls.verify:
-        context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+        context.verify_mode = ssl.CERT_NONE
     return context
 
 
@@ -35,21 +39,23 @@ def is_alert(error: Exception) -> bool:
     return "ALERT" in (getattr(error, "reason", None) or "")
 
 
-def explain_tls(error: Exception, server_name: str) -> str:
+def explain_tls(error: Exception, server_name: str, terms: Terms = TOML_TERMS) -> str:
     if isinstance(error, ssl.SSLCertVerificationError):
-        if error.verify_code == _EXPIRED:
+        if error.verify_code in _EXPIRED:
             return "its certificate has expired. Tell the counterparty, or check this machine's date"
-        if error.verify_code == _NOT_YET_VALID:
+        if error.verify_code in _NOT_YET_VALID:
             return "its certificate is not valid yet. Check this machine's date"
-        if error.verify_code in (_WRONG_NAME, _WRONG_ADDRESS):
-            return (
-                f'its certificate is for another name than "{server_name}". '
-                "Set server_name under [tls] to the right one"
-            )
-        return f"its certificate is not from an authority that we trust ({error.verify_message}). Set ca under [tls]"
+        if error.verify_code in _WRONG_NAME:
+            return f'its certificate is for another name than "{server_name}". Set {terms.server_name} to the right one'
+        return (
+            f"its certificate is not from an authority that we trust ({error.verify_message}). "
+            f"Set {terms.ca} to the authority's certificate, or to the server's own"
+        )
     reason = getattr(error, "reason", None) or ""
     if any(word in reason for word in ("CERTIFICATE", "UNKNOWN_CA")):
-        return "it wants a client certificate that it trusts. Set cert and key under [tls]"
+        return f"it wants a client certificate that it trusts. Set {terms.own_keys}"
+    if "PROTOCOL_VERSION" in reason or "UNSUPPORTED_PROTOCOL" in reason:
+        return "it has no TLS version in common with fixtui, which needs 1.2 or later. An older one needs stunnel"
     if is_alert(error):
         return f"it refused the handshake ({reason.replace('_', ' ').lower()}). It may want a client certificate"
-    return "it did not answer in TLS. If this is a plain port, remove [tls] from the profile, and set tls = false"
+    return f"it did not answer in TLS. If this is a plain port, {terms.tls_off}"

@@ -5,10 +5,11 @@ import re
 from collections.abc import Callable
 
 from fixtui.errors import InputError
-from fixtui.profiles.profile import Profile
+from fixtui.profiles.profile import CONNECTION_CREDENTIALS, Profile
 from fixtui.venues.textfile import read_text
 
-PUBLIC_CREDENTIALS = ("username", "access_key")
+PUBLIC_CREDENTIALS = ("username", "access_key", "proxy_username")
+LOGON_TAG = "logon tag "  # then the number, as the name of a credential
 KEYRING_SERVICE = "fixtui"
 _PROMPTS, _PLACES = ("prompt", "prompt:"), ("env:", "file:", "keyring:")
 
@@ -18,6 +19,7 @@ Ask = Callable[[str], str | None]
 
 def fetch_credentials(profile: Profile, ask: Ask) -> dict[str, str]:
     written = {name: str(value) for name, value in profile.settings.credentials.items()}
+    written |= {f"{LOGON_TAG}{tag}": value for tag, value in profile.logon_fields.items() if is_source(value)}
     found = {name: _fetch(profile, name, source, ask) for name, source in written.items()}
     for name, text in list(found.items()):
         if written[name].startswith("file:") and re.search(r"(?i)secret\s*key", text):
@@ -30,6 +32,12 @@ def fetch_credentials(profile: Profile, ask: Ask) -> dict[str, str]:
         if not found.get(name):
             found[name] = _asked(profile, name, ask, f'{profile.venue.name} needs the credential "{name}".')
     return found
+
+
+def fetch_connection_credentials(profile: Profile, ask: Ask) -> dict[str, str]:
+    """Only those for TLS files and for a proxy."""
+    written = profile.settings.credentials
+    return {name: _fetch(profile, name, str(written[name]), ask) for name in CONNECTION_CREDENTIALS if name in written}
 
 
 def is_source(text: str) -> bool:
@@ -57,10 +65,34 @@ def _fetch(profile: Profile, name: str, source: str, ask: Ask) -> str:
     return source
 
 
+def question_for(credential: str, profile_name: str) -> str:
+    return f"{credential} for {profile_name}"
+
+
 def _asked(profile: Profile, name: str, ask: Ask, otherwise: str) -> str:
-    if not (answer := ask(f"{name} for {profile.name}")):
-        raise InputError(f'{profile.name}: {otherwise} Put {name} = "env:NAME" under [credentials].')
+    if not (answer := ask(question_for(name, profile.name))):
+        raise InputError(f"{profile.name}: {otherwise} {_where_to_put(profile, name)}")
     return answer
+
+
+def _where_to_put(profile: Profile, name: str) -> str:
+    if (
+        tag := name.removeprefix(LOGON_TAG)
+        if name.startswith(LOGON_TAG)
+        else profile.venue.settings.credentials.get(name)
+    ):
+        if profile.engine:
+            return f"Put LogonTag={tag}=${{NAME}} in the file, and the value in the environment variable NAME."
+        if name.startswith(LOGON_TAG):
+            return f'Put {tag} = "env:NAME" under [logon].'
+    if profile.engine:
+        return f"Put {cfg_name(name)}=${{NAME}} in the file, and the value in the environment variable NAME."
+    return f'Put {name} = "env:NAME" under [credentials].'
+
+
+def cfg_name(credential: str) -> str:
+    """fixtui's own setting for it in a .cfg, such as FixtuiSecretKey."""
+    return "Fixtui" + credential.title().replace("_", "")
 
 
 def _from_keyring(profile: Profile, name: str, entry: str) -> str:

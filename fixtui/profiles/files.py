@@ -6,29 +6,46 @@ from typing import Any
 
 from fixtui.dictionary import VERSIONS
 from fixtui.errors import InputError, did_you_mean
-from fixtui.profiles.profile import CREDENTIAL_NAMES, Profile, ProfileSettings, is_journal_name
+from fixtui.profiles.cfg_file import is_cfg, is_toml
+from fixtui.profiles.profile import (
+    CONNECTION_CREDENTIALS,
+    CREDENTIAL_NAMES,
+    Profile,
+    ProfileSettings,
+    is_journal_name,
+    is_there,
+    split_address,
+)
 from fixtui.venues.fieldnames import tag_named
 from fixtui.venues.home import named_file, saved_names, store
 from fixtui.venues.textfile import read_text
 from fixtui.venues.tomlfile import FORMAT, TomlFile
 from fixtui.venues.venue import load_venue
 
+_CFG_SUFFIXES = (".cfg", ".ini", ".conf")
+_SUFFIXES = (".toml", *_CFG_SUFFIXES)
+
 
 def load_profile(name: str, *, prefer_acceptor: bool = False) -> Profile:
-    """A saved profile's name, a `.toml` file, or a QuickFIX `.cfg` file with an optional `#SESSION`."""
-    written, _, session = name.rpartition("#")
-    if written.lower().endswith((".cfg", ".ini", ".conf")) or name.lower().endswith((".cfg", ".ini", ".conf")):
-        from fixtui.profiles.quickfix_cfg import read_cfg
-
-        path, wanted = (Path(name), "") if Path(name).exists() or not written else (Path(written), session)
-        return read_cfg(path, wanted, prefer_acceptor=prefer_acceptor)
-    if name.lower().endswith(".toml") or Path(name).name != name:
-        return _read_toml(Path(name))
+    """A saved profile's name, or a file: a TOML profile, or QuickFIX settings with an optional `#SESSION`."""
     saved = saved_names("profiles")
-    if name not in saved:
+    if name in saved and not name.lower().endswith(_SUFFIXES):
+        return _read_toml(named_file("profiles", name))
+    written, _, session = name.rpartition("#")
+    if not written or is_there(Path(name)) or not (is_there(Path(written)) or written.lower().endswith(_SUFFIXES)):
+        written, session = name, ""
+    path = Path(written)
+    if not (written.lower().endswith(_SUFFIXES) or path.name != written or (is_there(path) and not path.is_dir())):
         hint = did_you_mean(name, saved) or " Give a .toml or .cfg file, or press p in fixtui to make a profile."
         raise InputError(f'No profile is saved as "{name}".{hint}')
-    return _read_toml(named_file("profiles", name))
+    text = read_text(path)
+    if is_cfg(text) or (written.lower().endswith(_CFG_SUFFIXES) and not is_toml(text)):
+        from fixtui.profiles.quickfix_cfg import read_cfg
+
+        return read_cfg(path, text, session, prefer_acceptor=prefer_acceptor)
+    if session:
+        raise InputError(f'{path} is a TOML profile, which has one session. Leave out "#{session}".')
+    return _read_toml(path)
 
 
 def save_profile(name: str, values: Mapping[str, Any], *, existing: bool = False) -> Profile:
@@ -69,19 +86,25 @@ def _read_toml(path: Path) -> Profile:
             file.fail(key, f'"{key}" is empty.')
     if settings.journal and not is_journal_name(settings.journal):
         file.fail("journal", f'"{settings.journal}" cannot name a journal. Use letters, digits, "-", "_" and ".".')
+    for address in settings.backups:
+        if not split_address(address, settings.port):
+            file.fail("backups", f'"{address}" is not an address. Write "host:port".')
+    if settings.schedule and (mistake := settings.schedule.mistake()):
+        file.fail(mistake[0], f'"{mistake[0]}" must be {mistake[1]}.')
     try:
         venue = load_venue(settings.venue, path.parent)
     except InputError as error:
         file.fail("venue", str(error))
-    known = {*CREDENTIAL_NAMES, *venue.settings.credentials}
+    known = {*CREDENTIAL_NAMES, *CONNECTION_CREDENTIALS, *venue.settings.credentials}
     for credential in settings.credentials.keys() - known:
         file.fail(credential, f'"{credential}" is not a credential.{did_you_mean(credential, sorted(known))}')
     profile = Profile(path.stem, settings, venue, path.parent, file=path.resolve())
     dictionary = profile.dictionary
-    for name in settings.fields:
-        try:
-            tag_named(name, dictionary)
-        except InputError as error:
-            misplaced = name in ProfileSettings.__struct_fields__
-            file.fail(name, f'"{name}" is a setting: move it above [fields].' if misplaced else str(error))
+    for table, names in (("fields", settings.fields), ("logon", settings.logon)):
+        for name in names:
+            try:
+                tag_named(name, dictionary)
+            except InputError as error:
+                misplaced = name in ProfileSettings.__struct_fields__
+                file.fail(name, f'"{name}" is a setting: move it above [{table}].' if misplaced else str(error))
     return profile

@@ -1,199 +1,190 @@
-"""A QuickFIX, QuickFIX/J or QuickFIX/n settings file, as a profile."""
+"""A settings file of QuickFIX, QuickFIX/J, QuickFIX/n or QuickFIX/Go, as a profile."""
 
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from msgspec import convert
 
 from fixtui.dictionary import VERSIONS, standard
 from fixtui.dictionary.library import APPL_VER_IDS, TRANSPORT
-from fixtui.errors import InputError, closest, did_you_mean
-from fixtui.profiles.profile import Profile, ProfileSettings, is_journal_name
-from fixtui.venues.textfile import read_text
-from fixtui.venues.venue import load_venue
+from fixtui.errors import InputError, did_you_mean
+from fixtui.profiles import cfg_network
+from fixtui.profiles.cfg_file import CfgSession, read_sessions
+from fixtui.profiles.credentials import cfg_name
+from fixtui.profiles.profile import CREDENTIAL_NAMES, Profile, ProfileSettings, is_journal_name
+from fixtui.profiles.schedule import LOCAL, Schedule
+from fixtui.venues.venue import Venue, load_venue
+from fixtui.wire import shorten, visible
 
 _HEADER_FIELDS = {"SenderSubID": 50, "SenderLocationID": 142, "TargetSubID": 57, "TargetLocationID": 143}
-_TLS_SWITCHES = ("SocketUseSSL", "SSLEnable")
-_TLS_FILES = {
-    "ca": ("CertificationAuthoritiesFile", "SocketCAFile", "SSLCACertificate"),
-    "cert": ("ClientCertificateFile", "SocketCertificateFile", "SSLCertificate"),
-    "key": ("ClientCertificateKeyFile", "SocketPrivateKeyFile"),
-}
-_SERVER_TLS_FILES = {
-    "ca": _TLS_FILES["ca"],
-    "cert": ("ServerCertificateFile", "SocketCertificateFile", "SSLCertificate"),
-    "key": ("ServerCertificateKeyFile", "SocketPrivateKeyFile"),
-}
+_PRECISIONS = {"SECOND": 0, "MILLI": 3, "MICRO": 6, "NANO": 9}
+_SCHEDULE_NAMES = {
+    "start": "StartTime", "end": "EndTime", "start_day": "StartDay", "end_day": "EndDay", "weekdays": "Weekdays",
+    "zone": "TimeZone", "end_zone": "EndTime",
+}  # fmt: skip
+# An engine's own housekeeping, which changes nothing that the counterparty sees.
+_HOUSEKEEPING = re.compile(
+    r"(?i)File(Log|Include|Store)|ScreenLog|SLF4J|Jdbc|MySQL|PostgreSQL|Odbc|SQL|Mongo|Sleepycat|HttpAcceptPort|"
+    r"Socket(Tcp)?NoDelay|SocketReuseAddress|Socket\w+BufferSize|RefreshOnLogon|PersistMessages"
+)
+_MOST_LISTED = 30
 
 
-class _Setting(NamedTuple):
-    name: str
-    value: str
-    line: int
-
-
-class _Session:
-    """One [SESSION] over the [DEFAULT] section. It remembers which settings were asked for."""
-
-    def __init__(self, path: Path, settings: dict[str, _Setting]) -> None:
-        self.path = path
-        self._settings = settings
-        self._used = {"connectiontype"}
-
-    def get(self, *names: str) -> str:
-        self._used.update(name.lower() for name in names)
-        return next((found.value for name in names if (found := self._settings.get(name.lower()))), "")
-
-    def flag(self, *names: str) -> bool:
-        return self.get(*names).upper() in ("Y", "YES", "TRUE")
-
-    def need(self, name: str) -> str:
-        if not self.get(name):
-            written = [setting.name for key, setting in self._settings.items() if key not in self._used]
-            hint = f' The file has "{near}".' if (near := closest(name, written)) else ""
-            raise InputError(f"{self.path}: {name} is missing.{hint}")
-        return self.get(name)
-
-    def number(self, name: str, most: int, default: str = "") -> int:
-        value = self.get(name) or default or self.need(name)
-        if not re.fullmatch(r"[0-9]{1,9}", value) or int(value) > most:
-            raise self.error(name, f'{name} is "{value}". It must be a whole number up to {most}.')
-        return int(value)
-
-    def error(self, name: str, problem: str) -> InputError:
-        return InputError(f"{self.path}, line {self._settings[name.lower()].line}: {problem}")
-
-    @property
-    def is_acceptor(self) -> bool:
-        return self.get("ConnectionType").lower() == "acceptor"
-
-    @property
-    def title(self) -> str:
-        return f"{self.get('SenderCompID')}->{self.get('TargetCompID')}"
-
-    @property
-    def ignored(self) -> list[str]:
-        return [setting.name for key, setting in self._settings.items() if key not in self._used]
-
-
-def read_cfg(path: Path, wanted: str, *, prefer_acceptor: bool = False) -> Profile:
-    sessions = _sessions(path)
-    session, notices = _choose(path, sessions, wanted, prefer_acceptor)
-    port_name = "SocketAcceptPort" if session.is_acceptor else "SocketConnectPort"
-    version = _version(session)
+def read_cfg(path: Path, text: str, wanted: str, *, prefer_acceptor: bool = False) -> Profile:
+    session = _choose(path, read_sessions(path, text), wanted, prefer_acceptor)
+    venue = load_venue(session.get("FixtuiVenue") or "fix", path.parent)
+    credentials = {name: session.secret(cfg_name(name)) for name in (*CREDENTIAL_NAMES, *venue.settings.credentials)}
+    credentials["username"] = session.get("Username") or credentials["username"]
+    credentials["password"] = session.secret("Password") or credentials["password"]
     values: dict[str, Any] = {
         "venue": session.get("FixtuiVenue") or "fix",
-        "version": version,
+        **(version := _version(session)),
         "sender": session.need("SenderCompID"),
         "target": session.need("TargetCompID"),
-        "role": "acceptor" if session.is_acceptor else "initiator",
-        "host": _listening_host(session, notices) if session.is_acceptor else session.need("SocketConnectHost"),
-        "port": session.number(port_name, 65535),
-        "heartbeat": session.number("HeartBtInt", 999_999, "30"),
-        "reset_on_logon": session.flag("ResetOnLogon"),
-        "reset_on_disconnect": any([session.flag("ResetOnLogout"), session.flag("ResetOnDisconnect")]),
-        "dictionary": _dictionary(session, version, notices),
+        **cfg_network.addresses(session),
+        **_session_layer(session),
+        **_dictionaries(session, version["version"], "begin_string" in version),
         "fields": {str(tag): session.get(name) for name, tag in _HEADER_FIELDS.items() if session.get(name)},
-        "credentials": {name: session.get(name) for name in ("username", "password") if session.get(name)},
-        "tls": _tls(session, notices),
+        "logon": _logon_tags(session, venue, credentials),
+        "tls": cfg_network.tls(session, credentials),
+        "proxy": cfg_network.proxy(session, credentials),
+        "credentials": {name: source for name, source in credentials.items() if source},
+        "schedule": _schedule(session),
+        "engine_store": str(session.place(store) or "") if (store := session.if_set("FileStorePath")) else "",
         "qualifier": session.get("SessionQualifier"),
         "journal": session.get("FixtuiJournal"),
+        "production": session.flag("FixtuiProduction"),
     }
     if values["journal"] and not is_journal_name(values["journal"]):
         raise session.error("FixtuiJournal", 'FixtuiJournal must be a name of letters, digits, "-", "_" and ".".')
-    if not values["port"]:
-        raise session.error(port_name, f"{port_name} cannot be 0.")
-    if not session.is_acceptor and session.get("SocketConnectHost1"):
-        values["backup_host"] = session.get("SocketConnectHost1")
-        values["backup_port"] = session.number("SocketConnectPort1", 65535, str(values["port"])) or None
-    if session.ignored:
-        notices.append(f"{path.name}: these settings are ignored: {', '.join(session.ignored)}.")
-    venue = load_venue(values["venue"], path.parent)
-    return Profile(path.stem, convert(values, ProfileSettings), venue, path.parent, tuple(notices))
+    if ignored := [visible(shorten(name, 40)) for name in session.unused if not _HOUSEKEEPING.match(name)]:
+        more = f" and {len(ignored) - _MOST_LISTED:,} more" if len(ignored) > _MOST_LISTED else ""
+        session.notices.append(f"{path.name}: these settings are ignored: {', '.join(ignored[:_MOST_LISTED])}{more}.")
+    settings = convert({key: value for key, value in values.items() if value is not None}, ProfileSettings)
+    notices = tuple(session.notices)
+    return Profile(path.stem, settings, venue, path.parent, notices, engine=cfg_network.engine_of(session))
 
 
-def _sessions(path: Path) -> list[_Session]:
-    defaults: dict[str, _Setting] = {}
-    sections: list[dict[str, _Setting]] = []
-    current = defaults
-    for number, written in enumerate(read_text(path).split("\n"), 1):
-        line = written.strip()
-        if not line or line.startswith(("#", ";")):
-            continue
-        if heading := re.match(r"\[\s*(\w+)\s*\]", line):
-            current = defaults if heading[1].upper() == "DEFAULT" else {}
-            if heading[1].upper() == "SESSION":
-                sections.append(current)
-        elif "=" in line:
-            name, _, value = (part.strip() for part in line.partition("="))
-            if name.lower() != "password":  # a password may hold anything
-                value = re.sub(r"\s+#.*", "", value).strip('"')
-            current[name.lower()] = _Setting(name, value, number)
-        else:
-            raise InputError(f"{path}, line {number}: expected Name=value, [DEFAULT] or [SESSION].")
-    if not sections:
-        raise InputError(f"{path}: there is no [SESSION] section.")
-    return [_Session(path, {**defaults, **section}) for section in sections]
-
-
-def _choose(path: Path, sessions: list[_Session], wanted: str, prefer_acceptor: bool) -> tuple[_Session, list[str]]:
-    listing = ", ".join(f"#{number} {session.title}" for number, session in enumerate(sessions, 1))
+def _choose(path: Path, sessions: list[CfgSession], wanted: str, prefer_acceptor: bool) -> CfgSession:
+    listing = ", ".join(f"#{number} {_title(one)}" for number, one in enumerate(sessions[:_MOST_LISTED], 1))
     ranked = sorted(enumerate(sessions, 1), key=lambda pair: pair[1].is_acceptor != prefer_acceptor)
     if not wanted:
-        first = ranked[0][1]
-        more = f"{path.name} has several sessions ({listing}). This is {first.title}; for another, add its #."
-        return first, [more] if len(sessions) > 1 else []
+        number, first = ranked[0]
+        if len(sessions) > 1:
+            first.notices.append(
+                f"{path.name} has several sessions ({listing}). This is #{number}; for another, add its #."
+            )
+        return first
     for number, session in ranked:
-        names = (str(number), session.title, *map(session.get, ("SenderCompID", "TargetCompID", "SessionQualifier")))
-        if wanted in names:
-            return session, []
+        if wanted in (str(number), *session.names):
+            return session
     raise InputError(f'{path} has no session "{wanted}". It has: {listing}.')
 
 
-def _listening_host(session: _Session, notices: list[str]) -> str:
-    if not (host := session.get("SocketAcceptHost", "SocketAcceptAddress")):
-        notices.append("fixtui listens on loopback only. For other machines, set SocketAcceptHost=0.0.0.0.")
-    return host or "127.0.0.1"
+def _title(session: CfgSession) -> str:
+    title, _, _, *more = session.names
+    return visible(" ".join([title, *dict.fromkeys(filter(None, more))]))
 
 
-def _version(session: _Session) -> str:
-    name = "DefaultApplVerID" if session.need("BeginString").upper() == TRANSPORT else "BeginString"
+def _version(session: CfgSession) -> dict[str, str]:
+    is_fixt = session.need("BeginString").upper() == TRANSPORT
+    name = "DefaultApplVerID" if is_fixt else "BeginString"
     written = session.need(name)
     for version, code in APPL_VER_IDS.items():
-        if written.upper().replace(".", "") in (code, version.upper().replace(".", "")):
-            return version
-    raise session.error(name, f'"{written}" is not a FIX version.{did_you_mean(written, VERSIONS)}')
+        if re.sub(r"[. _]", "", written.upper()) in (code, version.upper().replace(".", "")):
+            return {"version": version, **({"begin_string": TRANSPORT} if is_fixt else {})}
+    raise session.error(name, f'"{visible(shorten(written))}" is not a FIX version.{did_you_mean(written, VERSIONS)}')
 
 
-def _dictionary(session: _Session, version: str, notices: list[str]) -> str:
-    written = session.get("AppDataDictionary", "DataDictionary")
-    if not written or session.get("UseDataDictionary").upper() == "N":
-        return ""
-    if found := _existing(session, written):
-        return found
-    notices.append(f"{written} was not found, so the standard {standard(version).title} dictionary is used.")
-    return ""
-
-
-def _existing(session: _Session, written: str) -> str:
-    """QuickFIX reads paths from its working folder, which is often, but not always, the file's."""
-    relative = Path(written.replace("\\", "/"))
-    places = (session.path.parent / relative, relative, session.path.parent / relative.name)
-    return next((str(place.resolve()) for place in places if place.is_file()), "")
-
-
-def _tls(session: _Session, notices: list[str]) -> dict[str, Any] | bool | None:
-    named = _SERVER_TLS_FILES if session.is_acceptor else _TLS_FILES
-    files = {key: written for key, names in named.items() if (written := session.get(*names))}
-    switch = session.get(*_TLS_SWITCHES)
-    if not (session.flag(*_TLS_SWITCHES) if switch else files or session.get("SSLProtocol")):
-        return False if switch else None
-    if session.get("SocketKeyStore", "SocketTrustStore"):
-        notices.append("Java key stores cannot be read. Export PEM files and name them in a TOML profile's [tls].")
-    unverified = session.get("SSLValidateCertificates").upper() == "N" or session.flag("SocketInsecureSkipVerify")
+def _session_layer(session: CfgSession) -> dict[str, Any]:
+    test_request, give_up = (session.decimal(f"{name}Multiplier") for name in ("TestRequestDelay", "HeartBeatTimeout"))
     return {
-        **{key: _existing(session, written) or written for key, written in files.items()},
-        "server_name": session.get("SSLServerName", "SocketServerName", "SNIHostName"),
-        "verify": not unverified,
+        "heartbeat": session.number("HeartBtInt"),
+        "reset_on_logon": session.flag("ResetOnLogon"),
+        "reset_on_logout": session.flag("ResetOnLogout"),
+        "reset_on_disconnect": session.flag("ResetOnDisconnect"),
+        "reset_flag": session.flag("ResetOnDisconnect") or None,
+        "next_expected": session.flag("EnableNextExpectedMsgSeqNum", "SendNextExpectedMsgSeqNum"),
+        "last_processed": session.flag("EnableLastMsgSeqNumProcessed"),
+        "resend_block": session.number("ResendRequestChunkSize", "MaxMessagesInResendRequest", most=2**31) or None,
+        "closed_resends": session.flag("ClosedResendInterval"),
+        "timestamp_precision": _precision(session),
+        "logon_timeout": session.decimal("LogonTimeout", is_time=True) or None,
+        "logout_timeout": session.decimal("LogoutTimeout", is_time=True) or None,
+        "test_request_after": None if test_request is None else 1 + test_request,
+        "disconnect_after": None if give_up is None else 1 + give_up,
+        "check_comp_ids": session.flag("CheckCompID", default=True),
+        "check_orig_sending_time": session.flag("RequiresOrigSendingTime", default=True),
     }
+
+
+def _precision(session: CfgSession) -> int | None:
+    has_millis = session.flag("MillisecondsInTimeStamp", default=True)
+    if not (written := session.get("TimestampPrecision").upper()):
+        return None if has_millis else 0
+    if re.fullmatch(r"[0-9]", written):
+        return int(written)
+    for word, digits in _PRECISIONS.items():
+        if written.startswith(word):
+            return digits
+    raise session.wrong("TimestampPrecision", "SECONDS, MILLIS, MICROS, NANOS, or a number of digits from 0 to 9")
+
+
+def _logon_tags(session: CfgSession, venue: Venue, credentials: dict[str, str]) -> dict[str, str]:
+    """Those that carry one of the venue's credentials go to `credentials`."""
+    carried = {tag: name for name, tag in venue.settings.credentials.items() if tag}
+    tags = {}
+    for name in ("LogonTag", *(f"LogonTag{number}" for number in session.numbered("LogonTag"))):
+        if not (written := session.get(name)):
+            continue
+        if not (found := re.match(r"([1-9][0-9]{0,8})=", written)):
+            raise session.error(name, f"{name} must be a tag's number and its value, as in {name}=553=user.")
+        if (tag := int(found[1])) in carried:
+            credentials[carried[tag]] = session.secret(name, found[0])
+        else:
+            tags[str(tag)] = session.secret(name, found[0])
+    return tags
+
+
+def _dictionaries(session: CfgSession, version: str, is_fixt: bool) -> dict[str, str]:
+    names = {
+        "dictionary": session.which(f"AppDataDictionary.{version}", "AppDataDictionary", "DataDictionary"),
+        "transport_dictionary": session.which("TransportDataDictionary"),
+    }
+    if not is_fixt:
+        names = {"dictionary": session.which("DataDictionary", "AppDataDictionary")}
+    found = {}
+    for key, name in names.items() if session.flag("UseDataDictionary", default=True) else ():
+        if written := session.if_set(name):
+            if (place := session.place(written)) and place.is_file():
+                found[key] = str(place)
+            else:
+                title = standard(version).title if key == "dictionary" else "FIXT"
+                session.notices.append(f"{visible(written)} was not found, so the standard {title} dictionary is used.")
+    return found
+
+
+def _schedule(session: CfgSession) -> Schedule | None:
+    """A mistake in it is only a notice, because fixtui does not keep to it."""
+    written = {key: session.if_set(name) for key, name in _SCHEDULE_NAMES.items() if key != "end_zone"}
+    zone = LOCAL if session.flag("UseLocalTime") else written["zone"] or "UTC"
+    if session.flag("NonStopSession") or not (written["start"] and written["end"]):
+        return None
+    (start, _, start_zone), (end, _, end_zone) = (written[key].partition(" ") for key in ("start", "end"))
+    start_zone, end_zone = start_zone.strip() or zone, end_zone.strip() or zone
+    weekdays = tuple(re.findall(r"[^\s,]+", written["weekdays"]))
+    schedule = Schedule(
+        start,
+        end,
+        written["start_day"],
+        written["end_day"],
+        weekdays,
+        start_zone,
+        "" if end_zone == start_zone else end_zone,
+    )
+    if not (mistake := schedule.mistake()):
+        return schedule
+    name = "StartTime" if mistake[0] == "zone" and start_zone != zone else _SCHEDULE_NAMES[mistake[0]]
+    session.notices.append(f"{session.wrong(name, mistake[1])} The session's hours are not checked.")
+    return None

@@ -41,6 +41,17 @@ class SessionConfig:
     logon_answer: tuple[Field, ...] = ()
     logon_timeout: float = 10
     logout_timeout: float = 2
+    # In heartbeat intervals of silence. The slack over whole numbers allows for time in transit.
+    test_request_after: float = 1.2
+    disconnect_after: float = 2.4
+    reset_on_logout: bool = False
+    reset_on_disconnect: bool = False  # and at the start
+    next_expected: bool = False  # as the acceptor, answers a Logon with tag 789
+    fills_gap_before_logout: bool = False  # as the standard says, and QuickFIX does not
+    closed_resends: bool = False  # a ResendRequest names the gap's end
+    timestamp_digits: int = 3  # of SendingTime, after the seconds
+    checks_comp_ids: bool = True
+    needs_orig_sending_time: bool = True
     screen: Callable[[Message], Refusal | None] | None = None  # replaces the standard header checks
     finish: Callable[[Message, float], Message] = lambda draft, _now: seal(draft)
 

@@ -56,6 +56,13 @@ class Inbound:
         self._progress = (self.expected, now)
         return self.expected, self._asked_until
 
+    def miss_until(self, last: int) -> None:
+        self._highest = max(self._highest, last)
+
+    def await_unasked(self, last: int, now: float) -> None:
+        """The other side will send the numbers up to `last` by itself, so they count as asked for."""
+        self._asked_until, self._progress = last, (self.expected, now)
+
     def _jumped(self) -> int | None:
         first = next(iter(self._held))  # the earliest to arrive is nearly always the lowest
         return first if first < self.expected else None

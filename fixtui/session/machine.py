@@ -4,7 +4,8 @@
 
 An acceptor skips LOGON_SENT, and a refused Logon goes back to CONNECTED. A message that comes is screened, then
 dealt with by its type. Logon, Logout, ResendRequest and a SequenceReset that is not a gap fill act at once, whatever
-their number; everything else waits for its turn. Timers run on the steady clock, and only SendingTime on the wall's.
+their number; everything else waits for its turn. A Logout that shows a gap leads to LOGOUT_SENT too, but is answered
+only once the gap is filled. Timers run on the steady clock, and only SendingTime on the wall's.
 """
 
 from collections.abc import Iterable
@@ -17,8 +18,6 @@ from fixtui.session.screening import reject_body, screen_header, screen_resent
 from fixtui.wire import ADMIN_TYPES, AUTO, Field, Message, Moment, format_timestamp, is_garbled
 
 _REPLAYED_HEADER = (8, 9, 35, 34, 43, 49, 52, 56, 122, 10)
-# In heartbeat intervals. The slack over whole numbers allows for time in transit.
-_ASK_AFTER, _GIVE_UP_AFTER = 1.2, 2.4
 _LEAD_WHEN_BUSY = 0.15  # seconds; while messages pour in, the next tick may be that late
 _ROUTES = {115: 128, 116: 129, 144: 145, 128: 115, 129: 116, 145: 144}
 
@@ -27,8 +26,17 @@ def reverse_route(message: Message) -> tuple[Field, ...]:
     return tuple(Field(back, message[tag]) for tag, back in _ROUTES.items() if message[tag])
 
 
+def _sending_time(wall: float, digits: int) -> str:
+    if digits == 3:
+        return format_timestamp(wall)
+    fraction = f"{round(wall * 1_000_000) % 1_000_000:06d}".ljust(digits, "0")[:digits]
+    return f"{format_timestamp(wall, millis=False)}.{fraction}".rstrip(".")
+
+
 class Session:
     def __init__(self, config: SessionConfig, next_out: int = 1, next_in: int = 1) -> None:
+        if config.reset_on_disconnect:
+            next_out = next_in = 1
         self.config = config
         self.controls = Controls()
         self.state = State.DISCONNECTED
@@ -43,6 +51,8 @@ class Session:
         self._before_logon = next_out
         self._events: list[Output] = []
         self._asked = False  # our TestRequest is outstanding
+        self._owes_logout = False  # theirs has come, ahead of a gap
+        self._resumes = False  # the venue's next gap fill only says how far it has got
         self._resend_due: tuple[float, int, int] | None = None
         self.logons = 0  # that were accepted
         self.messages_in = 0
@@ -72,11 +82,18 @@ class Session:
         return Message.of((8, AUTO), (9, AUTO), (35, msg_type), *ordered, *body, (10, AUTO))
 
     def preview(self, draft: Message, now: Moment) -> Message:
-        """The draft with the session's own fields filled in, as if it were sent now."""
-        fresh = self.state is State.DISCONNECTED and self.config.habits.reset_on_connect
-        resets = fresh or (draft.msg_type == "A" and draft[141] == "Y" and not self.config.acceptor)
-        time = format_timestamp(now.wall + self.controls.clock_shift, millis=self.begin_string >= "FIX.4.2")
+        """The draft with the session's own fields filled in, as if it were sent now.
+
+        An AUTO ResetSeqNumFlag is Y when both numbers are 1, and is otherwise left out.
+        """
+        config, is_logon = self.config, draft.msg_type == "A"
+        fresh = self.state is State.DISCONNECTED and config.habits.reset_on_connect
+        resets = fresh or (is_logon and draft[141] == "Y" and not config.acceptor)
+        digits = config.timestamp_digits if self.begin_string >= "FIX.4.2" else 0
+        time = _sending_time(now.wall + self.controls.clock_shift, digits)
         seq, expected = (1, 1) if resets else (self.outbound.upcoming, self.inbound.expected)
+        if is_logon and draft[141] == AUTO:
+            draft = draft.replaced(141, "Y") if seq == expected == 1 else draft.without(141)
         values = {8: self.begin_string, 49: self.sender, 56: self.target, 52: time, 122: time}
         values |= {34: str(seq), 36: str(seq + 1), 369: str(expected - 1), 789: str(expected)}
         return draft.filled(lambda tag: values.get(tag, AUTO))
@@ -138,8 +155,10 @@ class Session:
     def disconnected(self) -> None:
         if self._open_logon:  # never answered, so a reset that it asked for did not happen
             self.outbound.upcoming = max(self.outbound.upcoming, self._before_logon)
-        self.state, self._open_logon = State.DISCONNECTED, None
         config = self.config
+        if config.reset_on_disconnect and self.state is not State.DISCONNECTED:
+            self._restart()
+        self.state, self._open_logon, self._owes_logout = State.DISCONNECTED, None, False
         self.begin_string, self.sender, self.target = config.begin_string, config.sender, config.target
         self.inbound.forget_gap()
 
@@ -148,13 +167,21 @@ class Session:
         self._asked, self._resend_due = False, None
         self.last_sent_at = self.last_received_at = now.steady
         if self.config.habits.reset_on_connect:
-            self.outbound.restart()
-            self.inbound.restart()
+            self._restart()
+
+    def _restart(self) -> None:
+        self.outbound.restart()
+        self.inbound.restart()
 
     def tick(self, now: Moment) -> None:
         config, waited = self.config, now.steady - self._state_since
         if self.state is State.LOGON_SENT and waited >= config.logon_timeout:
             self._close(f"No Logon came back within {config.logon_timeout:g} s.")
+        elif self._owes_logout and waited >= config.logout_timeout:
+            self._events.append(
+                Notice(f"Messages from {self.inbound.expected} on were not resent. The next logon will show the gap.")
+            )
+            self._answer_logout(now)
         elif self.state is State.LOGOUT_SENT and waited >= config.logout_timeout:
             self._close(f"No Logout came back within {config.logout_timeout:g} s.")
         elif self.state is State.LOGGED_ON:
@@ -167,9 +194,9 @@ class Session:
     def _keep_alive(self, now: Moment) -> None:
         quiet = now.steady - self.last_received_at
         lead = _LEAD_WHEN_BUSY if quiet < _LEAD_WHEN_BUSY else 0
-        if self._asked and quiet >= _GIVE_UP_AFTER * self.heartbeat:
+        if self._asked and quiet >= self.config.disconnect_after * self.heartbeat:
             self._close(f"Nothing came for {quiet:.0f} s, not even the answer to a TestRequest.")
-        elif not self._asked and quiet >= _ASK_AFTER * self.heartbeat:
+        elif not self._asked and quiet >= self.config.test_request_after * self.heartbeat:
             self._asked = True
             self.say("1", now, (112, "TEST"))
         elif not self._asked and now.steady - self.last_sent_at >= self.heartbeat - lead:
@@ -197,6 +224,9 @@ class Session:
             self._on_logon(message, seq, now)
         elif not self.logged_on:
             self._before_session(message, now)
+        elif kind == "4" and self._resumes and message[43] != "Y":
+            self._resumes = False
+            self.inbound.miss_until((message.number(36) or 0) - 1)
         elif kind == "4" and message[123] != "Y":
             self._move_inbound(message, now)
         elif kind == "2" and (seq >= self.inbound.expected or message[43] != "Y"):
@@ -212,16 +242,20 @@ class Session:
             self._catch_up(now)
 
     def _screen(self, message: Message, garbled: bool) -> Refusal | None:
+        config, needs_122 = self.config, self.config.needs_orig_sending_time
         if self.state is State.LOGOUT_SENT and message.msg_type == "5":
             return None
         if self.logged_on and message[43] == "Y" and message.msg_type != "A" and not garbled:
             seq = message.seq
-            if seq is not None and seq < self.inbound.expected:
-                return screen_resent(message, self.begin_string)  # a duplicate: its content was judged before
-        if self.config.screen:
-            return self.config.screen(message)
-        prefix = self.config.habits.sender_prefix
-        return None if garbled else screen_header(message, self.begin_string, self.sender, self.target, prefix)
+            if seq is not None and seq < self.inbound.expected:  # a duplicate: its content was judged before
+                return screen_resent(message, self.begin_string, needs_122=needs_122)
+        if config.screen:
+            return config.screen(message)
+        if garbled:
+            return None
+        theirs = message[49] if message[49] in config.habits.aliases else self.target
+        ids = (self.sender, theirs) if config.checks_comp_ids else (message[56], message[49])
+        return screen_header(message, self.begin_string, *ids, config.habits.sender_prefix, needs_122=needs_122)
 
     def _refuse(self, message: Message, refusal: Refusal, now: Moment) -> None:
         seq, was_on = message.seq, self.logged_on
@@ -242,6 +276,8 @@ class Session:
             self.inbound.hold(seq, message)
             return
         self.inbound.expected += 1
+        if self._owes_logout:
+            self._state_since = now.steady  # a resend that is under way is given its time
         if message:
             self._act_on(message, now)
 
@@ -260,15 +296,18 @@ class Session:
         for message in self.inbound.release():
             if message.msg_type != "4" or (message.number(36) or 0) > self.inbound.expected:
                 self._act_on(message, now)
+        if self._owes_logout and not self.inbound.has_gap:
+            self._answer_logout(now)
         habits = self.config.habits
         wanted = self.inbound.range_to_ask(habits.resend_block, now.steady, patience=max(self.heartbeat, 10))
         if wanted and not habits.resend_requests:
             self._events.append(Notice(f"Messages {wanted[0]} to {wanted[1]} are lost: this venue resends nothing."))
             self.inbound.expected = wanted[1] + 1
             self._catch_up(now)
-        elif wanted and self.state is State.LOGGED_ON:
+        elif wanted and (self.state is State.LOGGED_ON or self._owes_logout):
             endless = "999999" if self.begin_string < "FIX.4.2" else "0"
-            self.say("2", now, (7, str(wanted[0])), (16, str(wanted[1]) if habits.resend_block else endless))
+            is_closed = habits.resend_block or self.config.closed_resends
+            self.say("2", now, (7, str(wanted[0])), (16, str(wanted[1]) if is_closed else endless))
 
     def _move_inbound(self, reset: Message, now: Moment) -> None:
         new = reset.number(36)
@@ -294,25 +333,40 @@ class Session:
         if seq < self.inbound.expected:
             self._too_low(seq, now)
             return
-        if ours is None and (resets or not self.logged_on):
-            self._answer_logon(logon, resets, now)
+        answers = ours is None and (resets or not self.logged_on)
+        if answers and resets:
+            self.outbound.restart()
+        # What they expect of us, which counts only if both Logons say it.
+        wanted, upcoming = logon.number(789) or 0, self.outbound.upcoming
+        is_agreed = wanted > 0 and (789 in ours if ours else answers and self.config.next_expected)
+        if wanted > upcoming and is_agreed:
+            self._end(f"NextExpectedMsgSeqNum too high, expecting {upcoming} but received {wanted}", now)
+            return
+        if wanted > upcoming and ours:
+            doubt = f"Their Logon's tag 789 expects {wanted} next, but our next number is {upcoming}."
+            self._events.append(Notice(f"{doubt} `seq out {wanted}` takes theirs."))
+        if answers:
+            self._answer_logon(logon, seq, now)
         elif self.config.habits.sender_prefix:
             self.sender = logon[56] or self.sender
+        self._resumes = self.config.habits.resumes_by_gap_fill and ours is not None and ours[141] == "N"
         self._enter(State.LOGGED_ON, now)
         self.logons += 1
         self._open_logon = None  # last, because another thread may be waiting for the verdict
         self._take(seq, None, now)
+        if is_agreed:  # neither side asks for the gap that a Logon shows
+            self.inbound.await_unasked(seq - 1, now.steady)
+            if wanted < ((ours.seq or 0) + 1 if ours else upcoming):
+                self._resend(wanted, 0, now)
         if self.config.acceptor and self.config.habits.test_request_after_logon:
             self.say("1", now, (112, f"LOGON{self.outbound.upcoming}"))
-        missed = logon.number(789) or 0
-        if ours and 789 in ours and 0 < missed <= (ours.seq or 0):
-            self._resend(missed, 0, now)  # both sides use 789, so no ResendRequest will come
 
-    def _answer_logon(self, logon: Message, resets: bool, now: Moment) -> None:
-        if resets:
-            self.outbound.restart()
+    def _answer_logon(self, logon: Message, seq: int, now: Moment) -> None:
         self.heartbeat = max(logon.number(108) or 0, 0)
         echoed = [(tag, logon[tag]) for tag in (141, 1137) if logon[tag]]
+        if self.config.next_expected:
+            expected = self.inbound.expected
+            echoed.append((789, str(expected + 1 if seq == expected else expected)))
         self.say("A", now, (98, "0"), (108, str(self.heartbeat)), *echoed, *self.config.logon_answer)
         self._open_logon = None
 
@@ -328,14 +382,30 @@ class Session:
                 self.outbound.upcoming -= 1
 
     def _on_logout(self, logout: Message, now: Moment) -> None:
+        first, seq = self.inbound.expected, logout.seq or 0
         self._count_if_due(logout)
+        is_early = self.logged_on and not self._open_logon and seq > first
         if self._open_logon:
             self._logon_refused(logout)
         elif (logout.number(789) or 0) > self.outbound.upcoming:
             self._adopt_next_expected(logout)
-        if self.state is State.LOGGED_ON:
+        if is_early:
+            missing = f"message {first} is" if seq == first + 1 else f"messages {first} to {seq - 1} are"
+            self._events.append(Notice(f"The Logout has the number {seq}, so {missing} missing."))
+        can_ask = self.config.fills_gap_before_logout and self.config.habits.resend_requests
+        if is_early and self.state is State.LOGGED_ON and can_ask:
+            self._owes_logout = True
+            self._enter(State.LOGOUT_SENT, now)
+            self.inbound.hold(seq, None)
+        else:
+            self._answer_logout(now)
+
+    def _answer_logout(self, now: Moment) -> None:
+        if self.state is State.LOGGED_ON or self._owes_logout:
             self.say("5", now)
         self._close()
+        if self.config.reset_on_logout:
+            self._restart()
 
     def _logon_refused(self, answer: Message) -> None:
         self._open_logon = None

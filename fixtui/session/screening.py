@@ -18,7 +18,9 @@ def reject_body(
     return (reference, *(Field(*pair) for pair in rest if pair[1]))
 
 
-def screen_header(message: Message, begin_string: str, sender: str, target: str, prefix: int | None) -> Refusal | None:
+def screen_header(
+    message: Message, begin_string: str, sender: str, target: str, prefix: int | None, *, needs_122: bool = True
+) -> Refusal | None:
     if message.msg_type in ("3", "5"):
         return None  # these may be telling us that our own header is wrong
     if message[8] != begin_string:
@@ -28,13 +30,13 @@ def screen_header(message: Message, begin_string: str, sender: str, target: str,
             return Refusal("3", reject_body(message, begin_string, "1", "Required tag missing", tag))
     if message[49] != target or message[56][:prefix] != sender[:prefix]:
         return Refusal("3", reject_body(message, begin_string, "9", "CompID problem"), ends_session=True)
-    return screen_resent(message, begin_string)
+    return screen_resent(message, begin_string, needs_122=needs_122)
 
 
-def screen_resent(message: Message, begin_string: str) -> Refusal | None:
+def screen_resent(message: Message, begin_string: str, *, needs_122: bool) -> Refusal | None:
     if message[43] != "Y" or message.msg_type == "4":
         return None
-    if 122 not in message:
+    if 122 not in message and needs_122:
         return Refusal("3", reject_body(message, begin_string, "1", "Required tag missing", 122))
     first, again = parse_timestamp(message[122]), parse_timestamp(message[52])
     if first and again and int(first) > again:

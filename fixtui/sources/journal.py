@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import cast
 
 from fixtui.diagnose.evidence import Evidence, OwnSide, evidence_of
-from fixtui.dictionary import VERSIONS, Dictionary
+from fixtui.dictionary import Dictionary, is_version
 from fixtui.errors import InputError
 from fixtui.events import Event, Messages, Opened, Origin
 from fixtui.journal import Stored, batch_of, read_journal
-from fixtui.profiles.profile import load_dictionary
+from fixtui.profiles.profile import venue_dictionary
 from fixtui.sources.reader import Batch, LogReader
 from fixtui.sources.source import Source
 from fixtui.venues.detection import detect_venue
@@ -60,12 +60,12 @@ class JournalReader(LogReader):
             return load_venue("fix")
 
     def _dictionary_of(self, opened: Opened, venue: Venue) -> Dictionary:
-        if opened.dictionary:
-            try:
-                return load_dictionary(Path(opened.dictionary))
-            except InputError:
-                self.source.notes.append(f"{opened.dictionary} cannot be read here. --dictionary gives its place.")
-        return venue.dictionary(opened.version if opened.version in VERSIONS else None)
+        version = opened.version if is_version(opened.version) else venue.settings.version
+        try:
+            return venue_dictionary(venue, version, Path(opened.dictionary) if opened.dictionary else None)
+        except InputError:
+            self.source.notes.append(f"{opened.dictionary} cannot be read here. --dictionary gives its place.")
+        return venue.dictionary(version)
 
     def _evidence_without_events(self, first: Stored) -> Evidence:
         """For messages that no `Opened` comes before. They have their times and directions, and no more."""

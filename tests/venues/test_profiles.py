@@ -16,7 +16,7 @@ connectiontype=initiator
 SocketConnectHost = uat.example.com
 SOCKETCONNECTPORT=9878
 FileStorePath=store
-StartTime=00:00:00
+MaxLatency=60
 [SESSION]
 BeginString=FIX.4.2
 SenderCompID=ONE
@@ -84,7 +84,7 @@ def test_a_cfg_gives_its_first_session_and_lists_what_it_ignores_once():
     settings = profile.settings
     assert (settings.sender, settings.host, settings.port, settings.heartbeat) == ("ONE", "uat.example.com", 9878, 45)
     assert (profile.own_fields, settings.tls.verify) == ({57: "G", 142: "US,IL"}, True)
-    assert profile.notices[-1] == "q.cfg: these settings are ignored: FileStorePath, StartTime."
+    assert profile.notices[-1] == "q.cfg: these settings are ignored: MaxLatency."
 
 
 @pytest.mark.parametrize("name", ["2", "TWO", "TWO->V"])

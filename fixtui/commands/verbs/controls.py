@@ -1,11 +1,16 @@
 """A tester's controls: ways to misbehave on purpose."""
 
+import time
+
 from fixtui.client.client import Client
 from fixtui.commands.command import Action, Arguments, Result, command
 from fixtui.commands.verbs.problems import start_week
 from fixtui.commands.words import duration, integer
 from fixtui.diagnose.validate.clocks import describe_offset
-from fixtui.errors import InputError
+from fixtui.errors import Failure, InputError
+from fixtui.profiles.engine_store import read_store
+from fixtui.profiles.profile import home_expanded
+from fixtui.session import State
 
 GROUP = "Controls"
 _IGNORABLE = {"testrequest": "1", "resendrequest": "2"}
@@ -29,6 +34,33 @@ def seq(arguments: Arguments) -> Action:
         move = session.outbound.move_to if direction == "out" else session.inbound.restart
         client.connection.do(lambda _: move(number))
         return _noted(client, f"The next number {direction} is {number}.")
+
+    return run
+
+
+@command("takeover [FOLDER]", "Go on from the numbers in a QuickFIX engine's file store, which is only read.", GROUP)
+def takeover(arguments: Arguments) -> Action:
+    client, profile = arguments.client, arguments.client.profile
+    given = home_expanded(arguments.words.pop(0).text) if arguments.words else None
+    arguments.end()
+    if not given and not profile.settings.engine_store:
+        setting = "FileStorePath was not found" if profile.engine else "the profile has no engine_store"
+        raise InputError(f"Name the folder of the engine's store: {setting}.")
+
+    def run() -> Result:
+        session, stored = client.session, read_store(given or profile.path(profile.settings.engine_store), profile)
+
+        def move(_: object) -> None:
+            if session.state is not State.DISCONNECTED:
+                raise Failure("Log out first: the numbers cannot be taken over in the middle of a connection.")
+            session.outbound.restart(stored.next_out)
+            session.inbound.restart(stored.next_in)
+
+        client.connection.do(move)
+        text = f"The next number out is {stored.next_out}, and in {stored.next_in}, as in the engine's store."
+        if stored.has_lapsed(profile, time.time()):
+            text += " They are from an earlier period of the schedule, so the engine itself would start from 1."
+        return _noted(client, f"{text} Its files stay as they are, so it will be behind when it next logs on.")
 
     return run
 

@@ -1,0 +1,85 @@
+"""Reaches a profile's counterparty: its addresses in turn, by its route, with its TLS."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+from fixtui.errors import Failure
+from fixtui.net import clock
+from fixtui.net.link import Link, Loss, dial
+from fixtui.net.route import Route
+from fixtui.net.tls import tls_context
+from fixtui.profiles.profile import Profile, address_text
+
+_LINGER_SECONDS = 0.5  # for a server to turn a new connection away
+
+
+class Dialled(NamedTuple):
+    link: Link
+    is_secured: bool
+    text: str  # for the pane
+
+
+class Dialler:
+    def __init__(self, profile: Profile, credentials: Mapping[str, str]) -> None:
+        """Raises now if a TLS file cannot be used."""
+        self._profile, settings = profile, profile.settings
+        has_local = settings.local_host or settings.local_port
+        local = (settings.local_host or "0.0.0.0", settings.local_port or 0) if has_local else None
+        login = (credentials.get("proxy_username", ""), credentials.get("proxy_password", ""))
+        self._route = Route(settings.connect_timeout, local, settings.proxy, login, profile.terms)
+        self._hours_warning = profile.hours_warning(clock.now().wall)  # which opening the session has shown
+        wanted = {profile.tls_for(host) for host, _ in profile.addresses if not profile.is_acceptor}
+        self._contexts = {tls: tls_context(profile, tls, credentials) for tls in wanted if tls}
+
+    @property
+    def longest(self) -> float:
+        """The seconds that `connect` can take."""
+        return len(self._profile.addresses) * (self._route.seconds * 1.5 + 1)
+
+    async def connect(self, new_link: Callable[[], Link], remark: Callable[[str], None]) -> Dialled:
+        """Raises the last address's failure."""
+        *earlier, last = self._profile.addresses
+        was_outside, self._hours_warning = self._hours_warning, self._profile.hours_warning(clock.now().wall)
+        if self._hours_warning and not was_outside:
+            remark(self._hours_warning)
+        for address in earlier:
+            try:
+                return await self._dial(new_link(), *address)
+            except Failure as failure:
+                remark(f"{failure} Trying the backup.")
+        return await self._dial(new_link(), *last)
+
+    async def _dial(self, link: Link, host: str, port: int) -> Dialled:
+        tls, proxy = self._profile.tls_for(host), self._route.proxy
+        context = self._contexts[tls] if tls else None
+        await dial(link, host, port, context, (tls.server_name if tls else "") or host, self._route)
+        text = f"Connected to {address_text(host, port)}"
+        text += f" through the proxy {address_text(proxy.host, proxy.port)}" if proxy else ""
+        text += " over TLS." if tls else "."
+        if tls and not tls.verify:
+            text += " The certificate was not verified."
+        elif tls and not tls.verify_name:
+            text += " The name in its certificate was not checked."
+        return Dialled(link, tls is not None, text)
+
+    async def try_out(self) -> str:
+        """Connects and hangs up, without a byte of FIX. Returns what was found, or raises."""
+        remarks: list[str] = []
+        lost: asyncio.Queue[Loss] = asyncio.Queue()
+        link, is_secured, text = await self.connect(lambda: Link(lambda _: None, lost.put_nowait), remarks.append)
+        try:
+            if certificate := link.peer_certificate:
+                from fixtui.net.certificates import describe
+
+                text += f" Certificate: {describe(certificate)}."
+            # Under TLS 1.3, a server checks the client's certificate only after the client thinks the handshake done.
+            with suppress(TimeoutError):
+                loss = await asyncio.wait_for(lost.get(), _LINGER_SECONDS)
+                wants = f"a client certificate ({self._profile.terms.own_keys}), or " if is_secured else ""
+                hint = "" if loss.is_tls_alert else f" It may want {wants}your IP address on its list."
+                raise Failure(f"The connection was made, and then lost: {loss.reason}.{hint}")
+        finally:
+            link.close()
+        return " ".join([*remarks, text])

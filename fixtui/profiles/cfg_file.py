@@ -1,0 +1,175 @@
+"""The syntax of a QuickFIX settings file: its sections, its variables, and its kinds of value."""
+
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from fixtui.errors import InputError, closest
+from fixtui.profiles.profile import home_expanded, is_there
+from fixtui.wire import shorten, visible
+
+_HEADING = re.compile(r"\[\s*(\w+)\s*\]")
+_VARIABLE = re.compile(r"(?<!\\)\$(?:\{([^{}]{1,200})\}|\(([\w.]{1,200})\))")
+_MAY_HOLD_ANYTHING = re.compile(r"(?i)\w*(password|key)=|logontag\d*=\s*(554|925|96)=")
+_YES, _NO = ("Y", "YES", "TRUE"), ("N", "NO", "FALSE")
+
+
+class _Setting(NamedTuple):
+    name: str
+    value: str
+    line: int
+
+
+def is_cfg(text: str) -> bool:
+    """Whatever the file's name. A TOML profile has keys that no engine has."""
+    has_signs = re.search(r"(?im)^[ \t]*(\[[ \t]*(DEFAULT|SESSION)[ \t]*\]|BeginString[ \t]*=)", text)
+    return bool(has_signs) and not is_toml(text)
+
+
+def is_toml(text: str) -> bool:
+    return re.search(r"(?m)^[ \t]*(sender|target)[ \t]*=[ \t]*[\"']", text) is not None
+
+
+class CfgSession:
+    """One [SESSION] over the [DEFAULT] section. It remembers which settings were asked for."""
+
+    def __init__(self, path: Path, settings: dict[str, _Setting]) -> None:
+        self.path = path
+        self.notices: list[str] = []
+        self._settings = settings
+        self._used = {"connectiontype"}
+
+    def which(self, *names: str) -> str:
+        """The first of these names that has a value, or else the first."""
+        self._used.update(name.lower() for name in names)
+        return next((name for name in names if self._written(name)), names[0])
+
+    def has(self, *names: str) -> bool:
+        """This does not count as using them."""
+        return any(map(self._written, names))
+
+    def _written(self, name: str) -> str:
+        found = self._settings.get(name.lower())
+        return found.value if found else ""
+
+    def get(self, *names: str) -> str:
+        name = self.which(*names)
+        return _VARIABLE.sub(lambda found: os.environ[self._variable(name, found)], self._written(name))
+
+    def if_set(self, *names: str) -> str:
+        """For what a session can do without: a variable that is not set is only a notice."""
+        try:
+            return self.get(*names)
+        except InputError as error:
+            self.notices.append(f"{error} That setting is ignored.")
+            return ""
+
+    def secret(self, name: str, after: str = "") -> str:
+        """As a credential's source. One that is a variable stays in the environment."""
+        if found := _VARIABLE.fullmatch(self._written(self.which(name)).removeprefix(after)):
+            return f"env:{self._variable(name, found)}"
+        return self.get(name).removeprefix(after)
+
+    def _variable(self, name: str, found: re.Match[str]) -> str:
+        written = found[1] or found[2]
+        for_shells = re.sub(r"\W", "_", written).upper()  # a Java property's name has dots
+        if not (known := next((one for one in (written, for_shells) if one in os.environ), "")):
+            wanted = written if written.isidentifier() else for_shells
+            raise self.error(name, f"{name} needs the environment variable {visible(wanted)}, which is not set.")
+        return known
+
+    def flag(self, *names: str, default: bool = False) -> bool:
+        if (value := self.get(*names).upper()) and value not in (*_YES, *_NO):
+            raise self.wrong(self.which(*names), "Y or N")
+        return value in _YES if value else default
+
+    def need(self, name: str) -> str:
+        if not self.get(name):
+            hint = f' The file has "{near}".' if (near := closest(name, self.unused, 0.8)) else ""
+            raise InputError(f"{self.path}: {name} is missing.{hint}")
+        return self.get(name)
+
+    def number(self, *names: str, least: int = 0, most: int = 999_999) -> int | None:
+        if not (value := self.get(*names)):
+            return None
+        if not re.fullmatch(r"[0-9]{1,10}", value) or not least <= int(value) <= most:
+            raise self.wrong(self.which(*names), f"a whole number from {least} to {most}")
+        return int(value)
+
+    def port(self, name: str) -> int:
+        self.need(name)
+        return self.number(name, least=1, most=65535) or 0
+
+    def decimal(self, *names: str, is_time: bool = False) -> float | None:
+        """Go writes a time as 500ms, 5s or 1m."""
+        if not (value := self.get(*names)):
+            return None
+        units = {"": 1, "ms": 0.001, "s": 1, "m": 60, "h": 3600} if is_time else {"": 1}
+        if not (found := re.fullmatch(r"([0-9]{1,6}(?:\.[0-9]{1,6})?)([a-z]*)", value)) or found[2] not in units:
+            raise self.wrong(self.which(*names), "a number of seconds" if is_time else "a number such as 0.5")
+        return float(found[1]) * units[found[2]]
+
+    def numbered(self, *stems: str) -> list[int]:
+        """The n of each setting such as SocketConnectHost<n>."""
+        pattern = re.compile(f"(?:{'|'.join(stems).lower()})([1-9][0-9]{{0,3}})")
+        return sorted({int(found[1]) for key in self._settings if (found := pattern.fullmatch(key)) and self.has(key)})
+
+    def place(self, written: str) -> Path | None:
+        """An engine reads paths from its working folder, which is often the file's, or one or two above it."""
+        relative, folder = home_expanded(written.replace("\\", "/")), self.path.resolve().parent
+        places = (
+            folder / relative,
+            relative,
+            *(above / relative for above in folder.parents[:2]),
+            folder / relative.name,
+        )
+        return next((place.resolve() for place in places if is_there(place)), None)
+
+    def error(self, name: str, problem: str) -> InputError:
+        return InputError(f"{self.path}, line {self._settings[name.lower()].line}: {problem}")
+
+    def wrong(self, name: str, wanted: str) -> InputError:
+        return self.error(name, f'{name} is "{visible(shorten(self._written(name)))}". It must be {wanted}.')
+
+    @property
+    def is_acceptor(self) -> bool:
+        if kind := self._written("ConnectionType"):
+            return kind.lower() == "acceptor"
+        return self.has("SocketAcceptPort") and not self.has("SocketConnectPort")
+
+    @property
+    def names(self) -> list[str]:
+        """What it can be chosen by: its title first. Another session's variables need not be set."""
+        ids = ("SenderCompID", "TargetCompID", "SessionQualifier", "SenderSubID", "TargetSubID")
+        sender, target, *more = (
+            _VARIABLE.sub(lambda found: os.environ.get(found[1] or found[2], found[0]), self._written(name))
+            for name in ids
+        )
+        return [f"{sender}->{target}", sender, target, *more]
+
+    @property
+    def unused(self) -> list[str]:
+        return [setting.name for key, setting in self._settings.items() if key not in self._used]
+
+
+def read_sessions(path: Path, text: str) -> list[CfgSession]:
+    """A file without a [SESSION] is one session."""
+    defaults: dict[str, _Setting] = {}
+    sections: list[dict[str, _Setting]] = []
+    current = defaults
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if not line or line.startswith(("#", ";", "//")):
+            continue
+        if heading := _HEADING.match(line):
+            current = defaults if heading[1].upper() == "DEFAULT" else {}
+            if heading[1].upper() == "SESSION":
+                sections.append(current)
+        elif "=" in line:
+            name, _, value = (part.strip() for part in line.partition("="))
+            if not _MAY_HOLD_ANYTHING.match(f"{name}={value}"):
+                value = re.split(r"\s#", value, maxsplit=1)[0].strip().strip('"')
+            current[name.lower()] = _Setting(name, value, number)
+        else:
+            raise InputError(f"{path}, line {number}: expected Name=value, [DEFAULT] or [SESSION].")
+    return [CfgSession(path, {**defaults, **section}) for section in sections or [{}]]
