@@ -3,6 +3,7 @@
 from typing import Any
 
 from fixtui.dictionary import Spec
+from fixtui.venues.layouts import members_in
 from fixtui.venues.tomlfile import Settings
 
 
@@ -18,8 +19,13 @@ class MessageChange(Settings, frozen=True):
     required: tuple[int, ...] = ()
     optional: tuple[int, ...] = ()
     without: tuple[int, ...] = ()
+    layout: str = ""  # in place of the standard's
+
+    def __post_init__(self) -> None:
+        members_in(self.layout)
 
     def apply(self, members: list[Any]) -> list[Any]:
+        members = members_in(self.layout) or members
         changed = {**dict.fromkeys(self.optional, 0), **dict.fromkeys(self.required, 1)}
         kept = [[tag, changed.pop(tag, wanted), *group] for tag, wanted, *group in members if tag not in self.without]
         return [*kept, *([tag, wanted] for tag, wanted in changed.items())]
@@ -29,9 +35,12 @@ class Overlay(Settings, frozen=True):
     fields: dict[int, FieldChange] = {}
     header: MessageChange = MessageChange()
     messages: dict[str, MessageChange] = {}
+    only: tuple[str, ...] = ()  # if given, the venue has these types, those in `messages`, and no others
 
     def apply(self, spec: Spec) -> Spec:
         fields, messages = dict(spec["fields"]), dict(spec["messages"])
+        if self.only:
+            messages = {kind: known for kind, known in messages.items() if kind in self.only or kind in self.messages}
         for tag, change in self.fields.items():
             name, kind, enums = fields.get(str(tag), [f"Tag{tag}", "STRING", {}])
             enums = change.enums if change.replace_enums else {**enums, **change.enums}
