@@ -8,6 +8,7 @@ import trustme
 
 from fixtui.errors import Failure, InputError
 from tests.support.counterparties import Wire
+from tests.support.sessions import errors
 
 
 @pytest.fixture
@@ -37,12 +38,12 @@ def serve(peer, certificate, client_authority=None):
     return names
 
 
-def test_a_private_ca_sni_and_a_client_certificate(desk, peer, authority):
+def test_a_private_ca_sni_and_a_client_certificate(connect, peer, authority):
     names = serve(peer, authority.issue_cert("fix.example.test"), authority)
     ours = authority.issue_cert("client.example.test")
     ours.cert_chain_pems[0].write_to_path("cert.pem")
     ours.private_key_pem.write_to_path("key.pem")
-    trader = desk(
+    trader = connect(
         peer.profile('[tls]\nca = "ca.pem"\ncert = "cert.pem"\nkey = "key.pem"\nserver_name = "fix.example.test"\n')
     )
     trader.run("logon", "expect Logon", "logout", "expect Logout")
@@ -57,42 +58,42 @@ def test_a_private_ca_sni_and_a_client_certificate(desk, peer, authority):
         ({"not_before": datetime(2001, 1, 1), "not_after": datetime(2002, 1, 1)}, 'ca = "ca.pem"', "has expired"),
     ],
 )
-def test_a_certificate_that_cannot_be_trusted_is_refused_and_explained(desk, peer, authority, issued, table, words):
+def test_a_certificate_that_cannot_be_trusted_is_refused_and_explained(connect, peer, authority, issued, table, words):
     serve(peer, authority.issue_cert("127.0.0.1", **issued))
-    trader = desk(peer.profile(f"[tls]\n{table}\n"))
+    trader = connect(peer.profile(f"[tls]\n{table}\n"))
     with pytest.raises(Failure, match=words):
         trader.run("logon")
-    assert trader.messages() == []
+    assert trader.sent() == []
 
 
-def test_verification_can_be_turned_off_and_the_pane_says_so(desk, peer, authority):
+def test_verification_can_be_turned_off_and_the_pane_says_so(connect, peer, authority):
     serve(peer, authority.issue_cert("elsewhere.test"))
-    trader = desk(peer.profile("[tls]\nverify = false\n"))
+    trader = connect(peer.profile("[tls]\nverify = false\n"))
     trader.run("logon", "expect Logon")
-    assert "was not verified" in trader.rows[0]
+    assert "was not verified" in trader.traffic[0]
 
 
-def test_a_missing_client_certificate_is_explained(desk, peer, authority):
+def test_a_missing_client_certificate_is_explained(connect, peer, authority):
     serve(peer, authority.issue_cert("127.0.0.1"), authority)
-    trader = desk(peer.profile('[tls]\nca = "ca.pem"\n'))
+    trader = connect(peer.profile('[tls]\nca = "ca.pem"\n'))
     with suppress(Failure):
         trader.run("logon")
-    assert "client certificate" in " ".join(trader.rows)
+    assert "client certificate" in " ".join(trader.traffic)
 
 
-def test_tls_on_a_plain_port(desk, peer):
+def test_tls_on_a_plain_port(connect, peer):
     threading.Thread(target=lambda: peer.accept().send(b"8=FIX.4.4\x019=5\x0135=5\x01"), daemon=True).start()
     with pytest.raises(Failure, match="plain port, remove"):
-        desk(peer.profile("[tls]\n")).run("logon")
+        connect(peer.profile("[tls]\n")).run("logon")
 
 
-def test_plain_on_a_tls_port(desk, peer, authority):
+def test_plain_on_a_tls_port(connect, peer, authority):
     serve(peer, authority.issue_cert("127.0.0.1"))
-    trader = desk(peer.profile())
+    trader = connect(peer.profile())
     trader.run("logon")
-    assert "wants TLS" in trader.errors[-1].cause
+    assert "wants TLS" in errors(trader)[-1].cause
 
 
-def test_a_missing_file_is_named(desk, peer):
+def test_a_missing_file_is_named(connect, peer):
     with pytest.raises(InputError, match='ca = "none.pem": there is no such file'):
-        desk(peer.profile('[tls]\nca = "none.pem"\n'))
+        connect(peer.profile('[tls]\nca = "none.pem"\n'))
