@@ -3,7 +3,7 @@
 It has no current session. Each command is handed the client that it acts on.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
@@ -20,6 +20,7 @@ from fixtui.net.server import VenueServer
 from fixtui.practice import Exchange
 from fixtui.profiles.credentials import Ask, fetch_credentials
 from fixtui.profiles.profile import Profile, practice_profile
+from fixtui.render.narration import Tone
 from fixtui.render.summary import summarise
 from fixtui.venues.venue import Venue
 from fixtui.wire import ADMIN_TYPES, Message, printable
@@ -34,6 +35,7 @@ class Face:
     interactive: bool = False
     ask_secret: Ask = lambda _prompt: None
     confirm: Callable[[str], bool] | None = None
+    review: Callable[[str, Sequence[tuple[Tone, str]]], bool] | None = None  # a question, with a list to read first
     # Shows a text until the tester goes on, or the callable holds. It says whether a tester was there.
     pause: Callable[[str, Client, Callable[[], bool]], bool] | None = None
 
