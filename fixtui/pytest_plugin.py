@@ -13,7 +13,7 @@ import pytest
 if TYPE_CHECKING:
     from fixtui.api import Session
     from fixtui.api.scripted import ScriptRun
-    from fixtui.scripts.script import Part, Script
+    from fixtui.commands.script import Part, Script
 
 _MOST_REFUSED_LOGONS = 2
 _PROFILE = pytest.StashKey[str]()
@@ -23,6 +23,7 @@ _REFUSED_LOGONS = pytest.StashKey[int | None]()  # tests that failed on one; Non
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("fixtui", "FIX sessions")
     group.addoption("--fix-profile", metavar="PROFILE", help="The counterparty; by default the practice venue.")
+    group.addoption("--fix-set", action="append", metavar="NAME=VALUE", help="Set a variable of the .fix scripts.")
     group.addoption("--fix-yes", action="store_true", help="Allow a production profile.")
 
 
@@ -93,8 +94,8 @@ def pytest_runtest_makereport(item: pytest.Item, call: "pytest.CallInfo[None]") 
 def _count_logons(config: pytest.Config, session: "Session", has_failed: bool) -> None:
     client, refused = session._client, config.stash.get(_REFUSED_LOGONS, 0)
     if refused is not None and not client.server:
-        is_refused = has_failed and bool(session._bench.refused_logon) and len(client.transcript) > 0
-        config.stash[_REFUSED_LOGONS] = None if client.session.logons else refused + is_refused
+        tries = len(session.sent("A")) if has_failed and not client.session.logons else 0
+        config.stash[_REFUSED_LOGONS] = None if client.session.logons else refused + min(tries, 1)
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> "ScriptFile | None":
@@ -102,39 +103,63 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> "ScriptFil
     return ScriptFile.from_parent(parent, path=file_path) if file_path.suffix == ".fix" and is_named else None
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_finish(session: pytest.Session) -> None:
+    """Whatever has shuffled the tests, the steps of a sequence run together and in order."""
+    blocks: dict[pytest.Item | ScriptFile, list[pytest.Item]] = {}
+    for item in session.items:
+        if isinstance(item, Case) and item.file.script.is_sequence:
+            item.file.steps.append(item)
+            blocks[item.file] = []
+        else:
+            blocks.setdefault(item, []).append(item)
+    for file in blocks:
+        if isinstance(file, ScriptFile):
+            file.steps.sort(key=lambda step: step.place)
+            blocks[file] += file.steps
+    session.items[:] = [item for block in blocks.values() for item in block]
+
+
 class ScriptFile(pytest.File):
     script: "Script"
+    steps: list["Case"]  # of a sequence, those that are selected
     run: "ScriptRun | None" = None
+    reached = -1  # the place of the last case that the run has played
 
     def collect(self) -> Iterator["Case"]:
+        from fixtui.commands.script import parse_values, read_script
         from fixtui.errors import InputError
-        from fixtui.scripts.script import read_script
 
         try:
-            self.script = read_script(self.path)
+            self.script = read_script(self.path, parse_values(self.config.getoption("fix_set") or ()))
         except InputError as error:
             raise self.CollectError(str(error)) from None
-        for part in self.script.parts:
-            yield Case.from_parent(self, name=part.name, part=part)
+        self.steps = []
+        for place, part in enumerate(self.script.parts):
+            yield Case.from_parent(self, name=part.name, part=part, place=place)
         if not self.script.parts and self.script.opening.commands:
-            yield Case.from_parent(self, name=self.path.stem, part=None)
+            yield Case.from_parent(self, name=self.path.stem, part=None, place=0)
 
     def teardown(self) -> None:
         if self.run:
             self.run.close()
-            self.run = None
+            self.run, self.reached = None, -1
 
 
 class Case(pytest.Item):
-    def __init__(self, *, parent: ScriptFile, part: "Part | None", **options: Any) -> None:
+    def __init__(self, *, parent: ScriptFile, part: "Part | None", place: int, **options: Any) -> None:
         super().__init__(parent=parent, **options)
-        self.file, self.part = parent, part
+        self.file, self.part, self.place = parent, part, place
 
     def runtest(self) -> None:
         from fixtui.api.scripted import ScriptRun
 
         file = self.file
         file.run = file.run or ScriptRun(file.script, _connect(self.config, file.script.venue))
+        if hasattr(self.config, "workerinput"):  # another worker has the steps before, on a practice venue of its own
+            for step in (step for step in file.steps if file.reached < step.place < self.place):
+                file.run.play(step.part)
+        file.reached = self.place
         status, detail = file.run.play(self.part)
         if status == "failed":
             pytest.fail(detail, pytrace=False)

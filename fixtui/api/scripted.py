@@ -1,13 +1,12 @@
 """A script whose cases run one at a time, each when a test runner asks for it."""
 
 from collections.abc import Generator, Iterator
-from typing import cast
 
 from fixtui.api.postmortem import postmortem
 from fixtui.api.session import Session
+from fixtui.commands.script import Part, Script, check_script
 from fixtui.errors import FixtuiError
 from fixtui.scripts.runner import CaseResult, Status, run_lines, run_suite
-from fixtui.scripts.script import Part, Script, check_script
 
 
 class ScriptRun:
@@ -30,9 +29,7 @@ class ScriptRun:
                 run_lines(self._script.opening.commands, self.session._interpreter)
                 return "passed", ""
             self._asked.append(case)
-            self._results = self._results or run_suite(
-                self._script, cast("list[Part]", self._as_asked()), client, bench
-            )
+            self._results = self._results or run_suite(self._script, self._as_asked(), client, bench)
             result = next(self._results)
         except FixtuiError as error:
             client = self.session._client

@@ -52,7 +52,7 @@ def connect(
     if version and version not in VERSIONS:
         raise InputError(f'"{version}" is not a FIX version.{did_you_mean(version, VERSIONS)}')
     confirm = yes if callable(yes) else (lambda _question: True) if yes is True else None
-    bench = Workbench(Face(ask_secret=_ask_secret, confirm=confirm))
+    bench = Workbench(Face(ask_secret=_ask_secret, confirm=confirm, pause=_pause))
     try:
         if profile is None:
             practised = load_venue(venue or PRACTICE_VENUE)
@@ -72,6 +72,12 @@ def _ask_secret(prompt: str) -> str | None:
     from fixtui.shell.asking import ask_secret
 
     return ask_secret(prompt)
+
+
+def _pause(text: str, _client: Client, done: Callable[[], bool]) -> bool:
+    from fixtui.shell.asking import pause
+
+    return pause(text, done)
 
 
 class Session:

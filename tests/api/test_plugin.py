@@ -94,6 +94,23 @@ def test_only_the_selected_cases_are_sent_and_the_opening_once(quickfix):
         assert [row.split()[0] for row in session.run("orders").splitlines()[1:]] == ["OPENING", "X", "Z"]
 
 
+@pytest.mark.parametrize("options", [(), ("-p", "xdist.plugin", "-n", "2")], ids=["reversed", "on two workers"])
+def test_the_steps_of_a_sequence_share_one_session_in_order(options):
+    steps = [
+        "logon\n expect Logon",
+        "order buy $size IBM @ 1\n expect 8 OrdStatus=New OrderQty=7",
+        "replace Price=0.5\n expect 8 Price=0.5",
+        "pause Ask the desk to look.",
+        "cancel\n expect 8 OrdStatus=Canceled",
+    ]
+    done = run_pytest(
+        *("--fix-set", "size=7", *options),
+        test_a_fix="sequence\nset size 1\n" + "".join(f"case s{at}\n {text}\n" for at, text in enumerate(steps)),
+        conftest_py="def pytest_collection_modifyitems(items): items.reverse()",
+    )
+    assert "4 passed, 1 skipped" in done.stdout and "It needs a tester" in done.stdout
+
+
 def test_production_needs_a_yes_and_takes_no_suite(peer):
     profile = peer.profile("production = true\n")
     files = {"test_a_py": "def test_a(fix_session): pass", "test_b_fix": f"case one\n{ORDER.format('A')}"}

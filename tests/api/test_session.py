@@ -148,7 +148,7 @@ def test_closing_ends_the_thread_and_the_sockets_even_after_an_error():
 
 def test_a_program_that_forgets_to_close_still_logs_out(peer):
     code = f"import fixtui; fixtui.connect({str(peer.profile())!r}).logon()"
-    with subprocess.Popen([sys.executable, "-X", "dev", "-c", code], stderr=subprocess.PIPE) as program:
+    with subprocess.Popen([sys.executable, "-W", "error", "-c", code], stderr=subprocess.PIPE) as program:
         peer.take_logon()
         assert peer.wire.read()[35] == "5"
         peer.say("5")
