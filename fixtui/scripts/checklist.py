@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 
@@ -33,6 +33,7 @@ class Checklist:
         self.script, self._client, self._bench, self._is_suite = script, client, bench, is_suite
         self.results: dict[str, CaseResult] = {}
         self.waiting: list[str] = []  # the case under way, and those after it
+        self.runs = 0  # that have ended
         self.facts: dict[str, str] = {}
         self.is_cut_short = False  # the last run did not reach its end
         self._opening: CaseResult | None = None  # if it failed, or is all that there is
@@ -46,6 +47,10 @@ class Checklist:
     @property
     def is_saved(self) -> bool:
         return self._saved is not None and self._saved.path.is_file()
+
+    @property
+    def _has_run(self) -> bool:
+        return any(result.tries for result in self.results.values())
 
     @property
     def remaining(self) -> list[Part]:
@@ -100,7 +105,7 @@ class Checklist:
         marked = replace(last or unrun, status=status, detail="", by_hand=True, note=note, earlier=_history(last))
         self._keep(case, marked)
 
-    def run(self, cases: Sequence[Part], watch: Watcher | None = None) -> Iterator[CaseResult]:
+    def run(self, cases: Sequence[Part], watch: Watcher | None = None) -> Generator[CaseResult, None, None]:
         """Raises if the lines before the first case fail."""
         self._start()
         self.waiting, self._opening = [case.name for case in cases], None
@@ -117,7 +122,7 @@ class Checklist:
             if len(cases) > 1 or len(self.results) == len(self.script.parts):
                 self._note_cut_short(False)
         finally:
-            self.waiting = []
+            self.waiting, self.runs = [], self.runs + 1
 
     def _isolated(self, cases: Sequence[Part]) -> Iterator[CaseResult]:
         with self._as_the_opening([]):
@@ -140,18 +145,21 @@ class Checklist:
         before = [line for part in (script.opening, *script.parts[:at]) for line in part.commands]
         if not self._has_begun:
             check_script(script, self._client, self._bench)
-            if self._is_taken_up and self.results:
+            if self._is_taken_up and self._has_run:
                 variables |= self._kept_variables
                 lost = {
                     line.variable for line in script.opening.lines if line.word == "set"
                 } - self._kept_variables.keys()
                 run_lines([one for one in before if one.word in _SEND_NOTHING or one.variable in lost], interpreter)
             else:
-                if self._is_suite and not at and not self._client.profile.is_acceptor:
+                if self._is_suite and not self._has_run and not self._client.profile.is_acceptor:
                     to_known_state(interpreter, self._client)
+                for line in script.lines:  # what an earlier run captured is of other orders
+                    if line.word == "capture":
+                        variables.pop(line.variable, None)
                 run_lines(script.opening.commands, interpreter, watch)
             self._has_begun = True
-        if first and (at or self.results) and not interpreter.client.session.logged_on:
+        if first and (at or self._has_run) and not interpreter.client.session.logged_on:
             run_lines(self._rejoining(before, first), interpreter, watch)
 
     def _rejoining(self, before: list[Line], case: Part) -> list[Line]:
@@ -161,7 +169,7 @@ class Checklist:
         does_it_itself = next((word for word in own if word in (*_JOINS, *_LEAVES, "connect")), "logout") not in _LEAVES
         if not last or last.word in _LEAVES or does_it_itself:
             return []
-        return [last._replace(text=_RESETS.sub("", last.text)) if self.results else last]
+        return [last._replace(text=_RESETS.sub("", last.text)) if self._has_run else last]
 
     @contextmanager
     def _as_the_opening(self, checks: list[Check]) -> Iterator[None]:

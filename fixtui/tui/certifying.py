@@ -1,47 +1,142 @@
 """The actions of the Certify tab. Each works from any tab, and goes there first."""
 
-import time
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from fixtui.client.client import Client
 from fixtui.commands.command import Result
+from fixtui.commands.script import Part
 from fixtui.errors import Failure, InputError
+from fixtui.tui.dialogs.dialog import OpenDialog, Question
 from fixtui.tui.look import Look
 from fixtui.tui.tabs.stack import TabStack
 from fixtui.tui.worker import Worker
 from fixtui.tui.workspace import Workspace
 
+if TYPE_CHECKING:
+    from fixtui.scripts.checklist import Checklist
+    from fixtui.scripts.results import Status
+    from fixtui.tui.tabs.certify import CertifyTab
+
+_RUNS = ("run-case", "run-all", "start-over")
+_VERDICTS: dict[str, "Status"] = {"pass": "passed", "fail": "failed", "skip": "skipped"}
+
+
+async def _no_dialog(_dialog: object) -> None:
+    raise Failure("It has been run already.")
+
 
 class Certifying:
-    def __init__(self, look: Look, workspace: Workspace, worker: Worker, tabs: TabStack) -> None:
+    def __init__(
+        self, look: Look, workspace: Workspace, worker: Worker, tabs: TabStack, open_dialog: OpenDialog = _no_dialog
+    ) -> None:
         self._look, self._workspace, self._worker, self._tabs = look, workspace, worker, tabs
+        self._open_dialog = open_dialog
 
-    async def load(self, suite: str) -> None:
-        (await self._tabs.show_certify()).load(suite)
+    def _key(self, action: str) -> str:
+        return self._look.keymap.key_for(action, "certify")
+
+    async def _at_rest(self) -> tuple["CertifyTab", "Checklist", Client]:
+        tab, client = await self._tabs.show_certify(), self._workspace.client
+        if not client or not tab.checklist:
+            raise InputError("No session is open. `open PROFILE` or `practice VENUE` opens one.")
+        self._refuse_during_a_run()
+        return tab, tab.checklist, client
+
+    def _refuse_during_a_run(self) -> None:
+        if any(job.source is self._workspace.client and job.label in _RUNS for job in self._worker.running):
+            raise Failure(f"A run is under way. {self._key('back')} stops it.")
+
+    async def load(self, suite: str) -> str:
+        tab = await self._tabs.show_certify()
+        self._refuse_during_a_run()
+        tab.load(suite)
+        if tab.checklist and tab.checklist.results:
+            return (
+                f"An unfinished run is taken up. {self._key('run-all')} goes on; {self._key('start-over')} starts over."
+            )
+        return ""
 
     async def run(self, *, everything: bool) -> None:
-        from fixtui.scripts.reports import session_facts
-        from fixtui.scripts.runner import run_suite
+        await (self._run_all() if everything else self._run_case())
 
-        tab, client, bench = await self._tabs.show_certify(), self._workspace.client, self._workspace.bench
-        if not client:
-            raise InputError("No session is open. `open PROFILE` or `practice VENUE` opens one.")
-        checklist, cases, key = tab.checklist, tab.take_cases(everything=everything), self._look.keymap.key_for
+    async def _run_case(self) -> None:
+        tab, checklist, client = await self._at_rest()
+        if not (case := tab.case):
+            raise Failure("No case is selected.")
+
+        async def run(answer: str = "y") -> None:
+            if answer:
+                self._submit("run-case", checklist, [case], client)
+
+        # The Enter that ends a pause may be pressed once too often.
+        last = checklist.results.get(case.name)
+        has_paused = last and any(check.is_pause for check in last.checks)
+        if last and last.status != "failed" and (checklist.script.is_sequence or has_paused):
+            question = f"This step has {last.verdict}. Run it again?".replace("has skipped", "was skipped")
+            await self._open_dialog(Question(case.name, question, run, yes_no=True))
+        else:
+            await run()
+
+    async def _run_all(self) -> None:
+        tab, checklist, client = await self._at_rest()
+        shown = {case.name for case in tab.cases}
+        goes_on = checklist.script.is_sequence or checklist.is_cut_short
+        marked = {name for name, result in checklist.results.items() if result.by_hand}
+        wanted = checklist.remaining if goes_on else [case for case in tab.cases if case.name not in marked]
+        if not (cases := [case for case in wanted if case.name in shown]):
+            raise Failure(f"Nothing is left to run. {self._key('start-over')} starts over.")
+        tab.follow_run()
+        self._submit("run-all", checklist, cases, client)
+
+    async def start_over(self) -> None:
+        tab, checklist, client = await self._at_rest()
+
+        async def run(answer: str = "y") -> None:
+            if answer and (fresh := tab.start_over()):
+                tab.follow_run()
+                self._submit("start-over", fresh, fresh.script.parts, client)
+
+        if checklist.results:
+            question = f"Forget these verdicts ({checklist.report().tally}), and run from the start?"
+            await self._open_dialog(Question("Start over", question, run, yes_no=True))
+        else:
+            await run()
+
+    def _submit(self, label: str, checklist: "Checklist", cases: list[Part], client: Client) -> None:
+        key, failed = self._key, False
 
         def work() -> Result:
-            checklist.facts = checklist.facts if checklist.results else session_facts(client, time.time())
-            try:
-                checklist.waiting = waiting = [case.name for case in cases]
-                for result in run_suite(checklist.script, cases, client, bench):
-                    checklist.results[waiting.pop(0)] = result
-            finally:
-                checklist.waiting, checklist.runs = [], checklist.runs + 1
-            failed = any(checklist.results[case.name].status == "failed" for case in cases)
-            advice = f"{key('evidence', 'certify')} shows a case's messages; " if failed else ""
-            return Result(f"{checklist.report.tally}. {advice}{key('command report', 'certify')} writes the report.")
+            nonlocal failed
+            with closing(checklist.run(cases)) as results:
+                for result in results:
+                    failed = failed or result.status == "failed"
+                    if failed and checklist.script.is_sequence:  # the later steps would build on it
+                        raise Failure(
+                            f"This step failed. {key('run-case')} reruns it, {key('command verdict skipped')} skips "
+                            f"it, {key('command verdict')} marks it by hand; then {key('run-all')} goes on."
+                        )
+            if checklist.script.is_sequence and checklist.remaining:
+                return Result(f"{checklist.report().tally}. {key('run-all')} goes on.")
+            advice = f"{key('evidence')} shows a case's messages; " if failed else ""
+            return Result(f"{checklist.report().tally}. {advice}{key('command report')} writes the report.")
 
         self._workspace.show(client)
-        self._worker.submit("run-all" if everything else "run-case", work, client)
+        self._worker.submit(label, work, client)
+
+    async def verdict(self, words: str) -> str:
+        tab, checklist, _ = await self._at_rest()
+        word, _, note = words.partition(" ")
+        status = next((one for short, one in _VERDICTS.items() if word.lower() in (short, one)), None)
+        if not status:
+            raise InputError("Give the verdict, then a note: verdict passed The desk saw it on their screen")
+        if not (case := tab.case):
+            raise Failure("No case is selected.")
+        checklist.mark(case, status, note.strip())
+        goes_on = f" {self._key('run-all')} goes on." if checklist.script.is_sequence and checklist.remaining else ""
+        return f"Marked as {status} by hand.{goes_on}"
 
     async def report(self, name: str) -> None:
         """It waits behind a run that is under way."""
@@ -55,19 +150,21 @@ class Certifying:
         renderer_for(path)
 
         def work() -> Result:
-            report, total = checklist.report, len(checklist.script.parts)
-            if not report.results:
+            if not checklist or not checklist.report().results:
                 raise InputError("Run some cases first.")
-            write_report(
-                replace(report, facts={**report.facts, "Cases run": f"{len(report.results)} of {total}"}), path
-            )
+            parts = checklist.script.parts
+            report = checklist.report(parts if checklist.script.is_sequence or checklist.is_cut_short else ())
+            facts = {**report.facts, "Cases run": f"{len(checklist.results)} of {len(parts)}"}
+            write_report(replace(report, facts=facts), path)
             return Result(f"Wrote {name}: {report.tally}.")
 
         self._worker.submit(f"report {name}", work, self._workspace.client)
 
     async def evidence(self) -> None:
         tab, client = await self._tabs.show_certify(), self._workspace.client
-        result = tab.checklist.results.get(tab.case.name) if tab.case else None
+        result = tab.results.get(tab.case.name) if tab.case else None
+        if result and result.kept:
+            raise Failure("Its messages are from before the run was taken up. The report has them.")
         if not client or not result or not result.lines:
             raise Failure("This case has no messages: run it first.")
         self._tabs.messages.follow(client)

@@ -36,6 +36,7 @@ VOCABULARY = Extras(
         "report": new_files(
             {
                 "results.html": "with sequence diagrams, to read or to send",
+                "results.csv": "a row a step, for the counterparty's sheet",
                 "results.md": "Markdown",
                 "results.xml": "JUnit, for CI",
                 "results.json": "JSON",
@@ -44,6 +45,7 @@ VOCABULARY = Extras(
         "suites": listing(lambda: _scripts("suites")),
         "tab": listing(lambda: TABS),
         "theme": listing(lambda: ("dark", "light")),
+        "verdict": lambda *_: dict.fromkeys(("passed", "failed", "skipped"), "then a note, for the report"),
         "view": listing(tuple),
     },
     take_paths=("view", "report", "suites", "learn", "keymap"),

@@ -1,35 +1,23 @@
 """The Certify tab: a suite as a checklist."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 
 from rich.text import Text
 
+from fixtui.client.checks import Check
 from fixtui.client.client import Client
 from fixtui.commands.redaction import redact
-from fixtui.scripts.reports import SIGNS, Report
-from fixtui.scripts.runner import CaseResult
-from fixtui.scripts.script import Part, Script, find_scripts, named_script
+from fixtui.scripts.checklist import Checklist
+from fixtui.scripts.reports.report import CHECK_SIGNS, SIGNS, remarks
+from fixtui.scripts.results import CaseResult
+from fixtui.scripts.script import Part, Script, find_scripts, named_script, read_script
 from fixtui.tui.tabs.tab import Hints, ListAndDetail
+from fixtui.tui.widgets.prose import hanging
 from fixtui.tui.workspace import Workspace
+from fixtui.wire import format_timestamp
 
-_TONES = {"passed": "added", "failed": "error", "skipped": "quiet"}
-
-
-@dataclass
-class Checklist:
-    """A suite on one session. A worker fills it in."""
-
-    script: Script
-    results: dict[str, CaseResult] = field(default_factory=dict)
-    waiting: list[str] = field(default_factory=list)  # the case under way, and those after it
-    facts: dict[str, str] = field(default_factory=dict)
-    runs: int = 0  # that have ended
-
-    @property
-    def report(self) -> Report:
-        results = [self.results[case.name] for case in self.script.parts if case.name in self.results]
-        return Report(self.script.title, self.facts, results)
+_TONES = {"passed": "added", "failed": "error", "skipped": "quiet", "met": "added", "unmet": "error"}
+_MOST_CHECKS = 30
 
 
 class CertifyTab(ListAndDetail):
@@ -37,79 +25,113 @@ class CertifyTab(ListAndDetail):
     nothing_found = "No case matches."
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, lambda: len(self._cases))
+        super().__init__(workspace, lambda: len(self.cases))
+        self._scripts: dict[Client | None, Script] = {}
         self._checklists: dict[Client | None, Checklist] = {}
-        self._cases: list[Part] = []
+        self.cases: list[Part] = []
         self._follows: tuple[Checklist, int] | None = None  # the run that the cursor goes along with
         self._followed: int | None = None
         self._list.performs("run-case")
         self._shown: object = None
 
     @property
-    def checklist(self) -> Checklist:
+    def script(self) -> Script:
         client, venue = self.workspace.client, (self.workspace.client or self.workspace).venue.name
-        if client not in self._checklists:
+        if client not in self._scripts:
+            venue = "fix-sell-side" if client and client.profile.is_acceptor else venue
             self.load(venue if venue in find_scripts("suites") else "fix-session")
-        return self._checklists[client]
+        return self._scripts[client]
+
+    @property
+    def checklist(self) -> Checklist | None:
+        """None while no session is open."""
+        return self._checklists.get(self.workspace.client) if self.script else None
+
+    @property
+    def results(self) -> dict[str, CaseResult]:
+        return dict(self.checklist.results) if self.checklist else {}
 
     @property
     def hints(self) -> Hints:
+        checklist = self.checklist
+        has_run = checklist and self.case and self.case.name in checklist.results
+        goes_on = checklist and checklist.results and (checklist.script.is_sequence or checklist.is_cut_short)
+        if checklist and checklist.waiting:
+            return [("back", "stop"), ("evidence", "evidence"), ("command report", "report")]
         return [
-            ("run-case", "run it"),
-            ("run-all", "run all"),
-            ("evidence", "evidence"),
-            ("suites", "suites"),
+            ("run-case", "rerun" if has_run else "run it"),
+            ("run-all", "go on" if goes_on else "run all"),
+            ("command verdict skipped", "skip"),
+            ("command verdict", "mark"),
+            ("evidence", "evidence") if has_run else ("suites", "suites"),
             ("command report", "report"),
-            ("back", "stop"),
+            *([("suites", "suites"), ("start-over", "start over")] if has_run else []),
             ("filter", "filter"),
         ]
 
     @property
     def case(self) -> Part | None:
-        return self._cases[self._list.cursor] if self._list.cursor < len(self._cases) else None
+        return self.cases[self._list.cursor] if self._list.cursor < len(self.cases) else None
 
     @property
     def _under_way(self) -> str:
-        return "".join(self.checklist.waiting[:1])
+        return "".join(self.checklist.waiting[:1]) if self.checklist else ""
 
     def load(self, name: str) -> None:
-        self._checklists[self.workspace.client] = Checklist(named_script("suites", name))
-        self._list.jump(0)
+        """With the verdicts of a run that was left unfinished."""
+        checklist = self._open(named_script("suites", name))
+        if checklist and checklist.take_up(only_unfinished=True):
+            self.cases = checklist.script.parts
+            self._list.jump(self.cases.index(checklist.remaining[0]) if checklist.remaining else 0)
 
-    def take_cases(self, *, everything: bool) -> list[Part]:
-        """Those to run."""
-        self._follows = (self.checklist, self.checklist.runs) if everything else None
-        return list(self._cases) if everything else [self.case] if self.case else []
+    def start_over(self) -> Checklist | None:
+        """The file is read again."""
+        return self._open(read_script(self.script.path))
+
+    def _open(self, script: Script) -> Checklist | None:
+        client, self._filter_text = self.workspace.client, ""
+        self._scripts[client], self.cases, self._shown = script, script.parts, None
+        if client:
+            self._checklists[client] = Checklist(script, client, self.workspace.bench)
+        self._list.jump(0)
+        return self._checklists.get(client)
+
+    def follow_run(self) -> None:
+        self._follows, self._followed = self.checklist and (self.checklist, self.checklist.runs), None
 
     def update(self) -> None:
         super().update()
-        checklist, wanted = self.checklist, self.filter_text.lower()
-        runs, statuses = checklist.runs, {name: result.status for name, result in list(checklist.results.items())}
-        self._follow(statuses, runs)
-        shown = (id(checklist), wanted, self._under_way, statuses, self._list.cursor, self.look.theme)
+        script, checklist, wanted = self.script, self.checklist, self.filter_text.lower()
+        runs, results = checklist.runs if checklist else 0, self.results
+        self._follow({name: result.status for name, result in results.items()}, runs)
+        marks = [(result.verdict, result.note, len(result.earlier)) for result in results.values()]
+        shown = (id(script), wanted, self._under_way, marks, runs, self._list.cursor, self.look.theme)
         if shown == self._shown:
             return
-        self._shown, parts = shown, checklist.script.parts
-        self._cases = [case for case in parts if wanted in f"{case.name} {statuses.get(case.name, '')}".lower()]
-        to_go = f" · {len(checklist.waiting)} to go" if checklist.waiting else ""
-        tally = checklist.report.tally if statuses else f"{len(parts)} cases"
-        self._list.entitle(checklist.script.title, tally + to_go)
+        self._shown, verdicts = shown, {name: result.verdict for name, result in results.items()}
+        self.cases = [case for case in script.parts if wanted in f"{case.name} {verdicts.get(case.name, '')}".lower()]
+        to_go = f" · {len(checklist.waiting)} to go" if checklist and checklist.waiting else ""
+        count = f"{len(script.parts)} {'steps, in one session' if script.is_sequence else 'cases'}"
+        self._list.entitle(script.title, (checklist.report().tally if checklist and results else count) + to_go)
         self._list.jump(self._list.cursor)
-        self._detail.show(self._about(self.case, checklist.script) if self.case else [])
-        self._detail.entitle("Case")
+        self._list.refresh()
+        self._detail.show(self._about(self.case, script) if self.case else [])
+        number = script.parts.index(self.case) + 1 if self.case else 0
+        self._detail.entitle(f"Step {number} of {len(script.parts)}" if script.is_sequence and number else "Case")
 
     def _follow(self, statuses: Mapping[str, str], runs: int) -> None:
         """The cursor goes along with a run of all cases, unless it is moved, and ends on the first failure."""
         if not self._follows or self._follows[0] is not self.checklist:
             self._followed = None
             return
-        names, under_way = [case.name for case in self._cases], self._under_way
+        names, under_way = [case.name for case in self.cases], self._under_way
         if self._followed not in (None, self._list.cursor):
             self._follows = None
         elif under_way in names:
             self._list.jump(names.index(under_way))
         elif runs > self._follows[1]:
-            failed = (at for at, name in enumerate(names) if statuses.get(name) == "failed")
+            left = {case.name for case in self._follows[0].remaining}
+            failed = (at for at, name in enumerate(names) if statuses.get(name) == "failed" and name in left)
             self._list.jump(next(failed, self._list.cursor), centre=True)
             self._follows = None
         self._followed = self._list.cursor
@@ -117,16 +139,33 @@ class CertifyTab(ListAndDetail):
     def _about(self, case: Part, script: Script) -> list[Text]:
         paint = self.look.paint
         paragraphs = [paint(("strong", case.name))]
-        if result := self.checklist.results.get(case.name):
-            paragraphs.append(paint((_TONES[result.status], f"{SIGNS[result.status]} {result.status}")))
-            paragraphs += [*(paint(("plain", line)) for line in result.detail.split("\n") if line), Text()]
-        lines = (redact(line.text, self.workspace.bench) for line in (*script.setup.lines, *case.lines))
+        if result := self.results.get(case.name):
+            when = f" · {format_timestamp(result.started, millis=False)} UTC" if result.kept else ""
+            paragraphs = [paint((_TONES[result.status], f"{SIGNS[result.status]} {result.verdict}"), ("quiet", when))]
+            checks = [line for check in result.checks[-_MOST_CHECKS:] for line in self._compared(check)]
+            said = [paint(("plain", line)) for line in remarks(result)]
+            paragraphs += [*said, *([Text(), *checks] if checks else []), Text()]
+        once: dict[object, str] = {}  # a repeat's further rounds are left out
+        for line in (*script.setup.lines, *case.lines):
+            once.setdefault((line.path, line.number), line.text)
+        lines = (redact(text, self.workspace.bench) for text in once.values())
         return [*paragraphs, *(paint(("accent" if text.startswith("expect") else "quiet", text)) for text in lines)]
 
+    def _compared(self, check: Check) -> list[Text]:
+        paint, sign = self.look.paint, (_TONES.get(check.outcome, "quiet"), CHECK_SIGNS[check.outcome])
+        if check.is_pause:
+            return [hanging(paint(sign, ("quiet", f" {check.expected}")), 2)]
+        came = [("plain" if field.holds else "error", f" {field.actual}") for field in check.fields if field.actual]
+        return [
+            hanging(paint(sign, ("quiet", " Expected "), ("plain", check.expected_in_full)), 11),
+            hanging(paint(("quiet", "  Came     "), ("plain", check.came), *came), 11),
+        ]
+
     def _draw(self, index: int, width: int) -> Text:
-        name = self._cases[index].name
-        result = self.checklist.results.get(name)
+        name = self.cases[index].name
+        result = self.checklist.results.get(name) if self.checklist else None
         sign = (_TONES[result.status], SIGNS[result.status]) if result else ("quiet", "○")
         if name == self._under_way:
             sign = ("warning", "◐")
-        return self.look.paint(sign, ("error" if result and result.status == "failed" else "plain", f" {name}"))
+        manner = ("quiet", f" · {result.manner}" if result and result.manner else "")
+        return self.look.paint(sign, ("error" if result and result.status == "failed" else "plain", f" {name}"), manner)
