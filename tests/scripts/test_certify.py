@@ -12,6 +12,7 @@ from tests.support.broken_venues import breakage_for
 from tests.support.counterparties import Wire, free_port, write_profile
 from tests.support.desk import fixtui, fixtui_json
 from tests.support.messages import broker, now
+from tests.support.sessions import certify
 
 SUITES = {name: named_script("suites", name) for name in ("fix-session", "fix-orders", "cme-ilink2", "t4")}
 CASES = [(name, case) for name, suite in SUITES.items() for case in suite.parts]
@@ -25,16 +26,16 @@ def hurried(suite):
 
 @pytest.mark.parametrize("order", [1, -1])
 @pytest.mark.parametrize("name", SUITES)
-def test_the_practice_venue_passes_in_any_order(desk, name, order):
+def test_the_practice_venue_passes_in_any_order(connect, name, order):
     suite = SUITES[name]
-    results = list(desk(suite.venue).run_suite(suite, suite.parts[::order]))
+    results = list(certify(connect(venue=suite.venue), suite, suite.parts[::order]))
     assert [(result.name, result.detail) for result in results if result.status != "passed"] == []
 
 
 @pytest.mark.parametrize(("name", "case"), CASES, ids=[f"{name} {case.name[:40]}" for name, case in CASES])
-def test_each_case_fails_on_a_venue_broken_in_just_its_way(desk, monkeypatch, name, case):
+def test_each_case_fails_on_a_venue_broken_in_just_its_way(connect, monkeypatch, name, case):
     breakage_for(case)(monkeypatch)
-    [result] = desk(SUITES[name].venue).run_suite(hurried(SUITES[name]), [case])
+    [result] = certify(connect(venue=SUITES[name].venue), hurried(SUITES[name]), [case])
     assert result.status == "failed"
     line = int(re.search(r"line (\d+): Expected", result.detail)[1])
     assert line in [own.number for own in case.lines], result.detail  # not in the set-up
@@ -45,7 +46,7 @@ def test_cmes_suite_has_a_case_for_every_row():
     assert provoked == {rule.id for rule in load_venue("cme-ilink2").rules if rule.id.startswith("cme.") and rule.text}
 
 
-def test_a_peer_that_only_answers_logon_fails_most_cases(desk, peer, monkeypatch):
+def test_a_peer_that_only_answers_logon_fails_most_cases(connect, peer, monkeypatch):
     def answer_logons(wire):
         while message := wire.read():
             if message[35] == "A":
@@ -61,7 +62,7 @@ def test_a_peer_that_only_answers_logon_fails_most_cases(desk, peer, monkeypatch
     threading.Thread(target=serve, daemon=True).start()
     suite = hurried(SUITES["fix-session"])
     monkeypatch.setattr("fixtui.scripts.runner._LOGOUT_PATIENCE", 0)
-    statuses = [result.status for result in desk(peer.profile()).run_suite(suite, suite.parts)]
+    statuses = [result.status for result in certify(connect(peer.profile()), suite, suite.parts)]
     assert statuses.count("failed") >= 30
 
 
