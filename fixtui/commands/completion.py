@@ -19,6 +19,7 @@ from fixtui.venues.venue import venue_names
 
 _MOST_CHOICES = 200
 _MESSAGE_TYPES = {"logon": "A", "logout": "5", "order": "D", "cancel": "F", "replace": "G", "status": "H", "fix": "D"}
+_REPORTS = ("ack", "refuse", "fill", "bust", "correct", "expire")
 _TAKE_PATHS = ("export", "save script", "open", "practice", "source")
 Words = Callable[[Workbench, Client | None], Mapping[str, str]]
 
@@ -62,6 +63,7 @@ def listing(names: Callable[[], Iterable[str]]) -> Words:
 _WORDS: Mapping[str, Words] = {
     "order": listing(lambda: ("buy", "sell")),
     "seq": lambda *_: {"out": "the next number to send", "in": "the next number to expect"},
+    "answering": lambda *_: {"hand": "requests wait for you", "rules": "the practice venue answers"},
     "heartbeats": listing(lambda: ("on", "off")),
     "ignore": lambda *_: {"TestRequest": "", "ResendRequest": "", "nothing": "answer everything again"},
     "save": lambda *_: {"script": "what you did so far", "template": "a message"},
@@ -95,14 +97,21 @@ def _in_session(client: Client, before: list[str], word: str) -> list[Choice]:
     if name == "order" and position < 4:
         contracts = client.server.exchange.settings.contracts if client.server else {}
         return _starting(word, dict.fromkeys(contracts or [client.drafter.symbol], "")) if position == 3 else []
-    msg_type = _MESSAGE_TYPES.get(name)
+    is_report = name in _REPORTS or (name == "cancel" and client.broker is not None)
+    msg_type = "8" if is_report else _MESSAGE_TYPES.get(name)
     if type_at and position > type_at:
         with suppress(InputError):
             msg_type = dictionary.msg_type_of(before[type_at]) or client.drafter.template(before[type_at]).type
     if msg_type is None or before[-1] in ("@", "within", "after", "at"):
         return []
-    orders = client.blotter.orders[-50:] if position == 1 and name in ("cancel", "replace", "status") else []
-    cells = [order_cells(order, dictionary, client.venue) for order in reversed(orders) if order.is_open]
+    orders = (
+        client.blotter.orders[-50:] if position == 1 and (is_report or name in ("cancel", "replace", "status")) else []
+    )
+    cells = [
+        order_cells(order, dictionary, client.venue)
+        for order in reversed(orders)
+        if (order.filled if name in ("bust", "correct") else order.is_open)
+    ]
     fields = _fields(word, msg_type, dictionary) if word or not cells else []
     return [*_starting(word, {cell[0]: cell[1] for cell in cells}), *fields]
 

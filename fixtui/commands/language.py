@@ -18,6 +18,7 @@ from fixtui.errors import Failure, FixtuiError
 __all__ = ["COMMANDS", "Interpreter", "Invocation", "Result", "foresee", "parse", "run", "run_lines", "verbs"]
 
 _FORESEEN = ("send", "order", "cancel", "replace", "status", "raw", "resend", "logon", "subscribe", "rfq", "hit")
+_FORESEEN_TOO = ("ack", "refuse", "fill", "bust", "correct", "expire", "reply")  # as the acceptor
 _LONGEST_FORESEEN = 10_000  # characters; a verdict is worked out at each key
 _MOST_STEPS = 10_000
 
@@ -40,7 +41,7 @@ def run(given: Invocation, bench: Workbench) -> Result:
 
 def foresee(line: str, client: Client | None, bench: Workbench) -> Verdict | None:
     """What the venue would say to the message that this line sends, if it is whole and sends one."""
-    if not client or len(line) > _LONGEST_FORESEEN or line.strip().partition(" ")[0] not in _FORESEEN:
+    if not client or len(line) > _LONGEST_FORESEEN or line.strip().partition(" ")[0] not in _FORESEEN + _FORESEEN_TOO:
         return None
     if re.search(r"\$\{?id\b", line):  # parsing it would use up an id
         return None

@@ -33,6 +33,8 @@ def script_from_steps(steps: Sequence[Step]) -> list[str]:
     if not kept:
         return []
     client = kept[0].client
+    if client.broker:
+        return _as_the_acceptor([step for step in kept if step.client is kept[-1].client])
     transcript, dictionary = client.transcript, client.dictionary
     types = client.venue.message_types
     ends = [*(step.first_message for step in kept[1:]), len(transcript) + 1]
@@ -69,8 +71,30 @@ def script_from_steps(steps: Sequence[Step]) -> list[str]:
     return lines
 
 
+def _as_the_acceptor(steps: Sequence[Step]) -> list[str]:
+    """The client speaks first, and chooses the ids."""
+    client, everything = steps[0].client, "\n".join(step.line for step in steps)
+    transcript, dictionary = client.transcript, client.dictionary
+    lines, variables, seen = [f"# Recorded as the acceptor, on {client.venue.name}.", "listen"], dict[str, str](), 0
+    for step in steps:
+        for entry in map(transcript.entry, range(seen + 1, step.first_message)):
+            message = entry.message
+            if entry.outbound or message.msg_type in ("0", "1", "A") or message[43] == "Y":
+                continue
+            lines.append(_expectation(message, dictionary, client.venue.message_types))
+            if (value := message[11]) and value not in variables and _mention(value).search(everything):
+                variables[value] = f"order{len(variables) + 1}"
+                lines.append(f"capture {variables[value]} ClOrdID")
+        command, seen = step.line, step.first_message - 1
+        for value, name in variables.items():
+            command = _mention(value).sub(f"${{{name}}}", command)
+        lines += [command] if command != "listen" else []
+    return lines
+
+
 def _mention(value: str) -> re.Pattern[str]:
     names = r"(?<=cancel )|(?<=replace )|(?<=status )|(?<=\b11=)|(?<=\b41=)|(?<=\b37=)|(?<=ClOrdID=)|(?<=OrderID=)"
+    names += r"|(?<=ack )|(?<=refuse )|(?<=fill )|(?<=bust )|(?<=correct )|(?<=expire )"
     return re.compile(rf"(?i:{names}){re.escape(value)}(?![^\s|])")
 
 

@@ -82,7 +82,7 @@ class Stats:
     def _find_side(self, key: tuple[object, ...], line: int, raw: bytes) -> tuple[SessionSide | None, bool]:
         outbound = self.transcript.is_outbound(line) if self._has_directions else None
         side = self.transcript.diagnosis.conversation.sides.known(decode(raw), outbound)
-        found = side, (not side or side.is_client) if outbound is None else outbound
+        found = side, (not side or side.is_client) if outbound is None else self.transcript.is_clients(line)
         if len(self._sides) >= _MOST_HEADERS:
             self._sides.clear()
         # Where both CompIDs are masked alike, the header does not say who sent it.

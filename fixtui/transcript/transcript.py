@@ -206,6 +206,11 @@ class Transcript:
     def is_outbound(self, line: int) -> bool:
         return bool(self._outbound[line - 1]) if self._outbound else self.entry(line).outbound
 
+    def is_clients(self, line: int) -> bool:
+        """Whether the client sent it. That is what goes out, except where we play the venue."""
+        own = self.diagnosis.conversation.traffic.evidence.own_side
+        return self.is_outbound(line) != bool(own and own.is_venue)
+
     @property
     def session_sides(self) -> int:
         """How many pairs of CompIDs there are to tell apart, each direction counted."""
@@ -223,7 +228,9 @@ class Transcript:
         if NO_TAG in message:  # perhaps a data field that only this dictionary knows
             message = decode(raw, dictionary.data_tags)
         masked = self.masker.message(message, venue, learn=False)
-        return Entry(line, masked, not side or side.is_client, time, dictionary, venue)
+        return Entry(
+            line, masked, (not side or side.is_client) if outbound is None else outbound, time, dictionary, venue
+        )
 
     def finding_at(self, row: int) -> Finding | None:
         """The gravest finding that shows at this row, or else one about its message."""
@@ -261,7 +268,7 @@ class Transcript:
             return None
         request = self.entry(earlier)
         opposite = request.outbound != answer.outbound and (self._outbound or request.message[49] == message[56])
-        if not opposite or request.message.msg_type not in row.answers or (kind == "A" and answer.outbound):
+        if not opposite or request.message.msg_type not in row.answers or (kind == "A" and self.is_clients(line)):
             return None  # only the first answer is tied to a request
         return None if kind == "5" and self.request_of(earlier) else earlier
 

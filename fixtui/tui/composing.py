@@ -14,7 +14,7 @@ from fixtui.diagnose.finding import Finding
 from fixtui.errors import Failure, FixtuiError
 from fixtui.session import State
 from fixtui.transcript.transcript import Entry
-from fixtui.tui.dialogs.dialog import Dialog, OpenDialog, Option, Picker
+from fixtui.tui.dialogs.dialog import Dialog, OpenDialog, Option, Picker, Then
 from fixtui.tui.look import Look
 from fixtui.tui.tabs.messages import MessagesTab
 from fixtui.tui.worker import Worker
@@ -25,7 +25,7 @@ _USUAL = "limit-order"
 _ANSWERS = {
     "ack": "Accept what waits",
     "refuse": "Reject what waits",
-    "fill": "Report a trade",
+    "fill": "Fill all that is open",
     "bust": "Take back its latest fill",
     "cancel": "Cancel it unasked",
     "expire": "Report that it has expired",
@@ -75,11 +75,15 @@ class Composing:
         base = None if is_chained(client, template) else draft_from(client, template, [])
         await self._open_dialog(self._composer(client, name, editor, base=base, key=rest))
 
-    async def pick_answer(self, order: str) -> None:
+    async def pick_answer(self, order: str, perform: Then) -> None:
         if not self._client.broker:
             raise Failure("That is for the acceptor. `accept` opens a port.")
-        options = [Option(f"{name} {order}", name, about) for name, about in _ANSWERS.items() if about]
-        await self._open_dialog(Picker("Open in the composer", options, self.compose))
+        options = [Option(f"compose {name} {order}", name, about) for name, about in _ANSWERS.items() if about]
+        options += [
+            Option(f"command compose {name} {order} ", f"{name}…", "Type QTY @ PRICE first")
+            for name in ("fill", "correct")
+        ]
+        await self._open_dialog(Picker(f"Open in the composer · {order}", options, perform))
 
     async def _compose_answer(self, client: Client, line: str) -> None:
         messages, is_shown = self._messages, client is self._workspace.source

@@ -134,7 +134,7 @@ class Dispatcher:
             "search-next": lambda _: browsing.search(""),
             "compose": composing.compose,
             "templates": lambda _: composing.pick(),
-            "answers": composing.pick_answer,
+            "answers": lambda rest: composing.pick_answer(rest, self.perform),
             "edit": lambda _: composing.edit(repaired=False),
             "next-problem": lambda _: browsing.problem(1),
             "previous-problem": lambda _: browsing.problem(-1),

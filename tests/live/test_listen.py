@@ -11,27 +11,10 @@ import trustme
 import fixtui
 from fixtui.journal import journal_paths
 from fixtui.profiles.acceptors import acceptors_in
-from tests.support.counterparties import Wire, free_port, write_profile
-from tests.support.messages import ORDER, client, garbled, now, piped
+from tests.support.counterparties import Caller, free_port, write_profile
+from tests.support.messages import ORDER, client, garbled, piped
 
 CANCEL = "55=IBM|54=1|60=20261201-09:30:00|38=100"
-
-
-class Caller(Wire):
-    def __init__(self, port, secure=lambda plain: plain, **header):
-        super().__init__(secure(socket.create_connection(("127.0.0.1", port))))
-        self.seq, self._header = 0, header
-
-    def message(self, kind, body=""):
-        self.seq += 1
-        return client(kind, self.seq, body, now(), **self._header)
-
-    def say(self, kind, body=""):
-        self.send(self.message(kind, body))
-
-    def log_on(self, more=""):
-        self.say("A", f"98=0|108=30|{more}")
-        return self.read()
 
 
 @pytest.fixture
@@ -214,6 +197,20 @@ def test_the_testers_controls_work_and_a_resend_gets_the_reports_themselves(pair
         ("4", "3", "Y"),
         ("8", "5", "Y"),
     ]
+
+
+def test_what_was_done_by_hand_is_saved_as_a_script_for_other_ids(pair):
+    broker, caller = pair
+    caller.asks("D", ORDER)
+    broker.run("ack A1", "fill A1 30", "save script played.fix")
+    assert Path("played.fix").read_text().splitlines()[-5:] == [
+        "listen",
+        "expect NewOrderSingle",
+        "capture order1 ClOrdID",
+        "ack ${order1}",
+        "fill ${order1} 30",
+    ]
+    assert [row.split()[1] for row in broker.traffic[2:]] == list("←→←→→")
 
 
 def test_a_garbled_order_is_pointed_out_and_does_not_wait(pair):

@@ -4,7 +4,7 @@ import re
 import socket
 from pathlib import Path
 
-from tests.support.messages import broker, fields, now
+from tests.support.messages import broker, client, fields, now
 
 
 def free_port():
@@ -41,6 +41,25 @@ class Wire:
 
     def send(self, data):
         self.socket.sendall(data)
+
+
+class Caller(Wire):
+    """A client of ours, when we listen."""
+
+    def __init__(self, port, secure=lambda plain: plain, **header):
+        super().__init__(secure(socket.create_connection(("127.0.0.1", port))))
+        self.seq, self._header = 0, header
+
+    def message(self, kind, body=""):
+        self.seq += 1
+        return client(kind, self.seq, body, now(), **self._header)
+
+    def say(self, kind, body=""):
+        self.send(self.message(kind, body))
+
+    def log_on(self, more=""):
+        self.say("A", f"98=0|108=30|{more}")
+        return self.read()
 
 
 class Peer:

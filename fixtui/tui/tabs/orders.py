@@ -227,7 +227,7 @@ class OrdersTab(Tab):
             order, session.dictionary, session.venue, self._source.transcript.masker
         )
         if self._awaits_us(order):
-            state = f"▸ {order.pending.title() or 'New'}?"
+            state = f"▸ {order.pending.title() if order.status else 'New'}?"
         return (identity, terms, state, *rest, printable(session.name))
 
     def _awaits_us(self, order: Order) -> bool:

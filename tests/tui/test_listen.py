@@ -1,0 +1,59 @@
+"""The screen as the acceptor."""
+
+from contextlib import closing
+
+import pytest
+
+from tests.support.counterparties import Caller, free_port
+from tests.support.messages import ORDER
+from tests.support.screen import screen_on
+
+
+@pytest.mark.parametrize("size", [(80, 24), (140, 40)])
+async def test_a_clients_orders_are_answered_with_keys(size):
+    async with screen_on("fix", size) as screen:
+        await screen.command(f"accept {(port := free_port())}")
+        await screen.see("listening for any client", f"127.0.0.1:{port}")
+        with closing((caller := Caller(port)).socket):
+            caller.log_on()
+            caller.say("D", ORDER)
+            caller.say("D", ORDER.replace("A1", "B1").replace("|44=151.25", ""))
+            await screen.see("BROKER → CLIENT", "2 waiting", "would reject order B1", "R send the venue's reject")
+
+            async def answer(*keys):
+                await screen.press(*keys)
+                await screen.rest()
+                return caller.read()
+
+            assert {35: "j", 45: "3", 380: "5"}.items() <= (await answer("R")).items()
+            await screen.press("2", "home")
+            await screen.see("▸ New?")
+            assert (await answer("a"))[39] == "0"
+            assert (await answer("f", "3", "0", "enter"))[151] == "70"
+            assert (await answer("b"))[150] == "H"
+            await screen.press("e")
+            await screen.type("all that\r")
+            await screen.see("ExecutionReport · fill A1 · to CLIENT")
+            assert (await answer("enter"))[39] == "2"
+            await screen.see("Filled", "by hand")
+
+            caller.say("c", "320=R1|321=0|55=IBM")
+            await screen.press("1")
+            await screen.see("1 waiting")
+            await screen.press("r")
+            assert {35: "d", 320: "R1"}.items() <= (await answer("enter")).items()
+
+
+async def test_a_key_acts_on_the_selected_message_and_on_no_other():
+    async with screen_on("fix") as screen:
+        await screen.command(f"accept {(port := free_port())}")
+        with closing((caller := Caller(port)).socket):
+            caller.log_on()
+            for name in ("A1", "B1"):
+                caller.say("D", ORDER.replace("A1", name))
+            await screen.see("2 waiting")
+            await screen.press("up", "up", "F")
+            await screen.see("about no order")
+            await screen.press("up", "F")
+            await screen.rest()
+            assert caller.read()[11] == "A1"
