@@ -54,7 +54,7 @@ profile_option = click.option(
     "--profile", metavar="PROFILE", help="The counterparty.", shell_complete=completing("profiles")
 )
 report_option = click.option(
-    "--report", "reports", type=FILE, multiple=True, help="Ends in .html, .md, .xml (JUnit) or .json."
+    "--report", "reports", type=FILE, multiple=True, help="Ends in .html, .csv, .md, .xml (JUnit) or .json."
 )
 settings_option = click.option(
     "--settings", type=FILE, help="A TOML file of limits and accounts for the practice venue."

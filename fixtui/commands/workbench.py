@@ -13,6 +13,7 @@ from fixtui.client.client import Client
 from fixtui.client.fitting import fitted
 from fixtui.client.preview import preview
 from fixtui.client.switchboard import Switchboard
+from fixtui.client.variables import profile_variables
 from fixtui.dictionary import VERSIONS
 from fixtui.errors import Failure, FixtuiError, InputError
 from fixtui.net.loop import NetworkThread
@@ -165,7 +166,7 @@ class Workbench:
             "next_out": str(session.outbound.upcoming),
             "next_in": str(session.inbound.expected),
         }
-        return printable(built_in[name]) if name in built_in else None
+        return profile_variables(client).get(name, printable(built_in[name]) if name in built_in else None)
 
     def close(self) -> None:
         for board in self.switchboards:  # first, so that no client logs on again

@@ -20,6 +20,7 @@ from fixtui.tui.keyboard import Keyboard
 from fixtui.tui.keymap import Keymap, key_name
 from fixtui.tui.look import Look
 from fixtui.tui.pacing import Pacing
+from fixtui.tui.pausing import Pausing
 from fixtui.tui.relay import Relay
 from fixtui.tui.tabs.stack import TabStack
 from fixtui.tui.widgets.bars import KeyHints, StatusLine, TabBar
@@ -56,6 +57,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self.tabs, self.bar = tabs, bar = TabStack(workspace), CommandBar(workspace, self._suggestions)
         self.coach, self.interruptions = Coach(workspace, worker), Interruptions(self.open_dialog)
         bench.face.confirm, bench.face.ask_secret = self.interruptions.confirm, self.interruptions.ask_secret
+        bench.face.pause = Pausing(self.interruptions, worker).wait
         self._dispatcher = dispatcher = Dispatcher(self, self.look, workspace, worker, tabs, bar, self.coach)
         self._keyboard = Keyboard(self.look, tabs, bar, dispatcher, self.interruptions, lambda: self.dialog)
         self._relay = Relay(workspace, worker, bar, self._keyboard, self.interruptions, dispatcher.composing)

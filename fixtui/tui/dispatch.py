@@ -64,7 +64,7 @@ class Dispatcher:
         self.composing = Composing(look, workspace, worker, messages, open_dialog)
         self._sharing = Sharing(workspace, worker, messages, terminal, open_dialog)
         self._choosing = Choosing(look, workspace, open_dialog, self.perform)
-        self._certifying = Certifying(look, workspace, worker, tabs)
+        self._certifying = Certifying(look, workspace, worker, tabs, open_dialog)
         self._commanding = Commanding(look, workspace, worker, tabs)
 
     @property
@@ -158,6 +158,8 @@ class Dispatcher:
             "suites": lambda rest: certifying.load(unquote_path(rest)) if rest else choosing.suite(),
             "run-case": lambda _: certifying.run(everything=False),
             "run-all": lambda _: certifying.run(everything=True),
+            "start-over": lambda _: certifying.start_over(),
+            "verdict": certifying.verdict,
             "report": lambda rest: certifying.report(unquote_path(rest)),
             "evidence": lambda _: certifying.evidence(),
             "tab": tabs.show,

@@ -21,7 +21,7 @@ SECTION_TITLES = {
     "market": "In Market",
     "composer": "In the composer",
 }
-_NEED_WORDS = ("answers", "tab", "view", "report", "answer", "keymap")
+_NEED_WORDS = ("answers", "tab", "view", "report", "answer", "keymap", "verdict")
 _WHOLE_LINES = {
     "compose limit-order": "Compose an order.",
     "copy": "Copy the message; `copy why` copies its explanation.",
@@ -46,6 +46,7 @@ _WHOLE_LINES = {
     "compose {buy}": "Compose an order to buy at the selected level or quote, or else at the best offer.",
     "compose {sell}": "Compose an order to sell at the selected level or quote, or else at the best bid.",
     "unsubscribe {symbol}": "End the selected instrument's subscriptions.",
+    "command verdict skipped ": "Skip the selected case, with a note.",
     "provoke {rule}": "Send what breaks the selected row.",
 }
 _LANGUAGE = (
