@@ -48,6 +48,8 @@ class Opened(_Timed, frozen=True):
     defaults: dict[int, str] = {}  # the profile's fields
     credentials: dict[int, str] = {}  # the public ones, by tag
     checks_signatures: bool = False
+    transport_dictionary: str = ""
+    is_cfg: bool = False  # the profile is an engine's settings file
     is_acceptor: bool = False
 
 
@@ -64,6 +66,7 @@ class Disconnected(_Timed, frozen=True):
     how: Literal["agreed", "lost", "tls", "journal"]  # "agreed": a user or an exchange of Logouts ended it
     text: str
     logged_on: bool = False  # until then
+    advice: str = ""  # in the names of the profile's own settings
 
 
 class EngineLine(_Timed, frozen=True):

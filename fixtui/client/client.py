@@ -4,22 +4,22 @@ import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from contextlib import suppress
-from dataclasses import dataclass
-
-from msgspec.structs import replace as replace_struct
+from dataclasses import dataclass, replace
 
 from fixtui.client.cancelling import stop_if_cancelled
+from fixtui.client.configuring import session_config
 from fixtui.client.connection import Connection
-from fixtui.client.drafts import Drafter, header_fields
+from fixtui.client.drafts import Drafter
 from fixtui.client.editing import Edit, apply_edits
 from fixtui.client.identifiers import Identifiers
 from fixtui.client.reconnecting import reconnect
 from fixtui.client.secrets import Secrets
 from fixtui.client.startup import start_broker, start_recording
 from fixtui.diagnose.finding import Finding
-from fixtui.dictionary import begin_string
+from fixtui.dictionary.encodings import with_encoded_texts
 from fixtui.errors import Failure, FixtuiError, InputError
 from fixtui.events import StoppedWaiting
+from fixtui.net.dialling import Dialler
 from fixtui.net.loop import NetworkThread
 from fixtui.net.server import VenueServer
 from fixtui.orders import Order
@@ -27,7 +27,7 @@ from fixtui.practice.answers import screen_strictly
 from fixtui.profiles.profile import Profile
 from fixtui.session import Refusal, Session, SessionConfig, State
 from fixtui.venues.filling import fill_draft
-from fixtui.wire import ADMIN_TYPES, AUTO, Message, Moment, decode, to_wire
+from fixtui.wire import ADMIN_TYPES, AUTO, Message, Moment, decode
 
 _ANSWER_SECONDS = 2
 
@@ -73,7 +73,7 @@ class Client:
         try:
             self.broker = start_broker(config, profile, self.secrets, recorder.journal) if profile.is_acceptor else None
             self.session = self.broker or Session(config, *recorder.journal.numbers)
-            self.connection = Connection(profile, self.session, recorder, thread)
+            self.connection = Connection(profile, self.session, recorder, thread, Dialler(profile, credentials))
         except FixtuiError:
             recorder.journal.close()
             raise
@@ -84,15 +84,9 @@ class Client:
             self.remark(notice)
 
     def _config(self) -> SessionConfig:
-        settings, habits = self.profile.settings, self.venue.settings.session
-        return SessionConfig(
-            begin_string=begin_string(self.profile.version),
-            sender=to_wire(settings.sender),
-            target=to_wire(settings.target),
-            heartbeat=settings.heartbeat,
-            header=header_fields(self.profile),
-            habits=replace_struct(habits, reset_on_connect=True) if settings.reset_on_disconnect else habits,
-            screen=self._screen_strictly if settings.strict else None,
+        return replace(
+            session_config(self.profile),
+            screen=self._screen_strictly if self.profile.settings.strict else None,
             finish=lambda draft, now: self.fill(draft, now, self.ids.take),
         )
 
@@ -100,6 +94,7 @@ class Client:
         def value_for(tag: int) -> str:
             return self.secrets.by_tag.get(tag) or new_id(tag)
 
+        draft = with_encoded_texts(draft, self.dictionary)
         return fill_draft(draft, now, self.venue, self.dictionary, self.secrets.credentials, value_for)
 
     def _screen_strictly(self, message: Message) -> Refusal | None:
@@ -159,7 +154,7 @@ class Client:
             dialling = self.connection.thread.start(self.connection.connect())
             dialling.add_done_callback(lambda _: self.connection.notify())
             try:
-                self.wait(dialling.done, 60)
+                self.wait(dialling.done, self.connection.dialler.longest)
             finally:
                 dialling.cancel()
             dialling.result()
@@ -195,9 +190,7 @@ class Client:
                 raise InputError(f"Not sent: {label} is a secret that the profile does not hold. Give its value.")
 
     def logon_draft(self, edits: list[Edit]) -> Message:
-        draft = self.drafter.build(self.drafter.template("logon"))
-        resets = [Edit("set", 141, "Y")] if self.profile.settings.reset_on_logon else []
-        return apply_edits(draft, [*resets, *edits], self.dictionary)
+        return apply_edits(self.drafter.build(self.drafter.template("logon")), edits, self.dictionary)
 
     def logon(self, draft: Message) -> bool:
         """Whether it was accepted, even if the connection has been lost since."""

@@ -10,10 +10,10 @@ from fixtui.client.recorder import Recorder
 from fixtui.errors import Failure
 from fixtui.events import ClockStepped, Connected, ConnectFailed, Disconnected, EngineLine, SessionEvent
 from fixtui.net import clock
-from fixtui.net.link import READ_BYTES, Link, Loss, dial
+from fixtui.net.dialling import Dialler
+from fixtui.net.link import READ_BYTES, Link, Loss
 from fixtui.net.loop import NetworkThread
 from fixtui.net.port import Caller
-from fixtui.net.tls import tls_context
 from fixtui.profiles.profile import Profile
 from fixtui.session import Close, Output, Sent, Session, State
 from fixtui.wire import MAX_MESSAGE_BYTES, Framer, Moment, decode, printable
@@ -27,7 +27,10 @@ T = TypeVar("T")
 
 
 class Connection:
-    def __init__(self, profile: Profile, session: Session, recorder: Recorder, thread: NetworkThread) -> None:
+    def __init__(
+        self, profile: Profile, session: Session, recorder: Recorder, thread: NetworkThread, dialler: Dialler
+    ) -> None:
+        self.dialler = dialler
         self.profile, self.session, self.recorder, self.thread = profile, session, recorder, thread
         self.changed = threading.Event()
         self.busy = threading.RLock()  # held while a batch of messages is being dealt with
@@ -39,12 +42,6 @@ class Connection:
         self._garbage_noted = self._flooded_until = float("-inf")
         self._last_reading = clock.now()
         self._held: list[tuple[Callable[[], None], asyncio.TimerHandle]] = []  # callers of `exchange`
-        settings = profile.settings
-        self._places = [(settings.host, settings.port)]
-        if settings.backup_host or settings.backup_port:
-            self._places.append((settings.backup_host or settings.host, settings.backup_port or settings.port))
-        dialled = [] if profile.is_acceptor else self._places
-        self._tls = {host: tls_context(profile, tls) for host, _ in dialled if (tls := profile.tls_for(host))}
         self._is_secured = self._is_closed = False
         self._tasks = [thread.start(self._tick()), thread.start(self._catch_up_when_quiet())]
 
@@ -83,24 +80,17 @@ class Connection:
 
     async def connect(self, *, quietly: bool = False) -> None:
         """`quietly` makes a failure a remark, not one more problem."""
-        for number, (host, port) in enumerate(self._places, 1):
-            link, tls = Link(self._on_data, self._on_lost), self.profile.tls_for(host)
-            try:
-                await dial(link, host, port, self._tls.get(host), (tls.server_name if tls else "") or host)
-            except Failure as failure:
-                if number < len(self._places):
-                    self.remark(f"{failure} Trying the backup.")
-                    continue
-                self.note((EngineLine if quietly else ConnectFailed)(self._now().wall, str(failure)))
-                raise
-            if self.link:  # a reconnection and a command both dialled
-                link.close()
-                return
-            self.link, self._framer, self._is_secured = link, Framer(), tls is not None
-            self.session.connected(now := self._now())
-            how = "" if not tls else " over TLS" if tls.verify else " over TLS. The certificate was not verified"
-            self.note(Connected(now.wall, f"Connected to {host}:{port}{how}."))
+        try:
+            link, is_secured, text = await self.dialler.connect(lambda: Link(self._on_data, self._on_lost), self.remark)
+        except Failure as failure:
+            self.note((EngineLine if quietly else ConnectFailed)(self._now().wall, str(failure)))
+            raise
+        if self.link:  # a reconnection and a command both dialled
+            link.close()
             return
+        self.link, self._framer, self._is_secured = link, Framer(), is_secured
+        self.session.connected(now := self._now())
+        self.note(Connected(now.wall, text))
 
     def accept(self, caller: Caller) -> None:
         """As the acceptor."""
@@ -178,13 +168,15 @@ class Connection:
             self._end()
             if leftover.startswith(_TLS_ALERT):
                 text = "The other side answered in TLS, and hung up. This port wants TLS."
-                self.note(Disconnected(self._now().wall, "peer", "tls", text))
+                advice = self.profile.terms.tls_on
+                self.note(Disconnected(self._now().wall, "peer", "tls", text, advice=advice))
                 return
             if leftover.strip():
                 self._note_garbage(leftover)
             # Under TLS 1.3, a server checks the client's certificate only after the client thinks the handshake done.
             doubt = self._is_secured and state in (State.CONNECTED, State.LOGON_SENT) and not loss.is_tls_alert
-            hint = " It may want a client certificate that it trusts: see cert and key under [tls]." if doubt else ""
+            keys = self.profile.terms.own_keys
+            hint = f" It may want a client certificate that it trusts: see {keys}." if doubt else ""
             self._lost("peer", f"The connection is gone: {loss.reason}.{hint}", state)
 
     def _lost(self, by: Literal["us", "peer"], text: str, state: State) -> None:

@@ -73,6 +73,10 @@ def _follow_daily_reset(journal: Journal, profile: Profile) -> str:
 def _opened(profile: Profile, secrets: Secrets, next_in: int) -> Opened:
     settings, venue = profile.settings, profile.venue
     defaults, public = (secrets.masker.message(Message.of(*one.items())) for one in (profile.defaults, secrets.public))
+
+    def whole_path(written: str) -> str:
+        return str(profile.path(written).resolve()) if written else ""
+
     return Opened(
         time=time.time(),
         sender=settings.sender,
@@ -80,9 +84,11 @@ def _opened(profile: Profile, secrets: Secrets, next_in: int) -> Opened:
         venue=venue.name if venue.is_built_in else str(venue.folder),
         version=profile.dictionary_version,
         next_in=next_in,
-        dictionary=str(profile.path(settings.dictionary).resolve()) if settings.dictionary else "",
+        dictionary=whole_path(settings.dictionary),
         defaults=dict(defaults.fields),
         credentials=dict(public.fields),
         checks_signatures=secrets.can_sign,
+        transport_dictionary=whole_path(settings.transport_dictionary),
+        is_cfg=bool(profile.engine),
         is_acceptor=profile.is_acceptor,
     )

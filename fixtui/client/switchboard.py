@@ -7,7 +7,7 @@ from dataclasses import replace
 from msgspec.structs import replace as replace_struct
 
 from fixtui.client.client import Client
-from fixtui.dictionary import VERSIONS, begin_string, version_of
+from fixtui.dictionary import begin_string, version_of
 from fixtui.errors import FixtuiError, InputError
 from fixtui.events import TurnedAway
 from fixtui.net import clock
@@ -24,11 +24,16 @@ _REPEAT_SECONDS = 30  # an engine may try again every second
 
 class Switchboard:
     def __init__(
-        self, profile: Profile, thread: NetworkThread, open_session: Callable[[Profile, Mapping[str, str]], Client]
+        self,
+        profile: Profile,
+        credentials: Mapping[str, str],
+        thread: NetworkThread,
+        open_session: Callable[[Profile, Mapping[str, str]], Client],
     ) -> None:
         settings = profile.settings
         self._thread, self._open_session, self.tls = thread, open_session, settings.tls or None
-        self._port = Port(settings.host, settings.port, server_context(profile), self._put_through, self._report)
+        context = server_context(profile, credentials)
+        self._port = Port(settings.host, settings.port, context, self._put_through, self._report)
         self.address = (settings.host, self._port.number)
         self._clients: list[Client] = []
         self._told: dict[tuple[str, ...], float] = {}
@@ -105,7 +110,7 @@ class Switchboard:
 def _differences(profile: Profile, first: Message) -> list[int]:
     settings = profile.settings
     wanted = {49: to_wire(settings.target), 56: to_wire(settings.sender)}
-    wanted |= {} if profile.takes_any and not settings.version else {8: begin_string(profile.version)}
+    wanted |= {} if profile.takes_any and not settings.version else {8: profile.begin_string}
     return [tag for tag, value in wanted.items() if value not in (ANY, first[tag])]
 
 
@@ -118,11 +123,13 @@ def _fits(profile: Profile, first: Message) -> bool:
 
 def _version_for(profile: Profile, logon: Message) -> str:
     if profile.settings.version or profile.venue.parent:
-        return profile.version
-    return version if (version := version_of(logon)) in VERSIONS else "FIX.Latest"
+        return profile.dictionary_version
+    return version_of(logon) or "FIX.Latest"
 
 
 def _profile_for(profile: Profile, logon: Message) -> Profile:
-    version = _version_for(profile, logon)
-    settings = replace_struct(profile.settings, sender=logon[56], target=logon[49], version=version, journal="")
+    transport, _, version = _version_for(profile, logon).rpartition("/")
+    settings = replace_struct(
+        profile.settings, sender=logon[56], target=logon[49], version=version, begin_string=transport, journal=""
+    )
     return replace(profile, name=logon[49], settings=settings, notices=(), file=None)

@@ -62,6 +62,7 @@ class Workbench:
         self.matched: Message | None = None
         self.refused_logon = ""  # why, until a later command has taken notice of it
         self.is_rehearsal = False
+        self.given_secrets: dict[str, str] = {}  # typed into the profile form; by the question that they answer
         self._credentials: dict[tuple[str, str], dict[str, str]] = {}  # so that nobody is asked twice
 
     def __enter__(self) -> "Workbench":
@@ -94,7 +95,7 @@ class Workbench:
 
     def open(self, profile: Profile, server: VenueServer | None = None) -> Client:
         key = (profile.name, repr(profile.settings))
-        credentials = self._credentials.get(key) or fetch_credentials(profile, self.face.ask_secret)
+        credentials = self._credentials.get(key) or fetch_credentials(profile, self._ask_secret)
         if self.is_rehearsal:
             self._credentials[key] = credentials
         profile = fitted(profile, credentials, is_embedded=server is not None)
@@ -104,6 +105,9 @@ class Workbench:
         self.opened.append(client)
         return client
 
+    def _ask_secret(self, question: str) -> str | None:
+        return self.given_secrets.get(question) or self.face.ask_secret(question)
+
     def _listen(self, client: Client) -> None:
         """Sessions with the same address share a port."""
         self.switchboards[:] = [one for one in self.switchboards if one.is_open]
@@ -111,7 +115,8 @@ class Workbench:
             if board := next((one for one in self.switchboards if one.address == client.address), None):
                 board.check(client.profile)
             else:
-                self.switchboards.append(board := Switchboard(client.profile, self.thread, self._open_for_caller))
+                board = Switchboard(client.profile, client.secrets.credentials, self.thread, self._open_for_caller)
+                self.switchboards.append(board)
         except FixtuiError:
             client.close()
             raise

@@ -23,6 +23,7 @@ class OwnSide:
     next_in: int = 0  # the number that it expects first; 0 if that is not known
     limits: PracticeSettings | None = None  # the counterparty's, which only an embedded venue shows
     is_venue: bool = False  # it is the acceptor, and plays the venue
+    is_cfg: bool = False  # so advice names a .cfg's settings
 
 
 @dataclass(frozen=True)
@@ -41,5 +42,7 @@ def evidence_of(
 ) -> Evidence:
     """For a run of fixtui, live or from its journal."""
     known = (opened.defaults, opened.credentials, opened.checks_signatures, opened.next_in)
-    own_side = OwnSide(opened.sender, opened.target, venue, dictionary, *known, limits, opened.is_acceptor)
+    own_side = OwnSide(
+        opened.sender, opened.target, venue, dictionary, *known, limits, opened.is_acceptor, opened.is_cfg
+    )
     return Evidence(exact_bytes=True, both_directions=True, has_clock=True, sees_connections=True, own_side=own_side)

@@ -15,6 +15,7 @@ from fixtui.diagnose.reader import Reader
 from fixtui.diagnose.repair import stand_in_id
 from fixtui.diagnose.validate.examine import Fault, examine
 from fixtui.diagnose.validate.subject import Facts, Subject, shown
+from fixtui.engines.causes import cfg_words
 from fixtui.events import WrongSignature
 from fixtui.venues.masking import Masker
 from fixtui.venues.rules import Rule
@@ -63,6 +64,8 @@ class Traffic:
         reader = self.reader
         is_reader = reader.is_known_as(side) is not False
         case = Case(reader.engine, reader.settings_for(side.sender, side.target)) if is_reader else Case()
+        if is_reader and (own := self.evidence.own_side) and own.is_cfg:
+            case = case.knowing(**cfg_words())
         return case.knowing(peer=self.name(side.other) if side.target else "")
 
     def not_allowed_for(self, context: Context, receiver: SessionSide, faults: list[Fault]) -> list[Fault]:

@@ -4,7 +4,7 @@ import asyncio
 import errno
 import socket
 import ssl
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Literal
 
 from fixtui.errors import Failure, InputError
@@ -28,25 +28,21 @@ def cannot_listen(host: str, port: int, error: Exception) -> Failure:
     return Failure(f"Cannot listen on {host}:{port}: {reason}.")
 
 
-def server_context(profile: Profile) -> ssl.SSLContext | None:
+def server_context(profile: Profile, credentials: Mapping[str, str]) -> ssl.SSLContext | None:
     """With `ca`, a client must show a certificate from that authority."""
     if not (tls := profile.settings.tls):
         return None
     if not isinstance(tls, Tls) or not tls.cert:
-        raise InputError(f"{profile.name}: to listen in TLS, set cert and key under [tls].")
-    for written in filter(None, (tls.cert, tls.key, tls.ca)):
-        if not profile.path(written).is_file():
-            raise InputError(f"{profile.path(written)}: there is no such file.")
+        names = (
+            "ServerCertificateFile and ServerCertificateKeyFile" if profile.engine == "cpp" else profile.terms.own_keys
+        )
+        raise InputError(f"{profile.name}: to listen in TLS, set {names}.")
+    from fixtui.net.certificates import load_authorities, load_identity
+
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    try:
-        context.load_cert_chain(profile.path(tls.cert), profile.path(tls.key) if tls.key else None, lambda: b"")
-    except OSError:
-        raise InputError(f"{profile.name}: cert and key must be a matching, unencrypted pair in PEM.") from None
+    load_identity(context, profile, tls, credentials)
     if tls.ca and tls.verify:
-        try:
-            context.load_verify_locations(profile.path(tls.ca))
-        except OSError:
-            raise InputError(f"{profile.path(tls.ca)} holds no PEM certificate.") from None
+        load_authorities(context, profile, tls, credentials)
         context.verify_mode = ssl.CERT_REQUIRED
     return context
 

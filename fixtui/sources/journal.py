@@ -61,10 +61,12 @@ class JournalReader(LogReader):
 
     def _dictionary_of(self, opened: Opened, venue: Venue) -> Dictionary:
         version = opened.version if is_version(opened.version) else venue.settings.version
+        files = (opened.dictionary, opened.transport_dictionary)
         try:
-            return venue_dictionary(venue, version, Path(opened.dictionary) if opened.dictionary else None)
+            return venue_dictionary(venue, version, *(Path(name) if name else None for name in files))
         except InputError:
-            self.source.notes.append(f"{opened.dictionary} cannot be read here. --dictionary gives its place.")
+            names = " or ".join(filter(None, files))
+            self.source.notes.append(f"{names} cannot be read here. --dictionary gives its place.")
         return venue.dictionary(version)
 
     def _evidence_without_events(self, first: Stored) -> Evidence:

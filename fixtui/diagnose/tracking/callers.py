@@ -77,7 +77,7 @@ def turned_away(event: TurnedAway, own: OwnSide, line: int) -> Finding:
 def _unknown(address: str, first: Message, own: OwnSide, line: int) -> Finding:
     wanted = {49: to_wire(own.target), 56: to_wire(own.sender)}
     if own.dictionary and (ANY not in wanted.values() or own.venue.parent):
-        wanted[8] = begin_string(own.dictionary.version)
+        wanted[8] = "FIXT.1.1" if 1128 in own.dictionary.header else begin_string(own.dictionary.version)
     wrong = {tag: value for tag, value in wanted.items() if value not in (ANY, first[tag])}
     title = "A Logon for an unknown session" if first.msg_type == "A" else "A message for an unknown session"
     finding = Finding("net.caller-unknown", "error", line, None, title, title, "", tuple(wrong))

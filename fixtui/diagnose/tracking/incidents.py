@@ -19,7 +19,7 @@ def cannot_connect(event: ConnectFailed, line: int) -> Finding:
 def disconnection(event: Disconnected, line: int) -> Finding | None:
     """Where no message explains it."""
     if event.how == "tls":
-        outcome, fix = "The session is not logged on.", "Add [tls] to the profile."
+        outcome, fix = "The session is not logged on.", event.advice or "Add [tls] to the profile."
         return _incident("net.tls", "error", line, "This port wants TLS", event.text, outcome, fix)
     if event.how == "journal":
         outcome = "Nothing was sent that is not in the journal. The connection was closed."
