@@ -21,10 +21,12 @@ Part = tuple[int, list[Piece]]
 
 
 class StatusLine(Bar):
-    def update(self, source: Client | OpenLog | None, place: str, elsewhere: Sequence[str]) -> None:
-        """`elsewhere` says what goes on in the other sessions."""
+    def update(
+        self, source: Client | OpenLog | None, place: str, elsewhere: Sequence[str], own: Sequence[Part] = ()
+    ) -> None:
+        """`elsewhere` says what goes on in the other sessions. `own` stands for the source's parts."""
         parts: list[Part] = [(3, [("key", "fixtui")]), *([(8, [("quiet", place)])] if place else [])]
-        parts += _client(source) if isinstance(source, Client) else _log(source) if source else []
+        parts += own or (_client(source) if isinstance(source, Client) else _log(source) if source else [])
         parts += [(8, [("warning", "  ".join(elsewhere[:2]))])] if elsewhere else []
         if self.is_current(list(parts), problems := _problems(source)):
             return
