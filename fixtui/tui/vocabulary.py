@@ -36,10 +36,10 @@ VOCABULARY = Extras(
         "report": new_files(
             {
                 "results.html": "with sequence diagrams, to read or to send",
-                "results.csv": "a row a step, for the counterparty's sheet",
                 "results.md": "Markdown",
                 "results.xml": "JUnit, for CI",
                 "results.json": "JSON",
+                "results.csv": "a row a step, for the counterparty's sheet",
             }
         ),
         "suites": listing(lambda: _scripts("suites")),

@@ -97,7 +97,7 @@ class CertifyTab(ListAndDetail):
         return self._checklists.get(client)
 
     def follow_run(self) -> None:
-        self._follows, self._followed = self.checklist and (self.checklist, self.checklist.runs), None
+        self._follows, self._followed = (self.checklist, self.checklist.runs) if self.checklist else None, None
 
     def update(self) -> None:
         super().update()
