@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Mapping, Set
-from dataclasses import dataclass, field, replace
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from fixtui.diagnose.finding import Finding, Remedy
 from fixtui.diagnose.validate.subject import shown
@@ -17,14 +19,13 @@ _SETS = re.compile(r"Set (\w+)=(\w+)")
 _TLS_SWITCHES = ("SocketUseSSL", "SSLEnable")
 
 
-@dataclass(frozen=True)
-class Case:
+class Case(Struct, frozen=True):
     """What is known around a cause. Facts choose among its rows and remedies, and slots fill their words."""
 
     engine: str = ""
     settings: EngineSettings | None = None
     facts: Set[str] = frozenset()
-    slots: Mapping[str, str] = field(default_factory=dict)
+    slots: Mapping[str, str] = {}
 
     def knowing(self, *facts: str, **slots: str) -> "Case":
         known = {name: value for name, value in slots.items() if value}

@@ -1,7 +1,9 @@
 """The message at fault in its setting, and a finding for a fault that our own checks see in it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.phrases import fix_in_words, name_of
@@ -13,8 +15,7 @@ from fixtui.venues.rules import Rule
 from fixtui.venues.wording import tell
 
 
-@dataclass(frozen=True)
-class Context:
+class Context(Struct, frozen=True):
     """The message at fault, and all that is needed to judge and repair it."""
 
     subject: Subject

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, NamedTuple
 from zlib import crc32
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from fixtui.diagnose.repair import Repair
 from fixtui.venues.masking import Masker
@@ -23,8 +25,7 @@ class Remedy(NamedTuple):
     kind: RemedyKind = "message"
 
 
-@dataclass(frozen=True, eq=False, slots=True)
-class Finding:
+class Finding(Struct, frozen=True, eq=False, gc=False):
     """Later messages add to the story, as when a Logout follows. A new value then takes over the `number`."""
 
     rule: str

@@ -2,7 +2,8 @@
 
 from collections import OrderedDict
 from collections.abc import Iterable
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.finding import Finding, Severity
 from fixtui.venues.masking import Masker

@@ -2,9 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from difflib import SequenceMatcher
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from fixtui.diagnose.validate.examine import Fault, examine, faults_of
@@ -22,8 +22,7 @@ _MOST_ALIGNED = 500
 Usual = Callable[[int], str | None]
 
 
-@dataclass(frozen=True)
-class Repair:
+class Repair(Struct, frozen=True):
     draft: Message  # as far as it could be taken
     ask: int | None = None  # the field that the user has to choose
     complete: bool = True
@@ -40,8 +39,8 @@ def repair(fault: Fault, subject: Subject, rules: Sequence[Rule], usual: Usual, 
     draft, sure = _mend(fault, subject, usual, slots)
     if not sure or subject.is_huge:
         return Repair(draft, None if sure else fault.tag, complete=sure)
-    before = {known.key for known in examine(subject, rules)}
-    tried, also, stuck = {(fault.key, subject.message)}, [], list[Fault]()
+    before: set[object] | None = None
+    tried, also, stuck = [(fault.key, subject.message)], [], list[Fault]()
     # Time and sequence are renewed when a message is sent, so they are not faults of the repaired one.
     facts = replace(subject.facts, now=None, expected_seq=None, new_week=False, logged_on=None, recent={}, busy=())
     facts = replace(facts, used_ids=(), order_state=None, mismatch=None)
@@ -50,7 +49,8 @@ def repair(fault: Fault, subject: Subject, rules: Sequence[Rule], usual: Usual, 
         left = [f for f in examine(now, rules) if (f.firm or f.rule is fault.rule) and (f.key, draft) not in tried]
         if not left:
             break
-        tried.add((left[0].key, draft))
+        before = {known.key for known in examine(subject, rules)} if before is None else before
+        tried.append((left[0].key, draft))
         mended, sure = _mend(left[0], now, usual, {key: slots[key] for key in ("id", "now") if key in slots})
         if sure:
             draft = mended
@@ -59,8 +59,8 @@ def repair(fault: Fault, subject: Subject, rules: Sequence[Rule], usual: Usual, 
             return Repair(mended, left[0].tag, complete=False, also=tuple(also))
         else:
             stuck.append(left[0])
-    now = Subject(draft, subject.dictionary, facts)
-    if stuck and (unmended := next((one for one in examine(now, rules) if one.firm), None)):
+    faults = examine(Subject(draft, subject.dictionary, facts), rules) if stuck else ()
+    if unmended := next((one for one in faults if one.firm), None):
         return Repair(draft, unmended.tag, complete=False, also=(*also, unmended))
     return Repair(draft, also=tuple(also))
 
@@ -74,7 +74,7 @@ def _mend(fault: Fault, subject: Subject, usual: Usual, slots: Mapping[str, str]
     if plan and any(dropped in message for dropped in plan.drop):
         return seal(message.without(*plan.drop), always=True), True
     # What the sender plainly meant comes before what is usual, unless it only amounts to dropping the field.
-    keeps_field = guess is not None and len(guess.fields) >= len(message.fields)
+    keeps_field = guess is not None and guess.field_count >= message.field_count
     if plan and plan.usual and tag is not None and tag not in TERMS and not keeps_field and flaw.sure:
         value = usual(tag)
         if value and value != message.get(tag):
@@ -90,8 +90,21 @@ def _mend(fault: Fault, subject: Subject, usual: Usual, slots: Mapping[str, str]
 
 def difference(before: Message, after: Message) -> list[tuple[str, Field]]:
     """The fields taken out ("-") and put in ("+"). 9 and 10 count only when nothing else changed."""
-    changes = _changes(before.without(9, 10).fields, after.without(9, 10).fields)
+    changes = _one_change(before, after) or _changes(before.without(9, 10).fields, after.without(9, 10).fields)
     return changes or _changes(before.fields, after.fields)
+
+
+def _one_change(before: Message, after: Message) -> list[tuple[str, Field]]:
+    """Most repairs set or add a single field, and that needs no lining up."""
+    old, new = (dict(zip(one.tags, one.values, strict=True)) for one in (before, after))
+    changed = [(tag, value) for tag, value in new.items() if old.get(tag) != value and tag not in (9, 10)]
+    if len(changed) != 1 or (len(old), len(new)) != (before.field_count, after.field_count):
+        return []
+    tag, value = changed[0]
+    if tag in old:
+        return [("-", Field(tag, old[tag])), ("+", Field(tag, value))] if list(old) == list(new) else []
+    del new[tag]
+    return [("+", Field(tag, value))] if list(old) == list(new) else []
 
 
 def _changes(old: tuple[Field, ...], new: tuple[Field, ...]) -> list[tuple[str, Field]]:

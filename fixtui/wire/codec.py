@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 
 from fixtui.wire.message import NO_TAG, SOH, Field, Message
 
@@ -15,6 +16,7 @@ DATA_TAGS: Mapping[int, int] = {
 
 _TAG = re.compile(r"0|-?[1-9][0-9]{0,9}").fullmatch
 _MOST_REMEMBERED_TAGS = 20_000
+_LONGEST_KEPT = 2048
 _ALL_BUT_SEPARATORS = bytes(byte for byte in range(256) if byte not in b"=\x01")
 
 
@@ -33,18 +35,26 @@ _tag_of = _Tags().__getitem__
 
 
 def decode(raw: bytes, data_tags: Mapping[int, int] = DATA_TAGS) -> Message:
-    text = raw.decode("latin-1")
-    # Nearly every message is plain: one "=" a field, and no data. Those split in one go.
-    separators = raw.translate(None, _ALL_BUT_SEPARATORS)
-    if raw.endswith(b"\x01") and separators == b"=\x01" * (len(separators) // 2):
-        parts = text.replace("=", SOH).split(SOH)
-        tags, values = list(map(_tag_of, parts[:-1:2])), parts[1::2]
-        by_tag = dict(zip(tags, values))  # noqa: B905
-        if NO_TAG not in by_tag and data_tags.keys().isdisjoint(by_tag.keys()):
-            if len(by_tag) == len(tags):
-                return Message.of_distinct(by_tag, text)
-            return Message(map(Field, tags, values), text=text)
-    return _decode_carefully(text, data_tags)
+    text, by_tag, pairs = _split_again(raw) if len(raw) <= _LONGEST_KEPT else _split(raw)
+    if not by_tag or not data_tags.keys().isdisjoint(by_tag.keys()):
+        return _decode_carefully(text, data_tags)
+    return Message(pairs, text=text) if pairs else Message.of_distinct(by_tag, text)
+
+
+def _split(raw: bytes) -> tuple[str, dict[int, str], tuple[Field, ...]]:
+    """Nearly every message is plain, with one "=" a field, and splits in one go. Its fields, if a tag repeats."""
+    text, separators = raw.decode("latin-1"), raw.translate(None, _ALL_BUT_SEPARATORS)
+    if not raw.endswith(b"\x01") or separators != b"=\x01" * (len(separators) // 2):
+        return text, {}, ()
+    parts = text.replace("=", SOH).split(SOH)
+    tags, values = list(map(_tag_of, parts[:-1:2])), parts[1::2]
+    by_tag = dict(zip(tags, values))  # noqa: B905
+    if NO_TAG in by_tag:
+        return text, {}, ()
+    return text, by_tag, () if len(by_tag) == len(tags) else tuple(map(Field, tags, values))
+
+
+_split_again = lru_cache(maxsize=64)(_split)  # a message that is refused is read several times
 
 
 def _decode_carefully(text: str, data_tags: Mapping[int, int]) -> Message:

@@ -51,8 +51,21 @@ def _length_text(message: Message) -> str:
     return str(body_length(message))
 
 
+def _is_framed(message: Message) -> bool:
+    """Whether 8 and 9 open it, 10 ends it, no tag repeats, and only the separators are SOH."""
+    tags = message.tags
+    is_in_order = len(tags) > 3 and (tags[0], tags[1], tags[-1]) == (8, 9, 10)
+    return is_in_order and len(set(tags)) == len(tags) == message.text().count(SOH) and not message.cut
+
+
 def seal(message: Message, *, always: bool = False) -> Message:
     """Fills in 9 and 10 where they are AUTO, or with `always`, wherever they are present."""
+    if always and _is_framed(message):  # most repairs, in one step
+        head, _, rest = message.text().split(SOH, 2)
+        body = rest[: rest.rindex("\x0110=") + 1]
+        start = f"{head}\x019={len(body)}\x01{body}"
+        values = dict(zip(message.tags, message.values, strict=True)) | {9: str(len(body)), 10: _checksum_of(start)}
+        return Message.of_distinct(values, f"{start}10={values[10]}\x01")
     head, _, rest = message.text().partition(_OPEN_LENGTH)
     body = rest.removesuffix(_OPEN_CHECKSUM)
     is_usual = body != rest and body.endswith(SOH) and head.startswith("8=") and SOH not in head

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 SOH = "\x01"
 LARGEST_NUMBER = 10**18 - 1
+_SAFE_DIGITS = len(str(LARGEST_NUMBER))
 _LONGEST_NUMBER = 100  # digits, with leading zeros
 ADMIN_TYPES = frozenset("012345A")
 
@@ -30,13 +31,17 @@ _as_field = partial(tuple.__new__, Field)
 class Message:
     """Immutable. Where a tag repeats, look-ups give its first value."""
 
-    __slots__ = ("_fields", "_first", "_text", "cut")
+    __slots__ = ("_fields", "_first", "_is_plain", "_text", "cut", "field_count", "msg_type")
 
     def __init__(self, fields: Iterable[Field], *, cut: bool = False, text: str | None = None) -> None:
         self._fields: tuple[Field, ...] | None = tuple(fields)
         self.cut = cut  # the last field lacks its SOH
         self._text = text  # the wire text, where the caller has it at hand
-        self._first = {field[0]: field[1] for field in reversed(self._fields)}
+        self._first: dict[int, str] = dict(self._fields)
+        self._is_plain = len(self._first) == len(self._fields)  # no tag repeats, so `_first` has every field, in order
+        if not self._is_plain:
+            self._first = dict(reversed(self._fields))
+        self.msg_type, self.field_count = self._first.get(35, ""), len(self._fields)
 
     @classmethod
     def of(cls, *pairs: tuple[int, str]) -> "Message":
@@ -47,6 +52,7 @@ class Message:
         """Where no tag repeats. Most messages are only looked up in, so its `fields` are made on first use."""
         message = cls.__new__(cls)
         message._fields, message._first, message._text, message.cut = None, values, text, False
+        message.msg_type, message.field_count, message._is_plain = values.get(35, ""), len(values), True
         return message
 
     @property
@@ -57,13 +63,21 @@ class Message:
 
     @property
     def tags(self) -> list[int]:
-        return [field[0] for field in self.fields]
+        return list(self._first) if self._is_plain else [field[0] for field in self.fields]
+
+    @property
+    def values(self) -> list[str]:
+        return list(self._first.values()) if self._is_plain else [field[1] for field in self.fields]
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Message) and (self.fields, self.cut) == (other.fields, other.cut)
+        return isinstance(other, Message) and (self.values, self.tags, self.cut) == (
+            other.values,
+            other.tags,
+            other.cut,
+        )
 
     def __hash__(self) -> int:
-        return hash(self.fields)
+        return hash(tuple(self.values))
 
     def __repr__(self) -> str:
         return f"Message({self.text('|')!r})"
@@ -86,6 +100,8 @@ class Message:
     def number(self, tag: int) -> int | None:
         """None unless it is a whole number that a journal can hold."""
         value = self._first.get(tag, "")
+        if value.isdecimal() and len(value) < _SAFE_DIGITS:
+            return int(value)
         digits = value.removeprefix("-")
         if not digits.isdecimal() or len(digits) > _LONGEST_NUMBER:  # wire text has no other decimals
             return None
@@ -94,10 +110,6 @@ class Message:
 
     def index(self, tag: int) -> int | None:
         return self.tags.index(tag) if tag in self._first else None
-
-    @property
-    def msg_type(self) -> str:
-        return self._first.get(35, "")
 
     @property
     def seq(self) -> int | None:
@@ -117,12 +129,24 @@ class Message:
         return self.text().encode("latin-1")
 
     def spliced(self, at: int, remove: int, *added: Field) -> "Message":
+        if self._fields is None:
+            pairs = list(self._first.items())
+            pairs[at : at + remove] = added
+            return Message.of_distinct(values) if len(values := dict(pairs)) == len(pairs) else Message.of(*pairs)
         return Message((*self.fields[:at], *added, *self.fields[at + remove :]))
 
     def replaced(self, tag: int, value: str) -> "Message":
         """With the first such field given a new value; unchanged if there is none."""
         at = self.index(tag)
-        return self if at is None else self.spliced(at, 1, Field(tag, value))
+        return self if at is None else self.with_value(at, value)
+
+    def with_value(self, at: int, value: str) -> "Message":
+        tag = self.tags[at]
+        return (
+            Message.of_distinct({**self._first, tag: value})
+            if self._is_plain
+            else self.spliced(at, 1, Field(tag, value))
+        )
 
     def filled(self, value_for: Callable[[int], str], text: str | None = None) -> "Message":
         """With each AUTO field given the value for its tag. `text` is the result's, if the caller has it."""

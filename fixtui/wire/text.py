@@ -16,7 +16,7 @@ def to_wire(typed: str) -> str:
 
 def visible(text: str) -> str:
     """Turns whatever a terminal would obey into something that it shows."""
-    return _UNSAFE.sub(_picture, text)
+    return text if text.isprintable() else _UNSAFE.sub(_picture, text)
 
 
 def printable(value: str, encoding: str = "utf-8") -> str:

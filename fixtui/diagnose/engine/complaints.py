@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from itertools import islice
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.advice import UNNAMED_PEER, Case, advise
 from fixtui.diagnose.finding import Finding

@@ -2,7 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.history import Record

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.advice import Case, advise
 from fixtui.diagnose.finding import Finding

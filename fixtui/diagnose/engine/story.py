@@ -3,8 +3,10 @@
 import re
 from collections import deque
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.advice import Case, advise, retold
 from fixtui.diagnose.conversation import Conversation

@@ -11,7 +11,8 @@ from fixtui.diagnose.fast.outline import is_regular
 from fixtui.diagnose.fast.shape import MergedShape, Shape
 from fixtui.diagnose.history import SMALL_BYTES, Entry, SessionSide
 from fixtui.diagnose.tracking.fills import Sums
-from fixtui.diagnose.validate.examine import FLAWS_A_ROW, Fault, applies
+from fixtui.diagnose.validate.examine import Fault, applies
+from fixtui.diagnose.validate.plans import FLAWS_A_ROW
 from fixtui.diagnose.validate.subject import Subject
 from fixtui.dictionary import walk
 from fixtui.venues.rules import Rule

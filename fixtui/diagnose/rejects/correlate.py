@@ -1,20 +1,20 @@
 """Ties each Reject, Logout and the like to the message that it refuses."""
 
 import re
-from dataclasses import replace
 from itertools import islice
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.history import Record, SessionSide
 from fixtui.diagnose.phrases import outcome_of
 from fixtui.diagnose.rejects.explain import explain
 from fixtui.diagnose.rejects.fate import with_fate
-from fixtui.diagnose.rejects.parse import Rejection, read_rejection
+from fixtui.diagnose.rejects.parse import Rejection, in_a_venues_words, read_rejection
 from fixtui.diagnose.rejects.readership import for_the_reader
 from fixtui.diagnose.traffic import Traffic
 from fixtui.diagnose.validate.examine import faults_of
 from fixtui.orders import is_status_reply
-from fixtui.venues.detection import detectable_venues
 from fixtui.wire import Message, parse_timestamp
 
 _TROUBLE = re.compile(
@@ -24,7 +24,6 @@ _TROUBLE = re.compile(
 _LOGOUT_FOLLOWS_REJECT_SECONDS = 5  # seconds within which a Logout is taken to follow from the Reject before it
 _AFTERMATH = 4  # messages
 _NEARBY = 200
-_SHORTEST_DISTINCTIVE_TEXT = 20
 _EARLY_REFUSAL_KEPT_FOR = 2000
 
 
@@ -84,16 +83,8 @@ class Refusals:
     def _read(self, side: SessionSide, message: Message, refused: Message | None = None) -> Rejection:
         ref_type = refused.msg_type if refused else "A" * bool(side.other.logon_open and message.msg_type == "5")
         rejection = read_rejection(message, side.venue, side.dictionary, ref_type, refused)
-        if (
-            self._any_venue
-            and not side.venue.parent
-            and not rejection.by_text
-            and len(rejection.text) > _SHORTEST_DISTINCTIVE_TEXT
-        ):
-            # In an anonymised log, a venue's own words may be all that gives it away.
-            others = (read_rejection(message, venue, side.dictionary, ref_type) for venue in detectable_venues())
-            return next((other for other in others if other.by_text and other.rules[0].is_distinctive), rejection)
-        return rejection
+        is_unnamed = self._any_venue and not side.venue.parent
+        return in_a_venues_words(rejection, side.dictionary, ref_type) if is_unnamed else rejection
 
     def adopt(self, record: Record, message: Message) -> bool:
         """Whether an earlier refusal was waiting for this message."""

@@ -5,7 +5,8 @@ refusal is the cause. Where our checks see nothing, the finding says what was cl
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.context import Context, describe, title_of
 from fixtui.diagnose.finding import Finding
@@ -89,9 +90,9 @@ def _expected_seq(finding: Finding, rejection: Rejection) -> int | None:
 
 
 def _candidates(rejection: Rejection, context: Context) -> list[Fault]:
-    named = [fault for rule in rejection.rules for fault in faults_of(rule, context.subject)]
     # The message was answered, so it was read: a wrong 9 or 10 in it comes from editing the log.
     found = [fault for fault in examine(context.subject, context.rules) if fault.tag not in (9, 10)]
+    named = [fault for rule in rejection.rules for fault in faults_of(rule, context.subject)]
     if not rejection.by_text:
         named = [fault for fault in named if fault.rule.covers(context.subject.message.msg_type)]
     return list({(fault.key, fault.flaw.at): fault for fault in (*named, *found)}.values())

@@ -1,6 +1,6 @@
 """What really became of an order, where a refusal or the earlier traffic says more than "it was refused"."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from fixtui.diagnose.finding import Finding, Remedy
 from fixtui.diagnose.history import History, Record, SessionSide

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.advice import Case, advise, retold
 from fixtui.diagnose.context import Context

@@ -1,10 +1,14 @@
 """Reads a message that refuses another: its text, its code, and the tags that it points at."""
 
 import re
-from dataclasses import dataclass
+from functools import lru_cache
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from fixtui.dictionary import Dictionary, latest
 from fixtui.dictionary.model import squash
+from fixtui.venues.detection import detectable_venues
 from fixtui.venues.message_types import MessageType
 from fixtui.venues.patterns import pattern
 from fixtui.venues.phrases import Phrase, phrases_in
@@ -21,10 +25,13 @@ _ENCODINGS = {"SHIFT_JIS": "shift_jis", "EUC-JP": "euc_jp", "ISO-2022-JP": "iso2
 _COMMON_NAMES = {"quantity": 38, "qty": 38, "volume": 38, "ordertype": 40, "tif": 59, "stopprice": 99, "depth": 264}
 _OTHER_TEXTS = frozenset({444, 496, 927, 1328})  # what some types have in place of Text
 _VERSION_TAGS = (1130, 1406, 1131)
+_SHORTEST_DISTINCTIVE_TEXT = 20
+_LONGEST_KEPT = 2000  # bytes
+_Filled = frozenset[int] | None  # the tags to which the refused message gives a value
+_Gist = tuple[tuple[int, str], ...]
 
 
-@dataclass(frozen=True)
-class Rejection:
+class Rejection(Struct, frozen=True):
     message: Message
     row: MessageType
     text: str
@@ -38,6 +45,7 @@ class Rejection:
     named: tuple[int, ...]  # tags that it names outright
     hinted: tuple[int, ...]  # tags that its words suggest
     phrase: Phrase | None = None  # the family of its words, if no row has them
+    is_of_an_absence: bool = False  # so that its reading depends on which fields the refused message has
 
 
 def text_of(message: Message) -> str:
@@ -53,6 +61,32 @@ def text_of(message: Message) -> str:
 def read_rejection(
     message: Message, venue: Venue, dictionary: Dictionary, ref_type: str = "", refused: Message | None = None
 ) -> Rejection:
+    gist = tuple(message.picked(_telling_tags(message.msg_type[:_LONGEST_KEPT], venue)).items())
+    read = _read_again if len(message.text()) < _LONGEST_KEPT else _read
+    rejection = read(gist, venue, dictionary, ref_type or message[372], None)
+    if refused and rejection.is_of_an_absence:
+        rejection = read(gist, venue, dictionary, ref_type, frozenset(tag for tag in refused.tags if refused[tag]))
+    return replace(rejection, message=message)
+
+
+def in_a_venues_words(rejection: Rejection, dictionary: Dictionary, ref_type: str) -> Rejection:
+    """In an anonymised log, a venue's own words may be all that gives it away."""
+    if rejection.by_text or len(rejection.text) <= _SHORTEST_DISTINCTIVE_TEXT:
+        return rejection
+    others = (read_rejection(rejection.message, venue, dictionary, ref_type) for venue in detectable_venues())
+    return next((other for other in others if other.by_text and other.rules[0].is_distinctive), rejection)
+
+
+@lru_cache(maxsize=256)
+def _telling_tags(kind: str, venue: Venue) -> frozenset[int]:
+    """All that `_read` gets to see. Refusals that agree in these are read once."""
+    row = venue.message_types[kind]
+    own = (row.reason, *row.refuses_when, *venue.settings.detail_tags)
+    return _OTHER_TEXTS.union((35, 58, 347, 355, 371, 372, 789), _VERSION_TAGS, own)
+
+
+def _read(gist: _Gist, venue: Venue, dictionary: Dictionary, ref_type: str, filled: _Filled) -> Rejection:
+    message = Message.of_distinct(dict(gist))
     kind, text = message.msg_type, text_of(message)
     code_tag = _code_tag(message, venue)
     code, ref_type = message[code_tag], ref_type or message[372]
@@ -64,9 +98,10 @@ def read_rejection(
         for rule, slots in recognised
         if "{tag}" not in rule.text or _can_concern(rule, ref_type, named, dictionary)
     ]
-    phrase, words = None, dict[str, str]()
+    phrase, words, is_of_an_absence = None, dict[str, str](), False
     if not matches and own_words:
-        phrase, words, named = _phrase_for(own_words, venue, dictionary, ref_type, refused, named)
+        phrase, words, named = _phrase_for(own_words, venue, dictionary, ref_type, filled, named)
+        is_of_an_absence = phrase is not None and phrase.when_absent
         if phrase and (rule := venue.known_rule("fix.seq-too-low" if _is_too_low(words) else phrase.rule)):
             phrase, matches = None, [(rule, words)]
     by_code = [rule for rule in venue.known_rules if code and (rule.carrier, rule.reason) == (kind, code)]
@@ -111,7 +146,11 @@ def read_rejection(
         named=named,
         hinted=tuple(dict.fromkeys(hinted)),
         phrase=phrase,
+        is_of_an_absence=is_of_an_absence,
     )
+
+
+_read_again = lru_cache(maxsize=1024)(_read)
 
 
 def _code_tag(message: Message, venue: Venue) -> int:
@@ -124,15 +163,20 @@ def _code_tag(message: Message, venue: Venue) -> int:
 
 
 def _phrase_for(
-    text: str, venue: Venue, dictionary: Dictionary, ref_type: str, refused: Message | None, named: tuple[int, ...]
+    text: str,
+    venue: Venue,
+    dictionary: Dictionary,
+    ref_type: str,
+    filled: _Filled,
+    named: tuple[int, ...],
 ) -> tuple[Phrase | None, dict[str, str], tuple[int, ...]]:
     """With its slots, and the tags that the text names, loosely too if the family needs one."""
     for phrase, slots in phrases_in(text, venue.phrases, ref_type):
         if not phrase.needs_field:
             return phrase, slots, named
         fields = named or _spelt_out(text, dictionary, ref_type)
-        if phrase.when_absent and refused:
-            fields = tuple(tag for tag in fields if not refused[tag])
+        if phrase.when_absent and filled:
+            fields = tuple(tag for tag in fields if tag not in filled)
         if fields:
             return phrase, slots, fields
     return None, {}, named

@@ -1,6 +1,6 @@
 """Turns the explanation of a refusal towards its reader: the side that sent the message, or the side that refused."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from fixtui.diagnose.advice import advise, as_theirs, retold
 from fixtui.diagnose.context import Context

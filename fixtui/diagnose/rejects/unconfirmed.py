@@ -1,6 +1,6 @@
 """A finding that rests on what the refusal claims, because our own checks cannot confirm it."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from fixtui.diagnose.context import Context, finding_from
 from fixtui.diagnose.finding import Finding

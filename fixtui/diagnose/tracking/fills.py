@@ -4,8 +4,9 @@ The fast path calls `passes` for every report, so that does no more than three l
 """
 
 from collections import Counter
-from dataclasses import replace
 from decimal import Decimal
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.history import Record
 from fixtui.diagnose.tracking.reports import impossible_report

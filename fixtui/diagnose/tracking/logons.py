@@ -1,8 +1,9 @@
 """Logons that fail without a refusal, ranked by how the connection ended and by what worked at other times."""
 
 from collections import deque
-from dataclasses import replace
 from itertools import islice
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.advice import Case, advise, retold
 from fixtui.diagnose.context import Context, describe

@@ -1,7 +1,8 @@
 """Findings for a recovery that goes wrong: what is skipped, lost, asked for again, or sent out of turn."""
 
-from dataclasses import replace
 from itertools import islice
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.advice import advise, retold
 from fixtui.diagnose.finding import Finding, Remedy

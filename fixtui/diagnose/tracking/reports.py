@@ -1,6 +1,6 @@
 """The finding for an execution report that cannot be true."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from fixtui.diagnose.finding import Finding
 from fixtui.orders import Impossibility

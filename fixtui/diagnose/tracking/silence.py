@@ -1,6 +1,6 @@
 """Findings for the failures that send nothing."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from fixtui.diagnose.advice import as_theirs
 from fixtui.diagnose.context import describe

@@ -1,21 +1,20 @@
 """Runs a table's rows on one message."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
 
-from fixtui.diagnose.validate.checks import CHECKS, GARBLING
+from msgspec import Struct
+
+from fixtui.diagnose.validate.checks import GARBLING
 from fixtui.diagnose.validate.edits import is_abridged, is_hidden
+from fixtui.diagnose.validate.plans import flaws_of, worth_running
 from fixtui.diagnose.validate.subject import Flaw, Subject, shown
 from fixtui.venues.rules import Rule
 from fixtui.wire import body_length
 
-FLAWS_A_ROW = 20  # a message of garbage has no end of them
 _NEED_EVERY_FIELD = GARBLING | {"missing", "blank", "required", "group-count", "group-counted", "signature"}
 
 
-@dataclass(frozen=True)
-class Fault:
+class Fault(Struct, frozen=True):
     rule: Rule
     flaw: Flaw
 
@@ -39,17 +38,15 @@ class Fault:
 
 def examine(subject: Subject, rules: Sequence[Rule]) -> Iterator[Fault]:
     """In the table's order, so the first is the one that the venue reports."""
-    if not subject.message.fields:
+    if not subject.message.field_count:
         return
     msg_type, logged_on = subject.message.msg_type, subject.facts.logged_on
-    for rule in rules:
+    for rule in worth_running(subject, rules):
         if (not rule.on or msg_type in rule.on) and rule.when.logged_on in (None, logged_on):
             if (not rule.when.fields or applies(rule, subject)) and (not rule.practice_only or subject.facts.limits):
-                for count, flaw in enumerate(CHECKS[rule.check.kind](subject, rule), 1):
+                for flaw in flaws_of(rule, subject):
                     if not _comes_from_editing(rule, flaw, subject):
                         yield Fault(rule, flaw)
-                    if count == FLAWS_A_ROW or subject.is_huge:
-                        break
 
 
 def _comes_from_editing(rule: Rule, flaw: Flaw, subject: Subject) -> bool:
@@ -60,7 +57,7 @@ def _comes_from_editing(rule: Rule, flaw: Flaw, subject: Subject) -> bool:
         return True
     if flaw.at is None and flaw.tags[:1] in ((49,), (56,)) and (message.number(9) or 0) > body_length(message):
         return True  # an id that was cut out
-    at_fault = message.fields[flaw.at].value if flaw.at is not None and flaw.at < len(message.fields) else ""
+    at_fault = message.values[flaw.at] if flaw.at is not None and flaw.at < message.field_count else ""
     is_of_a_value = rule.check.kind in ("formats", "format", "enums", "one-of", "matches", "agreed", "seq-usable")
     return (is_of_a_value and (is_hidden(at_fault) or is_hidden(flaw.slots.get("expected", "")))) or (
         rule.check.kind == "data-length"
@@ -71,13 +68,16 @@ def _comes_from_editing(rule: Rule, flaw: Flaw, subject: Subject) -> bool:
 
 
 def applies(rule: Rule, subject: Subject) -> bool:
-    return all(subject.message[tag] in values for tag, values in rule.when.fields.items())
+    for tag, values in rule.when.fields.items():  # noqa: SIM110 - a generator takes twice as long
+        if subject.message[tag] not in values:
+            return False
+    return True
 
 
 def faults_of(rule: Rule, subject: Subject) -> Iterator[Fault]:
     """One row's faults, whatever the message's type and the session's state."""
     if applies(rule, subject):
-        for flaw in islice(CHECKS[rule.check.kind](subject, rule), 1 if subject.is_huge else FLAWS_A_ROW):
+        for flaw in flaws_of(rule, subject):
             if rule.check.kind in GARBLING or not _comes_from_editing(rule, flaw, subject):
                 yield Fault(rule, flaw)
 
@@ -90,7 +90,7 @@ def slots_for(fault: Fault, subject: Subject) -> dict[str, str]:
     if tag is not None:
         slots |= {"tag": str(tag), "field": dictionary.label(tag), "name": dictionary.names.get(tag, f"Tag {tag}")}
         at = fault.flaw.at
-        value = message.fields[at].value if at is not None and message.fields[at].tag == tag else message.get(tag)
+        value = message.values[at] if at is not None and message.tags[at] == tag else message.get(tag)
         if value is not None:
             slots |= {"value": shown(value), "length": str(len(value))}
     return {**slots, **fault.flaw.slots}

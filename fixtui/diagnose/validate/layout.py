@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache
+from itertools import filterfalse
 
-from fixtui.diagnose.validate.subject import Flaw, Subject, shown
+from fixtui.diagnose.validate.subject import Flaw, Subject, layout_of, shown
 from fixtui.dictionary import VERSIONS, Dictionary, FieldDef, Layout, Node, latest, standard
 from fixtui.dictionary.formats import FORMATS, mend_value
 from fixtui.venues.rules import Rule
@@ -83,13 +85,21 @@ def _foreign(subject: Subject, at: int, detail: str) -> Flaw:
 
 
 def required(subject: Subject, rule: Rule) -> Iterator[Flaw]:
-    name = subject.dictionary.message_name(subject.message.msg_type)
-    for member in subject.layout.values():
-        if member.required and member.tag not in subject.message and member.tag not in _OWN_CHECKS:
-            place = "every message" if member.tag in subject.dictionary.header else f"every {name}"
-            yield Flaw((member.tag,), None, {"place": place})
-    for node in subject.nodes:
+    message, dictionary = subject.message, subject.dictionary
+    wanted, groups = _demands(dictionary, message.msg_type if subject.known_type else "")
+    for tag in filterfalse(set(tags := message.tags).__contains__, wanted):
+        place = "every message" if tag in dictionary.header else f"every {dictionary.message_name(message.msg_type)}"
+        yield Flaw((tag,), None, {"place": place})
+    for node in () if groups.isdisjoint(tags) else subject.nodes:
         yield from _required_in_entries(subject, node)
+
+
+@lru_cache(maxsize=512)
+def _demands(dictionary: Dictionary, msg_type: str) -> tuple[list[int], set[int]]:
+    """The tags that such a message must have, and the counts of its groups."""
+    members = layout_of(dictionary, msg_type).values()
+    wanted = [member.tag for member in members if member.required and member.tag not in _OWN_CHECKS]
+    return wanted, {member.tag for member in members if member.group}
 
 
 def _required_in_entries(subject: Subject, group: Node) -> Iterator[Flaw]:
@@ -105,8 +115,13 @@ def _required_in_entries(subject: Subject, group: Node) -> Iterator[Flaw]:
             yield from _required_in_entries(subject, node)
 
 
+def _doubtful(subject: Subject) -> list[tuple[int, int, str]]:
+    tags, values = subject.message.tags, subject.message.values
+    return [(at, tags[at], values[at]) for at in subject.doubtful]
+
+
 def no_empty(subject: Subject, rule: Rule) -> Iterator[Flaw]:
-    for at, (tag, value) in enumerate(subject.message.fields):
+    for at, tag, value in _doubtful(subject):
         if not value and tag != NO_TAG:
             needed = tag in subject.layout and subject.layout[tag].required
             yield Flaw((tag,), at, {}, None if needed else subject.message.spliced(at, 1))
@@ -115,7 +130,7 @@ def no_empty(subject: Subject, rule: Rule) -> Iterator[Flaw]:
 def formats(subject: Subject, rule: Rule) -> Iterator[Flaw]:
     """Of every field, or only of those that the row names."""
     only = rule.checked_tags
-    for at, (tag, value) in enumerate(subject.message.fields):
+    for at, tag, value in _doubtful(subject):
         if only and tag not in only:
             continue
         definition = subject.dictionary.field(tag)
@@ -126,7 +141,7 @@ def formats(subject: Subject, rule: Rule) -> Iterator[Flaw]:
 
 
 def enums(subject: Subject, rule: Rule) -> Iterator[Flaw]:
-    for at, (tag, value) in enumerate(subject.message.fields):
+    for at, tag, value in _doubtful(subject):
         definition = subject.dictionary.field(tag)
         if not definition or not value or tag in _OWN_CHECKS or definition.allows(value):
             continue
@@ -139,7 +154,7 @@ def enums(subject: Subject, rule: Rule) -> Iterator[Flaw]:
 
 
 def _mended(subject: Subject, at: int, definition: FieldDef) -> Message | None:
-    meant = mend_value(definition, subject.message.fields[at].value)
+    meant = mend_value(definition, subject.message.values[at])
     return subject.with_value(at, meant) if meant else None
 
 

@@ -3,17 +3,22 @@
 from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
+from itertools import compress, count
+from operator import call, not_
 from typing import Literal
 
 from msgspec import Struct
 
 from fixtui.dictionary import Dictionary, Layout, Node, nest
+from fixtui.dictionary.formats import FORMATS
 from fixtui.venues.practice_settings import PracticeSettings
+from fixtui.venues.rules import Rule
 from fixtui.venues.signing import Mismatch, Signing
-from fixtui.wire import Field, Message, printable, shorten
+from fixtui.wire import Message, printable, shorten
 
 _HUGE_FIELDS = 2000
+_SHOWN = 60  # characters of a value
 OrderState = Literal["open", "closed", "unknown"]
 
 
@@ -47,36 +52,65 @@ class Subject:
     message: Message
     dictionary: Dictionary
     facts: Facts
+    flaws: "KeptFlaws" = field(default_factory=dict)
+    _doubtful: list[int] | None = None
+
+    @property
+    def doubtful(self) -> list[int]:
+        """The places of the values that may be empty, of the wrong format, or none of their field's codes."""
+        if self._doubtful is None:
+            tests = map(_value_tests(self.dictionary).__getitem__, self.message.tags)
+            self._doubtful = list(compress(count(), map(not_, map(call, tests, self.message.values))))
+        return self._doubtful
 
     @cached_property
     def nodes(self) -> list[Node]:
         return nest(self.message, self.dictionary)
 
-    @cached_property
+    @property
     def layout(self) -> Layout:
-        dictionary = self.dictionary
-        return {**dictionary.header, **dictionary.body(self.message.msg_type), **dictionary.trailer}
+        return layout_of(self.dictionary, self.message.msg_type if self.known_type else "")
 
     @property
     def is_huge(self) -> bool:
         """Each flaw holds a mended copy of the message, so of a huge one, only the first flaws are sought."""
-        return len(self.message.fields) > _HUGE_FIELDS
+        return self.message.field_count > _HUGE_FIELDS
 
     @property
     def known_type(self) -> bool:
         return self.message.msg_type in self.dictionary.message_names
 
     def with_value(self, at: int, value: str) -> Message:
-        return self.message.spliced(at, 1, Field(self.message.fields[at].tag, value))
+        return self.message.with_value(at, value)
 
 
-@dataclass(frozen=True)
-class Flaw:
+@lru_cache(maxsize=512)
+def layout_of(dictionary: Dictionary, msg_type: str) -> Layout:
+    return {**dictionary.header, **dictionary.body(msg_type), **dictionary.trailer}
+
+
+class _ValueTests(dict[int, Callable[[str], object]]):
+    def __init__(self, dictionary: Dictionary) -> None:
+        self._dictionary = dictionary
+
+    def __missing__(self, tag: int) -> Callable[[str], object]:
+        if not (definition := self._dictionary.field(tag)):
+            return bool
+        fits = form.fits if (form := FORMATS.get(definition.type)) else bool
+        codes = frozenset(code for code in definition.enums if code and fits(code) and definition.allows(code))
+        self[tag] = codes.__contains__ if definition.enums else fits
+        return self[tag]
+
+
+_value_tests = lru_cache(maxsize=32)(_ValueTests)
+
+
+class Flaw(Struct, frozen=True):
     """What a check found."""
 
     tags: tuple[int, ...]  # at fault, the likeliest first
     at: int | None = None  # the place of the field, if it is in the message
-    slots: Mapping[str, str] = field(default_factory=dict)
+    slots: Mapping[str, str] = {}
     mended: Message | None = None
     sure: bool = True  # false if `mended` is only a start, and the user has to choose
     firm: bool = True  # false if a counterparty may well accept it
@@ -86,5 +120,10 @@ class Flaw:
     advice: str = ""
 
 
+KeptFlaws = dict[int, tuple[Rule, list[Flaw]]]
+"""By the id of each row that has been run, and reads no fact."""
+
+
 def shown(value: str) -> str:
-    return shorten(printable(value[:400]))
+    is_fit = len(value) <= _SHOWN and value.isascii() and value.isprintable()
+    return value if is_fit else shorten(printable(value[:400]), _SHOWN)

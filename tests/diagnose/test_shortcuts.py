@@ -1,0 +1,75 @@
+"""What spares the full diagnosis its repeated work changes none of its answers."""
+
+import random
+
+import pytest
+
+from fixtui.diagnose import repair
+from fixtui.diagnose.rejects import parse
+from fixtui.diagnose.validate import examine as examining
+from fixtui.diagnose.validate.subject import Facts, Subject
+from fixtui.venues.venue import load_venue
+from fixtui.wire import Field, Message, decode, envelope, is_garbled, seal
+from tests.diagnose.test_fast_path import CME, findings, odd_venue, traffic
+from tests.support.messages import broker
+from tests.support.rough_logs import rough_messages
+from tests.support.traffic import Traffic, mutated
+
+
+@pytest.fixture
+def go_the_long_way(monkeypatch):
+    def switch():
+        monkeypatch.setattr(examining, "worth_running", lambda _, rules: rules)
+        monkeypatch.setattr(Subject, "doubtful", property(lambda one: range(one.message.field_count)))
+        monkeypatch.setattr(parse, "_read_again", parse._read)
+        monkeypatch.setattr(repair, "_one_change", lambda *_: [])
+        monkeypatch.setattr(envelope, "_is_framed", lambda _: False)
+
+    return switch
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_a_plan_finds_the_faults_of_the_whole_table(seed, go_the_long_way):
+    dice = random.Random(seed)
+    venue = [load_venue("fix"), load_venue("cme-ilink2"), None][seed % 3] or odd_venue(dice)
+    session = Traffic(dice, **CME) if seed % 3 == 1 else Traffic(dice)
+    usual = traffic([session], dice, 6)
+    raws = [mutated(raw, dice) if dice.random() < 0.8 else raw for raw in dice.choices(usual, k=250)]
+    raws = dice.choices(raws, k=700)
+
+    def faults():
+        facts = [Facts(may_be_edited=True), Facts(logged_on=True, expected_seq=4, limits=venue.practice())]
+        subjects = (Subject(decode(raw), venue.dictionary(), facts[at % 2]) for at, raw in enumerate(raws))
+        return [list(examining.examine(subject, venue.rules)) for subject in subjects]
+
+    quickly = faults()
+    go_the_long_way()
+    assert quickly == faults() and sum(map(bool, quickly)) > 200
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_bad_day_is_explained_alike_either_way(seed, go_the_long_way):
+    dice = random.Random(seed)
+    log = rough_messages("all-rejected" if seed % 2 else "rejects", 700, seed)
+    log = [mutated(raw, dice) if at > 40 and dice.random() < 0.1 else raw for at, raw in enumerate(log)]
+    quickly = findings(log)
+    go_the_long_way()
+    assert quickly == findings(log, fast=False) and len(quickly) > 20
+
+
+def test_a_refusal_is_read_afresh_for_a_message_that_has_the_field():
+    venue = load_venue("fix")
+    refusal = decode(broker("8", 2, "150=8|39=8|58=Missing TimeInForce"))
+    orders = [Message.of((35, "D")), Message.of((35, "D"), (59, "0")), Message.of((35, "D"))]
+    read = [parse.read_rejection(refusal, venue, venue.dictionary(), "D", order) for order in orders]
+    assert read[0].phrase.when_absent and read[2].phrase == read[0].phrase != read[1].phrase
+
+
+@pytest.mark.parametrize("added", [Field(58, "x"), Field(58, "a\x0110=b"), Field(11, "twice"), Field(10, "1")])
+@pytest.mark.parametrize("at", [3, 5, -1])
+def test_a_repair_is_sealed_alike_either_way(added, at, go_the_long_way):
+    order = decode(rough_messages("orders", 3)[2])
+    draft = order.spliced(at % order.field_count, 0, added)
+    quickly = seal(draft, always=True)
+    go_the_long_way()
+    assert quickly.text() == seal(draft, always=True).text() and not is_garbled(quickly)
