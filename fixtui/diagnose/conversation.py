@@ -340,7 +340,7 @@ class Conversation:
 
     def _on_missed(self, event: Sighting, side: SessionSide | None) -> Finding | None:
         """What this side sent meanwhile may have answered anything."""
-        is_first = not self._gaps.has_losses
+        is_first = event.text and not self._gaps.has_losses
         self._gaps.lose_track(side)
         if self._fills:
             self._fills.lose_track()
@@ -360,6 +360,8 @@ class Conversation:
                 self._logons.ending = sightings.ending(event, by_its_sender=side is closer)
                 self._requests.settle(self._line, ended=True, side=side, msg_type="A")
                 self._logons.ending, side.logon_open, is_lost = Case(), None, False
+                if event.is_spare:  # the other connection goes on with its numbers
+                    side.expected = max(side.expected, logon.expected)
         if is_lost and not event.is_spare:
             self._requests.settle(self._line, ended=True, side=closer, msg_type="1")
             self._requests.settle(self._line, ended=True, side=closer.other)

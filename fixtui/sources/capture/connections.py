@@ -29,6 +29,7 @@ class _End:
         self.flow, self.connection, self._output = flow, connection, output
         self.tcp, self.stream, self.other = Direction(self), Stream(), self
         self.name = ""
+        self.is_seen = False
         self.has_hole = False  # since its last message
         self.file = 0
 
@@ -39,12 +40,14 @@ class _End:
 
     def hear(self, data: bytes, time: float, file: int) -> None:
         self.file = file
-        if raws := self.stream.feed(data):
+        if raws := self.stream.feed(data, self.other.stream):
             self._output.say(self, raws, time)
 
     def miss(self, size: int, time: float) -> None:
-        self.stream.lose_place()
         self._output.miss(self, size, time)
+
+    def skip(self) -> None:
+        self.stream.lose_place()
 
     def end(self, time: float, *, is_reset: bool) -> None:
         """The other end may still answer after a FIN, so the close is told once both have ended."""
@@ -72,6 +75,10 @@ class _Connection:
         return self.client.flow if self.client else min((end.flow for end in self.ends), key=port_of)
 
 
+def _is_servers_logon(end: _End) -> bool:
+    return end.flow != end.connection.to_server and b"\x0135=A\x01" in end.connection.latest
+
+
 class Connections:
     def __init__(self) -> None:
         self.tally = Tally()
@@ -83,6 +90,7 @@ class Connections:
         self._recent: list[bytes] = []
         self._counts = Counter[int]()  # of messages, by file
         self._now = self._aged = 0.0
+        self._is_timed: bool | None = None  # by the first message
 
     def follow(self, segments: list[Segment]) -> list[Event]:
         ends, waiting = self._ends, self._waiting
@@ -93,12 +101,14 @@ class Connections:
             if flags & SYN:
                 end, seq = self._open(end, flow, seq, ack, flags), seq + 1
             if not (data or cut or flags & (FIN | RST)):
-                if end and flags & ACK:
-                    end.other.tcp.acknowledged = ack
+                if end:
+                    end.is_seen = True
+                    if flags & ACK:
+                        end.other.tcp.acknowledged = ack
                 continue
             if not end or end.tcp.next is None or (abs(distance(seq, end.tcp.next)) > WINDOW and not flags & RST):
                 end = self._join_late(end, flow, seq, islice(segments, at, at + _LOOK_AHEAD))
-            tcp = end.tcp
+            tcp, end.is_seen = end.tcp, True
             tcp.take(time, seq, ack, flags, data, cut, file)
             if cut and end.stream.kind in ("fix", "unknown") and (end.connection.latest or data.startswith(b"8=")):
                 self.tally.cut_packets += 1
@@ -130,7 +140,8 @@ class Connections:
     # Which connection a segment belongs to
 
     def _open(self, end: _End | None, flow: bytes, seq: int, ack: int, flags: int) -> _End:
-        if end and end.tcp.syn == seq and not (end.connection.is_closed and not flags & ACK and not end.tcp.time):
+        is_retry = end and end.connection.is_closed and not (flags & ACK or end.tcp.time)  # after a refusal
+        if end and end.tcp.syn == seq and not is_retry:
             return end
         # A handshake that was captured out of order is still this connection's.
         is_late = end and end.tcp.syn is None and not end.connection.is_closed
@@ -138,7 +149,7 @@ class Connections:
             end = self._add(flow, end)
         end.connection.client = end.other if flags & ACK else end
         for one, number in ((end, seq), (end.other, ack - 1))[: 2 if flags & ACK else 1]:
-            one.tcp.syn = number
+            one.tcp.syn = number % (1 << 32)
             if one.tcp.next is None:
                 one.tcp.next = number + 1
                 one.stream.begin()
@@ -189,7 +200,8 @@ class Connections:
             self._file = end.file
         self._raws += raws
         self._times += [time] * len(raws)
-        if is_first and end.other.has_hole:  # again, now that the session is known: this may be an answer
+        # Now that the session is known: its first message may answer one that the capture lacks.
+        if is_first and (end.other.has_hole or (not connection.client and _is_servers_logon(end))):
             self._tell(end.other, "missed", time, "")
 
     def _introduce(self, end: _End, raw: bytes, time: float) -> None:
@@ -236,10 +248,10 @@ class Connections:
             holds_part, junk = end.stream.holds_part, end.stream.junk
             if rest := end.stream.rest():
                 self.say(end, rest, end.tcp.time)
-            elif holds_part and junk == end.stream.junk:
+            elif holds_part and junk == end.stream.junk and not end.has_hole:
                 self.tally.unfinished += 1
                 if not connection.ending:
-                    self.miss(end, 0, time)
+                    self._tell(end, "missed", time, "")
             self.tally.junk += end.stream.junk
         others = self._sessions.get(connection.session, [])
         if connection in others:
@@ -253,8 +265,7 @@ class Connections:
         elif connection.ending:
             end, how, _ = connection.ending
             self._tell(end, how, time, f"{end.label} {how} the connection.")
-        elif connection.client and any(end.tcp.next is None for end in connection.ends):
-            self.tally.one_way += 1
+        self.tally.one_way += bool(connection.latest) and not all(end.is_seen for end in connection.ends)
 
     def _tell_of_other_protocols(self, connection: _Connection, time: float) -> bool:
         for end in connection.ends:
@@ -294,7 +305,10 @@ class Connections:
         if raws := self._raws:
             first = self._counts[self._file] + 1
             self._counts[self._file] += len(raws)
-            self._events.append(Messages(raws, Origin(self._file, range(first, first + len(raws))), times=self._times))
+            if self._is_timed is None:
+                self._is_timed = self._times[0] > 0
+            origin = Origin(self._file, range(first, first + len(raws)))
+            self._events.append(Messages(raws, origin, times=self._times if self._is_timed else ()))
             self._recent = [*self._recent, *raws][-_MOST_RELAYED:]
             self._raws, self._times = [], []
 

@@ -7,7 +7,7 @@ from itertools import chain, islice
 from operator import itemgetter
 
 from fixtui.diagnose.evidence import Evidence
-from fixtui.events import Event, Messages
+from fixtui.events import Event, Messages, Sighting
 from fixtui.sources.capture.connections import Connections
 from fixtui.sources.capture.files import PacketFile
 from fixtui.sources.capture.frames import Frames, Segment
@@ -35,12 +35,14 @@ class CaptureReader(LogReader):
             if isinstance(event, Messages):
                 self.latest.extend([event.raws] if event.raws else [])
                 yield Batch(event.origin.lines if event.origin else (), event.raws)
+            elif isinstance(event, Sighting):
+                yield Batch(asides=[(0, event)])
 
     def events(self, others: Sequence["CaptureReader"] = ()) -> Iterator[Event]:
         """No messages mean that a followed file has nothing more for now."""
         connections, runs = self._connections, self._segments()
         if others:
-            every = merge(*(chain.from_iterable(one._segments()) for one in (self, *others)), key=itemgetter(0))
+            every = merge(*map(chain.from_iterable, [runs, *(one._segments() for one in others)]), key=itemgetter(0))
             runs = iter(lambda: list(islice(every, _RUN)), [])
         last_heard = time.monotonic()
         for segments in runs:

@@ -12,9 +12,7 @@ _OPENING = re.compile(rb"8=FIXT?\.\d\.\d\x019=(\d{1,7})\x01")
 _NEXT_MESSAGE = re.compile(rb"(?<![^\x01\n])8=FIXT?\.\d\.\d\x019=\d")
 _FIRST_MESSAGE = re.compile(rb"[^\x01]{0,16}?(?=8=FIX[^\x01|^]{0,12}\x01)|(?=(?:8|9|35)=[^\x01|^]{1,16}\x01\d+=)", re.S)
 _WRONG_SEPARATOR = re.compile(rb"8=FIXT?\.\d\.\d(?:\||\^A?|;|\\x01|\\u0001|\\0?0?1|<?SOH>?| )?9=\d+[^\x01]*35=")
-_THROUGH_A_PROXY = re.compile(
-    rb"CONNECT |HTTP/1\.[01] 200 Conn|PROXY |\r\n\r\n\0\r\nQUIT\n|[\x04\x05][\0-\x04]|\0Z", re.I
-)
+_THROUGH_A_PROXY = re.compile(rb"CONNECT |PROXY |\r\n\r\n\0\r\nQUIT\n|[\x04\x05][\0-\x04]", re.I)
 _TLS_RECORD = re.compile(rb"[\x14-\x17]\x03[\0-\x04][\0-\x48]")
 _ENDS_IN_A_CHECKSUM = re.compile(rb"\x0110=\d{3}\s*\Z")
 _ENOUGH_TO_TELL, _LONGEST_PREAMBLE, _LONGEST_OPENING = 64, 2048, 16
@@ -22,14 +20,14 @@ _TRAILER_SIZE = len("10=000|")
 
 
 class Stream:
-    __slots__ = ("_framer", "_held", "_is_at_start", "_is_trimmed", "junk", "kind")
+    __slots__ = ("_framer", "_held", "_is_at_start", "_is_proxied", "_is_trimmed", "junk", "kind")
 
     def __init__(self) -> None:
         self.kind: Kind = "unknown"
         self.junk = 0  # bytes between messages
         self._framer: Framer | None = None  # while the place of the next message is known
         self._held = b""
-        self._is_at_start = self._is_trimmed = False
+        self._is_at_start = self._is_trimmed = self._is_proxied = False
 
     def begin(self) -> None:
         """What follows is the first that this end sent."""
@@ -39,9 +37,9 @@ class Stream:
     def holds_part(self) -> bool:
         return self._framer is not None and self._framer.holds_part
 
-    def feed(self, data: bytes) -> list[bytes]:
+    def feed(self, data: bytes, other: "Stream") -> list[bytes]:
         if not (framer := self._framer):
-            if self.kind not in ("unknown", "fix") or not (data := self._from_first_message(data)):
+            if self.kind not in ("unknown", "fix") or not (data := self._from_first_message(data, other)):
                 return []
             self.kind, self._held, self._is_at_start = "fix", b"", False
             framer = self._framer = Framer()
@@ -74,12 +72,13 @@ class Stream:
         self.junk += 0 if whole else sum(len(frame.raw.strip()) for frame in frames if frame.garbage)
         return whole
 
-    def _from_first_message(self, fresh: bytes) -> bytes:
+    def _from_first_message(self, fresh: bytes, other: "Stream") -> bytes:
         data = self._held + fresh
         if self.kind == "unknown" and (_TLS_RECORD.match(fresh) or (self._is_at_start and _TLS_RECORD.match(data))):
             self.kind = "tls"
             return b""
         if self._is_at_start:
+            self._is_proxied = other._is_proxied or _THROUGH_A_PROXY.match(data) is not None
             return self._from_start(data)
         if b"8=FIX" in data and (found := _NEXT_MESSAGE.search(data, self._is_trimmed)):
             return data[found.start() :]
@@ -89,14 +88,13 @@ class Stream:
 
     def _from_start(self, data: bytes) -> bytes:
         if found := _FIRST_MESSAGE.match(data):
-            self.junk += found.end()
+            self.junk += 0 if self._is_proxied else found.end()
             return data[found.end() :]
-        is_proxied = _THROUGH_A_PROXY.match(data) is not None
-        if is_proxied and (found := _OPENING.search(data, 0, _LONGEST_PREAMBLE)):
+        if self._is_proxied and (found := _OPENING.search(data, 0, _LONGEST_PREAMBLE)):
             return data[found.start() :]
         self._held = data
         if _WRONG_SEPARATOR.match(data, 0, _LONGEST_PREAMBLE):
             self.kind, self._held = "wrong-separator", b""
-        elif len(data) > (_LONGEST_PREAMBLE if is_proxied else _ENOUGH_TO_TELL):
+        elif len(data) > (_LONGEST_PREAMBLE if self._is_proxied else _ENOUGH_TO_TELL):
             self.kind, self._held = "other", b""
         return b""

@@ -21,6 +21,7 @@ class Receiver(Protocol):
 
     def hear(self, data: bytes, time: float, file: int) -> None: ...
     def miss(self, size: int, time: float) -> None: ...
+    def skip(self) -> None: ...
     def end(self, time: float, *, is_reset: bool) -> None: ...
 
 
@@ -144,14 +145,15 @@ class Direction:
 
     def _skip_to(self, place: int, time: float) -> None:
         if place > (self.next or 0):
-            self.receiver.miss(max(place - max(self.next or 0, self.excused), 0), time)
+            if (size := place - max(self.next or 0, self.excused)) > 0:
+                self.receiver.miss(size, time)
+            self.receiver.skip()
             self.next = place
 
     def _excuse(self, size: int, time: float) -> None:
         """The place stays, so that the bytes are still taken if they do come."""
         self.excused = max(self.next or 0, self.excused) + size
-        if size > 1:
-            self.receiver.miss(size, time)
+        self.receiver.miss(size, time)
 
     def _give_up_one(self) -> None:
         heads = sorted(
