@@ -5,7 +5,6 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from fixtui.diagnose.diagnosis import Diagnosis
 from fixtui.diagnose.evidence import Evidence
@@ -13,10 +12,13 @@ from fixtui.diagnose.reader import Reader
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError, crash_report
 from fixtui.events import EngineLine, Event, Messages, Origin, Sighting
+from fixtui.sources.capture.connections import Connections
 from fixtui.sources.capture.files import MARK_BYTES, is_capture
+from fixtui.sources.capture.reader import EVIDENCE, CaptureReader, read_as_one
 from fixtui.sources.folders import Gathered, gather, read_settings
 from fixtui.sources.journal import JournalReader
 from fixtui.sources.merge import merged
+from fixtui.sources.proxylog import MARK, ProxyLogReader
 from fixtui.sources.quotes import Quotes
 from fixtui.sources.reader import Batch, LogReader
 from fixtui.sources.source import FollowedSource, Source
@@ -24,9 +26,6 @@ from fixtui.transcript.transcript import MOST_FINDINGS_WITHOUT_END, Transcript
 from fixtui.venues.masking import Masker
 from fixtui.venues.venue import Venue
 from fixtui.wire import printable
-
-if TYPE_CHECKING:
-    from fixtui.sources.capture.reader import CaptureReader
 
 _POLL_SECONDS = 0.2
 _QUIET_SECONDS = 3  # after which a followed log's unanswered messages are judged
@@ -61,6 +60,7 @@ class OpenLog:
         self.readers = [_reader(source, venue, dictionary, file) for file, source in enumerate(sources)]
         self.own_dictionary = next((Path(one.dictionary_path) for one in self.settings if one.dictionary_path), None)
         self.follow = follow
+        self._connections = Connections()  # of captures that are read as one
         names = [*(source.name for source in sources), *(beside.settings_files if beside else ())]
         most, reader = MOST_FINDINGS_WITHOUT_END if follow else None, Reader(me, self.settings)
         diagnosis = Diagnosis(venue, dictionary, masker, most_findings=most, reader=reader)
@@ -97,7 +97,7 @@ class OpenLog:
     def notes(self) -> list[str]:
         several = len(self.readers) > 1
         own = (f"{one.source.name}: {note}" if several else note for one in self.readers for note in one.notes)
-        return [*self._notes, *own]
+        return [*self._notes, *own, *self._connections.tally.notes]
 
     def read(self, *, politely: bool = False) -> None:
         """To the end, or until cancelled. `politely` leaves room for a screen's thread."""
@@ -150,13 +150,15 @@ class OpenLog:
 
     def _events(self, most: int | None) -> Iterator[Evidence | Event]:
         """Journals are replayed one after another. Beside a text log, their messages are merged with its own."""
-        while self.follow and len(self.readers) == 1 and self._is_empty(self.readers[0]):
+        while self.follow and len(self.readers) == 1 and _is_empty(self.readers[0]):
             yield Messages([])
-        if captures := self._captures():
-            yield captures[0].EVIDENCE
-            yield from captures[0].events(captures[1:])
+        self.readers = [_by_content(reader, file) for file, reader in enumerate(self.readers)]
+        captures = [reader for reader in self.readers if isinstance(reader, CaptureReader)]
+        if captures and len(captures) == len(self.readers) and not (self.follow and captures[1:]):
+            yield EVIDENCE
+            yield from read_as_one(captures, self._connections)
             return
-        journals = [reader for reader in self.readers if isinstance(reader, JournalReader)]
+        journals = [reader for reader in self.readers if isinstance(reader, JournalReader | ProxyLogReader)]
         if len(journals) == len(self.readers):
             for number, journal in enumerate(journals):
                 yield from journal.events(number)
@@ -177,21 +179,6 @@ class OpenLog:
                     yield Messages(raws, Origin(number, [part.origin[1]] * len(raws)))
                 yield part
 
-    @staticmethod
-    def _is_empty(reader: LogReader) -> bool:
-        return not isinstance(reader, JournalReader) and not reader.source.peek(MARK_BYTES)
-
-    def _captures(self) -> list["CaptureReader"]:
-        """Gives each capture its reader, once a pipe has its first bytes. Returns them if they are read as one."""
-        captures = []
-        for file, reader in enumerate(self.readers):
-            if not isinstance(reader, JournalReader) and is_capture(reader.source.peek(MARK_BYTES)):
-                from fixtui.sources.capture.reader import CaptureReader
-
-                captures.append(CaptureReader(reader.source, file))
-                self.readers[file] = captures[-1]
-        return captures if len(captures) == len(self.readers) and not (self.follow and captures[1:]) else []
-
     def read_in_background(self) -> None:
         def work() -> None:
             try:
@@ -205,3 +192,15 @@ class OpenLog:
 def _reader(source: Source, venue: Venue | None, dictionary: Dictionary | None, file: int) -> LogReader:
     is_journal = source.starts_with(_SQLITE_MARK)
     return JournalReader(source, venue, dictionary) if is_journal else LogReader(source, dictionary, file)
+
+
+def _is_empty(reader: LogReader) -> bool:
+    return not isinstance(reader, JournalReader) and not reader.source.peek(MARK_BYTES)
+
+
+def _by_content(reader: LogReader, file: int) -> LogReader:
+    """Not asked before the reading starts, since it waits for a pipe's first bytes."""
+    start = b"" if isinstance(reader, JournalReader) else reader.source.peek(max(len(MARK), MARK_BYTES))
+    if is_capture(start):
+        return CaptureReader(reader.source, file)
+    return ProxyLogReader(reader.source, None, file) if start.startswith(MARK) else reader

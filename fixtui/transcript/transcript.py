@@ -24,6 +24,7 @@ from fixtui.events import (
     SessionEvent,
     Sighting,
 )
+from fixtui.transcript.alterations import Alterations
 from fixtui.transcript.bookkeeper import Bookkeeper
 from fixtui.transcript.marketkeeper import MarketKeeper
 from fixtui.transcript.places import Places
@@ -61,6 +62,7 @@ class Transcript:
         self.title, self.files, self.diagnosis = title, files, diagnosis
         self.findings, self.masker = diagnosis.findings, diagnosis.masker
         self.spool = Spool()
+        self.alterations = Alterations(self.findings)
         self.rows = Column[int]("i")
         self.unfolded = Column[int]("i")  # without the heartbeats that say nothing
         self.without_prices = Column[int]("i")  # nor snapshots and updates of market data
@@ -103,12 +105,15 @@ class Transcript:
         elif isinstance(event, Owner):
             self.diagnosis.reader.is_named(event.comp_id)
         else:
-            self._add_remark(event, self.diagnosis.observe(event))
+            finding = self.diagnosis.observe(event)
+            self.alterations.observe(event)
+            self._add_remark(event, finding)
 
     def finish(self) -> None:
         """The source ends here, or has nothing more for now."""
         before = self.findings.made
         self.diagnosis.finish()
+        self.alterations.explain()
         for finding in self.findings.since(before):
             if finding.origin:  # of a setting, or of what never happened
                 self._add_remark(EngineLine(0, finding.title, finding.origin), finding)
@@ -121,6 +126,7 @@ class Transcript:
         if messages.origin:
             self._places.add(first, messages.origin)
         self.diagnosis.observe_messages(messages)  # first, so that no reader sees a row without its finding
+        self.alterations.explain()
         if has_prices := self._marketkeeper.is_needed:
             self._marketkeeper.enter(raws, first, messages.outbound)
         if self.bookkeeper and not (is_behind or put_off_orders):

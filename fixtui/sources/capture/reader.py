@@ -14,13 +14,12 @@ from fixtui.sources.capture.frames import Frames, Segment
 from fixtui.sources.reader import Batch, LogReader
 from fixtui.sources.source import Source
 
+# A capture may start late, lose packets or hold one direction, so absence proves no more than in a log.
+EVIDENCE = Evidence(exact_bytes=True)
 _RUN = 1000  # segments
 
 
 class CaptureReader(LogReader):
-    # A capture may start late, lose packets or hold one direction, so absence proves no more than in a log.
-    EVIDENCE = Evidence(exact_bytes=True)
-
     def __init__(self, source: Source, file: int) -> None:
         super().__init__(source)
         self._packets, self._frames, self._connections = PacketFile(), Frames(file), Connections()
@@ -31,27 +30,28 @@ class CaptureReader(LogReader):
 
     def batches(self) -> Iterator[Batch]:
         """To merge with other logs."""
-        for event in self.events():
+        for event in read_as_one([self], self._connections):
             if isinstance(event, Messages):
                 self.latest.extend([event.raws] if event.raws else [])
                 yield Batch(event.origin.lines if event.origin else (), event.raws)
             elif isinstance(event, Sighting):
                 yield Batch(asides=[(0, event)])
 
-    def events(self, others: Sequence["CaptureReader"] = ()) -> Iterator[Event]:
-        """No messages mean that a followed file has nothing more for now."""
-        connections, runs = self._connections, self._segments()
-        if others:
-            every = merge(*map(chain.from_iterable, [runs, *(one._segments() for one in others)]), key=itemgetter(0))
-            runs = iter(lambda: list(islice(every, _RUN)), [])
-        last_heard = time.monotonic()
-        for segments in runs:
-            if segments:
-                last_heard = time.monotonic()
-            yield from connections.follow(segments) or [Messages([])]
-            if not segments and self.source.is_followed:
-                yield from connections.pause(time.monotonic() - last_heard)
-        yield from connections.finish()
-
-    def _segments(self) -> Iterator[list[Segment]]:
+    def segments(self) -> Iterator[list[Segment]]:
         return map(self._frames.segments, self._packets.packets(self.source.content()))
+
+
+def read_as_one(readers: Sequence[CaptureReader], connections: Connections) -> Iterator[Event]:
+    """An event without messages comes now and then, so that the reading can be stopped, or wait for more."""
+    runs, *others = (reader.segments() for reader in readers)
+    if others:
+        every = merge(*map(chain.from_iterable, [runs, *others]), key=itemgetter(0))
+        runs = iter(lambda: list(islice(every, _RUN)), [])
+    last_heard = time.monotonic()
+    for segments in runs:
+        if segments:
+            last_heard = time.monotonic()
+        yield from connections.follow(segments) or [Messages([])]
+        if not segments and readers[0].source.is_followed:
+            yield from connections.pause(time.monotonic() - last_heard)
+    yield from connections.finish()
