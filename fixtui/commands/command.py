@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, NoReturn
+from typing import TYPE_CHECKING, Literal, NoReturn
 
 from fixtui.client.client import Client
 from fixtui.commands.words import MAX_LINE_CHARACTERS, Word, split
@@ -12,6 +12,9 @@ from fixtui.commands.workbench import Workbench
 from fixtui.diagnose.finding import Finding
 from fixtui.errors import InputError, did_you_mean, quoted
 from fixtui.wire import Message
+
+if TYPE_CHECKING:
+    from fixtui.proxy.proxy import Proxy
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Invocation:
     client: Client | None
     finding: Finding | None = None  # the one that the user has in view
     selected: int = 0  # the line of the message in view
+    proxy: "Proxy | None" = None  # the one in view
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Result:
     # "echo" only repeats what the session's rows show; "output" is what the command was run for.
     tone: Literal["plain", "echo", "output", "success"] = "plain"
     switch_to: Client | None = None  # the session that later commands are meant for
+    proxy: "Proxy | None" = None  # that has been started
 
 
 Action = Callable[[], Result]
@@ -57,7 +62,7 @@ class Sending:
         return self.run()
 
 
-GROUPS = ("Session", "Messages", "Market", "Broker", "Problems", "Controls", "Scripts", "Files", "Lists")
+GROUPS = ("Session", "Messages", "Market", "Broker", "Proxy", "Problems", "Controls", "Scripts", "Files", "Lists")
 COMMANDS: dict[str, Command] = {}
 
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fixtui.client.client import Client
 from fixtui.client.fitting import fitted
@@ -25,6 +26,9 @@ from fixtui.render.narration import Tone
 from fixtui.render.summary import summarise
 from fixtui.venues.venue import Venue
 from fixtui.wire import ADMIN_TYPES, Message, printable
+
+if TYPE_CHECKING:
+    from fixtui.proxy.proxy import Proxy
 
 SECRET_VARIABLE = "secret_"  # then a credential's name
 
@@ -56,6 +60,7 @@ class Workbench:
         self.thread = NetworkThread()
         self.opened: list[Client] = []  # closed ones too
         self.switchboards: list[Switchboard] = []
+        self.proxies: list[Proxy] = []  # stopped ones too
         self.variables: dict[str, str] = {}
         self.steps: list[Step] = []
         self.patience = 5.0  # how long `expect` waits, unless told
@@ -178,4 +183,6 @@ class Workbench:
             board.close()
         for client in self.sessions:
             client.close()
+        for proxy in self.proxies:
+            proxy.stop()
         self.thread.stop()

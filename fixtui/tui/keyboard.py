@@ -20,7 +20,7 @@ from fixtui.tui.widgets.command_bar import CommandBar
 from fixtui.venues.wording import can_fill, fill
 
 _LOOKS_LIKE_A_LOG = re.compile(r"8=FIX|\b3[45] ?= ?\w[\s\S]{0,400}\b(49|52|56) ?=")
-_NEEDS_A_SELECTION = re.compile(r"\{(order|rule|symbol|buy|sell)\}")
+_NEEDS_A_SELECTION = re.compile(r"\{(order|rule|symbol|buy|sell|held)\}")
 _WORK_EVERYWHERE = ("quit", "suspend")
 _START_TYPING = ("command", "filter", "search")
 _END_TYPING = ("enter", "escape", "ctrl+c")

@@ -13,7 +13,7 @@ from fixtui.tui.actions import COMPOSER_ACTIONS, SCREEN_ACTIONS
 from fixtui.venues.home import config_folder
 from fixtui.venues.tomlfile import Settings, TomlFile
 
-SECTIONS = ("keys", "orders", "acceptor", "broker", "rules", "dictionary", "certify", "market", "composer")
+SECTIONS = ("keys", "orders", "acceptor", "broker", "rules", "dictionary", "certify", "market", "proxy", "composer")
 LOG_ORDERS = "log-orders"  # made from "orders"
 _NAMED_KEYS = sorted({key.value for key in Keys if re.fullmatch(r"[a-z]\w+", key.value)} | {"space"})
 _MODIFIERS = ("alt", "ctrl", "shift", "super")
@@ -39,6 +39,7 @@ class _KeymapFile(Settings, frozen=True):
     dictionary: dict[str, str] = {}
     certify: dict[str, str] = {}
     market: dict[str, str] = {}
+    proxy: dict[str, str] = {}
     composer: dict[str, str] = {}
 
 

@@ -1,5 +1,7 @@
 """What is open, and which of it the screen shows. Only the screen's own thread changes this."""
 
+from typing import TYPE_CHECKING
+
 from fixtui.client.client import Client
 from fixtui.commands.workbench import Workbench
 from fixtui.dictionary import Dictionary, standard
@@ -7,6 +9,9 @@ from fixtui.practice.broker import Broker
 from fixtui.sources.openlog import OpenLog
 from fixtui.transcript.transcript import Entry
 from fixtui.venues.venue import Venue, load_venue
+
+if TYPE_CHECKING:
+    from fixtui.proxy.proxy import Proxy
 
 Source = Client | OpenLog
 
@@ -28,6 +33,11 @@ class Workspace:
     @property
     def broker(self) -> Broker | None:
         return self.source.broker if isinstance(self.source, Client) else None
+
+    @property
+    def proxy(self) -> "Proxy | None":
+        """The one in view."""
+        return next((proxy for proxy in self.bench.proxies if proxy is self.source), None)
 
     @property
     def venue(self) -> Venue:
