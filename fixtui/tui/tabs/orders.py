@@ -18,7 +18,6 @@ from fixtui.transcript.log_orders import LogOrders, SessionOrders
 from fixtui.tui.keymap import LOG_ORDERS
 from fixtui.tui.tabs.ladder_pane import LadderPane
 from fixtui.tui.tabs.tab import Hints, Tab
-from fixtui.tui.widgets.base import Bar
 from fixtui.tui.widgets.rows import Listing, Rows
 from fixtui.tui.workspace import Source, Workspace
 from fixtui.wire import printable, shorten
@@ -36,8 +35,8 @@ class OrdersTab(Tab):
         self._rows: list[_Row] = []
         self._source: Source | None = None  # whose they are
         self._logs: dict[OpenLog, LogOrders] = {}
-        self._heading, self._ladder = Bar(), LadderPane()
-        self._list = Listing(lambda: len(self._rows), self._draw, classes="pane")
+        self._ladder = LadderPane()
+        self._list = Listing(lambda: len(self._rows), self._draw, id="main", classes="pane headed")
         self._listing: Iterator[None] | None = None  # the work on the next rows
         self._listed: tuple[object, object] | None = None
         self._listed_at = 0.0
@@ -47,7 +46,7 @@ class OrdersTab(Tab):
     def compose(self) -> ComposeResult:
         self._list.empty = lambda: [Text(), self.look.paint(("prose", self._when_empty()))]
         self._list.performs("chain")
-        yield Vertical(self._heading, self._list, id="main")
+        yield self._list
         yield Vertical(self._ladder, id="side")
 
     def _when_empty(self) -> str:
@@ -139,7 +138,7 @@ class OrdersTab(Tab):
             orders.advance(_SECONDS_A_SLICE)
         self._update_rows()
         width = (self._list.size.width or self.app.size.width - 2) - 2
-        self._heading.show(self.look.paint(("quiet", "  " + "".join(self._cells(ORDER_HEADINGS, "Session", width)))))
+        self._list.head(self.look.paint(("quiet", "".join(self._cells(ORDER_HEADINGS, "Session", width)))))
         self._list.entitle(f"Orders · {self.filter_text}" if self.filter_text else "Orders", self._subtitle())
         self._update_ladder()
 

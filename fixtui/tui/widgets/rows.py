@@ -40,7 +40,7 @@ class Rows(Drawn):
         super().__init__(id=id, classes=classes)
         self.cursor = self.top = 0
         self._frame = _Frame(0, 0, Style(), range(0), {})
-        self._titles = ("", "")
+        self._titles, self._heads = ("", ""), _BLANK
         self.has_keys = True
         self.on_move: Callable[[], None] = lambda: None
         self.on_choose: Callable[[], object] = lambda: None  # at a double click
@@ -106,7 +106,18 @@ class Rows(Drawn):
         before, self._titles = self._titles, (visible(title), visible(subtitle))
         for is_lower, (old, new) in enumerate(zip(before, self._titles, strict=True)):
             if old != new:
-                self.refresh(Region(-self.gutter.left, self.size.height if is_lower else -1, self.outer_size.width, 1))
+                self.refresh(
+                    Region(
+                        -self.gutter.left, self.size.height if is_lower else -self.gutter.top, self.outer_size.width, 1
+                    )
+                )
+
+    def head(self, heads: Text) -> None:
+        """The columns' heads, which stay inside a pane's upper border while its rows scroll."""
+        if heads != self._heads:
+            self._heads = heads
+            self.set_class(bool(heads), "headed")
+            self.refresh()
 
     def render_lines(self, crop: Region) -> list[Strip]:
         tones, (width, page) = self.look.tones, self.size
@@ -118,7 +129,11 @@ class Rows(Drawn):
         self._prepare(width, page, base, Margins((Segment("│".ljust(gutter.left), line),), (Segment("│", line),)))
         top = border(self._titles[0], outer, line, base + tones["key" if self.has_keys else "quiet"], top=True)
         bottom = border(self._titles[1], outer, line, base + tones["quiet"], top=False)
-        strips = [top if y == 0 else bottom if y > page else self.render_line(y - 1) for y in crop.line_range]
+        above = [top]
+        if gutter.top > 1:
+            above.append(to_strip(self._heads, self._frame.width, base, self._frame.margins[False]))
+        rows = (y - len(above) for y in crop.line_range)
+        strips = [above[row] if row < 0 else bottom if row >= page else self.render_line(row) for row in rows]
         for line_filter in self.get_line_filters() if self.app.no_color else ():
             ground = self.background_colors[1]
             strips = [strip.apply_filter(line_filter, ground) for strip in strips]
