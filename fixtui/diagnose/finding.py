@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import make_dataclass
 from functools import partial
 from typing import Any, Literal, NamedTuple
 from zlib import crc32
@@ -135,3 +136,7 @@ class Finding(Struct, frozen=True, eq=False, gc=False):
             "remedies": [remedy._asdict() for remedy in self.remedies],
             "group": self.group,
         }
+
+
+# Lets `dataclasses.replace` copy it, for the callers that still use that.
+setattr(Finding, "__dataclass_fields__", vars(make_dataclass("Fields", Finding.__struct_fields__))["__dataclass_fields__"])  # noqa: B010, E501  # fmt: skip
