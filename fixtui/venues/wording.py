@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 
 from fixtui.venues.patterns import pattern
 from fixtui.venues.rules import Rule
@@ -10,6 +10,7 @@ from fixtui.venues.rules import Rule
 _SLOT = re.compile(r"\{(\w+)\}")
 _SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z{`\"])")
 _INSIDE_A_SENTENCE = re.compile(r"(?<=[a-z,:;] )The counterparty")  # the name of a side that has none
+_NO_LETTER = re.compile(r"[\W_]")
 _LONGEST_TEXT = 400  # keeps the lazy groups quick on a hostile text
 
 
@@ -23,17 +24,36 @@ def can_fill(template: str, slots: Mapping[str, str]) -> bool:
 
 def tell(template: str, slots: Mapping[str, str]) -> str:
     """Fills a paragraph, leaving out each sentence that needs a value which is not known."""
-    sentences = [fill(part, slots) for part in _SENTENCE_END.split(template) if can_fill(part, slots)]
-    return _INSIDE_A_SENTENCE.sub("the counterparty", " ".join(filter(None, sentences)))
+    known = slots.keys()
+    text = " ".join(filter(None, [form % slots for form, needs in _sentences(template) if known >= needs]))
+    return _INSIDE_A_SENTENCE.sub("the counterparty", text) if "The counterparty" in text else text
+
+
+@lru_cache(maxsize=2048)
+def _sentences(template: str) -> list[tuple[str, frozenset[str]]]:
+    """Each as a %-format, with the slots that it needs."""
+    parts = _SENTENCE_END.split(template)
+    return [(_SLOT.sub(r"%(\1)s", part.replace("%", "%%")), frozenset(_SLOT.findall(part))) for part in parts]
+
+
+def letters_of(text: str) -> str:
+    return _NO_LETTER.sub("", text[:_LONGEST_TEXT]).lower()
+
+
+@cache
+def catchword(template: str) -> str:
+    """The `letters_of` every text that fits the template hold this."""
+    return max(_as_pattern(template)[1], key=len)
 
 
 def recognise(text: str, rules: Iterable[Rule]) -> list[tuple[Rule, dict[str, str]]]:
     """The rows whose words explain the most of this text, each with the values of its slots."""
-    text = text[:_LONGEST_TEXT]
-    letters = re.sub(r"[\W_]", "", text).lower()
+    text, letters = text[:_LONGEST_TEXT], letters_of(text)
     matches = []
     for rule in rules:
-        for template in filter(None, (rule.text, *rule.also)):
+        for template in (rule.text, *rule.also):
+            if not template or catchword(template) not in letters:
+                continue
             words, phrases = _as_pattern(template)
             if all(phrase in letters for phrase in phrases) and (
                 found := pattern(words, any_case=True, any_line=True).search(text)
