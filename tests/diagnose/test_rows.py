@@ -10,6 +10,7 @@ from fixtui.venues.venue import BUILT_IN, load_venue
 from fixtui.venues.wording import recognise
 from tests.support.desk import findings_in, the_finding
 from tests.support.messages import TIME, broker, client
+from tests.support.sessions import client_of, errors, foresee, whole_findings
 
 ROWS = [(folder.name, rule) for folder in sorted(BUILT_IN.iterdir()) for rule in load_venue(folder.name).rules]
 ONLY_THE_VENUE_KNOWS = ("rate", "busy", "position", "backup", "seq-first")
@@ -19,20 +20,21 @@ MUST_BE_REPAIRABLE = re.compile(
 
 
 @pytest.mark.parametrize(("venue", "rule"), ROWS, ids=[f"{venue} {rule.id}" for venue, rule in ROWS])
-def test_a_row_is_provoked_enforced_explained_and_repaired(desk, venue, rule):
-    trader = desk(venue)
+def test_a_row_is_provoked_enforced_explained_and_repaired(connect, venue, rule):
+    trader = connect(venue=venue)
     trader.run(f"provoke {rule.id}")
-    [finding] = [finding for finding in trader.findings if finding.severity != "note"]
+    [finding] = [finding for finding in whole_findings(trader) if finding.severity != "note"]
     assert finding.rule == rule.id
-    assert trader.client.transcript.is_outbound(finding.ref_line)
+    assert client_of(trader).transcript.is_outbound(finding.ref_line)
     assert "{" not in finding.cause + finding.fix + finding.title
     assert finding.outcome and finding.fix
     if rule.severity == "warning":
         return
     if rule.carrier != "none":
-        answer = trader.client.transcript.entry(finding.line).message
+        answer = client_of(trader).transcript.entry(finding.line).message
         assert rule in [known for known, _ in recognise(answer[58], [rule])]
-        raw = [message.encode() for message in trader.messages()]
+        transcript = client_of(trader).transcript
+        raw = [transcript.entry(line).message.encode() for line in range(1, len(transcript) + 1)]
         cold = [f for f in findings_in(raw, venue=venue) if f.severity == "error"]
         assert [(f.rule, f.ref_line) for f in cold] == [(rule.id, finding.ref_line)]
 
@@ -48,20 +50,20 @@ def test_a_row_is_provoked_enforced_explained_and_repaired(desk, venue, rule):
         "wait 300ms" if rule.on == ("2",) else "wait 0s",
     )
     trader.run("send TestRequest 112=end", "expect Heartbeat 112=end")
-    assert [error.number for error in trader.errors] == [finding.number]
+    assert [error.number for error in errors(trader)] == [finding.number]
 
 
 @pytest.mark.parametrize("venue", ["cme-ilink2", "fix", "t4"])
-def test_a_row_is_predicted_wherever_the_client_can_know(desk, venue):
+def test_a_row_is_predicted_wherever_the_client_can_know(connect, venue):
     for rule in load_venue(venue).rules:
         if rule.check.kind in ONLY_THE_VENUE_KNOWS:
             continue
-        trader = desk(venue)
-        *before, last = examples(rule, trader.client.venue)
+        trader = connect(venue=venue)
+        *before, last = examples(rule, client_of(trader).venue)
         trader.run("logon" if rule.start == "logged-on" else "wait 0s", *before)
-        trader.client.settle()
-        assert trader.foresee(last).rule == rule.id
-        trader.bench.close()
+        client_of(trader).settle()
+        assert foresee(trader, last).rule == rule.id
+        trader.close()
 
 
 def cme_texts(document):
