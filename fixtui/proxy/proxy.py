@@ -94,8 +94,14 @@ class Proxy(OpenLog):
         with self._taking:
             now, block, status = self._relay.call(Relay.take)
             self.status = status
-            if block:
-                self._enter([record for notice in notices_in(block) for record in self.annotator.records(notice)])
+            records: list[Record] = []
+            for notice in notices_in(block):
+                try:
+                    records += self.annotator.records(notice)
+                except Exception as error:  # a mistake of ours in showing the traffic must not stop it
+                    self.transcript.diagnosis.report_own_fault(error)
+            if records:
+                self._enter(records)
             if not status.unread_bytes:
                 self.transcript.add(Tick(now))
             return status.unread_bytes > 0
@@ -109,7 +115,10 @@ class Proxy(OpenLog):
             records = [*records, Record(records[-1].time, 0, "note", self.trouble.encode("utf-8", "replace"))]
         if time.monotonic() < self._diagnoses_until:
             for event in self._connections.events(records):
-                self.transcript.add(event)
+                try:
+                    self.transcript.add(event)
+                except Exception as error:
+                    self.transcript.diagnosis.report_own_fault(error)
 
     def _note(self, kind: str, text: str) -> None:
         self._enter([Record(round(time.time() * MICROSECONDS), 0, kind, text.encode("utf-8", "replace"))])
@@ -155,7 +164,7 @@ class Proxy(OpenLog):
     def hold(self, terms: str | None, *, once: bool = False) -> None:
         """Terms of the pane's filter. None stops holding further messages."""
         self._may_interfere()
-        self._relay.call(Relay.hold, terms, once, self.annotator.version)
+        self._relay.call(Relay.hold, terms, once, self.annotator.venue.name, self.annotator.version)
         self.settle()
 
     def held(self, number: int | None = None) -> Held:
@@ -227,7 +236,11 @@ class Proxy(OpenLog):
         masked = self.masker.message(message, venue, learn=False)
         peer = (venue.settings.peer or "The venue") if held.outbound else "The engine"
         rules, owner = (venue.rules, venue.settings.peer or "FIX") if held.outbound else (venue.standard_rules, "FIX")
+        original, facts = self.message_of(held), Facts(now=time.time())
+        if original.msg_type != "A":  # its sender is taken to have had these right
+            agreed = {tag: original[tag] for tag in (8, 49, 56)}
+            facts = Facts(now=facts.now, logged_on=True, expected_seq=original.seq, agreed=agreed)
         try:
-            return masked, predict(Subject(masked, self.dictionary, Facts(now=time.time())), rules, peer, owner)
+            return masked, predict(Subject(masked, self.dictionary, facts), rules, peer, owner)
         except Exception as error:  # a message can pass without a verdict
             return masked, Verdict("warning", "No verdict", cause=crash_report(error))

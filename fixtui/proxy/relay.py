@@ -22,6 +22,7 @@ from fixtui.proxy.lane import Controls, Lane
 from fixtui.proxy.notices import Decision, Ending, Held, Joined, Said, Status, Unreachable
 from fixtui.transcript.filters import wire_test
 from fixtui.venues.masking import Masker
+from fixtui.venues.venue import load_venue
 
 MOST_CONNECTIONS = 100
 _NOT_FOR_A_PROXY = ", or try `fixtui` for the practice venue"
@@ -138,13 +139,14 @@ class Relay:
             unread_bytes=self._backlog.size,
         )
 
-    def hold(self, terms: str | None, once: bool, version: str) -> None:
-        """None ends it. `version` is that of the traffic, for the names of fields."""
-        profile = self._profile
-        dictionary = profile.dictionary if self._ends.profile else profile.venue.dictionary(version or None)
+    def hold(self, terms: str | None, once: bool, detected: str, version: str) -> None:
+        """None ends it. The venue and the version are those of the traffic, for the names of fields."""
+        profile, ends = self._profile, self._ends
+        venue = profile.venue if ends.profile or ends.venue else load_venue(detected)
+        dictionary = profile.dictionary if ends.profile else venue.dictionary(version or None)
         test: Callable[[bytes, bool], object] | None = None
         if terms is not None:
-            test = wire_test(terms, dictionary, Masker(profile.venue, dictionary, profile.settings.secret_tags))
+            test = wire_test(terms, dictionary, Masker(venue, dictionary, profile.settings.secret_tags))
         self._controls.holds, self._controls.holds_once = test, once
         self._filter = f"{'next' if once else ''} {terms or ''}".strip() or "all"
         self._say(f"Holding {self._filter}." if test else "No more messages will be held.", alters_traffic=False)

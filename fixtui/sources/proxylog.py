@@ -31,6 +31,7 @@ _CHANGES = {"held": 0, "passed": 1, "edited": 1, "doubled": 2, "dropped": 0, "lo
 _LINE = re.compile(rb"(\d{8}-\d\d:\d\d:\d\d)\.(\d{6}) (\d{1,12}) ([A-Za-z-]{2,20}) ?(.*)", re.S).fullmatch
 _UNSAFE = re.compile(rb"[\x00\x02-\x1f\x7f\\]")
 _ESCAPED = re.compile(rb"\\x([0-9a-f]{2})")
+_IS_OF_A_MESSAGE, _IS_WHOLE = re.compile(rb"\S+ \d+ (?:OUT|IN)").match, re.compile(rb"\x0110=\d+\x01\r?$").search
 _MOST_OPEN = 1000
 
 
@@ -117,9 +118,8 @@ class ProxyLogReader(LogReader):
 
     def events(self, file: int) -> Iterator[Evidence | Event]:
         connections, number = Connections(file), 0
-        for block in self.source.blocks():
+        for lines in self._lines():
             records: list[Record] = []
-            *lines, unended = block.split(b"\n")
             for text in lines:
                 number += 1
                 if record := _record(text, number):
@@ -130,6 +130,15 @@ class ProxyLogReader(LogReader):
                     connections, records = Connections(file), []
                 else:
                     self.skipped += bool(text.strip())
-            if unended:
-                self.source.notes.append(f"Line {number + 1:,} is cut off, and was skipped.")
-            yield from connections.events(records) if block else [Messages([])]
+            yield from connections.events(records) if lines else [Messages([])]
+
+    def _lines(self) -> Iterator[list[bytes]]:
+        """An empty list means that a followed file has nothing more for now."""
+        unended = b""
+        for block in self.source.blocks():
+            *lines, unended = (unended + block).split(b"\n")
+            yield lines
+        if _IS_WHOLE(unended) or not _IS_OF_A_MESSAGE(unended):
+            yield [unended]
+        else:
+            self.source.notes.append("The last line is cut off, and was skipped.")
