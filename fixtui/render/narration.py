@@ -66,6 +66,8 @@ def describe_row(transcript: Transcript, row: int) -> Row:
         summary = f"accepted in {taken}" if taken else "accepted"
     elif taken:
         summary = f"{summary} · {taken}".lstrip(" ·")
+    if (altered := transcript.alterations.at(row)) and altered.how != "passed":
+        summary = f"✎ {altered.how} · {summary}".removesuffix(" · ")
     return Row(
         time=clock_text(entry.time),
         outbound=entry.outbound,

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 
 from fixtui.client.cancelling import stop_if_cancelled
 from fixtui.client.client import Client
@@ -38,6 +39,9 @@ class Commanding:
 
     async def submit(self, command: Command, line: str, label: str) -> None:
         client, bench, tabs = self._workspace.client, self._workspace.bench, self._tabs
+        if command.group == "Proxy" or (command.name == "drop" and self._workspace.proxy):
+            await self._submit_to_proxy(command, line, label)
+            return
         shown, follows = tabs.messages.finding if client is self._workspace.source else None, tabs.messages.is_at_end
         is_chosen = client is self._workspace.source and tabs.current is tabs.messages and not follows
         given = Invocation(line, client, shown, tabs.messages.list.line * is_chosen)
@@ -63,6 +67,17 @@ class Commanding:
             self._worker.switch(label, work)
         else:
             self._worker.submit(label, work, client)
+
+    async def _submit_to_proxy(self, command: Command, line: str, label: str) -> None:
+        workspace, messages = self._workspace, self._tabs.messages
+        work = partial(language.run, Invocation(line, None, proxy=workspace.proxy), workspace.bench)
+        await self._tabs.show("messages")
+        if workspace.proxy:
+            messages.follow(workspace.proxy)
+        if command.switches:
+            self._worker.switch(label, work)
+        else:
+            self._worker.submit(label, work, workspace.source)
 
     def _let_finish(self, client: Client) -> None:
         deadline = time.monotonic() + _CLOSE_WAITS_SECONDS

@@ -15,6 +15,7 @@ from fixtui.errors import Failure, FixtuiError
 from fixtui.session import State
 from fixtui.transcript.transcript import Entry
 from fixtui.tui.dialogs.dialog import Dialog, OpenDialog, Option, Picker, Then
+from fixtui.tui.holding import held_composer
 from fixtui.tui.look import Look
 from fixtui.tui.tabs.messages import MessagesTab
 from fixtui.tui.worker import Worker
@@ -95,6 +96,13 @@ class Composing:
             raise Failure("That sends no single message, so there is nothing to compose.")
         await self._open_dialog(self._composer(client, line.strip(), DraftEditor(draft, client.dictionary), key=line))
 
+    async def edit_held_or_selected(self, number: str) -> None:
+        proxy, held = self._workspace.proxy, int(number or self._messages.held.first)
+        if proxy and (held or number):
+            await self._open_dialog(held_composer(proxy, held, self._worker))
+        else:
+            await self.edit(repaired=False)
+
     async def edit(self, *, repaired: bool) -> None:
         source, finding, entry = self._workspace.source, self._messages.finding, self._messages.entry
         if not entry or not source:
@@ -141,7 +149,7 @@ class Composing:
         base: Message | None = None,
         key: str | None = None,
     ) -> Dialog:
-        from fixtui.tui.dialogs.composer import Composer
+        from fixtui.tui.dialogs.composer import Composer, Destination
 
         bench = self._workspace.bench
 
@@ -167,4 +175,5 @@ class Composing:
             self._worker.submit(redact(given.line, bench) if given.line.split()[0] == "send" else "raw", work, client)
 
         title = f"{client.dictionary.message_name(editor.draft.msg_type)} · {name} · to {client.profile.peer}"
-        return Composer(client, f"{title} · PRODUCTION" if client.profile.settings.production else title, editor, send)
+        title += " · PRODUCTION" if client.profile.settings.production else ""
+        return Composer(Destination.of(client), title, editor, send)

@@ -39,6 +39,8 @@ class Relay:
         whose = f"{client.profile.name}: " if client and client is not workspace.source else ""
         dropped = ""
         if job.switches:
+            if result.proxy:
+                workspace.open_log(result.proxy)
             workspace.show(result.switch_to or workspace.source)
             workspace.leave_closed_session()
             dropped = self._keyboard.drop_held() if error else ""

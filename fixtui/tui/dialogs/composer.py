@@ -1,6 +1,7 @@
 """The composer: a draft as a form, with the bytes and the verdict that it would get."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 from rich.text import Text
 from textual.content import Content
@@ -12,7 +13,8 @@ from fixtui.client.preview import preview
 from fixtui.commands.verbs.files import without_secrets
 from fixtui.commands.words import escape, unescape
 from fixtui.diagnose.finding import SIGNS
-from fixtui.dictionary import help_line
+from fixtui.diagnose.predict import Verdict
+from fixtui.dictionary import Dictionary, help_line
 from fixtui.dictionary.formats import FORMATS
 from fixtui.errors import FixtuiError
 from fixtui.session import State
@@ -24,14 +26,13 @@ from fixtui.tui.widgets.message_views import draw_bytes, draw_field, field_rows,
 from fixtui.tui.widgets.prose import Prose, hanging
 from fixtui.tui.widgets.rows import Listing
 from fixtui.venues.fieldnames import tag_named, value_named
-from fixtui.venues.masking import DISTINCTIVE
+from fixtui.venues.masking import DISTINCTIVE, Masker
 from fixtui.venues.templates import save_template
 from fixtui.wire import AUTO, Message, printable, to_wire
 
 _LONGEST_VALUE = 200_000  # characters; even if each needs an escape, the command that sends it is within its limit
 _IN_SIGHT = 40
 _HINTS = (
-    ("send-draft", "send"),
     ("add-field", "add"),
     ("drop-field", "drop"),
     ("save-draft", "save"),
@@ -40,10 +41,29 @@ _HINTS = (
 _MORE_HINTS = (("double-field", "double"), ("move-up", "move"), ("add-entry", "group entry"), ("auto-field", "auto"))
 
 
+@dataclass(frozen=True)
+class Destination:
+    """What the composer needs to know of where its draft will go."""
+
+    masker: Masker
+    dictionary: Dictionary
+    preview: Callable[[Message], tuple[Message, Verdict]]
+    state: Callable[[], State | None] = lambda: None
+    logs_on: bool = False  # before it sends, if it has to
+    verb: str = "send"
+
+    @classmethod
+    def of(cls, client: Client) -> "Destination":
+        def judge(draft: Message) -> tuple[Message, Verdict]:
+            return preview(client, draft, as_if_logged_on=client.state is State.DISCONNECTED)
+
+        return cls(client.masker, client.dictionary, judge, lambda: client.state, logs_on=not client.broker)
+
+
 class Composer(Dialog):
-    def __init__(self, client: Client, title: str, editor: DraftEditor, send: Callable[[Message], None]) -> None:
+    def __init__(self, to: Destination, title: str, editor: DraftEditor, send: Callable[[Message], None]) -> None:
         super().__init__(title, "")
-        self._client, self._editor, self._send = client, editor, send
+        self._to, self._editor, self._send = to, editor, send
         self._typing: LineEditor | None = None
         self._list = Listing(lambda: len(self._rows), self._draw)
         self._about, self._preview = Prose(id="about"), Prose(id="preview")
@@ -53,7 +73,8 @@ class Composer(Dialog):
         self._list.cursor, self._list.top = editor.at, max(editor.at - 5, 0)
 
     def contents(self) -> Iterable[Widget]:
-        self.box.border_subtitle, self._about.border_title = self._keys(_HINTS), self._keys(_MORE_HINTS)
+        self.box.border_subtitle = self._keys([("send-draft", self._to.verb), *_HINTS])
+        self._about.border_title = self._keys(_MORE_HINTS)
         return [self._list, self._about, self._preview]
 
     def _keys(self, hints: Iterable[tuple[str, str]]) -> Content:
@@ -61,12 +82,10 @@ class Composer(Dialog):
 
     def _examine(self) -> None:
         draft = self._editor.draft
-        shown = self._client.masker.message(draft, learn=False)
-        self._rows = field_rows(shown, self._client.dictionary, with_copies=False)
-        self._examined = (draft, self._client.state)
-        self._message, self._verdict = preview(
-            self._client, draft, as_if_logged_on=self._client.state is State.DISCONNECTED
-        )
+        shown = self._to.masker.message(draft, learn=False)
+        self._rows = field_rows(shown, self._to.dictionary, with_copies=False)
+        self._examined = (draft, self._to.state())
+        self._message, self._verdict = self._to.preview(draft)
 
     def _moved(self) -> None:
         if self._editor.at != self._list.cursor:
@@ -116,20 +135,16 @@ class Composer(Dialog):
         """As in a spreadsheet, the first character replaces the value, and any other key edits it."""
         tag, value = self._editor.field
         current = self._message.fields[self._editor.at].value if value == AUTO else value
-        typing = self._typing or LineEditor(
-            "" if replace or self._client.masker.is_secret(tag) else escape(current, "\\")
-        )
+        typing = self._typing or LineEditor("" if replace or self._to.masker.is_secret(tag) else escape(current, "\\"))
         if change(typing):
             self._typing, text = typing, typing.text
             is_quoted = len(text) > 1 and text[0] == text[-1] == '"'
             self._editor.set(
-                to_wire(unescape(text[1:-1]))
-                if is_quoted
-                else value_named(tag, unescape(text), self._client.dictionary)
+                to_wire(unescape(text[1:-1])) if is_quoted else value_named(tag, unescape(text), self._to.dictionary)
             )
 
     async def _pick_field(self) -> None:
-        dictionary, msg_type = self._client.dictionary, self._editor.draft.msg_type
+        dictionary, msg_type = self._to.dictionary, self._editor.draft.msg_type
         tags = sorted(
             dictionary.names,
             key=lambda tag: (tag not in dictionary.body(msg_type), tag in self._editor.draft, not help_line(tag), tag),
@@ -146,13 +161,13 @@ class Composer(Dialog):
         await self.app.push_screen(Picker("Add a field, by name or number", options, add, typed_too=True))
 
     async def _save(self, name: str) -> None:
-        client = self._client
+        to = self._to
         try:
             if name:
                 save_template(
                     name,
-                    without_secrets(self._editor.draft, client.masker),
-                    client.dictionary,
+                    without_secrets(self._editor.draft, to.masker),
+                    to.dictionary,
                     "Saved from the composer",
                 )
                 self._notice = ("added", f"Saved. To send it: send {name}")
@@ -162,7 +177,7 @@ class Composer(Dialog):
     def _draw(self, index: int, width: int) -> Text:
         look, row, tag = self.look, self._rows[index], self._rows[index].tag
         fault = self._verdict.severity or "" if tag in self._verdict.tags else ""
-        masker = self._client.masker
+        masker = self._to.masker
         secret, names = masker.is_secret(tag), name_width(self._rows, 26)
         label = draw_field(look.paint, row._replace(value="", meaning=""), fault, names)
         selected = index == self._list.cursor
@@ -177,7 +192,7 @@ class Composer(Dialog):
         return draw_field(look.paint, row._replace(meaning=meaning), fault, names)
 
     def redraw(self) -> None:
-        if (self._editor.draft, self._client.state) != self._examined:
+        if (self._editor.draft, self._to.state()) != self._examined:
             self._examine()
             self._list.refresh()
         if self._list.cursor != self._editor.at:
@@ -188,7 +203,7 @@ class Composer(Dialog):
         self._about.show([paint(self._notice)] if self._notice else [paint(("plain", self._field_help()))])
         first = (
             " Sending logs on first."
-            if self._client.state is State.DISCONNECTED and self._message.msg_type != "A" and not self._client.broker
+            if self._to.logs_on and self._to.state() is State.DISCONNECTED and self._message.msg_type != "A"
             else ""
         )
         headline = paint(
@@ -201,11 +216,9 @@ class Composer(Dialog):
 
     def _field_help(self) -> str:
         tag = self._editor.field.tag
-        definition = self._client.dictionary.field(tag)
+        definition = self._to.dictionary.field(tag)
         form = FORMATS.get(definition.type) if definition else None
-        choices = ", ".join(
-            f"{code} {self._client.dictionary.meaning(tag, code)}" for code in self._editor.choices[:24]
-        )
+        choices = ", ".join(f"{code} {self._to.dictionary.meaning(tag, code)}" for code in self._editor.choices[:24])
         return (
             f"{help_line(tag)} "
             f"{f'←→ {choices}' if choices else f'Type {form.expected}.' if form else 'Type to replace the value.'}"

@@ -13,13 +13,14 @@ from fixtui.diagnose.finding import Finding
 from fixtui.dictionary import help_line
 from fixtui.transcript.filters import Filter
 from fixtui.transcript.transcript import Entry
+from fixtui.tui.holding import PROXY_HINTS, HeldPanel
 from fixtui.tui.tabs.guidance import about, when_empty
 from fixtui.tui.tabs.message_list import MessageList
 from fixtui.tui.tabs.tab import Hints, Tab
 from fixtui.tui.widgets.message_views import FieldRow, draw_bytes, draw_field, draw_finding, field_rows, name_width
 from fixtui.tui.widgets.prose import Prose
 from fixtui.tui.widgets.rows import Listing, Rows
-from fixtui.tui.workspace import Workspace
+from fixtui.tui.workspace import Source, Workspace
 
 
 def problem_at_end(client: Client) -> Finding | None:
@@ -35,6 +36,7 @@ class MessagesTab(Tab):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.list = MessageList()
+        self.held = HeldPanel()  # it stands below the tabs
         self.why = Prose(id="why", classes="pane words")
         self.fields = Listing(lambda: len(self._fields), self._draw_field, id="fields", classes="pane")
         self.bytes = Prose(id="bytes", classes="pane words")
@@ -53,7 +55,7 @@ class MessagesTab(Tab):
 
     @property
     def section(self) -> str:  # type: ignore[override]
-        return "acceptor" if self.workspace.broker else "keys"
+        return "acceptor" if self.workspace.broker else "proxy" if self.workspace.proxy else "keys"
 
     @property
     def panes(self) -> Sequence[Rows]:
@@ -65,6 +67,11 @@ class MessagesTab(Tab):
         if transcript is not None and self.list.row < 0 and (remark := transcript.remark(self.list.row)).place:
             line = (remark.finding.ref_line or 0) if remark.finding else 0  # an event is about that message, or none
         return transcript.entry(line) if transcript is not None and line else None
+
+    @property
+    def _detailed(self) -> Entry | None:
+        """The message in Fields. At the end of the list, one that a proxy holds comes first."""
+        return (self.held.entry if self.is_at_end else None) or self.entry
 
     def _finding(self) -> Finding | None:
         transcript, source = self.list.transcript, self.workspace.source
@@ -79,8 +86,8 @@ class MessagesTab(Tab):
         """Whether Why shows whatever comes next."""
         return self.list.following and not self.list.filter
 
-    def follow(self, client: Client) -> None:
-        self.workspace.show(client)
+    def follow(self, source: Source) -> None:
+        self.workspace.show(source)
         self.update()
         self.list.following = True
         self.list.jump(self.list.count)
@@ -94,6 +101,8 @@ class MessagesTab(Tab):
             own += [("fix", "fix")] if finding and self._offers_fix else []
             how = ("answering", "by hand" if broker.by_rules else "by rules")
             return [*own, how, ("command", "command"), *common, ("zoom", "zoom"), ("templates", "templates")]
+        if (proxy := self.workspace.proxy) and proxy.is_running and not proxy.only_watches:
+            return [*PROXY_HINTS, *common, ("command", "command"), ("zoom", "zoom"), ("bytes", "bytes")]
         if isinstance(source, Client):
             session = ("logout", "logout") if source.session.logged_on else ("logon", "logon")
             own = [
@@ -124,6 +133,10 @@ class MessagesTab(Tab):
         ]
 
     @property
+    def slots(self) -> dict[str, str]:
+        return {"held": str(self.held.first)} if self.held.first else {}
+
+    @property
     def filter_text(self) -> str:
         return self.list.filter.text if self.list.filter else ""
 
@@ -134,7 +147,7 @@ class MessagesTab(Tab):
         messages.filter = Filter(text, messages.transcript, messages.dictionary) if text.strip() else None
         if messages.filter:
             messages.cursor = messages.top = 0
-            messages.following &= isinstance(self.workspace.source, Client)
+            messages.following &= isinstance(self.workspace.source, Client) or bool(self.workspace.proxy)
         elif line and not messages.following:
             messages.go_to(line)
 
@@ -145,6 +158,7 @@ class MessagesTab(Tab):
         if transcript is not messages.transcript:
             messages.open(transcript, following=isinstance(source, Client) or bool(source and source.follow))
         messages.update()
+        self.held.update(self.workspace.proxy if self.display else None)
         messages.entitle(f"Messages · {self.filter_text}" if self.filter_text else "Messages", self._list_subtitle())
         if (
             not messages.count
@@ -161,7 +175,7 @@ class MessagesTab(Tab):
             messages.row,
             finding,
             fixed,
-            self.workspace.entry,
+            self._detailed,
             state,
             self.look.theme,
             self.look.keymap,
@@ -190,12 +204,19 @@ class MessagesTab(Tab):
             if self._fields
             else ""
         )
-        self.fields.entitle("Fields", meaning or more)
+        is_held = self.held.entry is not None and self._detailed is self.held.entry
+        self.fields.entitle(f"Fields of held #{self.held.first}" if is_held else "Fields", meaning or more)
 
     def _has_much_to_say(self, finding: Finding | None) -> bool:
         source, coached = self.workspace.source, self.workspace.is_coached
         is_new_to_it = isinstance(source, Client) and source.server and not source.blotter.orders and not coached
-        return bool(finding or not self.entry or (is_new_to_it and self.list.following and self.list.count < 6))
+        is_proxys_remark = self.workspace.proxy and self.list.row < 0 and self._detailed is not self.held.entry
+        return bool(
+            finding
+            or is_proxys_remark
+            or not self._detailed
+            or (is_new_to_it and self.list.following and self.list.count < 6)
+        )
 
     def _list_subtitle(self) -> str:
         messages = self.list
@@ -216,7 +237,7 @@ class MessagesTab(Tab):
         return " · ".join(parts)
 
     def _show_details(self, finding: Finding | None, fixed: bool) -> None:
-        entry, paint = self.entry, self.look.paint
+        entry, paint = self._detailed, self.look.paint
         self.why.show(
             draw_finding(paint, finding, fixed=fixed) if finding else about(self.look, self.workspace, self.list.row)
         )
