@@ -42,7 +42,7 @@ class Proxy(OpenLog):
         super().__init__([], venue, dictionary, follow=True)
         self.masker = masker = self.transcript.masker
         masker.tags = masker.tags.union(profile.settings.secret_tags)
-        self.annotator, self._connections = Annotator(masker, venue, dictionary), Connections()
+        self.annotator, self._replay = Annotator(masker, venue, dictionary), Connections()
         self.status = Status()
         self.is_running = True
         self.trouble = ""  # with the log or the relay
@@ -114,7 +114,7 @@ class Proxy(OpenLog):
             self.trouble, self._log = f"{error} The log ends there.", None
             records = [*records, Record(records[-1].time, 0, "note", self.trouble.encode("utf-8", "replace"))]
         if time.monotonic() < self._diagnoses_until:
-            for event in self._connections.events(records):
+            for event in self._replay.events(records):
                 try:
                     self.transcript.add(event)
                 except Exception as error:
