@@ -4,7 +4,7 @@ import time
 import uuid
 from collections import Counter
 
-from fixtui.venues.venue import IdStyle
+from fixtui.venues.ids import IdStyle
 
 _PREFIXES = {11: "ORD", 112: "PING", 117: "QT"}
 _DIGITS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ"

@@ -4,11 +4,11 @@ from itertools import takewhile
 
 from fixtui.client.client import Client
 from fixtui.diagnose.finding import Finding
-from fixtui.diagnose.repair import stand_in_id
 from fixtui.diagnose.validate.subject import shown
 from fixtui.errors import Failure
 from fixtui.orders import Order
 from fixtui.session import State
+from fixtui.venues.ids import stand_in_id
 from fixtui.wire import ADMIN_TYPES, AUTO, Field, Message
 
 _RENEWED = (9, 10, 34, 52, 369)
@@ -65,7 +65,7 @@ def repair_draft(finding: Finding, client: Client) -> Message | None:
         return None
     keep = finding.tags[0] if finding.tags else None
     draft = redraft(message, client, finding.ref_line, new_id=finding.fresh_id, keep=keep)
-    if original and original[11] != draft[11] == stand_in_id(original.seq or finding.ref_line):
+    if original and original[11] != draft[11] == stand_in_id(client.venue.settings.ids, original, finding.ref_line):
         draft = draft.replaced(11, AUTO)
     rule = client.venue.known_rule(finding.rule)
     if client.venue.signature_tag and draft.msg_type == "A" and rule and rule.check.kind == "signature":

@@ -13,8 +13,8 @@ from fixtui.venues.venue import Venue
 from fixtui.wire import AUTO, NO_TAG, Message, printable
 
 PLACEHOLDERS = (
-    "auto", "id", "now", "credential", "heartbeat", "version", "order", "order.id", "order.venue_id", "instrument",
-    "quote",
+    "auto", "id", "now", "credential", "heartbeat", "version", "order", "order.id", "order.venue_id", "order.open",
+    "instrument", "quote",
 )  # fmt: skip
 _ALWAYS_AUTO = (8, 9, 35, 34, 49, 56, 52, 369, 10)
 

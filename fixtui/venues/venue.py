@@ -4,7 +4,7 @@ import re
 from copy import copy
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from msgspec import Meta, Struct, to_builtins
 from msgspec.structs import replace
@@ -12,6 +12,7 @@ from msgspec.structs import replace
 from fixtui.dictionary import Dictionary, standard
 from fixtui.errors import InputError, did_you_mean
 from fixtui.venues.home import config_folder
+from fixtui.venues.ids import IdStyle
 from fixtui.venues.message_types import MessageType, MessageTypes, check_rows
 from fixtui.venues.overlay import Overlay
 from fixtui.venues.phrases import Phrase, Phrases
@@ -23,7 +24,6 @@ from fixtui.venues.tomlfile import Settings, TomlFile, merged
 BUILT_IN = Path(__file__).parent / "data"
 _MAX_ANCESTORS = 8
 _PROFILE_KEYS = ("host", "port", "sender", "target")
-IdStyle = Literal["short", "long", "uuid", "time-uuid", "number"]
 
 
 class SessionHabits(Settings, frozen=True):
