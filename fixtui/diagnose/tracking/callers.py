@@ -1,6 +1,6 @@
 """Findings for a connection that an acceptor turned away, before it belonged to any session."""
 
-from dataclasses import replace
+from msgspec.structs import replace
 
 from fixtui.diagnose.evidence import OwnSide
 from fixtui.diagnose.finding import Finding, Remedy

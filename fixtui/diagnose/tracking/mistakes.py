@@ -1,7 +1,8 @@
 """A client's mistakes, for the one who plays the venue. Each is pointed out at once, before any answer."""
 
 from collections import OrderedDict
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from fixtui.diagnose.context import describe
 from fixtui.diagnose.finding import Finding, Remedy
