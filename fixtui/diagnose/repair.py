@@ -29,11 +29,6 @@ class Repair(Struct, frozen=True):
     also: tuple[Fault, ...] = ()  # further faults that were mended on the way
 
 
-def stand_in_id(number: int) -> str:
-    """For a repair that needs a new id. A session that sends the repair puts in one of its own."""
-    return f"FIX{number}"
-
-
 def repair(fault: Fault, subject: Subject, rules: Sequence[Rule], usual: Usual, slots: Mapping[str, str]) -> Repair:
     """Mends this fault, then any other that is sure to be refused and has a sure cure."""
     draft, sure = _mend(fault, subject, usual, slots)

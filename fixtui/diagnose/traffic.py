@@ -12,11 +12,11 @@ from fixtui.diagnose.evidence import Evidence
 from fixtui.diagnose.findings import Findings
 from fixtui.diagnose.history import History, Record, SessionSide
 from fixtui.diagnose.reader import Reader
-from fixtui.diagnose.repair import stand_in_id
 from fixtui.diagnose.validate.examine import Fault, examine
 from fixtui.diagnose.validate.subject import Facts, Subject, shown
 from fixtui.engines.causes import cfg_words
 from fixtui.events import WrongSignature
+from fixtui.venues.ids import stand_in_id
 from fixtui.venues.masking import Masker
 from fixtui.venues.rules import Rule
 from fixtui.venues.signing import Mismatch
@@ -121,7 +121,7 @@ class Traffic:
         subject = self.subject(record, message, now, receiver)
         side = self._sender(record, receiver)
         time = now or parse_timestamp(message[52])
-        fresh = {"id": stand_in_id(record.seq or record.line), "next_seq": str(record.expected or 1)}
+        fresh = {"id": stand_in_id(side.venue.settings.ids, message, record.line), "next_seq": str(record.expected or 1)}
         fresh |= {"now": format_timestamp(time, millis=subject.dictionary.version >= "FIX.4.2")} if time else {}
         peer = self.name(side.other)
         last_resort = {98: "0", 108: "30", 112: fresh["id"], 52: fresh.get("now")}
@@ -150,7 +150,7 @@ class Traffic:
             is_given = tag != 52 and message[tag]  # a time that cannot be read is still not ours to replace
             return message[52] if parse_timestamp(message[52]) and not is_given else None
         if tag == 11 and side.types[message.msg_type].order in ("new", "cancel", "replace"):
-            return stand_in_id(record.seq or record.line)
+            return stand_in_id(side.venue.settings.ids, message, record.line)
         if tag in (11, 37, 41):
             return self._from_chain(tag, message, side)
         if tag in _NEVER_COPIED:
