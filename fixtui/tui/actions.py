@@ -16,7 +16,7 @@ SCREEN_ACTIONS = {
     "compose": "Open a template in the composer; as the acceptor, an answer too: compose fill 30.",
     "templates": "Pick a template or a message type to compose.",
     "answers": "As the acceptor: pick a report on an order, and open it in the composer.",
-    "edit": "Open the selected message in the composer, to send or to save.",
+    "edit": "Open the selected message in the composer, to send or to save. At a proxy, the held one.",
     "filter": "Show only some rows: 35=8 Symbol=ESZ6, problems, order=ID, session=ID, from=14:00.",
     "search": "Go to the next message that matches.",
     "search-next": "Repeat the search.",

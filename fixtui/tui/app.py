@@ -15,6 +15,7 @@ from fixtui.tui.actions import TABS
 from fixtui.tui.coach import Coach
 from fixtui.tui.dialogs.dialog import Dialog
 from fixtui.tui.dispatch import Dispatcher
+from fixtui.tui.holding import proxy_status
 from fixtui.tui.interruptions import Interruptions
 from fixtui.tui.keyboard import Keyboard
 from fixtui.tui.keymap import Keymap, key_name
@@ -63,7 +64,8 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self._relay = Relay(workspace, worker, bar, self._keyboard, self.interruptions, dispatcher.composing)
 
     def compose(self) -> ComposeResult:
-        yield from (self._status, self._tab_bar, self.coach, self.tabs, self.bar, self._hints, self._suggestions)
+        yield from (self._status, self._tab_bar, self.coach, self.tabs, self.tabs.messages.held)
+        yield from (self.bar, self._hints, self._suggestions)
 
     async def on_mount(self) -> None:
         self.set_interval(_TICK_SECONDS, self._queue_tick)
@@ -174,10 +176,12 @@ class FixtuiApp(App[None], inherit_bindings=False):
             for one in self.workspace.bench.sessions
             if one is not source and one.broker and one.broker.ledger.waiting
         ]
-        self._status.update(source, place, elsewhere)
-        self._tab_bar.update(
-            TABS, self.tabs.current_name, production=bool(client and client.profile.settings.production)
-        )
+        elsewhere += [
+            f"▸ proxy {one.port} holds" for one in self.workspace.bench.proxies if one is not source and one.status.held
+        ]
+        shown, own = (proxy, proxy_status(proxy)) if (proxy := self.workspace.proxy) else (client, [])
+        self._status.update(source, place, elsewhere, own)
+        self._tab_bar.update(TABS, self.tabs.current_name, production=bool(shown and shown.profile.settings.production))
         self.coach.update()
         with self.bar.errors_shown(""):
             self.tabs.update()

@@ -37,6 +37,11 @@ _LONGEST_LABEL = 200
 _ALIASES = {"q": "quit", "exit": "quit"}
 
 
+def _has_edits(rest: str) -> bool:
+    """`edit` opens the composer, unless it is given more than the number of a held message."""
+    return re.fullmatch(r"\s*[0-9]{0,18}\s*", rest) is None
+
+
 class Terminal(Clipboard, Protocol):
     """What only the app can do."""
 
@@ -86,7 +91,7 @@ class Dispatcher:
             await self._fix_in_log()
         elif word == "explain" and tabs.messages.finding:
             await self.browsing.zoom()
-        elif word in self._actions and not (word == "help" and rest):
+        elif word in self._actions and not (word == "help" and rest) and not (word == "edit" and _has_edits(rest)):
             order = tabs.current.slots.get("order", "") if word == "chain" else ""
             if word in _IN_MESSAGES:
                 await tabs.show("messages")
@@ -135,7 +140,7 @@ class Dispatcher:
             "compose": composing.compose,
             "templates": lambda _: composing.pick(),
             "answers": lambda rest: composing.pick_answer(rest, self.perform),
-            "edit": lambda _: composing.edit(repaired=False),
+            "edit": composing.edit_held_or_selected,
             "next-problem": lambda _: browsing.problem(1),
             "previous-problem": lambda _: browsing.problem(-1),
             "go": lambda _: browsing.go(),

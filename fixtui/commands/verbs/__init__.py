@@ -10,6 +10,7 @@ from fixtui.commands.verbs import (
     messages,
     orders,
     problems,
+    proxying,
     sessions,
     variables,
 )
@@ -24,6 +25,7 @@ __all__ = [
     "messages",
     "orders",
     "problems",
+    "proxying",
     "sessions",
     "variables",
 ]

@@ -19,6 +19,7 @@ SECTION_TITLES = {
     "dictionary": "In Dictionary",
     "certify": "In Certify",
     "market": "In Market",
+    "proxy": "At a proxy",
     "composer": "In the composer",
 }
 _NEED_WORDS = ("answers", "tab", "view", "report", "answer", "keymap", "verdict")
@@ -47,6 +48,10 @@ _WHOLE_LINES = {
     "compose {sell}": "Compose an order to sell at the selected level or quote, or else at the best bid.",
     "unsubscribe {symbol}": "End the selected instrument's subscriptions.",
     "command verdict skipped ": "Skip the selected case, with a note.",
+    "pass {held}": "Pass the first held message.",
+    "pass all": "Pass all that are held.",
+    "drop {held}": "Drop the first held message.",
+    "double {held}": "Pass the first held message twice.",
     "provoke {rule}": "Send what breaks the selected row.",
 }
 _LANGUAGE = (

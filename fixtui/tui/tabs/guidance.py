@@ -11,6 +11,7 @@ from fixtui.profiles.profile import ANY, is_loopback
 from fixtui.render.narration import describe_row
 from fixtui.sources.openlog import OpenLog
 from fixtui.transcript.transcript import Transcript
+from fixtui.tui.holding import proxy_tips
 from fixtui.tui.look import Look
 from fixtui.tui.workspace import Source, Workspace
 from fixtui.wire import printable
@@ -37,6 +38,8 @@ def when_empty(look: Look, source: Source | None, *, filtered: bool) -> list[Tex
 def about(look: Look, workspace: Workspace, row: int) -> list[Text]:
     source = workspace.source
     paragraphs = _row(look, source.transcript, row) if source and row else []
+    if (proxy := workspace.proxy) and proxy.is_running and not len(proxy.transcript):
+        return [look.paint(("prose", tip)) for tip in proxy_tips(look, proxy)]
     if isinstance(source, OpenLog):
         return [*paragraphs, *(look.paint(("warning", note)) for note in source.notes)]
     tips = _tips(look, source) if source and not workspace.is_coached else []
