@@ -2,12 +2,13 @@
 
 from fixtui.client.client import Client
 from fixtui.client.repairing import NeedsChoice
-from fixtui.errors import crash_report
+from fixtui.errors import InputError, crash_report
 from fixtui.tui.composing import Composing
 from fixtui.tui.dialogs.dialog import Reading
 from fixtui.tui.interruptions import Interruptions
 from fixtui.tui.keyboard import Keyboard
 from fixtui.tui.widgets.command_bar import CommandBar
+from fixtui.tui.widgets.prose import hanging
 from fixtui.tui.worker import Outcome, Worker
 from fixtui.tui.workspace import Workspace
 
@@ -50,6 +51,14 @@ class Relay:
             self._interruptions.add(
                 lambda: self._composing.to_choose(client, choice), lambda: workspace.source is client
             )
+        elif isinstance(error, InputError) and "\n" in str(error):  # a list of mistakes is too long for the bar
+            first, *mistakes = str(error).split("\n")
+            bar.report(label, f"✖ {whose}{first} {dropped}".rstrip(), "error")
+            listed = [
+                bar.look.paint(("error", first)),
+                *(hanging(bar.look.paint(("plain", one)), 4) for one in mistakes),
+            ]
+            self._interruptions.add(lambda: Reading(whose + label, listed))
         elif error:
             bar.report(label, f"✖ {whose}{crash_report(error)} {dropped}".rstrip(), "error")
         elif result.text.count("\n") > (0 if result.tone == "output" else 1):

@@ -1,0 +1,89 @@
+"""The answer that a row expects, held against the messages that are about that row."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from fixtui.client.client import Client
+from fixtui.client.matching import Condition, Pattern
+from fixtui.commands.batch.cells import Refused
+from fixtui.commands.conditions import OUTCOMES, parse_conditions, parse_types
+from fixtui.commands.words import split
+from fixtui.dictionary import Dictionary
+from fixtui.errors import InputError
+from fixtui.venues.message_types import MessageTypes
+from fixtui.wire import Message
+
+Outcome = Literal["", "accepted", "rejected"]
+_OUTCOMES: dict[str, Outcome] = {
+    **dict.fromkeys(("accepted", "accept", "ack", "ok"), "accepted"),
+    **dict.fromkeys(("rejected", "refused"), "rejected"),
+}
+_SPOKEN = {"cancelled": "canceled", "partial": "partiallyfilled", "partial fill": "partiallyfilled", "fill": "filled"}
+_OUTCOME_NAMES = {"accepted": "an acceptance", "rejected": "a refusal", "": "an answer"}
+_PENDING = ("6", "A", "E")
+_REPLACED = Condition(150, "=", ("5",))  # as an OrdStatus it went out with FIX 4.3
+
+
+@dataclass(frozen=True)
+class Answer:
+    types: tuple[str, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+    outcome: Outcome = ""
+
+    def pattern(self, client: Client, request: Message) -> "AnswerTo":
+        kinds = client.venue.message_types
+        return AnswerTo(self.types, self.conditions, client.dictionary, client.masker, request, self.outcome, kinds)
+
+
+def read_answer(text: str, more: Sequence[Condition], dictionary: Dictionary) -> Answer:
+    """`text` is accepted, rejected, an order's status, or the words of an `expect` command."""
+    word, statuses = _SPOKEN.get(text.lower(), text.lower()), dictionary.field(39)
+    if not text or word in _OUTCOMES:
+        return Answer((), tuple(more), _OUTCOMES.get(word, ""))
+    if word == "replaced":
+        return Answer(("8",), (_REPLACED, *more))
+    if statuses and (code := statuses.code_for(word)):
+        return Answer(("8",), (Condition(39, "=", (code,)), *more))
+    try:
+        words = split(text)
+        if not words or set(words[0].text.split("|")) & {*OUTCOMES, "no", "sent", "next", "problem"}:
+            raise InputError("Expect that in a line of the script.")
+        what = "any" if any(sign in words[0].text for sign in "=~<>") else words.pop(0).text
+        return Answer(parse_types(what, dictionary), (*parse_conditions(words, dictionary), *more))
+    except InputError as error:
+        raise Refused(f"is not accepted, rejected, a status such as Filled, or a message type. {error}") from None
+
+
+@dataclass(frozen=True)
+class AnswerTo(Pattern):
+    request: Message
+    outcome: Outcome
+    kinds: MessageTypes
+
+    @property
+    def type_names(self) -> str:
+        return super().type_names if self.types else _OUTCOME_NAMES[self.outcome]
+
+    def differences(self, message: Message) -> list[str]:
+        if not self._is_about_the_request(message):
+            return ["it is about another message", *super().differences(message), *self._other_outcome(message)]
+        return [*self._other_outcome(message), *super().differences(message)]
+
+    def _is_about_the_request(self, message: Message) -> bool:
+        """A Logout names no message, so it counts only where it is asked for."""
+        own = {tag: self.request[tag] for tag in (*self.kinds.id_tags, 11, 112) if self.request[tag]}
+        if message[45]:
+            return message.number(45) == self.request.seq
+        if message[379]:
+            return message[379] in own.values()
+        shared = [tag for tag in own if tag in message]
+        return any(message[tag] == own[tag] for tag in shared) if shared else message.msg_type in self.types
+
+    def _other_outcome(self, message: Message) -> list[str]:
+        is_refusal = self.kinds.is_refusal(message)
+        if self.outcome == "rejected" and not is_refusal:
+            return ["it is no refusal"]
+        if self.outcome == "accepted" and (is_refusal or message[39] in _PENDING):
+            return ["it is a refusal" if is_refusal else "it is only pending"]
+        return []

@@ -1,0 +1,113 @@
+"""Asks where that is due, sends the rows in order, and says exactly how far it got."""
+
+import time
+
+from fixtui.client import expecting
+from fixtui.client.client import Client
+from fixtui.commands.batch.plan import Planned, drafted, listing, outlook
+from fixtui.commands.batch.rows import Batch
+from fixtui.commands.workbench import Workbench
+from fixtui.errors import Failure, FixtuiError, InputError
+from fixtui.session import State
+
+_MOST_LINES_IN_A_QUESTION = 200
+_MOST_REFUSALS_TOLD = 20
+_CATCH_UP_SECONDS = 0.02  # a pace may make up for so much; a longer delay must not end in a burst
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def ask(batch: Batch, planned: list[Planned], client: Client, bench: Workbench) -> None:
+    """Raises unless the user agrees: always in the screen, and elsewhere where the session is a production one."""
+    face, profile = bench.face, client.profile
+    if profile.settings.production and not face.confirm:
+        raise InputError(f"{profile.name} is a production profile, and there is nobody to ask. Pass --yes to allow it.")
+    where = f"{profile.peer}, in PRODUCTION" if profile.settings.production else profile.peer
+    question = f"{profile.name}: Send {count(len(planned), 'message')} from {batch.title} to {where}?"
+    if face.confirm and face.review:
+        is_agreed = face.review(question, [("plain", f"Of these, {outlook(planned)}."), *listing(batch, planned)])
+    elif face.confirm and profile.settings.production:
+        lines = [text for _, text in listing(batch, planned)]
+        more = ["And more. With `check`, the command lists all."] if len(lines) > _MOST_LINES_IN_A_QUESTION else []
+        is_agreed = face.confirm("\n".join([*lines[:_MOST_LINES_IN_A_QUESTION], *more, question]))
+    else:
+        is_agreed = True
+    if not is_agreed:
+        raise Failure("Not sent.")
+
+
+class Sender:
+    def __init__(self, batch: Batch, planned: list[Planned], client: Client, bench: Workbench) -> None:
+        self._batch, self._planned, self._client, self._bench = batch, planned, client, bench
+        self._lines: list[int] = []  # in the transcript, of each row that has gone
+        self._logons = client.session.logons
+
+    def send(self, rate: float | None) -> list[str]:
+        """Returns what to tell the user."""
+        client, started, findings_before = self._client, time.monotonic(), self._client.transcript.findings.made
+        due = started
+        try:
+            for one in self._planned:
+                client.wait(lambda: False, due - time.monotonic())
+                self._send(one)
+                due = max(due + 1 / rate, time.monotonic() - _CATCH_UP_SECONDS) if rate else due
+                self._await_answer(one)
+            seconds = time.monotonic() - started
+            client.settle()
+        except FixtuiError as error:
+            error.args = (f"{error}\n{self._progress()}",)
+            raise
+        except KeyboardInterrupt:
+            client.remark(self._progress())
+            raise
+        refusals, expected = self._refusals(findings_before), sum(one.row.answer is not None for one in self._planned)
+        told = [
+            f"Sent {count(len(self._planned), 'message')} from {self._batch.title} in {seconds:.2f} s.",
+            f"{count(expected, 'answer')} came as expected." if expected else "",
+            f"Refused so far: {len(refusals):,}." if refusals else "",
+        ]
+        return [" ".join(filter(None, told)), *refusals[:_MOST_REFUSALS_TOLD]]
+
+    def _send(self, one: Planned) -> None:
+        client, draft = self._client, one.draft
+        if one.row.order_id:
+            client.settle()  # the order's id at the venue may be on its way
+            draft = drafted(one.row, client, order) if (order := client.order(one.row.order_id)) else draft
+        if client.state is not State.LOGGED_ON or client.session.logons != self._logons:
+            raise Failure("The session has ended.")
+        before = client.last_command_line
+        try:
+            client.send(draft)
+        finally:  # ctrl+c may come while the network thread has the message
+            if client.connection.thread.call(lambda: client.last_command_line) != before:
+                self._lines.append(client.last_command_line)
+
+    def _await_answer(self, one: Planned) -> None:
+        client, line = self._client, self._lines[-1]
+        if not one.row.answer:
+            return
+        client.cursors.received = max(client.cursors.received, line)  # nothing before it can be its answer
+        pattern = one.row.answer.pattern(client, client.unmasked(line))
+        try:
+            self._bench.matched = expecting.expect(client, expecting.Expectation(pattern, self._bench.patience)).message
+        except expecting.Unmet as error:
+            error.args = (f"{self._batch.title}, row {one.row.number}: {error}",)
+            raise
+
+    def _progress(self) -> str:
+        sent, total = len(self._lines), len(self._planned)
+        if sent in (0, total):
+            return f"All of {self._batch.title} was sent." if sent else "Nothing was sent."
+        last, (following, end) = self._planned[sent - 1].row.number, (self._planned[at].row.number for at in (sent, -1))
+        return f"Sent {sent:,} of {total:,}, up to row {last}. Add `rows {following}-{end}` to send the rest."
+
+    def _refusals(self, findings_before: int) -> list[str]:
+        """Of the rows that expect no answer."""
+        rows = {line: one.row for line, one in zip(self._lines, self._planned, strict=True) if not one.row.answer}
+        return [
+            f"Row {rows[finding.ref_line].number}: {finding.cause}"
+            for finding in self._client.transcript.findings.since(findings_before)
+            if finding.fate == "refused" and finding.ref_line in rows
+        ]
