@@ -24,13 +24,9 @@ _RUNS = ("run-case", "run-all", "start-over")
 _VERDICTS: dict[str, "Status"] = {"pass": "passed", "fail": "failed", "skip": "skipped"}
 
 
-async def _no_dialog(_dialog: object) -> None:
-    raise Failure("It has been run already.")
-
-
 class Certifying:
     def __init__(
-        self, look: Look, workspace: Workspace, worker: Worker, tabs: TabStack, open_dialog: OpenDialog = _no_dialog
+        self, look: Look, workspace: Workspace, worker: Worker, tabs: TabStack, open_dialog: OpenDialog
     ) -> None:
         self._look, self._workspace, self._worker, self._tabs = look, workspace, worker, tabs
         self._open_dialog = open_dialog

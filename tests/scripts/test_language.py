@@ -9,6 +9,7 @@ from fixtui.commands.script import read_script
 from fixtui.errors import Failure, InputError
 from fixtui.scripts.checklist import Checklist
 from tests.support.desk import fixtui, fixtui_json
+from tests.support.sessions import bench_of, client_of
 
 
 def script(text, name="s.fix", **values):
@@ -17,17 +18,17 @@ def script(text, name="s.fix", **values):
 
 
 def statuses(trader, text):
-    checklist = Checklist(parsed := script(text), trader.client, trader.bench)
+    checklist = Checklist(parsed := script(text), client_of(trader), bench_of(trader))
     return [result.status for result in checklist.run(parsed.parts)]
 
 
-def test_a_sequence_keeps_its_session_and_a_suite_does_not(desk):
+def test_a_sequence_keeps_its_session_and_a_suite_does_not(connect):
     steps = "case a\nlogon\nexpect A\ncase b\norder buy 1 IBM @ 10\nexpect 8\ncase c\ncancel\nexpect 8 39=4\n"
-    assert statuses(desk("fix"), f"sequence\n{steps}") == ["passed"] * 3
-    assert statuses(desk("fix"), steps) == ["passed", "failed", "failed"]
+    assert statuses(connect(venue="fix"), f"sequence\n{steps}") == ["passed"] * 3
+    assert statuses(connect(venue="fix"), steps) == ["passed", "failed", "failed"]
 
 
-def test_the_answer_that_failed_one_step_cannot_pass_the_next(desk):
+def test_the_answer_that_failed_one_step_cannot_pass_the_next(connect):
     text = """sequence
 logon
 case the quantity is wrong
@@ -37,17 +38,17 @@ case this order is refused
 order buy 1 IBM @ 10 -Side
 expect ExecutionReport OrdStatus=New within 300ms
 """
-    assert statuses(desk("fix"), text) == ["failed", "failed"]
+    assert statuses(connect(venue="fix"), text) == ["failed", "failed"]
 
 
-def test_a_failed_capture_leaves_no_value_to_send(desk):
-    trader = desk("fix")
+def test_a_failed_capture_leaves_no_value_to_send(connect):
+    trader = connect(venue="fix")
     text = "sequence\nlogon\nset n 5\ncase a\nexpect A\ncapture n LastQty\ncase b\norder buy $n IBM @ 10\n"
     assert statuses(trader, text) == ["failed", "failed"]
-    assert not trader.client.blotter.orders
+    assert not client_of(trader).blotter.orders
 
 
-def test_a_pause_shows_its_text_and_a_request_is_made_only_if_the_message_does_not_come(desk, monkeypatch):
+def test_a_pause_shows_its_text_and_a_request_is_made_only_if_the_message_does_not_come(connect, monkeypatch):
     monkeypatch.setattr("fixtui.client.expecting._SECONDS_BEFORE_ASKING", 0.2)
     shown = []
 
@@ -59,9 +60,10 @@ def test_a_pause_shows_its_text_and_a_request_is_made_only_if_the_message_does_n
             assert client.wait(done, 10)
         return True
 
-    trader = desk("fix", pause=pause)
+    trader = connect(venue="fix")
+    bench_of(trader).face.pause = pause
     trader.run("logon", "set n 50", "pause Ask the desk's analyst for $n", "order buy 1 IBM @ 10")
-    trader.client.settle()
+    client_of(trader).settle()
     trader.run("expect 8 39=0 or pause Never shown", 'expect 8 39=4 or pause "Cancel it"')
     assert shown == ["Ask the desk's analyst for 50", "Cancel it"]
 
@@ -112,20 +114,20 @@ def test_a_script_without_bounds_is_refused(text, error):
         script(text)
 
 
-def test_source_runs_in_the_open_session_and_stops_at_the_first_failure(desk):
-    trader = desk("fix")
+def test_source_runs_in_the_open_session_and_stops_at_the_first_failure(connect):
+    trader = connect(venue="fix")
     trader.run("logon", "order buy 1 IBM @ 10")
-    trader.client.settle()
+    client_of(trader).settle()
     script("set n 2\ncase a\norder buy $n IBM @ 10\nexpect 8\ncapture got OrderQty\n")
     assert "1 of 1" in trader.run("source s.fix n=3")
-    assert trader.bench.variables["got"] == "3"  # not the answer to the order that was sent by hand
+    assert bench_of(trader).variables["got"] == "3"  # not the answer to the order that was sent by hand
     script("case a\nexpect Reject within 50ms\ncase b\norder buy 4 IBM @ 10\n")
     with pytest.raises(Failure, match=r"s\.fix, line 2: Expected Reject"):
         trader.run("source s.fix")
     script("order buy 5 IBM @ 10\nexpct 8\n")
     with pytest.raises(InputError, match="line 2"):
         trader.run("source s.fix")
-    assert len(trader.client.blotter.orders) == 2
+    assert len(client_of(trader).blotter.orders) == 2
 
 
 def test_a_script_without_cases_is_reported_as_one():

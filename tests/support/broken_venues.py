@@ -92,6 +92,7 @@ any_version = reading(lambda session, message: message.replaced(8, session.begin
 rejects_are_free = acceptor_method(
     "_take", lambda session, take, seq, message, now: take(session, seq, message, now) if message or seq == 1 else None
 )
+subscribes_anyway = reading(lambda _, message: message.replaced(263, "1") if 263 in message else message)
 
 BY_CASE = {
     "A Logon with a reset": keeps_numbers,
@@ -144,8 +145,17 @@ BY_CASE = {
     "A status request": reading(lambda _, message: message.replaced(35, "0") if message.msg_type == "H" else message),
     "A cancel of an unknown": without_rule("fix.unknown-order"),
     "A reused ClOrdID": without_rule("fix.duplicate-order"),
-    "A market order fills": reading(lambda _, message: message.replaced(40, "P")),
+    "An order at a price that trades": alters("8", 14, "1"),
     "A filled order cannot": without_rule("fix.too-late"),
+    "A snapshot names": alters("W", 262, "other"),
+    "A snapshot has a bid": alters("W", 269, "1"),
+    "The top of the book": reading(lambda _, message: message.replaced(264, "3") if 264 in message else message),
+    "Only the side": alters("W", 269, "1"),
+    "A request for a snapshot": subscribes_anyway,
+    "A subscription starts": never_sends("W"),
+    "An update names": alters("X", 262, "other"),
+    "A second subscription": alters("Y", 281, "2"),
+    "Updates stop": subscribes_anyway,
     "Both sides start from 1": forgets_numbers,
     "The Logon's answer is from T4FIX": alters("A", 50, "OTHER"),
     "A wrong password": without_rule("fix.credentials"),

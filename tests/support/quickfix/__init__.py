@@ -37,7 +37,7 @@ def validating(log, version="FIX.4.4"):
 class QuickFix:
     """An acceptor, BROKER, that awaits CLIENT."""
 
-    def __init__(self, folder, version):
+    def __init__(self, folder, version, name="acceptor", arguments=()):
         self.folder, self.version, self.port = folder, version, free_port()
         folder.mkdir()
         dictionary = write_xml(version, folder)
@@ -59,11 +59,16 @@ class QuickFix:
             settings["TransportDataDictionary"] = write_xml("FIXT.1.1", folder)
         lines = ["[DEFAULT]", *(f"{name}={value}" for name, value in settings.items()), "[SESSION]", ""]
         (folder / "acceptor.cfg").write_text("\n".join(lines))
-        self._process = subprocess.Popen([program("acceptor"), folder / "acceptor.cfg"], stdout=subprocess.PIPE)
+        command = [program(name), folder / "acceptor.cfg", *map(str, arguments)]
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         assert self._process.stdout.readline().strip() == b"listening"
 
     def profile(self, extra=""):
         return write_profile(self.port, extra, version=self.version)
+
+    def tell(self, line):
+        self._process.stdin.write(f"{line}\n".encode())
+        self._process.stdin.flush()
 
     @property
     def message_log(self):
