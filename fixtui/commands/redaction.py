@@ -19,7 +19,7 @@ def without_secret_fields(line: str, bench: Workbench, *, keep_length: bool = Fa
         return found[1] + "*" * (len(found[2]) if keep_length or not found[2] else 3)
 
     sessions = bench.sessions
-    tags = SECRET_TAGS.union(*(client.masker.tags for client in sessions))
+    tags = SECRET_TAGS.union(*(client.masker.tags for client in sessions), *(one.masker.tags for one in bench.proxies))
     names = {name for client in sessions for tag in tags if (name := client.dictionary.names.get(tag))}
     is_raw = line.lstrip().lower().startswith("raw")
     return _secret_fields(tags, frozenset(names), is_raw).sub(hide, line)
@@ -40,8 +40,8 @@ def _secret_fields(tags: frozenset[int], names: frozenset[str], is_raw: bool) ->
 
 def masked(text: str, bench: Workbench) -> str:
     """Without the secrets that any session knows."""
-    for client in bench.opened:
-        text = client.masker.text(text)
+    for masker in (*(client.masker for client in bench.opened), *(proxy.masker for proxy in bench.proxies)):
+        text = masker.text(text)
     return text
 
 

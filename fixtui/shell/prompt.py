@@ -150,9 +150,11 @@ class Shell:
 
     def _catch_up(self) -> None:
         with self._lock:
-            for client in list(self._bench.sessions):
-                prefix = f"{client.profile.name}: " if len(self._bench.sessions) > 1 else ""
-                news = self._narrator.news(client.transcript, most_rows=_MOST_LINES_AT_ONCE)
+            named = [(client.profile.name, client.transcript) for client in self._bench.sessions]
+            named += [(proxy.transcript.title, proxy.transcript) for proxy in self._bench.proxies]
+            for name, transcript in named:
+                prefix = f"{name}: " if len(named) > 1 else ""
+                news = self._narrator.news(transcript, most_rows=_MOST_LINES_AT_ONCE)
                 self._print([(tone, f"{prefix}{'    ' if explains else ''}{text}") for tone, text, explains in news])
 
     def _print(self, lines: list[tuple[str, str]]) -> None:
