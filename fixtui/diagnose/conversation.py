@@ -357,7 +357,7 @@ class Conversation:
         is_lost = not any(side.logout_sent for side in sides)
         for side in sides:
             if (logon := side.logon_open) and logon.raw == event.message:
-                self._logons.ending = sightings.ending(event, by_its_sender=side is closer)
+                self._logons.ending = sightings.ending(event, logon.message(), by_its_sender=side is closer)
                 self._requests.settle(self._line, ended=True, side=side, msg_type="A")
                 self._logons.ending, side.logon_open, is_lost = Case(), None, False
                 if event.is_spare:  # the other connection goes on with its numbers

@@ -3,7 +3,7 @@
 import re
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from fixtui.diagnose.diagnosis import Diagnosis
@@ -12,9 +12,7 @@ from fixtui.diagnose.reader import Reader
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError, crash_report
 from fixtui.events import EngineLine, Event, Messages, Origin, Sighting
-from fixtui.sources.capture.connections import Connections
-from fixtui.sources.capture.files import MARK_BYTES, is_capture
-from fixtui.sources.capture.reader import EVIDENCE, CaptureReader, read_as_one
+from fixtui.sources.capture.files import MARK_BYTES, OTHER_FORMATS, is_capture
 from fixtui.sources.folders import Gathered, gather, read_settings
 from fixtui.sources.journal import JournalReader
 from fixtui.sources.merge import merged
@@ -60,7 +58,7 @@ class OpenLog:
         self.readers = [_reader(source, venue, dictionary, file) for file, source in enumerate(sources)]
         self.own_dictionary = next((Path(one.dictionary_path) for one in self.settings if one.dictionary_path), None)
         self.follow = follow
-        self._connections = Connections()  # of captures that are read as one
+        self._joint_notes: Callable[[], list[str]] = list  # of captures that are read as one
         names = [*(source.name for source in sources), *(beside.settings_files if beside else ())]
         most, reader = MOST_FINDINGS_WITHOUT_END if follow else None, Reader(me, self.settings)
         diagnosis = Diagnosis(venue, dictionary, masker, most_findings=most, reader=reader)
@@ -97,7 +95,7 @@ class OpenLog:
     def notes(self) -> list[str]:
         several = len(self.readers) > 1
         own = (f"{one.source.name}: {note}" if several else note for one in self.readers for note in one.notes)
-        return [*self._notes, *own, *self._connections.tally.notes]
+        return [*self._notes, *own, *self._joint_notes()]
 
     def read(self, *, politely: bool = False) -> None:
         """To the end, or until cancelled. `politely` leaves room for a screen's thread."""
@@ -150,14 +148,13 @@ class OpenLog:
 
     def _events(self, most: int | None) -> Iterator[Evidence | Event]:
         """Journals are replayed one after another. Beside a text log, their messages are merged with its own."""
-        while self.follow and len(self.readers) == 1 and _is_empty(self.readers[0]):
+        while self.follow and len(self.readers) == 1 and not _start_of(self.readers[0]):
             yield Messages([])
-        self.readers = [_by_content(reader, file) for file, reader in enumerate(self.readers)]
-        captures = [reader for reader in self.readers if isinstance(reader, CaptureReader)]
-        if captures and len(captures) == len(self.readers) and not (self.follow and captures[1:]):
-            yield EVIDENCE
-            yield from read_as_one(captures, self._connections)
+        starts = [_start_of(reader) for reader in self.readers]
+        if starts and all(map(is_capture, starts)) and not (self.follow and starts[1:]):
+            yield from self._captured()
             return
+        self.readers = [_by_content(reader, starts[file], file) for file, reader in enumerate(self.readers)]
         journals = [reader for reader in self.readers if isinstance(reader, JournalReader | ProxyLogReader)]
         if len(journals) == len(self.readers):
             for number, journal in enumerate(journals):
@@ -179,6 +176,18 @@ class OpenLog:
                     yield Messages(raws, Origin(number, [part.origin[1]] * len(raws)))
                 yield part
 
+    def _captured(self) -> Iterator[Evidence | Event]:
+        from fixtui.sources.capture.connections import Connections
+        from fixtui.sources.capture.reader import EVIDENCE, CaptureReader, read_as_one
+
+        captures, connections = (
+            [CaptureReader(one.source, file) for file, one in enumerate(self.readers)],
+            Connections(),
+        )
+        self.readers, self._joint_notes = list(captures), lambda: connections.tally.notes
+        yield EVIDENCE
+        yield from read_as_one(captures, connections)
+
     def read_in_background(self) -> None:
         def work() -> None:
             try:
@@ -194,13 +203,16 @@ def _reader(source: Source, venue: Venue | None, dictionary: Dictionary | None, 
     return JournalReader(source, venue, dictionary) if is_journal else LogReader(source, dictionary, file)
 
 
-def _is_empty(reader: LogReader) -> bool:
-    return not isinstance(reader, JournalReader) and not reader.source.peek(MARK_BYTES)
-
-
-def _by_content(reader: LogReader, file: int) -> LogReader:
+def _start_of(reader: LogReader) -> bytes:
     """Not asked before the reading starts, since it waits for a pipe's first bytes."""
-    start = b"" if isinstance(reader, JournalReader) else reader.source.peek(max(len(MARK), MARK_BYTES))
+    return _SQLITE_MARK if isinstance(reader, JournalReader) else reader.source.peek(max(len(MARK), MARK_BYTES))
+
+
+def _by_content(reader: LogReader, start: bytes, file: int) -> LogReader:
     if is_capture(start):
+        from fixtui.sources.capture.reader import CaptureReader
+
         return CaptureReader(reader.source, file)
+    if kind := next((kind for mark, kind in OTHER_FORMATS.items() if start.startswith(mark)), None):
+        raise InputError(f"{reader.source.name} is a {kind} capture. Convert it first: `editcap IN OUT.pcapng`.")
     return ProxyLogReader(reader.source, None, file) if start.startswith(MARK) else reader

@@ -22,7 +22,13 @@ _LONGEST_LINE = MAX_MESSAGE_BYTES + 1024  # with room for a logger's prefix
 MAX_EXPANSION = 150  # real logs compress 10 to 30 times
 _EXPANSION_GRACE = 32 * 1024 * 1024
 GZIP_MARK = b"\x1f\x8b"
-_OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"BZh9": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+_OTHER_ARCHIVES = {
+    b"PK\x03\x04": "zip",
+    b"BZh9": "bzip2",
+    b"\xfd7zXZ": "xz",
+    b"\x28\xb5\x2f\xfd": "zstd",
+    b"\x04\x22\x4d\x18": "lz4",
+}
 
 
 def _standard_input() -> BinaryIO:

@@ -14,8 +14,10 @@ from pathlib import Path
 import pytest
 
 from fixtui.errors import InputError
+from fixtui.events import Messages
 from fixtui.sources import source
 from fixtui.sources.capture import connections
+from fixtui.sources.capture.frames import Frames
 from fixtui.sources.openlog import OpenLog
 from fixtui.sources.source import Source
 from tests.support.captures import ACK as ACKS
@@ -174,6 +176,25 @@ def test_fragments_are_joined_and_a_missing_one_is_named(hosts):
 
 def test_a_length_of_zero_is_a_segment_that_the_card_will_split():
     assert_healthy(pcap((one.time, one.ip()[:2] + b"\0\0" + one.ip()[4:] if one.data else one.ip()) for one in whole()))
+
+
+def test_acknowledgements_that_a_tool_left_at_zero_are_not_believed():
+    log = read(pcap(one._replace(ack=0) for one in whole(numbers=(2**32 - 300, 2**32 - 300))[3:]))
+    assert (messages(log), findings(log)) == (HEALTHY, [])
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (pcap([]), "The capture has no packets"),
+        (pcap([(START, whole()[0].ip(bytes(30), 17))]), "The capture has no TCP"),
+        (b"snoop\0\0\0\0\0\0\x02" + HEALTHY[0], "file0 is a snoop capture. Convert it first"),
+    ],
+    ids=["empty", "udp", "snoop"],
+)
+def test_a_capture_of_no_use_says_why(data, words):
+    with pytest.raises(InputError, match=words):
+        read(data)
 
 
 def test_an_unknown_link_is_named():
@@ -359,10 +380,10 @@ def test_a_wrong_body_length_on_the_wire_is_no_edit():
 @pytest.mark.parametrize(
     ("end", "severity", "words"),
     [
-        (lambda link: link.close(1), "error", "BROKER (10.0.0.2:9876) closed the connection."),
-        (lambda link: link.reset(1), "error", "BROKER (10.0.0.2:9876) reset the connection."),
-        (lambda link: link.close(0), "warning", "CLIENT (10.0.0.1:40000) closed the connection."),
-        (lambda link: link.put(0, FIN | ACKS).reset(1), "warning", "CLIENT (10.0.0.1:40000) closed the connection."),
+        (lambda link: link.close(1), "error", "BROKER closed the connection."),
+        (lambda link: link.reset(1), "error", "BROKER reset the connection."),
+        (lambda link: link.close(0), "warning", "CLIENT closed the connection."),
+        (lambda link: link.put(0, FIN | ACKS).reset(1), "warning", "CLIENT closed the connection."),
     ],
 )
 def test_who_ended_a_session_without_a_logout(end, severity, words):
@@ -382,7 +403,8 @@ def test_a_reset_after_the_logouts_and_an_answer_after_a_half_close_are_healthy(
     [
         (lambda link: link.close(1), "The connection closed on the Logon"),
         (lambda link: link.reset(1), "The connection was reset on the Logon"),
-        (lambda link: link.close(0), "The Logon timed out"),
+        (lambda link: link.close(0), "The Logon got no answer"),
+        (lambda link: link.wait(10).close(0), "The Logon timed out"),
     ],
 )
 def test_how_the_connection_ended_ranks_the_causes_of_an_unanswered_logon(end, title):
@@ -540,3 +562,19 @@ def test_the_commands():
     assert json.loads(exported.splitlines()[0])["time"] == "20261201-09:31:00.004"
     stats = json.loads(run("stats", "day.pcap", "--json").stdout)
     assert stats["clock"] == "one"
+
+
+def test_an_anonymous_write_up_has_no_address():
+    Path("day.pcap").write_bytes(pcap(Link().talk(HEALTHY[:4]).reset(1).segments))
+    subprocess.run([*FIXTUI, "export", "day.pcap", "-o", "day.md", "--anonymous"], check=True, capture_output=True)
+    assert "reset the connection" in (text := Path("day.md").read_text())
+    assert "10.0.0." not in text and "BROKER" not in text
+
+
+def test_segments_behind_a_hole_are_held_only_up_to_a_limit():
+    link, follower = Link().talk(logons()), connections.Connections()
+    link.next[1] += 100
+    for seq in range(3, 300):
+        link.put(1, ACKS, broker("B", seq, "148=" + "x" * 50_000))
+    events = follower.follow(Frames(0).segments([(one.time, 101, one.ip()) for one in link.segments]))
+    assert sum(len(event.raws) for event in events if isinstance(event, Messages)) == 299

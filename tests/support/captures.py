@@ -59,6 +59,10 @@ class Link:
             self.send(int(b"\x0149=%s\x01" % client not in raw), raw, size)
         return self
 
+    def wait(self, seconds):
+        self.time += seconds
+        return self
+
     def close(self, who=0):
         return self.put(who, FIN | ACK).put(1 - who, FIN | ACK).put(who, ACK)
 

@@ -5,16 +5,20 @@ from fixtui.diagnose.finding import Finding, Remedy
 from fixtui.diagnose.history import SessionSide
 from fixtui.diagnose.traffic import Traffic
 from fixtui.events import Sighting
+from fixtui.wire import Message, parse_timestamp
+
+_SHORTEST_TIMEOUT_SECONDS = 1
 
 
 def _between(rule: str, line: int, title: str, cause: str, outcome: str) -> Finding:
     return Finding(rule, "error", line, None, title, title, cause, outcome=outcome, between_messages=True)
 
 
-def ending(event: Sighting, *, by_its_sender: bool) -> Case:
+def ending(event: Sighting, logon: Message, *, by_its_sender: bool) -> Case:
     """For a Logon that was still open."""
     if by_its_sender:
-        return Case().knowing("logon-timeout")
+        waited = event.time - (parse_timestamp(logon[52]) or 0)
+        return Case().knowing("hasty" if abs(waited) < _SHORTEST_TIMEOUT_SECONDS else "logon-timeout")
     return Case().knowing(event.what, *["loopback"] * event.is_loopback, port=str(event.port))
 
 
@@ -23,7 +27,7 @@ def lost_connection(traffic: Traffic, event: Sighting, closer: SessionSide, line
     why = (
         f"A reset comes from a process that ends with bytes unread, or from a firewall that speaks for {name}."
         if is_reset
-        else f"So {name}'s process ended, or chose to hang up; the network did not fail."
+        else "So its process ended or hung up, or a proxy before it did. A broken line closes nothing."
     )
     outcome = "Open orders may still be working. The sequence numbers are kept."
     finding = _between(

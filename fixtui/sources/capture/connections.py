@@ -38,6 +38,11 @@ class _End:
         address = receiver_of(self.other.flow)
         return f"{self.name} ({address})" if self.name else address
 
+    @property
+    def who(self) -> str:
+        """For findings, which people pass on, and so hold no address."""
+        return self.name or ("the client" if self.flow == self.connection.to_server else "the server")
+
     def hear(self, data: bytes, time: float, file: int) -> None:
         self.file = file
         if raws := self.stream.feed(data, self.other.stream):
@@ -228,14 +233,14 @@ class Connections:
         self.tally.missed += connection.missed
         for one in connection.ends:
             if one.has_hole:
-                self._tell(one, "missed", time, f"The capture lacks bytes that {one.label} sent.")
+                self._tell(one, "missed", time, f"The capture lacks bytes that {one.who} sent.")
 
     def miss(self, end: _End, size: int, time: float) -> None:
         if not end.connection.latest:
             end.connection.missed += size
         else:
             self.tally.missed += size
-            self._tell(end, "missed", time, "" if end.has_hole else f"The capture lacks bytes that {end.label} sent.")
+            self._tell(end, "missed", time, "" if end.has_hole else f"The capture lacks bytes that {end.who} sent.")
         end.has_hole = True
 
     def close(self, connection: _Connection) -> None:
@@ -264,16 +269,16 @@ class Connections:
                 self._count_other(connection)
         elif connection.ending:
             end, how, _ = connection.ending
-            self._tell(end, how, time, f"{end.label} {how} the connection.")
+            self._tell(end, how, time, f"{end.who} {how} the connection.")
         self.tally.one_way += bool(connection.latest) and not all(end.is_seen for end in connection.ends)
 
     def _tell_of_other_protocols(self, connection: _Connection, time: float) -> bool:
         for end in connection.ends:
             if end.stream.kind == "wrong-separator":
-                self._tell(end, "wrong-separator", time, f"{end.label} sent FIX to {end.other.label} without SOH.")
+                self._tell(end, "wrong-separator", time, f"The FIX that {end.who} sent has no SOH.")
                 return True
             if end.stream.kind == "tls" and connection.latest:
-                self._tell(end, "tls", time, f"{end.label} spoke TLS, and {end.other.label} plain FIX.")
+                self._tell(end, "tls", time, f"{end.who} spoke TLS, and {end.other.who} plain FIX.")
                 return True
         return False
 

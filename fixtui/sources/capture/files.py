@@ -20,6 +20,7 @@ _MOST_INTERFACES = 10_000
 _LATEST_TIME = 1 << 32
 _ENDS_A_MESSAGE = re.compile(rb"\x0110=\d{3}\x01\Z").search
 MARK_BYTES = 12
+OTHER_FORMATS = {b"snoop\0\0\0": "snoop", b"GMBU\0": "Network Monitor", b"XCP\0": "Sniffer"}
 
 
 def is_capture(start: bytes) -> bool:

@@ -61,6 +61,7 @@ class Frames:
         self._unknown_links = Counter[int]()
         self._fragments: dict[bytes, tuple[float, _Pieces]] = {}
         self._unjoined = self._too_short = 0
+        self.has_tcp = False
 
     @property
     def notes(self) -> list[str]:
@@ -91,6 +92,7 @@ class Frames:
                 payload = data[start:end]
                 cut = end - start - len(payload)
                 found.append((time, hosts + data[at : at + 4], seq, ack, flags, payload, cut, self._file))
+        self.has_tcp |= bool(found)
         return found
 
     def _under_link(self, frame: bytes, link: int, at: int, time: float, depth: int) -> _Inner | None:

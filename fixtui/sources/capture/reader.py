@@ -26,7 +26,10 @@ class CaptureReader(LogReader):
 
     @property
     def notes(self) -> list[str]:
-        return [*self.source.notes, *self._packets.notes, *self._frames.notes, *self._connections.tally.notes]
+        notes = [*self.source.notes, *self._packets.notes, *self._frames.notes, *self._connections.tally.notes]
+        if not (notes or self._frames.has_tcp) and self.source.done >= self.source.size:
+            return ["The capture has no TCP in it." if self._packets.count else "The capture has no packets."]
+        return notes
 
     def batches(self) -> Iterator[Batch]:
         """To merge with other logs."""

@@ -36,10 +36,10 @@ class Tally:
         counted = (
             (self.late, "connection", "The capture starts in the middle of {}."),
             (self.one_way, "connection", "The capture has only one direction of {}."),
-            (self.missed, "byte", "The capture lacks {} of FIX: packets were lost. Messages there are left out."),
+            (self.missed, "byte", "The capture lacks {} of FIX, from lost or cut packets. Those messages are missing."),
             (self.cut_packets, "packet", "The snapshot length cut {} short. Capture whole packets, with `-s 0`."),
             (self.unfinished, "message", "Left out: {} cut off by the end of a connection or of the capture."),
-            (self.junk, "byte", "Left out: {} that were sent between messages, and are not FIX."),
+            (self.junk, "byte", "Left out: {} of something other than FIX, sent between messages."),
             (self.relayed, "message", "Counted once: {} seen on two connections, as on both sides of a proxy."),
         )
         return [*(text.format(_many(count, noun)) for count, noun, text in counted if count), *self._of_others()]

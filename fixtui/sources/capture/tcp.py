@@ -112,7 +112,9 @@ class Direction:
 
     def _lacks(self, ack: int | None) -> int:
         """How many of the bytes that this number acknowledges are still waited for."""
-        if ack is None or self.next is None or self.has_ended:
+        if (
+            ack is None or ack <= 1 or self.next is None or self.has_ended
+        ):  # tools that make up packets leave it at that
             return 0
         ahead = distance(ack, max(self.next, self.excused))
         return ahead if 0 < ahead < WINDOW else 0
