@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from fixtui.client.cancelling import stop_if_cancelled
+from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.predict import Verdict, predict
 from fixtui.diagnose.validate.subject import Facts, Subject
 from fixtui.dictionary import Dictionary
@@ -31,6 +32,7 @@ _POLL_SECONDS = 0.02
 _BREATH_SECONDS = 0.0002  # for a screen's thread
 _CATCH_UP_SECONDS = 2  # that a stopping proxy gives the diagnosis; the log gets the rest in any case
 _SETTLE_SECONDS = 1
+_ROWS_OF_AN_ENDING = 4
 _WAYS: dict[tuple[bool, ...], str] = {(True,): " from the engine", (False,): " from the venue"}
 
 
@@ -77,6 +79,12 @@ class Proxy(OpenLog):
     @property
     def dictionary(self) -> Dictionary:
         return self.annotator.dictionary_for()
+
+    def problem_at_end(self) -> Finding | None:
+        """A reject stays in view over the Logouts and the close that it brings, until a message is held."""
+        transcript, rows = self.transcript, self.transcript.unfolded
+        recent = filter(None, map(transcript.finding_at, reversed(rows[-_ROWS_OF_AN_ENDING:])))
+        return None if self.status.held else next((one for one in recent if one.severity != "note"), None)
 
     # Following the relay
 

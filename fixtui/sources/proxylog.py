@@ -62,6 +62,7 @@ def _record(text: bytes, line: int) -> Record | None:
     if not (found := _LINE(text.removesuffix(b"\r"))):
         return None
     stamp, fraction, connection, kind, data = found.groups()
+    data = trimmed if (trimmed := data.rstrip()).endswith(b"\x01") else data  # as an editor may leave it
     data = _ESCAPED.sub(lambda found: bytes([int(found[1], 16)]), data)
     return Record(_seconds(stamp) * MICROSECONDS + int(fraction), int(connection), kind.decode(), data, line)
 

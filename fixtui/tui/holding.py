@@ -82,10 +82,12 @@ def proxy_tips(look: Look, proxy: "Proxy") -> list[str]:
 
 def proxy_status(proxy: "Proxy") -> list[tuple[int, list[Piece]]]:
     """For the status line, each part with its importance."""
+    from fixtui.proxy.annotator import describe_delay
+
     status = proxy.status
     count, ways = status.connections, {"→": status.delay_out, "←": status.delay_in}
     state = ("added", f"● {count} connected") if count else ("quiet", "○ listening" if proxy.is_running else "stopped")
-    delays = "".join(way for way, seconds in ways.items() if seconds)
+    delays = " ".join(f"{way} {describe_delay(seconds)}" for way, seconds in ways.items() if seconds)
     controls = [
         *([f"hold {shorten(status.hold, 20)}"] if status.hold else []),
         *([f"{status.held_count:,} held"] if status.held else []),
