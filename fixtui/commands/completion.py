@@ -20,7 +20,15 @@ from fixtui.venues.venue import venue_names
 _MOST_CHOICES = 200
 _MESSAGE_TYPES = {"logon": "A", "logout": "5", "order": "D", "cancel": "F", "replace": "G", "status": "H", "fix": "D"}
 _REPORTS = ("ack", "refuse", "fill", "bust", "correct", "expire")
-_TAKE_PATHS = ("export", "save script", "open", "practice", "source")
+_TAKE_PATHS = ("export", "save script", "open", "practice", "source", "batch")
+_BATCH_WORDS = {
+    "check": "list what would go, and send nothing",
+    "at": "a rate: at 10/s",
+    "rows": "only these: rows 5-9",
+    "sheet": "one of the workbook's sheets",
+    "decimal": "point or comma, where the file does not show which",
+    "visible": "leave hidden rows and columns out",
+}
 Words = Callable[[Workbench, Client | None], Mapping[str, str]]
 
 
@@ -61,6 +69,7 @@ def listing(names: Callable[[], Iterable[str]]) -> Words:
 
 
 _WORDS: Mapping[str, Words] = {
+    "batch": listing(lambda: ()),
     "order": listing(lambda: ("buy", "sell")),
     "seq": lambda *_: {"out": "the next number to send", "in": "the next number to expect"},
     "answering": lambda *_: {"hand": "requests wait for you", "rules": "the practice venue answers"},
@@ -98,6 +107,8 @@ _WORDS: Mapping[str, Words] = {
 def _in_session(client: Client, before: list[str], word: str) -> list[Choice]:
     name, position, dictionary = before[0], len(before), client.dictionary
     types = {title: f"35={code}" for code, title in dictionary.message_names.items()}
+    if name == "batch":
+        return _starting(word, {**(client.drafter.names() if position == 2 else {}), **_BATCH_WORDS})
     type_at = {"send": 1, "burst": 2, "expect": 1 + (before[1:2] in (["no"], ["next"], ["sent"]))}.get(name)
     if name == "provoke" or before == ["expect", "problem"]:
         return _starting(word, {rule.id: re.sub(r"\{\w+\}", "…", rule.title) for rule in client.venue.rules})

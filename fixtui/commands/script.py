@@ -1,5 +1,6 @@
 """Reads a `.fix` file into its parts, and checks every line before anything is sent."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from fixtui.client.client import Client
 from fixtui.commands.command import Invocation, parse
 from fixtui.commands.redaction import redact
-from fixtui.commands.words import quote
+from fixtui.commands.words import quote, quote_path
 from fixtui.commands.workbench import Workbench
 from fixtui.errors import FixtuiError, InputError, did_you_mean, quoted
 from fixtui.venues.fieldnames import tag_named
@@ -202,7 +203,7 @@ def _lines(path: Path, including: tuple[Path, ...]) -> Iterator[Line]:
         if not line.text or line.text.startswith("#"):
             continue
         if line.word.lower() not in ("include", "source"):
-            yield line
+            yield _with_its_file(line) if line.word.lower() == "batch" else line
             continue
         target, chain = path.parent / re.sub(r"\s+#.*", "", line.rest).strip("\"'"), (*including, path.resolve())
         if not line.rest or not target.is_file():
@@ -211,6 +212,14 @@ def _lines(path: Path, including: tuple[Path, ...]) -> Iterator[Line]:
             raise line.error(f"{target.name} includes itself, or includes nest more than {_MAX_DEPTH} deep.")
         yield Line(path, number, "#")  # counts towards the limit, even if the file is empty
         yield from _lines(target, chain)
+
+
+def _with_its_file(line: Line) -> Line:
+    """A spreadsheet is looked for beside the script first, as an include is."""
+    name = re.match(r"""'[^']*'|"[^"]*"|\S*""", line.rest)
+    if not name or not os.path.isfile(file := line.path.parent / name[0].strip("\"'")):  # noqa: PTH113, it never raises
+        return line
+    return line._replace(text=f"{line.word} {quote_path(str(file))}{line.rest[name.end() :]}")
 
 
 def check_script(script: Script, client: Client, bench: Workbench) -> None:

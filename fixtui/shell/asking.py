@@ -22,7 +22,7 @@ def confirm(question: str, *, keep_typed: bool = False) -> bool:
     """`keep_typed` saves what was typed ahead for the next prompt."""
     typed = _typed_ahead()
     try:
-        return click.confirm(visible(question), err=True)
+        return click.confirm("\n".join(map(visible, question.split("\n"))), err=True)
     except click.Abort:
         typed = []
         raise KeyboardInterrupt from None

@@ -6,11 +6,14 @@ nothing else is being typed, and gives way to any key that was pressed before it
 
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from fixtui.client.cancelling import stop_if_cancelled
-from fixtui.tui.dialogs.dialog import Dialog, OpenDialog, Question
+from fixtui.render.narration import Tone
+from fixtui.tui.dialogs.dialog import Dialog, OpenDialog, Question, Then
+from fixtui.tui.dialogs.review import Review
 
 QUIET_SECONDS = 0.35
 
@@ -31,12 +34,15 @@ class Interruptions:
         self._waiting.append(_Interruption(make, is_wanted))
 
     def confirm(self, question: str) -> bool:
-        return self._ask("Production", question, yes_no=True) == "y"
+        return self._ask(partial(Question, "Production", question, yes_no=True)) == "y"
+
+    def review(self, question: str, lines: Sequence[tuple[Tone, str]]) -> bool:
+        return self._ask(partial(Review, question, lines)) == "y"
 
     def ask_secret(self, what: str) -> str:
-        return self._ask("A secret is needed", f"The {what}:", secret=True)
+        return self._ask(partial(Question, "A secret is needed", f"The {what}:", secret=True))
 
-    def _ask(self, title: str, question: str, *, yes_no: bool = False, secret: bool = False) -> str:
+    def _ask(self, make: Callable[[Then], Dialog]) -> str:
         """Blocks a worker until the user answers."""
         answers: list[str] = []
         is_over = threading.Event()
@@ -45,9 +51,7 @@ class Interruptions:
             answers.append(text)
             is_over.set()
 
-        self.add(
-            lambda: Question(title, question, answered, yes_no=yes_no, secret=secret), lambda: not is_over.is_set()
-        )
+        self.add(lambda: make(answered), lambda: not is_over.is_set())
         try:
             while not is_over.wait(0.05):
                 stop_if_cancelled()
