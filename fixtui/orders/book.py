@@ -2,7 +2,7 @@
 
 from collections import deque
 from decimal import Decimal
-from functools import lru_cache
+from functools import partial
 from typing import NamedTuple
 
 from fixtui.orders.entries import BID, OFFER, QUALIFIERS, Entry
@@ -11,7 +11,7 @@ from fixtui.orders.order import amount
 MOST_ENTRIES = 10_000  # of a side
 _NEW, _CHANGE, _DELETE, _DELETE_THRU, _DELETE_FROM = "01234"
 _RIGHTS = {"0": "put", "1": "call"}
-_amount = lru_cache(maxsize=32_768)(amount)  # a market has far more prices than an order does
+_MOST_AMOUNTS = 32_768  # a market has far more prices than an order does
 
 
 class Level(NamedTuple):
@@ -19,6 +19,15 @@ class Level(NamedTuple):
     size: Decimal
 
 
+class _Amounts(dict[str, Decimal | None]):
+    def __missing__(self, text: str) -> Decimal | None:
+        if len(self) >= _MOST_AMOUNTS:
+            self.clear()
+        return self.setdefault(text, amount(text))
+
+
+_amounts = _Amounts()
+_level = partial(tuple.__new__, Level)
 _Key = str | Decimal | object  # an entry's id; its price; or, for one known by its position alone, a token
 
 
@@ -29,9 +38,11 @@ class BookSide:
         self.known_to: Decimal | None = None  # the snapshot's worst price; beyond it, levels may be missing
         self._positions: list[_Key] | None = None
         self._best: Decimal | None = None
+        self.has_moved = False  # its best price may have, since `note_best`
 
     def reset(self) -> None:
         self.entries, self.known_to, self._positions, self._best = {}, None, None, None
+        self.has_moved = True
 
     @property
     def best(self) -> Decimal | None:
@@ -41,7 +52,7 @@ class BookSide:
 
     def note_best(self) -> Decimal | None:
         """As `best`, for the one thread that writes."""
-        self._best = self.best
+        self._best, self.has_moved = self.best, False
         return self._best
 
     def levels(self, most: int) -> list[Level]:
@@ -53,19 +64,40 @@ class BookSide:
 
     def add(self, key: _Key, level: Level) -> None:
         if len(self.entries) < MOST_ENTRIES:
-            self.entries[key] = level
+            self.entries[key], self.has_moved = level, True
             if self._best is not None and level.price * self.sign < self._best * self.sign:
                 self._best = level.price
 
     def remove(self, key: _Key) -> Level | None:
         level = self.entries.pop(key, None)
+        self.has_moved = True
         if level and level.price == self._best:
             self._best = None
         return level
 
+    def update_plainly(self, action: str, entry_id: str, price: str, size: str) -> bool:
+        """As `update`, for a whole new entry or one that is there. False, with nothing changed, for any other."""
+        entries, best, key = self.entries, self._best, entry_id or _amounts[price]
+        if action == _DELETE:
+            if not (old := entries.pop(key, None)):
+                return False
+        else:
+            new_price, new_size = _amounts[price], _amounts[size]
+            if new_price is None or not new_size or len(entries) >= MOST_ENTRIES:
+                return False
+            if not (old := entries.pop(key, None)) and action != _NEW:
+                return False
+            entries[key] = _level((new_price, new_size))
+            if best is not None and (new_price > best if self.sign < 0 else new_price < best):
+                self._best, self.has_moved = new_price, True
+        if best is None or (old and old[0] == best):
+            self._best, self.has_moved = None, True
+        self._positions = None
+        return True
+
     def update(self, entry: Entry, depth: int | None) -> bool:
         """False if it changes or deletes an entry that should be there, and is not."""
-        action, price, size = entry.get(279, _NEW), _amount(entry.get(270, "")), _amount(entry.get(271, ""))
+        action, price, size = entry.get(279, _NEW), _amounts[entry.get(270, "")], _amounts[entry.get(271, "")]
         if action in (_DELETE_THRU, _DELETE_FROM):
             self._delete_many(entry, price, from_the_best=action == _DELETE_THRU)
             return True
@@ -88,7 +120,7 @@ class BookSide:
 
     def _delete_many(self, entry: Entry, price: Decimal | None, *, from_the_best: bool) -> None:
         keys = sorted(self.entries, key=lambda key: self.entries[key].price * self.sign)
-        position = _amount(entry.get(290) or entry.get(1023, ""))
+        position = _amounts[entry.get(290) or entry.get(1023, "")]
         for at, key in enumerate(keys, 1):
             beyond = at - position if position else (self.entries[key].price - price) * self.sign if price else 0
             if beyond <= 0 if from_the_best else beyond >= 0:

@@ -12,8 +12,17 @@ class Instruments:
         self.books: list[Book] = []
         self._by_id: dict[tuple[str, str], Book] = {}  # each by its sender too
         self._by_symbol: dict[tuple[str, str], list[Book]] = {}
+        self.named: dict[tuple[str, str, str], Book] = {}  # what `book` gave for a sender, Symbol and SecurityID
 
     def book(self, naming: Entry, sender: str) -> Book | None:
+        count, book = len(self.books), self._find(naming, sender)
+        if len(self.books) != count or len(self.named) > 2 * MOST_BOOKS:
+            self.named.clear()
+        elif book and naming.keys().isdisjoint(QUALIFIERS) and naming.get(48) != "":
+            self.named[sender, naming.get(55, ""), naming.get(48, "")] = book
+        return book
+
+    def _find(self, naming: Entry, sender: str) -> Book | None:
         """Contracts of one product share a Symbol. An update may name less of its instrument than the snapshot did."""
         if book := self._by_id.get((sender, naming.get(48, ""))):
             return book
