@@ -8,6 +8,7 @@ from fixtui.diagnose import repair
 from fixtui.diagnose.rejects import parse
 from fixtui.diagnose.validate import examine as examining
 from fixtui.diagnose.validate.subject import Facts, Subject
+from fixtui.venues.detection import detectable_venues
 from fixtui.venues.venue import load_venue
 from fixtui.wire import Field, Message, decode, envelope, is_garbled, seal
 from tests.diagnose.test_fast_path import CME, findings, odd_venue, traffic
@@ -22,6 +23,7 @@ def go_the_long_way(monkeypatch):
         monkeypatch.setattr(examining, "worth_running", lambda _, rules: rules)
         monkeypatch.setattr(Subject, "doubtful", property(lambda one: range(one.message.field_count)))
         monkeypatch.setattr(parse, "_read_again", parse._read)
+        monkeypatch.setattr(parse, "_possible_speakers", lambda _, venues: venues)
         monkeypatch.setattr(repair, "_one_change", lambda *_: [])
         monkeypatch.setattr(envelope, "_is_framed", lambda _: False)
 
@@ -55,6 +57,12 @@ def test_a_bad_day_is_explained_alike_either_way(seed, go_the_long_way):
     quickly = findings(log)
     go_the_long_way()
     assert quickly == findings(log, fast=False) and len(quickly) > 20
+
+
+def test_every_text_that_gives_a_venue_away_still_does():
+    for venue in detectable_venues():
+        for rule in (rule for rule in venue.rules if rule.is_distinctive):
+            assert venue in parse._possible_speakers(f"Sorry: {rule.text.upper()}", detectable_venues())
 
 
 def test_a_refusal_is_read_afresh_for_a_message_that_has_the_field():

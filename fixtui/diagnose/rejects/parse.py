@@ -14,7 +14,7 @@ from fixtui.venues.patterns import pattern
 from fixtui.venues.phrases import Phrase, phrases_in
 from fixtui.venues.rules import Reason, Rule
 from fixtui.venues.venue import Venue
-from fixtui.venues.wording import recognise
+from fixtui.venues.wording import catchword, letters_of, recognise
 from fixtui.wire import Message, printable, shorten
 
 _TAG_IN_TEXT = re.compile(r"(?i)[(<\[](-?\d{1,6})[)>\]]|\b(?:field|tag)(?: id)?(?: is)?\W{0,3}(\d{1,6})\b|\b(\d{1,5})=")
@@ -73,8 +73,23 @@ def in_a_venues_words(rejection: Rejection, dictionary: Dictionary, ref_type: st
     """In an anonymised log, a venue's own words may be all that gives it away."""
     if rejection.by_text or len(rejection.text) <= _SHORTEST_DISTINCTIVE_TEXT:
         return rejection
-    others = (read_rejection(rejection.message, venue, dictionary, ref_type) for venue in detectable_venues())
+    speakers = _possible_speakers(rejection.text, detectable_venues())
+    others = (read_rejection(rejection.message, venue, dictionary, ref_type) for venue in speakers)
     return next((other for other in others if other.by_text and other.rules[0].is_distinctive), rejection)
+
+
+@lru_cache(maxsize=1024)
+def _possible_speakers(text: str, venues: tuple[Venue, ...]) -> list[Venue]:
+    letters = letters_of(text)
+    return [venue for venue in venues if any(map(letters.__contains__, _catchwords(venue)))]
+
+
+@lru_cache(maxsize=64)
+def _catchwords(venue: Venue) -> set[str]:
+    """A text that is read as one of its distinctive rows holds one of these."""
+    rules = {rule.id: rule for rule in venue.known_rules if rule.is_distinctive}
+    words = {catchword(text) for rule in rules.values() for text in filter(None, (rule.text, *rule.also))}
+    return {""} if any(phrase.rule in rules for phrase in venue.phrases) else words
 
 
 @lru_cache(maxsize=256)
