@@ -20,10 +20,15 @@ if TYPE_CHECKING:
 _REPEATS_NAMED = 5
 
 
-def say(text: str = "", tone: str = "plain", indent: int = 0, *, wrap: bool = False) -> None:
+def say(text: str = "", tone: str = "plain", indent: int = 0, *, wrap: bool = False, hang: int = 0) -> None:
+    """`hang` indents the lines that wrapping makes."""
     width = shutil.get_terminal_size().columns - indent if wrap and sys.stdout.isatty() else 0
     for line in text.split("\n"):
-        for piece in textwrap.wrap(visible(line), min(width, 110)) if width > 20 else [visible(line)]:
+        for piece in (
+            textwrap.wrap(visible(line), min(width, 110), subsequent_indent=" " * hang)
+            if width > 20
+            else [visible(line)]
+        ):
             click.echo(" " * indent + coloured(piece, tone))
 
 
@@ -34,15 +39,16 @@ class RowPrinter:
         self._narrator, self._most_rows = Narrator(), most_rows
 
     def catch_up(self, transcript: "Transcript") -> None:
+        from fixtui.render.narration import LABEL_COLUMNS
+
         for tone, text, explains in self._narrator.news(transcript, self._most_rows):
-            words = text.lstrip(" ") if explains else text
-            say(words, tone, 2 + (4 if explains else 0) + len(text) - len(words), wrap=explains)
+            say(text, tone, 6 if explains else 2, wrap=explains, hang=LABEL_COLUMNS)
 
 
 def print_finding(finding: "Finding", transcript: "Transcript", repeats: Sequence["Finding"] = ()) -> None:
     """As a compiler would: the place, the message with the field underlined, then the explanation."""
     from fixtui.render.export import piped
-    from fixtui.render.narration import narrate
+    from fixtui.render.narration import LABEL_COLUMNS, narrate
 
     name, line = transcript.place_of(finding)
     say(f"{name}:{line}: {finding.severity}: {finding.headline} [{finding.rule}]", finding.severity)
@@ -57,10 +63,9 @@ def print_finding(finding: "Finding", transcript: "Transcript", repeats: Sequenc
             pointer = " " * start + "^" * length if length else f"(no tag {finding.tags[0]} here)"
             say(f"{' ' * len(label)} | {pointer}", finding.severity)
     for tone, text in narrate(finding)[1:]:
-        words = text.lstrip(" ") if tone == "advice" else text
-        say(words, tone, 2 + len(text) - len(words), wrap=tone in ("plain", "advice", "quiet"))
+        say(text, tone, 2, wrap=tone in ("plain", "advice", "quiet"), hang=LABEL_COLUMNS)
     if corrected := finding.corrected:
-        say(f"Corrected: {shorten(piped(corrected), 2000)}", "quiet", 2)
+        say(f"{'':<{LABEL_COLUMNS}}Corrected: {shorten(piped(corrected), 2000)}", "quiet", 2)
     if repeats:
         places = [transcript.place_of(one) for one in repeats[:_REPEATS_NAMED]]
         lines = ", ".join(
@@ -68,7 +73,8 @@ def print_finding(finding: "Finding", transcript: "Transcript", repeats: Sequenc
         )
         more = " and so on" if len(repeats) > _REPEATS_NAMED else ""
         times = "once more, at line" if len(repeats) == 1 else f"{len(repeats):,} more times, at lines"
-        say(f"The same cause {times} {lines}{more}.", finding.severity, 2, wrap=True)
+        again = f"{'Again':<{LABEL_COLUMNS}}The same cause {times} {lines}{more}."
+        say(again, finding.severity, 2, wrap=True, hang=LABEL_COLUMNS)
     say()
 
 

@@ -2,16 +2,13 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import click
 
 from fixtui import __version__
 from fixtui.cli.opening import DEFAULT_VENUE, open_session
 from fixtui.cli.screen import show
-
-if TYPE_CHECKING:
-    pass
 
 F = TypeVar("F", bound=Callable[..., Any])
 FILE = click.Path(path_type=Path)
@@ -45,7 +42,9 @@ def screen_options(command: F) -> F:
         "--keymap", metavar="NAME", help="default, vim, emacs, or your own.", shell_complete=completing("keymaps")
     )
     return keymap(
-        click.option("--theme", type=click.Choice(["dark", "light"]), help="By default, the one last chosen.")(command)
+        click.option("--theme", metavar="NAME", help="dark, light, or one of Textual's. By default, the last chosen.")(
+            command
+        )
     )
 
 

@@ -30,8 +30,9 @@ def show(
     from fixtui.commands.workbench import Face, Workbench
     from fixtui.tui.app import FixtuiApp
     from fixtui.tui.keymap import load_keymap
+    from fixtui.tui.theme import check_theme
 
-    keys = load_keymap(keymap)
+    keys, theme = load_keymap(keymap), theme and check_theme(theme)
     with Workbench(Face(interactive=True, ask_secret=ask_secret)) as bench:
         client = prepare(bench)
         if not sys.stdout.isatty():

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from fixtui.diagnose.finding import SIGNS, Finding
 from fixtui.diagnose.repair import difference
@@ -18,8 +18,17 @@ from fixtui.wire import Field, Message, format_timestamp, printable, shorten
 Tone = Literal["plain", "advice", "quiet", "error", "warning", "note", "removed", "added"]
 ORDER_HEADINGS = ("ClOrdID", "Order", "State", "Filled", "Open", "Average", "OrderID")
 _PENDING = {"cancel": "Cancelling", "replace": "Replacing"}
+LABEL_COLUMNS = 8
 _MOST_CHANGES = 8
 _CONFIDENCE = {"certain": "", "likely": "Likely, not certain.", "possible": "The evidence does not settle this."}
+
+
+class Part(NamedTuple):
+    """Of an explanation. One without a label belongs to the one before."""
+
+    label: str
+    tone: Tone
+    text: str
 
 
 @dataclass(frozen=True)
@@ -115,46 +124,35 @@ def _spelt(field: Field) -> str:
     return re.sub(r"(?<==) +| +$", lambda found: "␣" * len(found[0]), shorten(printable(str(field)), 70))
 
 
-def provenance(finding: Finding) -> str:
-    return " ".join(
-        filter(
-            None,
-            (
-                _CONFIDENCE[finding.confidence],
-                finding.source and f"Source: {finding.source}.",
-                finding.inferred and f"Inferred: {finding.inferred}",
-            ),
-        )
-    )
+def explanation(finding: Finding) -> list[Part]:
+    """All but the headline."""
+    first, *others = [remedy.text for remedy in finding.remedies] or [""]
+    basis = finding.source and f"Source: {finding.source}.", finding.inferred and f"Inferred: {finding.inferred}"
+    parts = [
+        Part("Cause", "plain", finding.cause),
+        *(Part("Also", "plain", text.removeprefix("Also: ")) for text in finding.also),
+        Part("Effect", "plain", finding.outcome),
+        Part("Do", "advice", first),
+        *(Part("", tone, text) for tone, text in changes(finding)),
+        *map(_alternative, others),
+        Part("Said", "quiet", finding.said),
+        Part("Basis", "quiet", " ".join(filter(None, (_CONFIDENCE[finding.confidence], *basis)))),
+    ]
+    return [part for part in parts if part.text]
 
 
-def _lead(remedy: str) -> str:
+def _alternative(remedy: str) -> Part:
     """Some further remedies say themselves how they follow from the one before."""
-    return "      " if remedy.startswith(("Or", "If ", "Otherwise", "Meanwhile", "The ", "That ")) else "Or:   "
-
-
-def _speaker(finding: Finding) -> str:
-    return (
-        "The log says"
-        if finding.origin
-        else "Your side said"
-        if finding.story.startswith("engine.")
-        else "The answer said"
-    )
+    if found := re.match(r"Or,? (\w)", remedy):
+        is_a_word = re.match(r"[a-z]+ ", remedy[found.start(1) :])
+        return Part("Or", "advice", (found[1].upper() if is_a_word else found[1]) + remedy[found.end() :])
+    return Part("" if remedy.startswith(("If ", "Otherwise", "Meanwhile", "The ", "That ")) else "Or", "advice", remedy)
 
 
 def narrate(finding: Finding) -> list[tuple[Tone, str]]:
-    lines: list[tuple[Tone, str]] = [
-        (finding.severity, f"{SIGNS[finding.severity]} {finding.headline}"),
-        ("plain", " ".join([finding.cause, *finding.also])),
-        *((tone, f"  {text}") for tone, text in changes(finding)),
-        ("plain", finding.outcome),
-        ("advice", f"Next: {finding.fix}" if finding.fix and finding.needs_action else ""),
-        *(("advice", f"{_lead(remedy.text)}{remedy.text}") for remedy in finding.remedies[1:]),
-        ("quiet", finding.said and f"{_speaker(finding)}: {finding.said}"),
-        ("quiet", provenance(finding)),
-    ]
-    return [(tone, text) for tone, text in lines if text]
+    """As lines of plain text."""
+    headline = (finding.severity, f"{SIGNS[finding.severity]} {finding.headline}")
+    return [headline, *((part.tone, f"{part.label:<{LABEL_COLUMNS}}{part.text}") for part in explanation(finding))]
 
 
 def tally(counts: Mapping[str, int]) -> str:

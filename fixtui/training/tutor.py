@@ -75,6 +75,12 @@ class Tutor:
         """None once the lesson is finished."""
         return self.lesson.parts[self.number] if self.number < len(self.lesson.parts) else None
 
+    @property
+    def is_about_heartbeats(self) -> bool:
+        return any(
+            line.text.split()[:2] == ["expect", "Heartbeat"] for step in self.lesson.parts for line in step.lines
+        )
+
     def begin(self) -> None:
         """The venue is new, so the steps that were done before are played again to reach the same state."""
         interpreter = Interpreter(self._bench, self.client)

@@ -8,7 +8,7 @@ from textual.app import App, ComposeResult
 
 from fixtui.client.client import Client
 from fixtui.commands.workbench import Workbench
-from fixtui.errors import InputError, crash_report
+from fixtui.errors import crash_report
 from fixtui.sources.openlog import OpenLog
 from fixtui.tui import theme
 from fixtui.tui.actions import TABS
@@ -47,9 +47,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         first: str = "",
     ) -> None:
         super().__init__()
-        for name in ("dark", "light"):
-            self.register_theme(theme.textual_theme(name))
-        self.theme = theme_name or theme.remembered_theme()
+        self._wear(theme.check_theme(theme_name) if theme_name else theme.remembered_theme())
         self.look = Look(self.theme, keymap, no_colour=self.no_color)
         self.workspace, self.worker = workspace, worker = Workspace(bench, client, log), Worker()
         self.farewell = ""  # an error to print once the screen has closed
@@ -76,6 +74,8 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self._pacing.start()
         if self._first_log:
             self._first_log.read_in_background()
+        if self.tabs.messages.start.display:
+            self.tabs.messages.start.find_next_lesson()
         if self._first:
             await self._dispatcher.perform(self._first)
         self.redraw()
@@ -105,10 +105,12 @@ class FixtuiApp(App[None], inherit_bindings=False):
         await self.push_screen(dialog)
         dialog.redraw()
 
+    def _wear(self, name: str) -> None:
+        self.register_theme(theme.textual_theme(name))
+        self.theme = name
+
     def switch_theme(self, name: str) -> None:
-        if name not in ("", "dark", "light"):
-            raise InputError("The themes are dark and light.")
-        self.theme = name or ("light" if self.theme == "dark" else "dark")
+        self._wear(theme.check_theme(name) if name else "light" if theme.is_dark(self.theme) else "dark")
         self.look.use_theme(self.theme)
         theme.remember_theme(self.theme)
 
@@ -183,6 +185,8 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self._status.update(source, place, elsewhere, own)
         self._tab_bar.update(TABS, self.tabs.current_name, production=bool(shown and shown.profile.settings.production))
         self.coach.update()
+        if self.coach.wants_heartbeats():
+            self.tabs.messages.list.folded = False
         with self.bar.errors_shown(""):
             self.tabs.update()
         self._show_hints(can_switch=len(sources) > 1)

@@ -15,7 +15,8 @@ from fixtui.tui.dialogs.dialog import OpenDialog, Option, Picker, Reading
 from fixtui.tui.look import Look
 from fixtui.tui.tabs.messages import MessagesTab
 from fixtui.tui.widgets.command_bar import CommandBar
-from fixtui.tui.widgets.message_views import draw_bytes, draw_difference, draw_entry, draw_finding
+from fixtui.tui.widgets.explanation import draw_finding
+from fixtui.tui.widgets.message_views import draw_bytes, draw_difference, draw_entry
 from fixtui.wire import printable
 
 _SEARCH_STEP, _SECONDS_A_SLICE = 2000, 0.05

@@ -4,7 +4,7 @@ from fixtui.commands.words import quote_path
 from fixtui.errors import InputError
 from fixtui.journal import describe_journal, journal_paths
 from fixtui.profiles.files import load_profile
-from fixtui.tui.dialogs.dialog import OpenDialog, Option, Picker, Reading, Then
+from fixtui.tui.dialogs.dialog import OpenDialog, Option, Picker, Then
 from fixtui.tui.look import Look
 from fixtui.tui.workspace import Workspace
 from fixtui.venues.home import named_file, saved_names
@@ -21,16 +21,14 @@ class Choosing:
         await self._open_dialog(Picker(title, options, self._perform))
 
     async def help(self) -> None:
-        from fixtui.tui.dialogs.guides import help_text
+        from fixtui.tui.dialogs.help import Help
 
-        look = self._look
-        await self._open_dialog(Reading(f"Help · {look.keymap.name} keymap", help_text(look.paint, look.keymap)))
+        await self._open_dialog(Help(self._look.keymap))
 
     async def palette(self, section: str) -> None:
-        from fixtui.tui.dialogs.guides import palette_options
+        from fixtui.tui.dialogs.palette import palette_options
 
-        look, client = self._look, self._workspace.client
-        await self._pick("Palette", palette_options(look.keymap, section, client.drafter.names() if client else {}))
+        await self._pick("Palette", palette_options(self._look.keymap, section, self._workspace))
 
     async def profile(self, rest: str) -> None:
         from fixtui.tui.dialogs.profile_form import ProfileForm

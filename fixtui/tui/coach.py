@@ -25,13 +25,14 @@ class Coach(Prose):
         self.display = False
         self.tutor: Tutor | None = None
         self.drill: Drill | None = None
+        self._unfolded_for: Tutor | None = None
         self._hint = ""
         self._polled = 0
 
     def learn(self, wanted: str) -> None:
         from fixtui.training.tutor import Tutor, resolve_lesson
 
-        name, lesson = resolve_lesson(wanted)
+        name, lesson = resolve_lesson("" if wanted == "next" else wanted)
 
         def begin() -> Result:
             tutor = Tutor(name, lesson, self._workspace.bench)
@@ -87,6 +88,11 @@ class Coach(Prose):
                 self.start_drill([])
         else:
             raise InputError("That is for lessons and drills. `learn` or `drill` starts one.")
+
+    def wants_heartbeats(self) -> bool:
+        """Once, for a lesson that waits for one."""
+        tutor, asked, self._unfolded_for = self.tutor, self._unfolded_for, self.tutor
+        return tutor is not None and tutor is not asked and tutor.is_about_heartbeats
 
     def update(self) -> None:
         look, tutor, drill = self.look, self.tutor, self.drill

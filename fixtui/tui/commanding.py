@@ -13,8 +13,10 @@ from fixtui.errors import Failure
 from fixtui.tui.look import Look
 from fixtui.tui.tabs.messages import problem_at_end
 from fixtui.tui.tabs.stack import TabStack
+from fixtui.tui.tabs.start import is_untouched
 from fixtui.tui.worker import Worker
 from fixtui.tui.workspace import Workspace
+from fixtui.venues.venue import load_venue
 
 _STAYS_ON_THE_TAB = (
     "cancel",
@@ -43,12 +45,11 @@ class Commanding:
             await self._submit_to_proxy(command, line, label)
             return
         shown, follows = tabs.messages.finding if client is self._workspace.source else None, tabs.messages.is_at_end
-        is_chosen = client is self._workspace.source and tabs.current is tabs.messages and not follows
-        given = Invocation(line, client, shown, tabs.messages.list.line * is_chosen)
+        given = Invocation(line, client, shown, tabs.messages.chosen_line if client is self._workspace.source else 0)
         if command.name == "fix" and tabs.current is not tabs.messages:
             await tabs.show("messages")
             raise Failure(f"Read the problem first: {self._look.keymap.key_for('fix')} repairs the one in view here.")
-        if command.name == "fix" and not (shown or follows):
+        if command.name == "fix" and not shown and (not follows or tabs.messages.list.has_passed_a_problem):
             raise Failure(f"This message has no problem. {self._look.keymap.key_for('next-problem')} goes to one.")
 
         def work() -> Result:
@@ -67,6 +68,20 @@ class Commanding:
             self._worker.switch(label, work)
         else:
             self._worker.submit(label, work, client)
+
+    def start(self, name: str) -> None:
+        """A practice venue, logged on. One that was open and never used gives way."""
+        bench, venue = self._workspace.bench, load_venue(name or "fix")
+        unused = self._workspace.client if is_untouched(self._workspace) else None
+
+        def work() -> Result:
+            client = bench.open_practice(venue)
+            result = language.run(Invocation("logon", client), bench)
+            if unused:
+                unused.close()
+            return replace(result, switch_to=client)
+
+        self._worker.switch(f"start {name}".strip(), work)
 
     async def _submit_to_proxy(self, command: Command, line: str, label: str) -> None:
         workspace, messages = self._workspace, self._tabs.messages
@@ -93,7 +108,7 @@ def _still_in_view(client: Client, shown: Finding | None) -> Finding | None:
     if client.transcript.concealed:
         return None  # the command itself says so
     client.conclude()
-    if not (now := problem_at_end(client)):
+    if not (now := problem_at_end(client)[1]):
         raise Failure("There is no problem in view to fix.")
     if shown and shown.number != now.number:
         raise Failure("Not sent: another problem has come into view. Read it first.")

@@ -88,7 +88,7 @@ class Composing:
 
     async def _compose_answer(self, client: Client, line: str) -> None:
         messages, is_shown = self._messages, client is self._workspace.source
-        selected = messages.list.line if is_shown and messages.display and not messages.is_at_end else 0
+        selected = messages.chosen_line if is_shown else 0
         action = language.parse(
             Invocation(line, client, messages.finding if is_shown else None, selected), self._workspace.bench
         )

@@ -13,6 +13,7 @@ from fixtui.commands.words import split, unquote_path
 from fixtui.errors import Failure, InputError, did_you_mean, quoted
 from fixtui.sources.openlog import OpenLog
 from fixtui.tui.actions import MOVES, SCREEN_ACTIONS
+from fixtui.tui.adjusting import Adjusting
 from fixtui.tui.browsing import Browsing
 from fixtui.tui.certifying import Certifying
 from fixtui.tui.choosing import Choosing
@@ -31,8 +32,9 @@ from fixtui.wire import shorten
 
 _IN_MESSAGES = (
     "search", "search-next", "next-problem", "previous-problem", "go", "bytes", "fold", "chain", "summary", "edit",
+    "column", "filter-value",
 )  # fmt: skip
-_LEAVE_THE_RESULT = (*MOVES, "command", "next-pane", "suspend")
+_LEAVE_THE_RESULT = (*MOVES, "choose", "command", "next-pane", "suspend")
 _LONGEST_LABEL = 200
 _ALIASES = {"q": "quit", "exit": "quit"}
 
@@ -128,6 +130,7 @@ class Dispatcher:
         terminal, tabs, bar, coach, messages = self._terminal, self._tabs, self._bar, self._coach, self._tabs.messages
         browsing, sharing, composing = self.browsing, self._sharing, self.composing
         choosing, certifying = self._choosing, self._certifying
+        adjusting = Adjusting(self._workspace.preferences, tabs, terminal.open_dialog)
         return {
             **{move: lambda _, move=move: tabs.current.pane.move(move) for move in MOVES},
             **{name: lambda rest, name=name: coach.act(name, rest) for name in ("hint", "answer", "reveal", "next")},
@@ -148,6 +151,12 @@ class Dispatcher:
             "bytes": lambda _: setattr(messages, "shows_bytes", not messages.shows_bytes),
             "fold": messages.list.toggle_fold,
             "copy": sharing.copy,
+            "column": adjusting.column,
+            "filter-value": lambda _: adjusting.filter_on_value(),
+            "times": adjusting.times,
+            "resize": adjusting.resize,
+            "start": self._commanding.start,
+            "choose": lambda _: self._choose(),
             "mark": lambda _: browsing.mark(),
             "diff": lambda _: browsing.diff(),
             "chain": browsing.chain,
@@ -167,7 +176,7 @@ class Dispatcher:
             "verdict": certifying.verdict,
             "report": lambda rest: certifying.report(unquote_path(rest)),
             "evidence": lambda _: certifying.evidence(),
-            "tab": tabs.show,
+            "tab": self._tab,
             "next-pane": lambda _: tabs.current.activate(),
             "back": lambda _: self._back(),
             "theme": terminal.switch_theme,
@@ -177,6 +186,17 @@ class Dispatcher:
             "suspend": lambda _: terminal.action_suspend_process(),
             "quit": lambda _: terminal.exit(),
         }
+
+    async def _tab(self, rest: str) -> None:
+        name, _, wanted = rest.partition(" ")
+        await self._tabs.show(name)
+        if wanted:
+            self._tabs.current.set_filter(wanted.strip())
+
+    async def _choose(self) -> None:
+        start = self._tabs.messages.start
+        if self._tabs.current.pane is start:
+            await self.perform(start.line)
 
     def _switch(self) -> str:
         if self._workspace.show_next():

@@ -13,7 +13,19 @@ from fixtui.tui.actions import COMPOSER_ACTIONS, SCREEN_ACTIONS
 from fixtui.venues.home import config_folder
 from fixtui.venues.tomlfile import Settings, TomlFile
 
-SECTIONS = ("keys", "orders", "acceptor", "broker", "rules", "dictionary", "certify", "market", "proxy", "composer")
+SECTIONS = (
+    "keys",
+    "start",
+    "orders",
+    "acceptor",
+    "broker",
+    "rules",
+    "dictionary",
+    "certify",
+    "market",
+    "proxy",
+    "composer",
+)
 LOG_ORDERS = "log-orders"  # made from "orders"
 _NAMED_KEYS = sorted({key.value for key in Keys if re.fullmatch(r"[a-z]\w+", key.value)} | {"space"})
 _MODIFIERS = ("alt", "ctrl", "shift", "super")
@@ -32,6 +44,7 @@ Bindings = dict[tuple[str, ...], str]
 class _KeymapFile(Settings, frozen=True):
     extends: str = ""
     keys: dict[str, str] = {}
+    start: dict[str, str] = {}
     orders: dict[str, str] = {}
     acceptor: dict[str, str] = {}
     broker: dict[str, str] = {}

@@ -7,6 +7,7 @@ from fixtui.commands.completion import Extras, listing, new_files
 from fixtui.commands.workbench import Workbench
 from fixtui.tui.actions import SCREEN_ACTIONS, TABS
 from fixtui.tui.keymap import keymap_files
+from fixtui.tui.theme import theme_names
 from fixtui.venues.home import saved_names
 from fixtui.venues.venue import venue_names
 
@@ -26,6 +27,7 @@ VOCABULARY = Extras(
     {
         "answer": _field_names,
         "compose": lambda _, client: client.drafter.names() if client else {},
+        "column": _field_names,
         "copy": lambda *_: {"why": "the explanation", "fix": "the corrected message"},
         "drill": listing(venue_names),
         "fold": lambda *_: {"market": "snapshots and updates"},
@@ -43,8 +45,11 @@ VOCABULARY = Extras(
             }
         ),
         "suites": listing(lambda: _scripts("suites")),
+        "resize": lambda *_: {"grow": "the active pane", "shrink": "the active pane", "auto": "as the content needs"},
+        "start": listing(venue_names),
+        "times": lambda *_: {"local": "this machine's time zone", "utc": "as on the wire"},
         "tab": listing(lambda: TABS),
-        "theme": listing(lambda: ("dark", "light")),
+        "theme": listing(theme_names),
         "verdict": lambda *_: dict.fromkeys(("passed", "failed", "skipped"), "then a note, for the report"),
         "view": listing(tuple),
     },

@@ -8,6 +8,7 @@ from fixtui.dictionary import Dictionary, standard
 from fixtui.practice.broker import Broker
 from fixtui.sources.openlog import OpenLog
 from fixtui.transcript.transcript import Entry
+from fixtui.tui.preferences import load_preferences
 from fixtui.venues.venue import Venue, load_venue
 
 if TYPE_CHECKING:
@@ -24,6 +25,7 @@ class Workspace:
         self.client = client  # that commands are handed: the source, or the session that was last shown
         self.entry: Entry | None = None  # the selected message
         self._left: set[Client] = set()
+        self.preferences = load_preferences()
         self.is_coached = False  # a lesson or a drill is in view
 
     @property

@@ -64,6 +64,10 @@ class MarketTab(Tab):
         return self.workspace.source is self.workspace.client
 
     @property
+    def is_across(self) -> bool:
+        return True
+
+    @property
     def panes(self) -> Sequence[Rows]:
         return (self._list, self._book)
 

@@ -3,9 +3,11 @@
 import time
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from functools import lru_cache
 from itertools import chain, islice
 
+from rich.cells import cell_len
 from rich.text import Text
 
 from fixtui.diagnose.finding import Finding
@@ -14,15 +16,21 @@ from fixtui.errors import Failure, InputError
 from fixtui.render.narration import describe_row
 from fixtui.transcript.filters import Filter
 from fixtui.transcript.transcript import Transcript
+from fixtui.tui.preferences import Preferences
+from fixtui.tui.widgets.message_views import field_name
 from fixtui.tui.widgets.rows import Rows
+from fixtui.wire import printable, shorten
 
 _SECONDS_A_SLICE = 0.05  # of filtering, between frames
+_WIDEST_COLUMN = 24
 _LINES_AHEAD = 8  # in one tick, which a key may have to wait for
 
 
 class MessageList(Rows):
-    def __init__(self) -> None:
+    def __init__(self, preferences: Preferences) -> None:
         super().__init__(id="main", classes="pane")
+        self._preferences, self._column_widths = preferences, dict[int, int]()
+        self._resting = self._passed = 0  # the row of a problem that stays selected, and one that the user has left
         self.transcript: Transcript | None = None
         self.filter: Filter | None = None
         self.folded, self.hides_prices = True, False
@@ -37,7 +45,8 @@ class MessageList(Rows):
 
     def open(self, transcript: Transcript | None, *, following: bool) -> None:
         self.transcript, self.filter, self.marked, self.following = transcript, None, 0, following
-        self.cursor = self.top = 0
+        self.cursor = self.top = self._passed = 0
+        self._column_widths = {}
         self._counted, self._seq_width = 0, 2
 
     def shown_transcript(self) -> Transcript:
@@ -86,7 +95,24 @@ class MessageList(Rows):
 
     def jump(self, index: int, *, centre: bool = False) -> None:
         self.following &= index >= self.count - 1 or index == self.cursor
+        if max(min(index, self.count - 1), 0) != self.cursor:
+            self._passed = self._resting
         super().jump(index, centre=centre)
+
+    @property
+    def has_passed_a_problem(self) -> bool:
+        return 0 != self._passed == self._resting != self.row
+
+    def follow(self) -> None:
+        self.following, self._passed = True, 0
+        self._go_to_the_end()
+
+    def _go_to_the_end(self) -> None:
+        super().jump(self.count - 1)
+        if self._resting not in (0, self._passed) and self.transcript:
+            rows, row = self.rows, self._resting
+            first = self.place_of(row if row > 0 else self.transcript.line_before(row))
+            super().jump(next((at for at in range(first, len(rows)) if rows[at] == row), len(rows) - 1))
 
     def place_of(self, line: int) -> int:
         """The index of this message's row, or of the first after it."""
@@ -127,7 +153,9 @@ class MessageList(Rows):
             self.folded = not self.folded
         self.jump(self.count - 1 if self.following else self.place_of(line), centre=True)
 
-    def update(self) -> None:
+    def update(self, resting: int | None = None) -> None:
+        """`resting` is a row to keep selected while the list follows."""
+        self._resting = self._resting if resting is None else resting
         transcript, filtered = self.transcript, self.filter
         if transcript is None:
             return
@@ -138,13 +166,51 @@ class MessageList(Rows):
             digits = (min(len(transcript.entry(line).message[34]), 9) for line in (1, count) if count)
             self._counted, self._seq_width = count, max(self._seq_width, len(str(count)), *digits)
         revision, theme = transcript.revision, self.look.theme
-        look = (id(transcript), revision, theme, self.marked, self._seq_width)
+        columns = [(tag, self._column_widths.get(tag, 0)) for tag in self._preferences.columns]
+        shape = (self._seq_width, columns, self._preferences.local_times, self.size.width > 62)
+        look = (id(transcript), revision, theme, self.marked, shape)
         if look != self._look:
             self._drawn.cache_clear()
-        if (look, (id(self.rows), self.count)) != (self._look, self._extent):
-            self._look, self._extent = look, (id(self.rows), self.count)
-            self.jump(self.count - 1 if self.following else self.cursor)
+            self.head(self._column_heads(transcript))
+        if (look, extent := (id(self.rows), self.count, self._resting, self.page)) != (self._look, self._extent):
+            self._look, self._extent = look, extent
+            if self.following:
+                self._go_to_the_end()
+            else:
+                self.jump(self.cursor)
             self.refresh()
+
+    def _column_heads(self, transcript: Transcript) -> Text:
+        if not (tags := self._preferences.columns):
+            return Text()
+        heads = "".join(self._cell(tag, self._name_of(tag)) for tag in tags)
+        before = (12 if self.size.width > 62 else 8) + 2 + (11 if transcript.session_sides > 4 else 0)
+        return self.look.paint(("quiet", f"{'Time':<{before - 1}}{'Seq':>{self._seq_width + 2}}  {'Type':<14} {heads}"))
+
+    def _name_of(self, tag: int) -> str:
+        return name if (name := field_name(tag, self.dictionary)) != "(unknown)" else str(tag)
+
+    def _cell(self, tag: int, text: str) -> str:
+        """A column grows with the widest value that has been in sight."""
+        text = shorten(text, _WIDEST_COLUMN)
+        width = self._column_widths[tag] = max(self._column_widths.get(tag, 0), cell_len(text))
+        return text + " " * (width - cell_len(text) + 1)
+
+    def _values(self, transcript: Transcript, line: int) -> str:
+        entry = transcript.entry(line)
+        values = ((tag, entry.message[tag][:200]) for tag in self._preferences.columns)
+        return "".join(
+            self._cell(tag, entry.dictionary.meaning(tag, value) or printable(value)) for tag, value in values
+        )
+
+    def _clock(self, transcript: Transcript, number: int, utc: str) -> str:
+        if not self._preferences.local_times or not utc.strip():
+            return utc
+        time = transcript.entry(number).time if number > 0 else transcript.remark(number).time
+        try:
+            return f"{datetime.fromtimestamp(round(time or 0, 3) // 1):%H:%M:%S}{utc[8:]}"
+        except (OverflowError, OSError, ValueError):
+            return utc
 
     def draw_ahead(self) -> None:
         """A few lines of the pages below and above, between keys, so that turning the page finds them cached."""
@@ -166,7 +232,7 @@ class MessageList(Rows):
         assert transcript is not None
         row = describe_row(transcript, number)
         tone = row.finding.severity if row.finding and row.finding.severity != "note" else ""
-        clock = ("quiet", row.time if width > 60 else row.time[:8])
+        clock = ("quiet", self._clock(transcript, number, row.time)[: 12 if width > 60 else 8])
         if number < 0:
             return paint(clock, ("quiet", " · "), (tone or "quiet", row.summary))
         answered = below > 0 and transcript.request_line(below) == number
@@ -182,5 +248,6 @@ class MessageList(Rows):
             ("quiet", f"{row.seq:>{self._seq_width + 1}} "),
             (tone or blame or "quiet", link),
             (tone or blame or direction, f"{row.name:<14} "),
+            ("strong", self._values(transcript, number) if self._preferences.columns else ""),
             (tone or "plain", row.summary),
         )

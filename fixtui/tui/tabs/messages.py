@@ -8,39 +8,52 @@ from textual.app import ComposeResult
 from textual.containers import Vertical
 
 from fixtui.client.client import Client
-from fixtui.client.repairing import offers_fix
 from fixtui.diagnose.finding import Finding
 from fixtui.dictionary import help_line
 from fixtui.transcript.filters import Filter
 from fixtui.transcript.transcript import Entry
 from fixtui.tui.holding import PROXY_HINTS, HeldPanel
-from fixtui.tui.tabs.guidance import about, when_empty
+from fixtui.tui.tabs.guidance import when_empty
 from fixtui.tui.tabs.message_list import MessageList
+from fixtui.tui.tabs.splits import Split
+from fixtui.tui.tabs.start import SECTION, Start, is_untouched
 from fixtui.tui.tabs.tab import Hints, Tab
-from fixtui.tui.widgets.message_views import FieldRow, draw_bytes, draw_field, draw_finding, field_rows, name_width
+from fixtui.tui.tabs.why import Why
+from fixtui.tui.widgets.message_views import FieldRow, draw_bytes, draw_field, field_rows, name_width
 from fixtui.tui.widgets.prose import Prose
 from fixtui.tui.widgets.rows import Listing, Rows
 from fixtui.tui.workspace import Source, Workspace
+from fixtui.wire import Field
+
+_RESTS_FOR_ROWS = 12
+_LEAST_LIST_ROWS, _LEAST_WHY_ROWS = 6, 9  # with their borders
 
 
-def problem_at_end(client: Client) -> Finding | None:
-    """What Why shows while the list follows: a problem stays in view until something else is sent."""
-    rows = client.transcript.unfolded
-    if last := client.transcript.finding_at(rows[-1]) if rows else None:
-        return last
-    current = client.current_problem()
-    return current if current and current.number not in client.repairs else None
+def problem_at_end(client: Client) -> tuple[int, Finding | None]:
+    """The row that a list which follows rests on: a problem stays selected until something else is sent."""
+    transcript = client.transcript
+    if last := transcript.finding_at(row := transcript.unfolded[-1]) if transcript.unfolded else None:
+        return row, last
+    current, rows = client.current_problem(), transcript.without_prices
+    if current and current.number not in client.repairs:
+        if (row := transcript.row_of(current)) in rows[max(len(rows) - _RESTS_FOR_ROWS, 0) :]:
+            return row, current
+    return 0, None
 
 
 class MessagesTab(Tab):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.list = MessageList()
+        self.list, self.start = MessageList(workspace.preferences), Start(workspace)
         self.held = HeldPanel()  # it stands below the tabs
-        self.why = Prose(id="why", classes="pane words")
+        self.why = Why(workspace)
         self.fields = Listing(lambda: len(self._fields), self._draw_field, id="fields", classes="pane")
         self.bytes = Prose(id="bytes", classes="pane words")
-        self.shows_bytes = self._offers_fix = False
+        self._detail = Vertical(self.fields, self.bytes, id="detail")
+        self._side = Vertical(self.why, self._detail, id="side")
+        self._why_split = Split("why", self.why, self._detail, workspace.preferences)
+        self.shows_bytes = False
+        self._at_start = is_untouched(workspace)
         self.finding: Finding | None = None  # the one in Why, as it was last drawn
         self._fields: list[FieldRow] = []
         self._longest_name = 0
@@ -50,16 +63,42 @@ class MessagesTab(Tab):
     def compose(self) -> ComposeResult:
         self.list.performs("zoom")
         self.bytes.display = False
-        yield self.list
-        yield Vertical(self.why, self.fields, self.bytes, id="side")
+        self._show_start()
+        yield from (self.start, self.list, self._side)
+
+    def _show_start(self) -> None:
+        self.start.display = self._at_start
+        self.list.display = self._side.display = not self._at_start
+
+    @property
+    def splits(self) -> Sequence[Split]:
+        if self._at_start:
+            return ()
+        return (*super().splits, *([self._why_split] if self.is_wide else []))
+
+    @property
+    def active_split(self) -> Split | None:
+        return self._why_split if self.is_wide and self.pane is self.why else super().active_split
+
+    @property
+    def needed_rows(self) -> int | None:
+        """On a narrow screen, the list gives up the rows that a long explanation needs."""
+        height, usual = self.size.height, self.size.height * 9 // 19
+        if self.is_wide or not height or not self.why.display:
+            return None
+        return max(min(usual, height - self.why.count - 2), _LEAST_LIST_ROWS + bool(self.list.has_class("headed")))
 
     @property
     def section(self) -> str:  # type: ignore[override]
+        if self._at_start:
+            return SECTION
         return "acceptor" if self.workspace.broker else "proxy" if self.workspace.proxy else "keys"
 
     @property
     def panes(self) -> Sequence[Rows]:
-        return (self.list, self.bytes if self.shows_bytes else self.fields, self.why)
+        return (
+            (self.start,) if self._at_start else (self.list, self.bytes if self.shows_bytes else self.fields, self.why)
+        )
 
     @property
     def entry(self) -> Entry | None:
@@ -73,13 +112,18 @@ class MessagesTab(Tab):
         """The message in Fields. At the end of the list, one that a proxy holds comes first."""
         return (self.held.entry if self.is_at_end else None) or self.entry
 
-    def _finding(self) -> Finding | None:
-        transcript, source = self.list.transcript, self.workspace.source
-        if transcript is None or not self.list.row:
-            return None
-        if self.is_at_end and isinstance(source, Client):
-            return problem_at_end(source)
-        return transcript.finding_at(self.list.row)
+    @property
+    def selected_field(self) -> Field | None:
+        """Where Fields has the keys."""
+        entry, at = self._detailed, self.fields.cursor
+        is_own = entry and self.pane is self.fields and at < len(self._fields) and self._fields[at].at >= 0
+        return entry.message.fields[self._fields[at].at] if entry and is_own else None
+
+    @property
+    def chosen_line(self) -> int:
+        """The message that a command is meant for; 0 if that is whichever is the latest when it runs."""
+        is_singled_out = self.workspace.broker and self.list.cursor < self.list.count - 1
+        return self.list.line if self.display and (is_singled_out or not self.is_at_end) else 0
 
     @property
     def is_at_end(self) -> bool:
@@ -89,16 +133,17 @@ class MessagesTab(Tab):
     def follow(self, source: Source) -> None:
         self.workspace.show(source)
         self.update()
-        self.list.following = True
-        self.list.jump(self.list.count)
+        self.list.follow()
 
     @property
     def hints(self) -> Hints:
         source, finding = self.workspace.source, self.finding
         common = [("filter", "filter"), ("next-problem", "next problem")]
+        if self._at_start:
+            return [("logon", "logon"), ("compose limit-order", "order"), ("command", "command"), ("quit", "quit")]
         if broker := self.workspace.broker:
             own = [("ack", "ack"), ("refuse", "refuse"), ("fill", "fill"), ("compose reply", "reply")]
-            own += [("fix", "fix")] if finding and self._offers_fix else []
+            own += [("fix", "fix")] if finding and self.why.offers_fix else []
             how = ("answering", "by hand" if broker.by_rules else "by rules")
             return [*own, how, ("command", "command"), *common, ("zoom", "zoom"), ("templates", "templates")]
         if (proxy := self.workspace.proxy) and proxy.is_running and not proxy.only_watches:
@@ -108,7 +153,7 @@ class MessagesTab(Tab):
             own = [
                 session,
                 ("compose limit-order", "order"),
-                *([("fix", "fix")] if finding and self._offers_fix else []),
+                *([("fix", "fix")] if finding and self.why.offers_fix else []),
                 ("command", "command"),
                 ("templates", "templates"),
             ]
@@ -152,12 +197,17 @@ class MessagesTab(Tab):
             messages.go_to(line)
 
     def update(self) -> None:
-        super().update()
+        if self._at_start != is_untouched(self.workspace):
+            self._at_start = not self._at_start
+            self._show_start()
         messages, source = self.list, self.workspace.source
         transcript = source.transcript if source else None
         if transcript is not messages.transcript:
             messages.open(transcript, following=isinstance(source, Client) or bool(source and source.follow))
-        messages.update()
+        if self._at_start:
+            self.start.update()
+        resting, problem = problem_at_end(source) if isinstance(source, Client) and self.is_at_end else (0, None)
+        messages.update(resting)
         self.held.update(self.workspace.proxy if self.display else None)
         messages.entitle(f"Messages · {self.filter_text}" if self.filter_text else "Messages", self._list_subtitle())
         if (
@@ -166,8 +216,10 @@ class MessagesTab(Tab):
         ):
             messages.empty = empty
             messages.refresh()
-        finding, self.workspace.entry = self._finding(), self.entry
-        self.finding = finding
+        if messages.row != resting:
+            problem = transcript.finding_at(messages.row) if transcript and messages.row else None
+        self.finding = finding = problem
+        self.workspace.entry = self.entry
         fixed = isinstance(source, Client) and finding is not None and finding.number in source.repairs
         state = source.state if isinstance(source, Client) else None
         shown = (
@@ -183,9 +235,11 @@ class MessagesTab(Tab):
         )
         if shown != self._shown:
             self._shown = shown
-            self._offers_fix = bool(finding and (not isinstance(source, Client) or offers_fix(finding, source)))
-            self._show_details(finding, fixed)
-        self._arrange(finding)
+            self.why.explain(messages.row, finding, self.section, fixed=fixed)
+            self._show_details(finding)
+        if not self._at_start:
+            self._arrange(finding)
+        super().update()
 
     def _arrange(self, finding: Finding | None) -> None:
         """A narrow screen has room for one side pane: the active one, or else the one with most to say."""
@@ -193,10 +247,17 @@ class MessagesTab(Tab):
         only = None if self.is_wide else self.pane
         if only is self.list:
             only = self.why if self._has_much_to_say(finding) and not self.shows_bytes else detail
-        for pane in (self.why, self.fields, self.bytes):
-            wanted = pane is only if only else pane in (self.why, detail)
-            if pane.display != wanted:
-                pane.display = wanted
+        shown: dict[Rows, bool] = {
+            pane: pane is only if only else pane in (self.why, detail) for pane in (self.why, self.fields, self.bytes)
+        }
+        for widget, wanted in (*shown.items(), (self._detail, shown[detail])):
+            if widget.display != wanted:
+                widget.display = wanted
+        if only:
+            self._why_split.suspend()
+        else:
+            most = max(self.size.height * 2 // 3, _LEAST_WHY_ROWS)
+            self._why_split.arrange(is_across=False, needed=min(max(self.why.count + 2, _LEAST_WHY_ROWS), most))
         at = self.fields.cursor
         meaning = help_line(self._fields[at].tag) if self.pane is self.fields and at < len(self._fields) else ""
         more = (
@@ -226,7 +287,9 @@ class MessagesTab(Tab):
         if messages.filter:
             progress = f"searching {messages.filter.done / total:.0%} · " if messages.filter.done < total - 5000 else ""
             return f"{progress}{messages.count:,} of {total:,} · {self.look.keymap.key_for('back')} clears"
-        transcript, parts = messages.transcript, []
+        transcript, parts = messages.transcript, ["local time"] if self.workspace.preferences.local_times else []
+        if messages.following and (newer := messages.count - messages.top - messages.page) > 0:
+            parts.append(f"{newer:,} newer · {self.look.keymap.key_for('bottom')} follows")
         if (hidden := len(transcript.rows) - messages.count) > 0:
             what = "prices and heartbeats" if messages.hides_prices else f"heartbeat{'s' if hidden > 1 else ''}"
             parts.append(f"{hidden:,} {what} hidden")
@@ -236,12 +299,8 @@ class MessagesTab(Tab):
             parts.append(f"{PurePath(name).name} line {line:,}" if len(transcript.files) > 1 else f"line {line:,}")
         return " · ".join(parts)
 
-    def _show_details(self, finding: Finding | None, fixed: bool) -> None:
+    def _show_details(self, finding: Finding | None) -> None:
         entry, paint = self._detailed, self.look.paint
-        self.why.show(
-            draw_finding(paint, finding, fixed=fixed) if finding else about(self.look, self.workspace, self.list.row)
-        )
-        self.why.entitle("Why" if finding else "About", self._why_keys(finding, fixed) if finding else "")
         self._fields = field_rows(entry.message, entry.dictionary) if entry else []
         self._longest_name = name_width(self._fields, 40)
         at_fault = finding.at if finding and entry and finding.ref_line == entry.line else None
@@ -255,25 +314,6 @@ class MessagesTab(Tab):
         start = next((at for at, row in enumerate(self._fields) if row.at == at_fault), None) or next(body, 0)
         self.fields.scroll_to_row(start - 2 * (at_fault is not None))
         self.fields.jump(start)
-
-    def _why_keys(self, finding: Finding, fixed: bool) -> str:
-        key, source = self.look.keymap.key_for, self.workspace.source
-        client = source if isinstance(source, Client) else None
-        keys = {}
-        if finding.draft_raw is not None and not fixed and self._offers_fix:
-            keys["fix"] = "fix and resend" if client and finding.complete else "choose a value" if client else "edit"
-        is_open = finding.fate == "unknown" and finding.ref_line == finding.line
-        if client and client.broker and is_open and not client.transcript.is_outbound(finding.line):
-            keys["refuse"] = "send the venue's reject"
-        if not client and finding.is_of_the_dictionary and finding.ref_line:
-            keys["fix"] = "patch your dictionary"
-        if not client and finding.complete and finding.draft_raw is not None:
-            keys["copy fix"] = "copy the fix"
-        if finding.ref_line not in (None, finding.line):
-            keys["go"] = "go to it" if self.list.row != finding.ref_line else "the answer"
-        if finding.rule.startswith("net.") and isinstance(source, Client) and source.profile.is_saved:
-            keys["profiles"] = "edit the profile"
-        return " · ".join(f"{key(command, self.section)} {word}" for command, word in {**keys, "zoom": "more"}.items())
 
     def _draw_field(self, index: int, width: int) -> Text:
         row = self._fields[index]

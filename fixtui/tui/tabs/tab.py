@@ -5,8 +5,10 @@ from collections.abc import Callable, Sequence
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Vertical
+from textual.events import MouseDown, MouseMove, MouseUp
 
-from fixtui.tui.widgets.base import Drawn
+from fixtui.tui.tabs.splits import Split
+from fixtui.tui.widgets.base import Drawn, Touched
 from fixtui.tui.widgets.prose import Prose
 from fixtui.tui.widgets.rows import Listing, Rows
 from fixtui.tui.workspace import Workspace
@@ -23,6 +25,8 @@ class Tab(Drawn):
         self.workspace = workspace
         self._active = 0
         self._filter_text = ""
+        self._split: Split | None = None
+        self._dragged: Split | None = None
 
     @property
     def filter_text(self) -> str:
@@ -39,6 +43,51 @@ class Tab(Drawn):
     @property
     def is_wide(self) -> bool:
         return self.app.size.width >= WIDE_COLUMNS
+
+    @property
+    def is_across(self) -> bool:
+        """Whether its two sides stand side by side."""
+        return self.is_wide
+
+    @property
+    def needed_rows(self) -> int | None:
+        """For its first side, where that depends on what is shown."""
+        return None
+
+    @property
+    def splits(self) -> Sequence[Split]:
+        if not self._split and len(self.children) > 1:
+            name = type(self).__name__.removesuffix("Tab").lower()
+            self._split = Split(name, self.children[-2], self.children[-1], self.workspace.preferences)
+        return [self._split] if self._split else []
+
+    @property
+    def active_split(self) -> Split | None:
+        return next(iter(self.splits), None)
+
+    def resize(self, steps: int) -> None:
+        """The active pane. With no steps, every pane goes back to the room that it needs."""
+        if steps and (split := self.active_split):
+            split.grow(self.pane, steps)
+        for split in () if steps else self.splits:
+            split.forget()
+        self.workspace.preferences.save()
+
+    def on_mouse_down(self, event: MouseDown) -> None:
+        self._dragged = next((split for split in self.splits if split.is_at(event.screen_offset)), None)
+        if self._dragged:
+            self.capture_mouse()
+
+    def on_mouse_move(self, event: MouseMove) -> None:
+        if self._dragged:
+            self._dragged.drag_to(event.screen_offset)
+            self.app.post_message(Touched())
+
+    def on_mouse_up(self, event: MouseUp) -> None:
+        if self._dragged:
+            self._dragged = None
+            self.release_mouse()
+            self.workspace.preferences.save()
 
     @property
     def hints(self) -> Hints:
@@ -63,6 +112,8 @@ class Tab(Drawn):
         """Called after every key, and often in between: it must be quick when nothing has changed."""
         if self.has_class("wide") != self.is_wide:
             self.set_class(self.is_wide, "wide")
+        for split in self.splits[:1]:
+            split.arrange(is_across=self.is_across, needed=self.needed_rows)
         for pane in self.panes:
             pane.activate(pane is self.pane)
 

@@ -1,4 +1,4 @@
-"""A message as fields, as bytes and beside another, and a finding as paragraphs."""
+"""A message as fields, as bytes and beside another."""
 
 from difflib import SequenceMatcher
 from typing import NamedTuple
@@ -7,7 +7,6 @@ from rich.text import Text
 
 from fixtui.diagnose.finding import Finding
 from fixtui.dictionary import Dictionary, latest, nest, walk
-from fixtui.render.narration import narrate
 from fixtui.transcript.transcript import Entry
 from fixtui.tui.look import Paint
 from fixtui.tui.widgets.prose import hanging, unbroken
@@ -108,19 +107,6 @@ def draw_entry(paint: Paint, entry: Entry, finding: Finding | None) -> list[Text
         for row in field_rows(entry.message, entry.dictionary)
     ]
     return [paint(("strong", name)), draw_bytes(paint, entry.message, at_fault), *fields]
-
-
-def draw_finding(paint: Paint, finding: Finding, *, fixed: bool = False) -> list[Text]:
-    # A further remedy stands under the first one's words.
-    paragraphs = [
-        hanging(paint(piece), len("Next: ")) if piece[0] == "advice" else paint(piece) for piece in narrate(finding)
-    ]
-    paragraphs[0].stylize("bold")
-    return [
-        hanging(paragraphs[0], 2),
-        *([paint(("added", "✔ Repaired and sent again."))] if fixed else []),
-        *paragraphs[1:],
-    ]
 
 
 def draw_difference(paint: Paint, old: Message, new: Message, dictionary: Dictionary) -> list[Text]:

@@ -1,0 +1,83 @@
+"""The palette's choices: all that can be done, and all that can be looked up."""
+
+from collections.abc import Iterator
+
+from fixtui.commands.language import COMMANDS
+from fixtui.dictionary import help_line, message_help
+from fixtui.errors import InputError
+from fixtui.render.reference import with_slots
+from fixtui.scripts.script import find_scripts
+from fixtui.training.tutor import catalogue
+from fixtui.tui.actions import MOVES, SCREEN_ACTIONS, TABS
+from fixtui.tui.dialogs.dialog import Option
+from fixtui.tui.keymap import Keymap, keymap_files
+from fixtui.tui.theme import theme_names
+from fixtui.tui.workspace import Workspace
+from fixtui.venues.home import saved_names
+from fixtui.venues.venue import venue_names
+
+_NEED_WORDS = ("answers", "view", "report", "answer", "keymap", "verdict", "resize")
+_IN_A_PROFILE = {
+    "Password and keys": "username, password, API key, secret",
+    "Address": "host, port, backup, SOCKS or HTTP proxy",
+    "CompIDs": "sender, target, SubIDs, header and logon tags",
+    "TLS": "SSL, certificate, authority",
+    "Resets": "sequence numbers at logon, heartbeat interval",
+    "Dictionary": "the venue's QuickFIX XML, FIX version",
+}
+
+
+def palette_options(keymap: Keymap, section: str, workspace: Workspace) -> list[Option]:
+    """Those with a key come first."""
+
+    def keyed(option: Option) -> Option:
+        lines = (option.value.strip(), option.value.removeprefix("command ").strip())
+        return option._replace(key=next((key for line in lines for key in keymap.keys_for(line, section)), ""))
+
+    doing = sorted(map(keyed, (*_commands(), *_templates(workspace))), key=lambda option: not option.key)
+    return [*doing, *_settings(workspace), *_lessons(), *_reference(workspace)]
+
+
+def _commands() -> Iterator[Option]:
+    for name, known in COMMANDS.items():
+        needs_words = (len(words := known.usage.split()) > 1 and not words[1].startswith("[")) or name == "raw"
+        if name not in SCREEN_ACTIONS:
+            yield Option(f"command {name} " if needs_words else name, name, known.help)
+    for name, about in SCREEN_ACTIONS.items():
+        if name not in (*MOVES, "palette", "tab", "choose"):
+            yield Option(f"command {name} " if name in _NEED_WORDS else name, name, about)
+    yield from (Option(f"tab {name}", f"tab {name}", f"Go to {name.title()}.") for name in TABS)
+
+
+def _templates(workspace: Workspace) -> Iterator[Option]:
+    for name, about in workspace.client.drafter.names().items() if workspace.client else ():
+        yield Option(f"compose {name}", f"compose {name}", f"Template: {about}")
+
+
+def _settings(workspace: Workspace) -> Iterator[Option]:
+    profile = workspace.client.profile if workspace.client else None
+    line = f"profiles edit {profile.name}" if profile and profile.is_saved else "profiles new"
+    yield from (Option(line, name, f"Profile setting: {words}") for name, words in _IN_A_PROFILE.items())
+    yield from (Option(f"open {name}", f"open {name}", "Saved profile") for name in saved_names("profiles"))
+    yield from (Option(f"start {name}", f"start {name}", "Practice venue") for name in venue_names())
+    yield from (Option(f"theme {name}", f"theme {name}", "Setting: colours") for name in theme_names())
+    yield from (Option(f"keymap {name}", f"keymap {name}", "Setting: keys") for name in keymap_files())
+
+
+def _lessons() -> Iterator[Option]:
+    try:
+        lessons = catalogue()
+    except InputError:  # `learn` says what is wrong
+        lessons = []
+    yield from (Option(f"learn {name}", title, f"Lesson {state}".strip()) for name, title, state in lessons)
+    yield from (Option(f"suites {name}", name, "Certification suite") for name in find_scripts("suites"))
+
+
+def _reference(workspace: Workspace) -> Iterator[Option]:
+    dictionary = workspace.dictionary
+    for kind, name in dictionary.message_names.items():
+        yield Option(f"compose {kind}", name, f"Message 35={kind}. {message_help(kind)}")
+    for rule in workspace.venue.rules:
+        yield Option(f"tab rules {rule.id}", rule.id, f"Rule: {with_slots(rule.title or rule.text)}")
+    for tag, name in dictionary.names.items():
+        yield Option(f"tab dictionary {tag}", name, f"Field {tag}. {help_line(tag)}")

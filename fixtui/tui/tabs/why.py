@@ -1,0 +1,56 @@
+"""The pane that explains the selected row."""
+
+from pathlib import PurePath
+
+from fixtui.client.client import Client
+from fixtui.client.repairing import offers_fix
+from fixtui.diagnose.finding import Finding
+from fixtui.tui.tabs.guidance import about
+from fixtui.tui.widgets.explanation import draw_finding, repeats_of
+from fixtui.tui.widgets.prose import Prose
+from fixtui.tui.workspace import Workspace
+
+
+class Why(Prose):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(id="why", classes="pane words")
+        self._workspace = workspace
+        self.offers_fix = False
+
+    def explain(self, row: int, finding: Finding | None, section: str, *, fixed: bool) -> None:
+        source, look = self._workspace.source, self.look
+        self.offers_fix = bool(finding and (not isinstance(source, Client) or offers_fix(finding, source)))
+        if not finding or not source:
+            self.show(about(look, self._workspace, row))
+            self.entitle("About")
+            return
+        keys = [
+            (look.keymap.key_for(line, section), words) for line, words in self._remedy_keys(finding, fixed).items()
+        ]
+        pieces = [piece for key, words in keys for piece in (("quiet", " · "), ("key", key), ("accent", f" {words}"))]
+        times = repeats_of(finding, source.transcript)
+        self.show(draw_finding(look.paint, finding, times=times, fixed=fixed, key=look.paint(*pieces[1:]) or None))
+        name, line = source.transcript.place_of(finding)
+        place = f"{PurePath(name).name[-20:]}:{line}" if source.transcript.files else ""
+        moves = {"go": "go to it" if row != finding.ref_line else "the answer"}
+        moves = {**(moves if finding.ref_line not in (None, finding.line) else {}), "zoom": "more"}
+        hints = [f"{look.keymap.key_for(line, section)} {words}" for line, words in moves.items()]
+        self.entitle(" · ".join(filter(None, ("Why", finding.confidence, place))), " · ".join(hints))
+
+    def _remedy_keys(self, finding: Finding, fixed: bool) -> dict[str, str]:
+        source, keys = self._workspace.source, dict[str, str]()
+        client = source if isinstance(source, Client) else None
+        if finding.draft_raw is not None and not fixed and self.offers_fix:
+            keys["fix"] = (
+                "fixes and resends" if client and finding.complete else "lets you choose" if client else "edits it"
+            )
+        is_open = finding.fate == "unknown" and finding.ref_line == finding.line
+        if client and client.broker and is_open and not client.transcript.is_outbound(finding.line):
+            keys["refuse"] = "sends the venue's reject"
+        if not client and finding.is_of_the_dictionary and finding.ref_line:
+            keys["fix"] = "writes the patched dictionary"
+        if not client and finding.complete and finding.draft_raw is not None:
+            keys["copy fix"] = "copies the fix"
+        if finding.rule.startswith("net.") and client and client.profile.is_saved:
+            keys["profiles"] = "edits the profile"
+        return keys
