@@ -33,6 +33,7 @@ LIST_KEYS = {
     "tab": "down",
     "shift+tab": "up",
 }
+_SIZED_BY = 60  # options, around those in sight
 Then = Callable[[str], Awaitable[object]]
 
 
@@ -115,17 +116,17 @@ class Picker(Dialog):
         self._editor, self._input = LineEditor(), Bar()
         self._list = Listing(lambda: len(self._options), self._draw)
         self._list.on_choose = lambda: self.app.post_message(Key("enter", None))
-        self._width = min(max((len(option.label) for option in options), default=0), 34)
 
     def contents(self) -> Iterable[Widget]:
         self._list.empty = lambda: [self.look.paint(("quiet", "Nothing matches."))]
         return [self._input, self._list]
 
     def _draw(self, index: int, width: int) -> Text:
-        option, keyed = self._options[index], any(option.key for option in self._all[:40])
+        option, near = self._options[index], self._options[: max(self._list.top + self._list.page, _SIZED_BY)]
+        keyed, labels = any(one.key for one in near), min(max(len(one.label) for one in near[-_SIZED_BY:]), 34)
         return self.look.paint(
             ("key", f"{option.key:<7}" if keyed else ""),
-            ("strong", f"{option.label:<{self._width}}  "),
+            ("strong", f"{option.label:<{labels}}  "),
             ("quiet", option.meaning),
         )
 

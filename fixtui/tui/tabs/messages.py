@@ -83,10 +83,10 @@ class MessagesTab(Tab):
     @property
     def needed_rows(self) -> int | None:
         """On a narrow screen, the list gives up the rows that a long explanation needs."""
-        height, usual = self.size.height, self.size.height * 9 // 19
-        if self.is_wide or not height or not self.why.display:
+        if self.is_wide or not self.finding or not self.why.display or not (room := self.splits[0].room):
             return None
-        return max(min(usual, height - self.why.count - 2), _LEAST_LIST_ROWS + bool(self.list.has_class("headed")))
+        left, usual = room - self.why.count - 2, room * 9 // 19
+        return max(left, _LEAST_LIST_ROWS + self.list.has_class("headed")) if left < usual else None
 
     @property
     def section(self) -> str:  # type: ignore[override]
@@ -256,7 +256,7 @@ class MessagesTab(Tab):
         if only:
             self._why_split.suspend()
         else:
-            most = max(self.size.height * 2 // 3, _LEAST_WHY_ROWS)
+            most = max(self.list.region.height * 2 // 3, _LEAST_WHY_ROWS)
             self._why_split.arrange(is_across=False, needed=min(max(self.why.count + 2, _LEAST_WHY_ROWS), most))
         at = self.fields.cursor
         meaning = help_line(self._fields[at].tag) if self.pane is self.fields and at < len(self._fields) else ""

@@ -1,11 +1,18 @@
 """The line between two panes: where it is, and moving it by key or mouse."""
 
-from textual.geometry import Offset
+from textual.geometry import Offset, Region
 from textual.widget import Widget
 
 from fixtui.tui.preferences import LEAST_SHARE, MOST_SHARE, Preferences
+from fixtui.tui.widgets.rows import Rows
 
 _STEP = 6  # per cent
+
+
+def _region(side: Widget) -> Region:
+    """A container is hidden behind its panes, and so has none of its own."""
+    shown = [one.region for one in side.walk_children(Rows, with_self=True) if one.region]
+    return Region.from_union(shown) if shown else Region()
 
 
 class Split:
@@ -21,12 +28,17 @@ class Split:
     @property
     def _extent(self) -> tuple[int, int, int]:
         """Where the first pane starts, where the second starts, and where it ends."""
-        one, two = self._first.region, self._second.region
+        one, two = _region(self._first), _region(self._second)
         return (one.x, two.x, two.right) if self._is_across else (one.y, two.y, two.bottom)
+
+    @property
+    def room(self) -> int:
+        start, _, end = self._extent
+        return max(end - start, 0)
 
     def is_at(self, place: Offset) -> bool:
         on_a_border = (place.x if self._is_across else place.y) - self._extent[1] in (-1, 0)
-        return on_a_border and any(side.region.contains_point(place) for side in (self._first, self._second))
+        return on_a_border and any(_region(side).contains_point(place) for side in (self._first, self._second))
 
     def drag_to(self, place: Offset) -> None:
         self._set(self._share_at(place.x if self._is_across else place.y))
