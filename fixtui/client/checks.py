@@ -41,6 +41,10 @@ def collecting_checks() -> Iterator[list[Check]]:
         _CHECKS.reset(token)
 
 
+def checks_so_far() -> list[Check]:
+    return _CHECKS.get() or []
+
+
 def record(make: Callable[[], Check]) -> None:
     """`make` is called only while checks are being collected."""
     if (checks := _CHECKS.get()) is not None:

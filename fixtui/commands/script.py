@@ -64,6 +64,7 @@ class Part:
 
     name: str
     lines: list[Line] = field(default_factory=list)
+    done: int = 0  # of a step that is taken up part-way: the commands to pass over, those of the setup counted
 
     @property
     def commands(self) -> list[Line]:

@@ -1,6 +1,7 @@
 """A case's verdict, and the messages that are its evidence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal
 
 from fixtui.client.checks import Check
@@ -19,7 +20,8 @@ _LONGEST_MESSAGE = 20_000
 class Exhibit:
     """A message as a report shows it, masked. It outlasts its session."""
 
-    line: int
+    line: int  # negative if it is from an earlier run
+    left_out_before: int
     outbound: bool
     sender: str
     time: str
@@ -48,7 +50,7 @@ class CaseResult:
     note: str = ""
     tries: int = 1
     earlier: tuple[str, ...] = ()  # the verdicts that this one has replaced
-    kept: tuple[Exhibit, ...] = ()  # the evidence, if the run has been taken up from a file
+    kept: tuple[Exhibit, ...] = ()  # the evidence from before the run was taken up from a file
 
     @property
     def manner(self) -> str:
@@ -67,7 +69,16 @@ class CaseResult:
         lines, half = self.lines, _MOST_MESSAGES // 2
         checked = [check.line for check in self.checks if check.line in lines]
         shown = sorted({*lines[:half], *lines[-half:], *checked[:half], *checked[-half:]})
-        return self.kept or tuple(_exhibit(self.transcript, line) for line in shown)
+        pairs = pairwise([lines.start - 1, *shown])
+        return (*self.kept, *(_exhibit(self.transcript, line, line - previous - 1) for previous, line in pairs))
+
+    def detached(self) -> "CaseResult":
+        """With its evidence in itself, under line numbers that no transcript has."""
+        exhibits = self.exhibits
+        numbers = {exhibit.line: number for number, exhibit in enumerate(exhibits, -len(exhibits))}
+        kept = tuple(replace(exhibit, line=numbers[exhibit.line]) for exhibit in exhibits)
+        checks = tuple(replace(check, line=numbers.get(check.line, 0)) for check in self.checks)
+        return replace(self, lines=range(0), kept=kept, checks=checks)
 
     def as_json(self) -> dict[str, object]:
         return {
@@ -86,10 +97,11 @@ class CaseResult:
         }
 
 
-def _exhibit(transcript: Transcript, line: int) -> Exhibit:
+def _exhibit(transcript: Transcript, line: int, left_out_before: int) -> Exhibit:
     row, message = describe_row(transcript, line), transcript.entry(line).message
     return Exhibit(
         line=line,
+        left_out_before=left_out_before,
         outbound=bool(row.outbound),
         sender=row.sender,
         time=row.time,

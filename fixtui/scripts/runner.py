@@ -1,6 +1,7 @@
 """Runs a script's cases: each from a known state, or one after another in one session."""
 
 import os
+import re
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -85,7 +86,7 @@ def run_cases(
     logons, spares_the_account = client.session.logons, isolated or script.is_sequence
     isolated = isolated and not script.is_sequence
     for case in cases:
-        if reason := given_up or unmet(script, case, client, bench):
+        if reason := given_up or unmet(script, case, client, bench) or _uncaptured(script, case, interpreter):
             yield CaseResult(case.name, "skipped", reason, client.transcript)
             continue
         if isolated:
@@ -117,7 +118,7 @@ def _run_case(
     first, at, started = len(client.transcript) + 1, time.time(), time.monotonic()
     with collecting_checks() as checks:
         try:
-            run_lines([*script.setup.commands, *case.commands], interpreter, watch, afresh=afresh)
+            run_lines([*script.setup.commands, *case.commands][case.done :], interpreter, watch, afresh=afresh)
             status, detail = _verdict(script, case, checks, isolated=isolated)
         except Cancelled:
             raise
@@ -133,8 +134,20 @@ def _run_case(
     return CaseResult(case.name, status, detail, client.transcript, lines, seconds, at, tuple(checks))
 
 
+def _uncaptured(script: Script, case: Part, interpreter: Interpreter) -> str:
+    """Why a step cannot run, if it builds on a value that an earlier one never got to."""
+    own = {line.variable for line in (*script.setup.lines, *case.lines)}
+    used = (name for line in case.commands for name in re.findall(r"\$\{?(\w+)", line.text) if name not in own)
+    for name in used if script.is_sequence else ():
+        if name == "id" or interpreter.bench.variable(interpreter.client, name) is not None:
+            continue
+        if source := next((part for part in script.parts if any(line.variable == name for line in part.lines)), None):
+            return f'Not run: it needs ${name}, which "{source.name}" has not set.'
+    return ""
+
+
 def _logs_on_later(script: Script, case: Part) -> bool:
-    later = [script.setup, *script.parts[script.parts.index(case) + 1 :]]
+    later = [script.setup, *script.parts[[part.name for part in script.parts].index(case.name) + 1 :]]
     return any(line.word == "logon" for part in later for line in part.lines)
 
 
@@ -146,7 +159,8 @@ def _tried_to_log_on(result: CaseResult) -> bool:
 def _verdict(script: Script, case: Part, checks: list[Check], *, isolated: bool) -> tuple[Status, str]:
     """Of a case whose every line has run."""
     about = " ".join(case.notes("say"))
-    if sum(not check.is_pause for check in checks) > sum(line.word == "expect" for line in script.setup.commands):
+    of_the_setup = sum(line.word == "expect" for line in script.setup.commands)
+    if sum(not check.is_pause for check in checks) > of_the_setup or case.notes("expect"):
         return "passed", about
     if isolated:
         return "skipped", "It expects nothing, so it cannot pass."

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields
 
 import msgspec
 
@@ -12,6 +12,7 @@ from fixtui.client.checks import Check
 from fixtui.client.client import Client
 from fixtui.commands.script import Script
 from fixtui.errors import InputError
+from fixtui.scripts.bookmarks import Bookmark
 from fixtui.scripts.results import CaseResult, Exhibit, Status
 from fixtui.venues.home import data_folder, store
 
@@ -40,6 +41,7 @@ class _Record:
     variables: dict[str, str] | None = None
     verdict: _Verdict | None = None
     digest: str = ""  # of the case's lines, so that a verdict is not kept for a case that has been edited
+    done: int = 0  # if not 0, the verdict is only a bookmark
     is_cut_short: bool | None = None
 
 
@@ -48,6 +50,7 @@ class Progress:
     facts: dict[str, str]
     variables: dict[str, str]
     results: dict[str, tuple[str, CaseResult]]  # with their digests
+    bookmarks: dict[str, tuple[str, Bookmark]]
     is_cut_short: bool = False
 
 
@@ -64,10 +67,10 @@ class SavedRun:
         with suppress(InputError):
             store(self.path, json.dumps(asdict(_Record(facts=facts))))
 
-    def add(self, result: CaseResult, case_digest: str, variables: dict[str, str]) -> None:
-        kept = replace(result, kept=result.exhibits)
+    def add(self, result: CaseResult, case_digest: str, variables: dict[str, str], done: int = 0) -> None:
+        kept = result.detached()
         verdict = _Verdict(**{field.name: getattr(kept, field.name) for field in fields(_Verdict)})
-        self._append(_Record(variables=variables, verdict=verdict, digest=case_digest))
+        self._append(_Record(variables=variables, verdict=verdict, digest=case_digest, done=done))
 
     def note(self, *, is_cut_short: bool, facts: dict[str, str] | None = None) -> None:
         self._append(_Record(is_cut_short=is_cut_short, facts=facts))
@@ -81,7 +84,7 @@ class SavedRun:
             lines = self.path.read_bytes().split(b"\n")
         except OSError:
             return None
-        progress = Progress({}, {}, {})
+        progress = Progress({}, {}, {}, {})
         for line in lines:
             with suppress(ValueError, msgspec.ValidationError, RecursionError):
                 self._take(json.loads(line), progress)
@@ -96,7 +99,11 @@ class SavedRun:
         progress.is_cut_short = progress.is_cut_short if record.is_cut_short is None else record.is_cut_short
         if verdict := record.verdict:
             result = CaseResult(transcript=self._client.transcript, **vars(verdict))
-            progress.results[verdict.name] = record.digest, result
+            if record.done:
+                progress.bookmarks[verdict.name] = record.digest, Bookmark(record.done, result)
+            else:
+                progress.results[verdict.name] = record.digest, result
+                progress.bookmarks.pop(verdict.name, None)
 
 
 def digest(text: str) -> str:

@@ -1,5 +1,6 @@
 """The actions of the Certify tab. Each works from any tab, and goes there first."""
 
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -49,7 +50,7 @@ class Certifying:
         tab = await self._tabs.show_certify()
         self._refuse_during_a_run()
         tab.load(suite)
-        if tab.checklist and tab.checklist.results:
+        if tab.checklist and tab.checklist.is_cut_short:
             return (
                 f"An unfinished run is taken up. {self._key('run-all')} goes on; {self._key('start-over')} starts over."
             )
@@ -63,18 +64,27 @@ class Certifying:
         if not (case := tab.case):
             raise Failure("No case is selected.")
 
-        async def run(answer: str = "y") -> None:
-            if answer:
-                self._submit("run-case", checklist, [case], client)
+        def run() -> None:
+            checklist.bookmarks.pop(case.name, None)
+            self._submit("run-case", checklist, [case], client)
 
         # The Enter that ends a pause may be pressed once too often.
         last = checklist.results.get(case.name)
         has_paused = last and any(check.is_pause for check in last.checks)
-        if last and last.status != "failed" and (checklist.script.is_sequence or has_paused):
-            question = f"This step has {last.verdict}. Run it again?".replace("has skipped", "was skipped")
-            await self._open_dialog(Question(case.name, question, run, yes_no=True))
+        if case.name in checklist.bookmarks:
+            question = f"This step was stopped part-way, and {self._key('run-all')} goes on from there. Run it afresh?"
+        elif last and last.status != "failed" and (checklist.script.is_sequence or has_paused):
+            question = f"This step is already {last.verdict}. Run it again?"
         else:
-            await run()
+            question = ""
+        await self._if_agreed(case.name, question, run)
+
+    async def _if_agreed(self, title: str, question: str, run: Callable[[], None]) -> None:
+        async def answered(answer: str) -> None:
+            if answer:
+                run()
+
+        await (self._open_dialog(Question(title, question, answered, yes_no=True)) if question else answered("y"))
 
     async def _run_all(self) -> None:
         tab, checklist, client = await self._at_rest()
@@ -84,22 +94,26 @@ class Certifying:
         wanted = checklist.remaining if goes_on else [case for case in tab.cases if case.name not in marked]
         if not (cases := [case for case in wanted if case.name in shown]):
             raise Failure(f"Nothing is left to run. {self._key('start-over')} starts over.")
-        tab.follow_run()
-        self._submit("run-all", checklist, cases, client)
+
+        def run() -> None:
+            tab.follow_run()
+            self._submit("run-all", checklist, cases, client)
+
+        first, last = cases[0].name, checklist.results.get(cases[0].name)
+        repeats = checklist.script.is_sequence and last and last.status == "failed" and first not in checklist.bookmarks
+        question = "This step failed, and is neither skipped nor marked. Run it again, and go on?"
+        await self._if_agreed(first, question if repeats else "", run)
 
     async def start_over(self) -> None:
         tab, checklist, client = await self._at_rest()
 
-        async def run(answer: str = "y") -> None:
-            if answer and (fresh := tab.start_over()):
+        def run() -> None:
+            if fresh := tab.start_over():
                 tab.follow_run()
                 self._submit("start-over", fresh, fresh.script.parts, client)
 
-        if checklist.results:
-            question = f"Forget these verdicts ({checklist.report().tally}), and run from the start?"
-            await self._open_dialog(Question("Start over", question, run, yes_no=True))
-        else:
-            await run()
+        question = f"Forget these verdicts ({checklist.report().tally}), and run from the start?"
+        await self._if_agreed("Start over", question if checklist.results or checklist.bookmarks else "", run)
 
     def _submit(self, label: str, checklist: "Checklist", cases: list[Part], client: Client) -> None:
         key, failed = self._key, False
@@ -159,7 +173,7 @@ class Certifying:
     async def evidence(self) -> None:
         tab, client = await self._tabs.show_certify(), self._workspace.client
         result = tab.results.get(tab.case.name) if tab.case else None
-        if result and result.kept:
+        if result and result.kept and not result.lines:
             raise Failure("Its messages are from before the run was taken up. The report has them.")
         if not client or not result or not result.lines:
             raise Failure("This case has no messages: run it first.")

@@ -1,6 +1,9 @@
 """What a script can say beyond its commands: sequence, pause, repeat, source and values from outside."""
 
+import csv
+import io
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -8,6 +11,8 @@ import pytest
 from fixtui.commands.script import read_script
 from fixtui.errors import Failure, InputError
 from fixtui.scripts.checklist import Checklist
+from fixtui.scripts.reports import Report
+from fixtui.scripts.reports.table import as_csv
 from tests.support.desk import fixtui, fixtui_json
 from tests.support.sessions import bench_of, client_of
 
@@ -44,7 +49,7 @@ expect ExecutionReport OrdStatus=New within 300ms
 def test_a_failed_capture_leaves_no_value_to_send(connect):
     trader = connect(venue="fix")
     text = "sequence\nlogon\nset n 5\ncase a\nexpect A\ncapture n LastQty\ncase b\norder buy $n IBM @ 10\n"
-    assert statuses(trader, text) == ["failed", "failed"]
+    assert statuses(trader, text) == ["failed", "skipped"]
     assert not client_of(trader).blotter.orders
 
 
@@ -136,3 +141,17 @@ def test_a_script_without_cases_is_reported_as_one():
     assert "| ✖ | Logon HeartBtInt=31 | Logon (seq 1) HeartBtInt=30 |" in Path("r.md").read_text("utf-8").replace(
         "\\", ""
     )
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+1", "-1+1", "@SUM(A1)", " =1", "\t=1", "\r=1", "a;=1+1", 'a;"=1', "a\n=1"])
+def test_no_cell_of_the_csv_becomes_a_formula(connect, text):
+    trader = connect(venue="fix")
+    parsed = script("case a\nlogon\nsend D ClOrdID=$v\nexpect 8 ClOrdID=$v\n", v=text)
+    checklist = Checklist(parsed, client_of(trader), bench_of(trader))
+    [result] = checklist.run(parsed.parts)
+    report = Report("t", {}, [replace(result, name=text, note=text, detail=text)])
+    written = as_csv(report).removeprefix("\ufeff")
+    assert result.status == "passed"
+    for separator in ",;\t":
+        cells = [cell for row in csv.reader(io.StringIO(written), delimiter=separator) for cell in row]
+        assert not [cell for cell in cells if cell.lstrip().startswith(tuple("=+-@"))]

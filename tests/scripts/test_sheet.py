@@ -79,7 +79,6 @@ def test_the_csv_has_the_ids_and_numbers_of_the_engines_own_log(dealer):
 def test_a_run_that_is_killed_at_its_pause_is_taken_up_with_its_orders_and_evidence(dealer):
     engine = dealer("by-hand")
     sheet = write_sheet()
-    sheet.write_text(sheet.read_text().replace("pause Ask", "case The desk fills\npause Ask"))
     command = [
         *FIXTUI,
         "certify",
@@ -98,9 +97,10 @@ def test_a_run_that_is_killed_at_its_pause_is_taken_up_with_its_orders_and_evide
         terminal.expect("Enter goes on")
         terminal.type("\r")
         assert terminal.wait() == 0, terminal.raw
-    assert [case["status"] for case in json.loads(Path("r.json").read_text())["cases"]] == ["passed"] * 13
+    assert [case["status"] for case in json.loads(Path("r.json").read_text())["cases"]] == ["passed"] * 12
     assert engine.message_log.read_bytes().count(b"\x0135=D\x01") == 3  # none was sent twice
     assert f"\x0137={rows_of('r.csv')[2]['OrderID']}\x01" in engine.message_log.read_text()  # from the first run
+    assert len(rows_of("r.csv")[6]["ExecID"].split()) == 2  # the acknowledgment from before, and the fill from after
 
 
 @needs_a_terminal
@@ -116,7 +116,7 @@ def test_keys_typed_ahead_do_not_end_a_pause_and_ctrl_c_leaves_a_report(dealer):
         terminal.type("\x03")
         terminal.expect('With --resume, the same command goes on at "A second order is half filled"')
         assert terminal.wait() == 130
-    assert [row["How"] for row in rows_of("r.csv")] == ["run"] * 6 + ["not run"] * 6
+    assert [row["How"] for row in rows_of("r.csv")] == ["run"] * 6 + ["stopped"] + ["not run"] * 5
 
 
 @needs_a_terminal

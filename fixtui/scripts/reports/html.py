@@ -46,7 +46,7 @@ def _clock(result: CaseResult) -> str:
 
 def _case(number: int, result: CaseResult) -> str:
     exhibits = result.exhibits
-    missing = exhibits[-1].line - exhibits[0].line + 1 - len(exhibits) if exhibits else 0
+    missing = sum(exhibit.left_out_before for exhibit in exhibits)
     left_out = f"<p>{missing:,} messages from the middle are left out.</p>" if missing else ""
     opened, messages = " open" if result.status == "failed" else "", "".join(map(_message, exhibits))
     details = f"<details{opened}><summary>The messages</summary>{messages}</details>"

@@ -41,7 +41,7 @@ def _row(number: int, result: CaseResult) -> list[str]:
         str(number or ""),
         result.name,
         result.status,
-        result.manner or ("run" if result.tries and result.started else "not run"),
+        result.manner or ("not run" if not result.started else "run" if result.tries else "stopped"),
         time if result.started else "",
         *(_listed(exhibit.ids.get(name, "") for exhibit in own) for name in ID_TAGS),
         _listed(exhibit.seq for exhibit in own if exhibit.outbound),

@@ -49,13 +49,19 @@ class CertifyTab(ListAndDetail):
 
     @property
     def results(self) -> dict[str, CaseResult]:
-        return dict(self.checklist.results) if self.checklist else {}
+        """With what the steps that were stopped have got so far."""
+        if not (checklist := self.checklist):
+            return {}
+        return checklist.results | {name: bookmark.so_far for name, bookmark in dict(checklist.bookmarks).items()}
+
+    def _is_stopped(self, name: str) -> bool:
+        return self.checklist is not None and name in self.checklist.bookmarks
 
     @property
     def hints(self) -> Hints:
         checklist = self.checklist
         has_run = checklist and self.case and self.case.name in checklist.results
-        goes_on = checklist and checklist.results and (checklist.script.is_sequence or checklist.is_cut_short)
+        goes_on = checklist and self.results and (checklist.script.is_sequence or checklist.is_cut_short)
         if checklist and checklist.waiting:
             return [("back", "stop"), ("evidence", "evidence"), ("command report", "report")]
         return [
@@ -141,9 +147,10 @@ class CertifyTab(ListAndDetail):
         paragraphs = [paint(("strong", case.name))]
         if result := self.results.get(case.name):
             when = f" · {format_timestamp(result.started, millis=False)} UTC" if result.kept else ""
-            paragraphs = [paint((_TONES[result.status], f"{SIGNS[result.status]} {result.verdict}"), ("quiet", when))]
+            verdict = (_TONES[result.status], f"{SIGNS[result.status]} {result.verdict}")
+            paragraphs = [paint(("warning", "◐ begun") if self._is_stopped(case.name) else verdict, ("quiet", when))]
             checks = [line for check in result.checks[-_MOST_CHECKS:] for line in self._compared(check)]
-            said = [paint(("plain", line)) for line in remarks(result)]
+            said = [paint(("plain", line)) for line in remarks(result) if case.name != self._under_way]
             paragraphs += [*said, *([Text(), *checks] if checks else []), Text()]
         once: dict[object, str] = {}  # a repeat's further rounds are left out
         for line in (*script.setup.lines, *case.lines):
@@ -165,7 +172,7 @@ class CertifyTab(ListAndDetail):
         name = self.cases[index].name
         result = self.checklist.results.get(name) if self.checklist else None
         sign = (_TONES[result.status], SIGNS[result.status]) if result else ("quiet", "○")
-        if name == self._under_way:
+        if name == self._under_way or self._is_stopped(name):
             sign = ("warning", "◐")
         manner = ("quiet", f" · {result.manner}" if result and result.manner else "")
         return self.look.paint(sign, ("error" if result and result.status == "failed" else "plain", f" {name}"), manner)
