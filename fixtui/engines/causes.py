@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Set
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Literal
 
@@ -67,6 +67,7 @@ def cause_for(cause_id: str, facts: Set[str]) -> Cause:
     return next(row for row in table().cause if row.id == cause_id and row.holds(facts))
 
 
+@lru_cache(maxsize=256)
 def reason_for(text: str, code: str = "") -> str | None:
     """The cause for which an engine gives this text when it refuses a message, or failing that, this code."""
     rows = table().reason
