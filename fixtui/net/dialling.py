@@ -1,18 +1,14 @@
 """Reaches a profile's counterparty: its addresses in turn, by its route, with its TLS."""
 
-import asyncio
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from typing import NamedTuple
 
 from fixtui.errors import Failure
 from fixtui.net import clock
-from fixtui.net.link import Link, Loss, dial
+from fixtui.net.link import Link, dial
 from fixtui.net.route import Route
 from fixtui.net.tls import tls_context
 from fixtui.profiles.profile import Profile, address_text
-
-_LINGER_SECONDS = 0.5  # for a server to turn a new connection away
 
 
 class Dialled(NamedTuple):
@@ -63,23 +59,3 @@ class Dialler:
         elif tls and not tls.verify_name:
             text += " The name in its certificate was not checked."
         return Dialled(link, tls is not None, text)
-
-    async def try_out(self) -> str:
-        """Connects and hangs up, without a byte of FIX. Returns what was found, or raises."""
-        remarks: list[str] = []
-        lost: asyncio.Queue[Loss] = asyncio.Queue()
-        link, is_secured, text = await self.connect(lambda: Link(lambda _: None, lost.put_nowait), remarks.append)
-        try:
-            if certificate := link.peer_certificate:
-                from fixtui.net.certificates import describe
-
-                text += f" Certificate: {describe(certificate)}."
-            # Under TLS 1.3, a server checks the client's certificate only after the client thinks the handshake done.
-            with suppress(TimeoutError):
-                loss = await asyncio.wait_for(lost.get(), _LINGER_SECONDS)
-                wants = f"a client certificate ({self._profile.terms.own_keys}), or " if is_secured else ""
-                hint = "" if loss.is_tls_alert else f" It may want {wants}your IP address on its list."
-                raise Failure(f"The connection was made, and then lost: {loss.reason}.{hint}")
-        finally:
-            link.close()
-        return " ".join([*remarks, text])

@@ -1,6 +1,7 @@
 """Reading a profile by its name or its file, and saving one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -48,6 +49,15 @@ def load_profile(name: str, *, prefer_acceptor: bool = False) -> Profile:
     return _read_toml(path)
 
 
+def settings_files_in(folder: Path) -> Iterator[Path]:
+    """The .cfg files that are QuickFIX's."""
+    with suppress(OSError):
+        for path in folder.glob("*.cfg"):
+            with suppress(InputError):
+                if path.is_file() and is_cfg(read_text(path)):
+                    yield path
+
+
 def save_profile(name: str, values: Mapping[str, Any], *, existing: bool = False) -> Profile:
     """A key may be dotted, as "fields.Account" is, and None removes it. The rest of an existing file is kept."""
     import tomlkit
@@ -60,8 +70,11 @@ def save_profile(name: str, values: Mapping[str, Any], *, existing: bool = False
     for dotted, value in values.items():
         section, _, key = dotted.rpartition(".")
         if value is None:
-            (document.get(section, {}) if section else document).pop(key, None)
+            if isinstance(table := document.get(section) if section else document, dict):
+                table.pop(key, None)
         else:
+            if section and not isinstance(document.get(section, {}), dict):
+                del document[section]  # such as `tls = true`
             if not section and isinstance(value, dict) != isinstance(document.get(key, value), dict):
                 del document[key]  # a table and a plain setting have different places in the file
             (document.setdefault(section, {}) if section else document)[key] = value

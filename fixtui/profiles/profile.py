@@ -12,7 +12,7 @@ from msgspec import Meta, convert
 from fixtui.dictionary import Dictionary, begin_string, over_fixt, standard, with_transport
 from fixtui.dictionary.library import TRANSPORT
 from fixtui.profiles.schedule import Schedule
-from fixtui.profiles.terms import CFG_TERMS, TOML_TERMS, Terms
+from fixtui.profiles.terms import TOML_TERMS, Terms
 from fixtui.venues.fieldnames import tag_named, value_named
 from fixtui.venues.home import config_folder
 from fixtui.venues.tomlfile import Settings
@@ -99,13 +99,10 @@ class Profile:
     notices: tuple[str, ...] = ()
     file: Path | None = None  # if it is a TOML file
     engine: str = ""  # if it is a .cfg: whose names it uses
+    terms: Terms = TOML_TERMS
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "venue", self.venue.variant(self.settings.target, self.settings.port))
-
-    @property
-    def terms(self) -> Terms:
-        return CFG_TERMS.get(self.engine, TOML_TERMS)
 
     @property
     def version(self) -> str:

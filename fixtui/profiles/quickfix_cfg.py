@@ -14,6 +14,8 @@ from fixtui.profiles.cfg_file import CfgSession, read_sessions
 from fixtui.profiles.credentials import cfg_name
 from fixtui.profiles.profile import CREDENTIAL_NAMES, Profile, ProfileSettings, is_journal_name
 from fixtui.profiles.schedule import LOCAL, Schedule
+from fixtui.profiles.terms import CFG_TERMS
+from fixtui.venues.fieldnames import tag_named
 from fixtui.venues.venue import Venue, load_venue
 from fixtui.wire import shorten, visible
 
@@ -45,7 +47,7 @@ def read_cfg(path: Path, text: str, wanted: str, *, prefer_acceptor: bool = Fals
         **cfg_network.addresses(session),
         **_session_layer(session),
         **_dictionaries(session, version["version"], "begin_string" in version),
-        "fields": {str(tag): session.get(name) for name, tag in _HEADER_FIELDS.items() if session.get(name)},
+        "fields": _fields(session, venue),
         "logon": _logon_tags(session, venue, credentials),
         "tls": cfg_network.tls(session, credentials),
         "proxy": cfg_network.proxy(session, credentials),
@@ -62,8 +64,8 @@ def read_cfg(path: Path, text: str, wanted: str, *, prefer_acceptor: bool = Fals
         more = f" and {len(ignored) - _MOST_LISTED:,} more" if len(ignored) > _MOST_LISTED else ""
         session.notices.append(f"{path.name}: these settings are ignored: {', '.join(ignored[:_MOST_LISTED])}{more}.")
     settings = convert({key: value for key, value in values.items() if value is not None}, ProfileSettings)
-    notices = tuple(session.notices)
-    return Profile(path.stem, settings, venue, path.parent, notices, engine=cfg_network.engine_of(session))
+    notices, engine = tuple(session.notices), cfg_network.engine_of(session)
+    return Profile(path.stem, settings, venue, path.parent, notices, engine=engine, terms=CFG_TERMS[engine])
 
 
 def _choose(path: Path, sessions: list[CfgSession], wanted: str, prefer_acceptor: bool) -> CfgSession:
@@ -129,6 +131,20 @@ def _precision(session: CfgSession) -> int | None:
         if written.startswith(word):
             return digits
     raise session.wrong("TimestampPrecision", "SECONDS, MILLIS, MICROS, NANOS, or a number of digits from 0 to 9")
+
+
+def _fields(session: CfgSession, venue: Venue) -> dict[str, str]:
+    fields = {str(tag): session.get(name) for name, tag in _HEADER_FIELDS.items() if session.get(name)}
+    for name in ("FixtuiField", *(f"FixtuiField{number}" for number in session.numbered("FixtuiField"))):
+        if written := session.get(name):
+            field, _, value = written.partition("=")
+            try:
+                fields[str(tag_named(field, venue.dictionary()))] = value
+            except InputError:
+                value = ""
+            if not value:
+                raise session.error(name, f"{name} must be a field and its value, as in {name}=Account=ACC1.")
+    return fields
 
 
 def _logon_tags(session: CfgSession, venue: Venue, credentials: dict[str, str]) -> dict[str, str]:

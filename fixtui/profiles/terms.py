@@ -15,10 +15,22 @@ class Terms(NamedTuple):
     tls_off: str = "remove [tls] from the profile, and set tls = false"
     proxy: str = "[proxy]"
     proxy_login: str = "proxy_username and proxy_password under [credentials]"
+    fields: str = "under [fields] in the profile"
     local_address: str = "local_host and local_port"
 
 
 TOML_TERMS = Terms()
+FORM_TERMS = Terms(
+    ca="ca file",
+    cert="cert file",
+    key="key file",
+    own_keys="cert file and key file",
+    tls_password="tls password",
+    server_name="server name",
+    tls_off="set tls to no",
+    proxy="the proxy",
+    proxy_login="proxy username and proxy password",
+)
 _GO = Terms(
     ca="SocketCAFile",
     cert="SocketCertificateFile",
@@ -31,6 +43,7 @@ _GO = Terms(
     tls_off="set SocketUseSSL=N",
     proxy="ProxyType, ProxyHost and ProxyPort",
     proxy_login="ProxyUser and ProxyPassword",
+    fields="in the .cfg, as FixtuiField=NAME=value",
     local_address="SocketLocalHost and SocketLocalPort",
 )
 # By engine. Every engine's names are read in any file, so Go's, which are for PEM, serve for an unknown one.

@@ -1,9 +1,13 @@
 """The actions that open a list to choose from, or the help."""
 
+from collections.abc import Mapping
+from pathlib import Path
+
 from fixtui.commands.words import quote_path
 from fixtui.errors import InputError
 from fixtui.journal import describe_journal, journal_paths
-from fixtui.profiles.files import load_profile
+from fixtui.profiles.credentials import question_for
+from fixtui.profiles.files import load_profile, settings_files_in
 from fixtui.tui.dialogs.dialog import OpenDialog, Option, Picker, Then
 from fixtui.tui.look import Look
 from fixtui.tui.workspace import Workspace
@@ -33,17 +37,20 @@ class Choosing:
     async def profile(self, rest: str) -> None:
         from fixtui.tui.dialogs.profile_form import ProfileForm
 
-        match rest.split():
-            case ["new"]:
-                await self._open_dialog(ProfileForm(self._open))
-            case ["edit", name]:
-                await self._open_dialog(ProfileForm(self._open, load_profile(named_file("profiles", name).stem)))
+        match rest.split(None, 1):
+            case ["new", *file]:
+                await self._open_dialog(ProfileForm(self._open, file="".join(file)))
+            case ["edit", name] if len(name.split()) == 1:
+                await self._open_dialog(
+                    ProfileForm(self._open, load_profile(named_file("profiles", name.strip()).stem))
+                )
             case ["edit", *_]:
                 raise InputError("Name one saved profile: profiles edit uat")
             case _:
                 await self._pick("Counterparties", self._counterparties())
 
-    async def _open(self, name: str) -> None:
+    async def _open(self, name: str, secrets: Mapping[str, str]) -> None:
+        self._workspace.bench.given_secrets |= {question_for(one, name): secret for one, secret in secrets.items()}
         await self._perform(f"open {name}")
 
     def _counterparties(self) -> list[Option]:
@@ -53,10 +60,12 @@ class Choosing:
         }
         current = edits.pop(client.profile.name, None) if client and client.profile.is_saved else None
         journals = journal_paths()[:_MOST_JOURNALS]
+        files = sorted(settings_files_in(Path()))[:_MOST_JOURNALS]
         return [
             *([current] if current else []),
-            Option("profiles new", "New profile…", "A real counterparty"),
+            Option("profiles new", "New profile…", "A real counterparty, from its welcome mail or a .cfg"),
             *(Option(f"open {name}", name, "Saved profile") for name in saved),
+            *(Option(f"open {quote_path(path.name)}", path.name, "QuickFIX settings in this folder") for path in files),
             *(Option(f"practice {name}", f"practice {name}", "On your own machine") for name in venue_names()),
             *edits.values(),
             *(

@@ -71,6 +71,9 @@ class Dialog(ModalScreen[None], inherit_bindings=False):
     def paste(self, text: str) -> None:
         """Only a dialog with a line to type in takes a paste."""
 
+    def paste_lines(self, text: str) -> None:
+        self.paste(" ".join(text.strip().splitlines()))
+
     def redraw(self) -> None:
         """Called after every key, and often in between."""
 
