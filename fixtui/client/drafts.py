@@ -159,6 +159,8 @@ class Drafter:
                 value = terms.get(11, "NONE")
             case "order.venue_id":
                 value = terms.get(37)
+            case "order.open":
+                value = f"{order.open_quantity.normalize():f}" if order and order.is_open else terms.get(tag)
             case "credential":
                 value = AUTO if tag in self.carried else profile.own_fields.get(tag)
             case "heartbeat":

@@ -5,6 +5,7 @@ import time
 from fixtui.client.client import Client
 from fixtui.commands.command import Action, Arguments, Result, command
 from fixtui.commands.verbs.problems import start_week
+from fixtui.commands.verbs.proxying import deciding
 from fixtui.commands.words import duration, integer
 from fixtui.diagnose.validate.clocks import describe_offset
 from fixtui.errors import Failure, InputError
@@ -120,8 +121,10 @@ def clock(arguments: Arguments) -> Action:
     return run
 
 
-@command("drop", "Cut the socket, as a crash would.", GROUP)
+@command("drop [N|all]", "Cut the socket, as a crash would. At a proxy, drop a held message.", GROUP)
 def drop(arguments: Arguments) -> Action:
+    if arguments.given.proxy or (arguments.words and arguments.words[0].text.lstrip("0123456789") in ("", "all")):
+        return deciding(arguments, "dropped")
     client = arguments.client
     arguments.end()
 
