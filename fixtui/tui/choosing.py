@@ -67,6 +67,7 @@ class Choosing:
             *(Option(f"open {name}", name, "Saved profile") for name in saved),
             *(Option(f"open {quote_path(path.name)}", path.name, "QuickFIX settings in this folder") for path in files),
             *(Option(f"practice {name}", f"practice {name}", "On your own machine") for name in venue_names()),
+            Option("command proxy ", "Proxy…", "Stand between your engine and its venue"),
             *edits.values(),
             *(
                 Option(f"view {quote_path(str(path))}", path.stem, f"Journal of {describe_journal(path)}")

@@ -1,14 +1,21 @@
-import ssl
+import shlex
+import shutil
+import subprocess
 import threading
 from contextlib import suppress
 from datetime import datetime
+from importlib import import_module
+from pathlib import Path
 
 import pytest
 import trustme
+from cryptography import x509
+from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, Encoding, load_pem_private_key, pkcs12
 
 from fixtui.errors import Failure, InputError
-from tests.support.counterparties import Wire
+from fixtui.profiles.files import load_profile
 from tests.support.sessions import errors
+from tests.support.settings import serve_tls, write_cfg
 
 
 @pytest.fixture
@@ -17,29 +24,8 @@ def authority():
     return made
 
 
-def serve(peer, certificate, client_authority=None):
-    """Answers one Logon over TLS. Returns the list that the SNI name is put in."""
-    context, names = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER), []
-    certificate.configure_cert(context)
-    context.sni_callback = lambda _socket, name, _context: names.append(name)
-    if client_authority:
-        client_authority.configure_trust(context)
-        context.verify_mode = ssl.CERT_REQUIRED
-
-    def run():
-        with suppress(OSError):
-            peer.wire = Wire(context.wrap_socket(peer.listener.accept()[0], server_side=True))
-            if peer.wire.read():
-                peer.say("A", "98=0|108=30")
-                peer.wire.read()
-                peer.say("5")
-
-    threading.Thread(target=run, daemon=True).start()
-    return names
-
-
 def test_a_private_ca_sni_and_a_client_certificate(connect, peer, authority):
-    names = serve(peer, authority.issue_cert("fix.example.test"), authority)
+    served = serve_tls(peer, authority.issue_cert("fix.example.test"), authority)
     ours = authority.issue_cert("client.example.test")
     ours.cert_chain_pems[0].write_to_path("cert.pem")
     ours.private_key_pem.write_to_path("key.pem")
@@ -47,7 +33,7 @@ def test_a_private_ca_sni_and_a_client_certificate(connect, peer, authority):
         peer.profile('[tls]\nca = "ca.pem"\ncert = "cert.pem"\nkey = "key.pem"\nserver_name = "fix.example.test"\n')
     )
     trader.run("logon", "expect Logon", "logout", "expect Logout")
-    assert names == ["fix.example.test"]
+    assert served.names == ["fix.example.test"]
 
 
 @pytest.mark.parametrize(
@@ -59,7 +45,7 @@ def test_a_private_ca_sni_and_a_client_certificate(connect, peer, authority):
     ],
 )
 def test_a_certificate_that_cannot_be_trusted_is_refused_and_explained(connect, peer, authority, issued, table, words):
-    serve(peer, authority.issue_cert("127.0.0.1", **issued))
+    serve_tls(peer, authority.issue_cert("127.0.0.1", **issued))
     trader = connect(peer.profile(f"[tls]\n{table}\n"))
     with pytest.raises(Failure, match=words):
         trader.run("logon")
@@ -67,14 +53,14 @@ def test_a_certificate_that_cannot_be_trusted_is_refused_and_explained(connect, 
 
 
 def test_verification_can_be_turned_off_and_the_pane_says_so(connect, peer, authority):
-    serve(peer, authority.issue_cert("elsewhere.test"))
+    serve_tls(peer, authority.issue_cert("elsewhere.test"))
     trader = connect(peer.profile("[tls]\nverify = false\n"))
     trader.run("logon", "expect Logon")
     assert "was not verified" in trader.traffic[0]
 
 
 def test_a_missing_client_certificate_is_explained(connect, peer, authority):
-    serve(peer, authority.issue_cert("127.0.0.1"), authority)
+    serve_tls(peer, authority.issue_cert("127.0.0.1"), authority)
     trader = connect(peer.profile('[tls]\nca = "ca.pem"\n'))
     with suppress(Failure):
         trader.run("logon")
@@ -88,7 +74,7 @@ def test_tls_on_a_plain_port(connect, peer):
 
 
 def test_plain_on_a_tls_port(connect, peer, authority):
-    serve(peer, authority.issue_cert("127.0.0.1"))
+    serve_tls(peer, authority.issue_cert("127.0.0.1"))
     trader = connect(peer.profile())
     trader.run("logon")
     assert "wants TLS" in errors(trader)[-1].cause
@@ -97,3 +83,85 @@ def test_plain_on_a_tls_port(connect, peer, authority):
 def test_a_missing_file_is_named(connect, peer):
     with pytest.raises(InputError, match='ca = "none.pem": there is no such file'):
         connect(peer.profile('[tls]\nca = "none.pem"\n'))
+
+
+def identity(authority, name, password):
+    """A client certificate as .NET and Java keep it."""
+    ours = authority.issue_cert("client.example.test")
+    key = load_pem_private_key(ours.private_key_pem.bytes(), None)
+    certificate = x509.load_pem_x509_certificate(ours.cert_chain_pems[0].bytes())
+    Path(name).write_bytes(
+        pkcs12.serialize_key_and_certificates(b"me", key, certificate, None, BestAvailableEncryption(password))
+    )
+
+
+def test_the_servers_own_certificate_can_be_pinned_whatever_its_name(connect, peer, authority):
+    (pinned := authority.issue_cert("elsewhere.test")).cert_chain_pems[0].write_to_path("server.pem")
+    serve_tls(peer, pinned)
+    session = connect(peer.profile('[tls]\nca = "server.pem"\n'))
+    session.logon()
+    session.logout()
+    serve_tls(peer, authority.issue_cert("127.0.0.1"))
+    with pytest.raises(Failure, match="not from an authority that we trust"):
+        session.logon()
+
+
+def test_the_systems_trust_store_is_asked_without_a_ca(connect, peer, authority, monkeypatch):
+    asked = []
+    monkeypatch.setenv("SSL_CERT_FILE", "ca.pem")
+    monkeypatch.setattr(
+        import_module("truststore._api"), "_verify_peercerts", lambda _, server_hostname: asked.append(server_hostname)
+    )
+    serve_tls(peer, authority.issue_cert("127.0.0.1"))
+    connect(peer.profile("[tls]\n")).logon()
+    assert set(asked) == {"127.0.0.1"}
+
+
+def test_a_pfx_and_a_der_authority_as_quickfix_n_names_them(connect, peer, authority):
+    identity(authority, "me.pfx", b"qfnpass #1")
+    Path("ca.cer").write_bytes(x509.load_pem_x509_certificate(authority.cert_pem.bytes()).public_bytes(Encoding.DER))
+    serve_tls(peer, authority.issue_cert("127.0.0.1"), authority)
+    lines = "SSLCertificate=.\\me.pfx\nSSLCACertificate=ca.cer\nSSLCertificatePassword="
+    with pytest.raises(InputError, match="Check SSLCertificatePassword"):
+        connect(write_cfg(peer.port, f"{lines}wrong"))
+    connect(write_cfg(peer.port, f"{lines}qfnpass #1")).logon()
+
+
+def test_a_folder_of_authorities_turns_tls_on_and_as_in_cpp_the_name_is_not_checked(connect, peer, authority):
+    Path("certs").mkdir()
+    Path("certs/README").write_text("not one")
+    authority.cert_pem.write_to_path("certs/5ad8a5d6.0")
+    serve_tls(peer, authority.issue_cert("elsewhere.test"))
+    session = connect(write_cfg(peer.port, "CertificationAuthoritiesDirectory=certs"))
+    session.logon()
+    assert "over TLS. The name in its certificate was not checked" in session.traffic[0]
+
+
+@pytest.mark.skipif(not shutil.which("keytool"), reason="needs Java's keytool")
+def test_the_command_given_for_a_java_trust_store_makes_it_work(connect, peer, authority):
+    subprocess.run(
+        shlex.split("keytool -importcert -noprompt -file ca.pem -keystore t.jks -storetype JKS -storepass changeit"),
+        check=True,
+    )
+    cfg = write_cfg(peer.port, "SocketUseSSL=Y\nSocketTrustStore=t.jks\nSocketTrustStorePassword=changeit")
+    [notice] = load_profile(str(cfg)).notices
+    subprocess.run(shlex.split(notice[notice.index("keytool") :]), input=b"changeit\n" * 3, check=True)
+    serve_tls(peer, authority.issue_cert("127.0.0.1"))
+    connect(cfg).logon()
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [("SSLEnable=Y", "Set SSLCACertificate to"), ("SocketUseSSL=Y\nUseSNI=Y", "Set SocketTrustStore to")],
+)
+def test_advice_names_the_settings_of_the_cfg(connect, peer, authority, lines, words):
+    serve_tls(peer, authority.issue_cert("127.0.0.1"))
+    with pytest.raises(Failure, match=words):
+        connect(write_cfg(peer.port, lines)).logon()
+
+
+def test_a_cfg_on_a_tls_port_is_told_its_own_switch(connect, peer, authority):
+    serve_tls(peer, authority.issue_cert("127.0.0.1"))
+    trader = connect(write_cfg(peer.port))
+    trader.run("logon")
+    assert errors(trader)[-1].fix.endswith(" SocketUseSSL=Y.")

@@ -4,7 +4,7 @@ import pytest
 
 from fixtui.session import Close, Delivered, Sent, Session, SessionConfig, State
 from fixtui.venues.venue import load_venue
-from fixtui.wire import Field, Moment, decode
+from fixtui.wire import AUTO, Field, Moment, decode
 from tests.support.messages import ACK, broker
 
 START = Moment(1_800_000_000, 0)
@@ -15,9 +15,11 @@ def after(seconds):
 
 
 class Initiator:
-    def __init__(self, next_out=1, next_in=1, venue="fix"):
+    def __init__(self, next_out=1, next_in=1, venue="fix", **settings):
         habits = load_venue(venue).settings.session
-        self.session = Session(SessionConfig("FIX.4.4", "CLIENT", "BROKER", habits=habits), next_out, next_in)
+        self.session = Session(
+            SessionConfig("FIX.4.4", "CLIENT", "BROKER", habits=habits, **settings), next_out, next_in
+        )
         self.session.connected(START)
 
     def send(self, kind, *body):
@@ -147,3 +149,71 @@ def test_numbers_skipped_before_a_reset_do_not_widen_a_later_gap_fill(logged_on)
     outbound.move_to(3)  # 2 is skipped
     logged_on.send("D")
     assert logged_on.hear("2", 2, "7=2|16=0")[0] == "35=4|34=2|43=Y|123=Y|36=3|"
+
+
+def test_789_on_both_logons_leaves_their_gap_to_be_filled_unasked():
+    initiator = Initiator(next_out=5, next_in=3)
+    initiator.send("A", (789, AUTO))
+    assert initiator.hear("A", 6, "789=6") == []
+    assert initiator.hear("8", 3, f"43=Y|122=20261201-09:00:00|{ACK}") == []
+    assert initiator.hear("4", 4, "43=Y|123=Y|36=7") == []
+    assert initiator.hear("0", 9) == ["35=2|34=6|7=7|16=0|"]
+
+
+def test_a_gap_that_789_should_have_filled_is_asked_for_in_the_end():
+    initiator = Initiator(next_in=3)
+    initiator.send("A", (789, AUTO))
+    initiator.hear("A", 6, "789=2")
+    initiator.session.receive(decode(broker("0", 7)), after(31))
+    assert "35=2|34=2|7=3|16=0|" in initiator.events()
+
+
+def test_789_on_one_logon_alone_changes_nothing():
+    initiator = Initiator(next_out=5, next_in=3)
+    initiator.send("A", (789, AUTO))
+    assert initiator.hear("A", 6) == ["35=2|34=6|7=3|16=0|"]
+
+
+def test_their_789_is_gap_filled_if_low_and_ends_the_session_if_high():
+    low, high = Initiator(next_out=5), Initiator(next_out=5)
+    for initiator in (low, high):
+        initiator.send("A", (789, AUTO))
+    assert low.hear("A", 1, "789=3") == ["35=4|34=3|43=Y|123=Y|36=6|"]
+    assert high.hear("A", 1, "789=99") == ["35=5|34=6|58=NextExpectedMsgSeqNum too high, expecting 6 but received 99|"]
+    assert high.closed
+
+
+def test_an_acceptor_answers_789_with_its_own():
+    acceptor = Initiator(next_out=4, next_in=2, acceptor=True, next_expected=True)
+    assert acceptor.hear("A", 5, "108=30|789=2") == ["35=A|34=4|98=0|108=30|789=2|", "35=4|34=2|43=Y|123=Y|36=5|"]
+
+
+def test_a_logout_ahead_of_a_gap_is_answered_when_the_gap_is_filled():
+    initiator = Initiator(fills_gap_before_logout=True).log_on()
+    assert initiator.hear("5", 4) == ["35=2|34=2|7=2|16=0|"]
+    assert initiator.hear("8", 2, f"43=Y|122=20261201-09:00:00|{ACK}") == []
+    assert initiator.delivered == [2]
+    assert initiator.hear("4", 3, "43=Y|123=Y|36=4") == ["35=5|34=3|"]
+    assert (initiator.closed, initiator.session.inbound.expected) == (True, 5)
+
+
+def test_a_logout_ahead_of_a_gap_that_stays_open_is_answered_after_the_time_out():
+    initiator = Initiator(fills_gap_before_logout=True, logout_timeout=5).log_on()
+    initiator.hear("5", 4)
+    assert [initiator.at(4), initiator.at(5)] == [[], ["35=5|34=3|"]]
+    assert (initiator.closed, initiator.session.inbound.expected) == (True, 2)
+
+
+def test_a_closed_resend_request_names_the_gaps_end():
+    assert Initiator(closed_resends=True).log_on().hear("0", 5) == ["35=2|34=2|7=2|16=4|"]
+
+
+def test_comp_ids_and_orig_sending_time_need_not_be_checked():
+    initiator = Initiator(checks_comp_ids=False, needs_orig_sending_time=False).log_on()
+    assert (initiator.hear("8", 2, f"43=Y|{ACK}", sender="OTHER"), initiator.delivered) == ([], [2])
+
+
+@pytest.mark.parametrize(("digits", "ending"), [(0, ":00"), (3, ":00.123"), (6, ":00.123456"), (9, ":00.123456000")])
+def test_sending_time_has_the_digits_that_are_set(digits, ending):
+    session = Initiator(timestamp_digits=digits).session
+    assert session.preview(session.draft("0"), after(0.123456))[52] == f"20270115-08:00{ending}"

@@ -1,0 +1,125 @@
+"""From a mail or a file to the form's rows, and from the rows to a saved profile. The mails are made up."""
+
+from pathlib import Path
+
+import pytest
+
+from fixtui.errors import InputError
+from fixtui.profiles.files import load_profile
+from fixtui.profiles.sheet import Sheet, WrongAnswer
+from fixtui.profiles.welcome import read_details
+from tests.support.settings import write_cfg
+
+IDS = {"name": "uat", "port": "9878", "sender": "ME", "target": "LP"}
+
+
+def sheet_with(**answers):
+    sheet = Sheet()
+    sheet.answers |= IDS | answers
+    return sheet
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        (
+            "Host name: h1.example.test\n(Current IP address 192.0.2.1 can be changed)\n"
+            "Port: 5211 (SSL), 5201 (Plain text)\n"
+            "Password: (a/c 123 password)\nSenderCompID: demo.broker.123\nSenderSubID: QUOTE",
+            {
+                "host": "h1.example.test",
+                "port": "5211",
+                "tls": "yes",
+                "sender": "demo.broker.123",
+                "sender_sub": "QUOTE",
+            },
+        ),
+        (
+            "| FIX Version | FIX 4.2 |\n| **SenderCompID (49)** | `ME` |\n| Heartbeat interval | 20s |\n| SSL | No |",
+            {"version": "FIX.4.2", "sender": "ME", "heartbeat": "20", "tls": "no"},
+        ),
+        (
+            "> Endpoint\ttcp+ssl://fix.example.test:4198\n> Our SenderCompID - LP\n> Password: sent by phone",
+            {"host": "fix.example.test", "port": "4198", "tls": "yes", "target": "LP"},
+        ),
+        ("TargetCompID\nLP\nUsername\nPassword\nx.y!", {"target": "LP", "password": "x.y!"}),
+        ("BeginString = FIXT.1.1\nDefaultApplVerID = 6", {"version": "FIXT.1.1/FIX.4.4"}),
+        ("Protocol: FIXT.1.1 / FIX 5.0 SP2\nPort: 80 (non-SSL)", {"version": "FIX.5.0SP2", "port": "80"}),
+        (
+            "8=FIX.4.4|9=5|35=A|49=ME|56=LP|108=45|141=Y|554=sample|10=001|",
+            {"version": "FIX.4.4", "sender": "ME", "target": "LP", "heartbeat": "45", "resets": "on logon"},
+        ),
+        ("Address: 12 High St.\nURL: https://docs.example.test\nPort of call is Hull\nAccount manager: Sam", {}),
+    ],
+)
+def test_a_mails_details_are_found_and_nothing_else(text, values):
+    assert read_details(text).values == values
+
+
+def test_a_mail_with_two_sessions_says_so():
+    assert "more than one port" in Sheet().read_paste("UAT\nPort: 1001\nProduction\nPort: 2001")
+
+
+def test_a_venue_brings_its_own_questions_and_keeps_what_was_typed():
+    sheet = sheet_with()
+    sheet.choose_venue("t4")
+    needed = {row.name for row in sheet.rows if row.is_needed}
+    assert {"username", "password", "license"} <= needed
+    assert (sheet["target"], sheet["tls"], sheet["version"]) == ("LP", "yes", "FIX.4.2")
+
+
+def test_every_row_is_saved_and_comes_back(home):
+    Path("me.pem").touch()
+    answers = {
+        "version": "FIXT.1.1/FIX.4.4", "sender_sub": "DESK", "resets": "on disconnect", "tls": "yes", "verify": "no",
+        "cert_file": str(Path("me.pem").resolve()), "server_name": "lp.test", "logon_tags": "9406=Y Text=two words",
+        "header_tags": "OnBehalfOfCompID=F", "backups": "b:1 [::1]:2", "proxy": "socks4a://p:1080",
+        "proxy_password": "env:P", "production": "yes",
+    }  # fmt: skip
+    sheet_with(**answers).save()
+    again = Sheet(load_profile("uat"))
+    assert {name: again[name] for name in answers} == answers
+    before = (home / "profiles/uat.toml").read_text()
+    again.save()
+    assert (home / "profiles/uat.toml").read_text() == before
+
+    again.answers |= {"tls": "no", "proxy": "", "logon_tags": "9406=N", "header_tags": ""}
+    again.save()
+    settings = load_profile("uat").settings
+    assert (settings.tls, settings.proxy, settings.logon) == (None, None, {"9406": "N"})
+    assert settings.fields == {"SenderSubID": "DESK"}
+
+
+def test_a_cfgs_secrets_are_handed_on_and_not_stored(home, monkeypatch):
+    monkeypatch.setenv("PW", "from-env")
+    write_cfg(
+        1, "Password=${PW}\nLogonTag=96=raw-secret\nProxyType=http\nProxyHost=p\nProxyPort=1\nProxyPassword=pp-secret"
+    )
+    sheet = Sheet()
+    sheet.read_file("client.cfg")
+    assert "secret" not in " ".join(map(sheet.shown, sheet.rows))
+    assert sheet.save() == {"logon tag 96": "raw-secret", "proxy_password": "pp-secret"}
+    text = (home / "profiles/client.toml").read_text()
+    assert "secret" not in text
+    assert '"env:PW"' in text
+
+
+@pytest.mark.parametrize(
+    "answers",
+    [
+        {"name": "a b"},
+        {"host": "h:9878"},
+        {"port": "0"},
+        {"logon_tags": "9406"},
+        {"header_tags": "554=x"},
+        {"dictionary": "none.xml"},
+        {"backups": "h:x"},
+        {"proxy": "socks5://u:p@h:1"},
+    ],
+)
+def test_a_wrong_answer_names_its_row(answers):
+    with pytest.raises(WrongAnswer) as refusal:
+        sheet_with(**answers).save()
+    assert [refusal.value.row] == list(answers)
+    with pytest.raises(InputError, match="No profile is saved"):
+        load_profile("uat")
