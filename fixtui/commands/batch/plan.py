@@ -1,6 +1,7 @@
 """Every row as a draft, with what the venue is likely to say to it, before any is sent."""
 
 from dataclasses import dataclass
+from functools import cache
 
 from fixtui.client.cancelling import stop_if_cancelled
 from fixtui.client.client import Client
@@ -28,7 +29,7 @@ class Planned:
 
 
 def plan(batch: Batch, client: Client) -> list[Planned]:
-    refusals, planned = Refusals(batch.title), []
+    refusals, planned, build = Refusals(batch.title), [], cache(client.drafter.build)
     earlier: dict[str, Planned] = {}  # by ClOrdID
     for row in batch.rows:
         stop_if_cancelled("Cancelled. Nothing was sent.")
@@ -39,7 +40,10 @@ def plan(batch: Batch, client: Client) -> list[Planned]:
             if lacking := _lacking(row, client):
                 reason = f"this session has no order {printable(row.order_id)}. To send it anyway, give its {lacking}."
                 refusals.add(f"row {row.number}", reason)
-        draft = drafted(row, client, order)
+        if row.order_id:
+            draft = draft_from(client, row.template, row.edits, order)
+        else:
+            draft = apply_edits(build(row.template), row.edits, client.dictionary)
         message, verdict = preview(client, draft, as_if_logged_on=True)
         if placed and any(rule.id == verdict.rule and rule.check.kind == "order-known" for rule in client.venue.rules):
             verdict = Verdict(None, "")  # it will be there by then
@@ -51,12 +55,6 @@ def plan(batch: Batch, client: Client) -> list[Planned]:
             earlier[draft[11]] = planned[-1]
     refusals.raise_any()
     return planned
-
-
-def drafted(row: Row, client: Client, order: Order | None) -> Message:
-    if row.order_id:
-        return draft_from(client, row.template, row.edits, order)
-    return apply_edits(client.drafter.build(row.template), row.edits, client.dictionary)
 
 
 def _lacking(row: Row, client: Client) -> str:

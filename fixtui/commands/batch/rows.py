@@ -119,6 +119,7 @@ class _RowReader:
         given = {edit.tag: edit.value for edit in edits}
         role, example = client.venue.message_types[template.type].order, self._example(template)
         self._check_leading_zeros(cells, given)
+        self._check_entries(cells, template)
         if template.type == "A" or (is_chained(client, template) and role not in ("cancel", "replace", "status")):
             self._refusals.add(place, "a batch cannot log on, or trade on a quote. Use `logon` or `hit`.")
             return None
@@ -165,6 +166,17 @@ class _RowReader:
         built_in = {entry for one in self._client.drafter.built_in.values() for entry in one.fields}
         own = [entry.lower() for entry in template.fields if template.literal or entry not in built_in]
         return template in self._users_own and any(entry.startswith((f"{tag}=", f"{name.lower()}=")) for entry in own)
+
+    def _check_entries(self, cells: list[Cell], template: Template) -> None:
+        """Without its first field, the rest of a group's entry would join the entry before."""
+        starts: dict[int, Cell] = {}  # by the group's count
+        for cell, heading in zip(cells, self._headings, strict=True):
+            groups = self._client.dictionary.groups_around(template.type, heading.tag)
+            if heading.kind == "field" and groups and heading.tag != groups[-1].tag:
+                if heading.tag == next(iter(groups[-1].group or ()), None):
+                    starts[groups[-1].tag] = cell
+                elif cell.text and (start := starts.get(groups[-1].tag)) and start.is_blank:
+                    self._refuse(cell, heading, f"is in a group's entry whose first field, in {start.place}, is empty.")
 
     def _check_leading_zeros(self, cells: list[Cell], given: dict[int, str]) -> None:
         """A spreadsheet drops them without trace, so this can be seen only where the right id is known."""

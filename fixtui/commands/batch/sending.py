@@ -1,10 +1,12 @@
 """Asks where that is due, sends the rows in order, and says exactly how far it got."""
 
 import time
+from itertools import takewhile
 
 from fixtui.client import expecting
 from fixtui.client.client import Client
-from fixtui.commands.batch.plan import Planned, drafted, listing, outlook
+from fixtui.client.orders import draft_from
+from fixtui.commands.batch.plan import Planned, listing, outlook
 from fixtui.commands.batch.rows import Batch
 from fixtui.commands.workbench import Workbench
 from fixtui.errors import Failure, FixtuiError, InputError
@@ -12,6 +14,7 @@ from fixtui.session import State
 
 _MOST_LINES_IN_A_QUESTION = 200
 _MOST_REFUSALS_TOLD = 20
+_MOST_AT_ONCE = 50
 _CATCH_UP_SECONDS = 0.02  # a pace may make up for so much; a longer delay must not end in a burst
 
 
@@ -49,18 +52,20 @@ class Sender:
         client, started, findings_before = self._client, time.monotonic(), self._client.transcript.findings.made
         due = started
         try:
-            for one in self._planned:
+            while len(self._lines) < len(self._planned):
                 client.wait(lambda: False, due - time.monotonic())
-                self._send(one)
-                due = max(due + 1 / rate, time.monotonic() - _CATCH_UP_SECONDS) if rate else due
-                self._await_answer(one)
+                due = max(due, time.monotonic() - _CATCH_UP_SECONDS)
+                rows = self._next_rows(1 + int((time.monotonic() - due) * rate) if rate else _MOST_AT_ONCE)
+                self._send(rows)
+                due += len(rows) / rate if rate else 0
+                self._await_answer(rows[-1])
             seconds = time.monotonic() - started
             client.settle()
         except FixtuiError as error:
             error.args = (f"{error}\n{self._progress()}",)
             raise
         except KeyboardInterrupt:
-            client.remark(self._progress())
+            client.remark(client.connection.thread.call(self._progress))
             raise
         refusals, expected = self._refusals(findings_before), sum(one.row.answer is not None for one in self._planned)
         told = [
@@ -70,19 +75,27 @@ class Sender:
         ]
         return [" ".join(filter(None, told)), *refusals[:_MOST_REFUSALS_TOLD]]
 
-    def _send(self, one: Planned) -> None:
-        client, draft = self._client, one.draft
-        if one.row.order_id:
+    def _next_rows(self, most: int) -> list[Planned]:
+        """Those that can go together. One that depends on an answer, or awaits one, goes alone."""
+        rows = self._planned[len(self._lines) : len(self._lines) + min(most, _MOST_AT_ONCE)]
+        return list(takewhile(lambda one: not (one.row.answer or one.row.order_id), rows)) or rows[:1]
+
+    def _send(self, rows: list[Planned]) -> None:
+        client, drafts, first = self._client, [one.draft for one in rows], rows[0].row
+        if first.order_id:
             client.settle()  # the order's id at the venue may be on its way
-            draft = drafted(one.row, client, order) if (order := client.order(one.row.order_id)) else draft
-        if client.state is not State.LOGGED_ON or client.session.logons != self._logons:
-            raise Failure("The session has ended.")
-        before = client.last_command_line
-        try:
-            client.send(draft)
-        finally:  # ctrl+c may come while the network thread has the message
-            if client.connection.thread.call(lambda: client.last_command_line) != before:
+            if order := client.order(first.order_id):
+                drafts = [draft_from(client, first.template, first.edits, order)]
+
+        def send() -> None:
+            """On the network thread, so that the count is exact whenever the session or the user ends it."""
+            for draft in drafts:
+                if client.state is not State.LOGGED_ON or client.session.logons != self._logons:
+                    raise Failure("The session has ended.")
+                client.send_many(draft, 1)
                 self._lines.append(client.last_command_line)
+
+        client.connection.thread.call(send)
 
     def _await_answer(self, one: Planned) -> None:
         client, line = self._client, self._lines[-1]

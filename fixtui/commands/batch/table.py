@@ -161,7 +161,10 @@ def _is_in_line(row: list[Cell], table: Table, has_short_rows: bool, refusals: R
     if stray:
         refusals.add(stray[0].place, f"its column has no name in the header.{hint}")
     elif has_commas and may_be_split and (len(row) > len(headings) or (has_short_rows and len(row) == len(headings))):
-        refusals.add(place, f"more cells than {'the header' if len(row) > len(headings) else 'other rows'}.{hint}")
+        others = "the header" if len(row) > len(headings) else "other rows"
+        refusals.add(place, f"more cells than {others}.{hint} Give every row as many cells as the header.")
+    elif used == row[:1] and len(headings) > 2 and " " in row[0].text:
+        refusals.add(place, 'it may be a remark. Delete it, or put "# " before it.')
     elif row[0] in used and re.match(r"#(?![A-Z/0-9]+[!?]|N/A|#)", row[0].text):
         refusals.add(place, "it starts with #. A space after that leaves the row out; {raw} before it sends it.")
     elif (len(used) == 1 and _TOTAL.fullmatch(used[0].text)) or _has_a_total(row, table):

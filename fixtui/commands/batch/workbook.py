@@ -119,7 +119,7 @@ def _look_at_row(element: ElementTree.Element, row: int, styles: list[tuple[str,
         if not parts and cell.get("t", "n") == "n":  # it has only a style
             continue
         looks.height, looks.width = max(looks.height, at[0]), max(looks.width, column + 1)
-        code, is_struck = styles[number] if (number := int(cell.get("s", 0))) < len(styles) else ("", False)
+        code, is_struck = styles[number] if (number := int(cell.get("s") or 0)) < len(styles) else ("", False)
         if code and code.lower() not in ("general", "@"):
             looks.styles[at] = code
         if cell.get("t") == "e":
