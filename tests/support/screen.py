@@ -44,6 +44,24 @@ class Screen:
             self.app.post_message(events.Key(key, character))
         await self.pilot.pause()
 
+    def find(self, text):
+        """The column and the row at which it starts."""
+        return next((line.index(text), y) for y, line in enumerate(self.text.splitlines()) if text in line)
+
+    def mouse(self, kind, x, y):
+        """As a terminal sends it, in the same queue as the keys."""
+        self.app.post_message(kind(None, x, y, 0, 0, 1, False, False, False, screen_x=x, screen_y=y))
+
+    def click(self, text, further=0):
+        x, y = self.find(text)
+        self.mouse(events.MouseDown, x + further, y)
+        self.mouse(events.MouseUp, x + further, y)
+
+    async def drag(self, start, end):
+        for kind, place in ((events.MouseDown, start), (events.MouseMove, end), (events.MouseUp, end)):
+            self.mouse(kind, *place)
+        await self.pilot.pause()
+
     async def command(self, line):
         await self.type(f":{line}")
         await self.press("enter")

@@ -1,9 +1,9 @@
 """Widgets that draw lines of `Text`. Nothing that they are given is read as markup."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from rich.text import Text
-from textual.events import Click
+from textual.events import Click, MouseEvent
 from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
@@ -35,6 +35,15 @@ class Drawn(Widget):
     def look(self) -> Look:
         return look_of(self)
 
+    def post_message(self, message: Message) -> bool:
+        """The mouse is dealt with at once: in this widget's own queue, a later key could overtake a click."""
+        if isinstance(message, MouseEvent) and self.is_running:
+            self.take_mouse(message)
+        return super().post_message(message)
+
+    def take_mouse(self, event: MouseEvent) -> None:
+        """Its place is counted from this widget's corner."""
+
 
 class Bar(Drawn):
     """One line, whose pieces may run a command when clicked."""
@@ -45,6 +54,7 @@ class Bar(Drawn):
         self._made: object = None
         self._making: object = None
         self._targets: list[tuple[int, str]] = []
+        self.on_point: Callable[[int], None] = lambda column: None  # at a click
 
     def is_current(self, *state: object) -> bool:
         """Whether what is shown was made from this state. If not, the caller goes on to `show`."""
@@ -63,6 +73,9 @@ class Bar(Drawn):
     def render_line(self, y: int) -> Strip:
         return to_strip(self._text, self.size.width, self.rich_style)
 
-    def on_click(self, event: Click) -> None:
+    def take_mouse(self, event: MouseEvent) -> None:
+        if not isinstance(event, Click):
+            return
+        self.on_point(event.x)
         if command := next((command for end, command in self._targets if event.x < end), ""):
             self.app.post_message(Perform(command))

@@ -65,6 +65,7 @@ class CommandBar(Prose):
         self._result: tuple[Piece, ...] = ()
         self._stale = False
         self._before_word = ""  # the line, up to the word that the suggestions are for
+        self.on_point = self._point
 
     @property
     def history(self) -> TypedLines:
@@ -123,6 +124,11 @@ class CommandBar(Prose):
     def paste(self, text: str) -> None:
         self.editor.insert(text)
         self._changed()
+
+    def _point(self, row: int, column: int) -> None:
+        if self.mode:
+            self.editor.point(column - len(_PROMPTS[self.mode]) - 1)
+            self._changed()
 
     def _changed(self) -> None:
         self._stale = True

@@ -6,6 +6,7 @@ from rich.cells import cell_len
 from rich.style import Style
 from rich.text import Text
 
+from fixtui.tui.widgets.strips import index_at
 from fixtui.wire import visible
 
 
@@ -15,6 +16,12 @@ class LineEditor:
 
     def set(self, text: str) -> None:
         self.text, self.caret = text, len(text)
+        self._first, self._shown = 0, text  # the first character in sight, and what was last drawn
+
+    def point(self, column: int) -> None:
+        """Puts the caret at that column of the line as it was drawn."""
+        shown = self._shown if len(self._shown) == len(self.text) else self.text
+        self.caret = min(self._first + index_at(visible(shown[self._first :]), column), len(self.text))
 
     def insert(self, text: str) -> None:
         self._splice(self.caret, self.caret, text)
@@ -62,13 +69,12 @@ class LineEditor:
 
     def draw(self, width: int, style: Style, caret: Style, shown: str | None = None) -> Text:
         """Scrolled to keep the caret in sight. `shown` stands in for the text, character for character."""
-        text = self.text if shown is None else shown
-        before, under = (
-            visible(text[max(self.caret - width, 0) : self.caret]),
-            visible(text[self.caret : self.caret + 1]) or " ",
-        )
+        self._shown = text = self.text if shown is None else shown
+        first = max(min(self._first, self.caret, len(text) - width + 2), self.caret - width, 0)
+        before, under = visible(text[first : self.caret]), visible(text[self.caret : self.caret + 1]) or " "
         while before and cell_len(before) > width - 2:
             before = before[1:]
+        self._first = self.caret - len(before)
         after = visible(text[self.caret + 1 : self.caret + width])
         return Text.assemble((before, style), (under, style + caret), (after, style), end="")
 

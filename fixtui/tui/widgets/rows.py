@@ -6,15 +6,18 @@ from typing import NamedTuple
 from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
-from textual.events import Click, MouseScrollDown, MouseScrollUp
-from textual.geometry import Region
+from textual.events import Click, MouseDown, MouseEvent, MouseMove, MouseScrollDown, MouseScrollUp, MouseUp
+from textual.geometry import Offset, Region
 from textual.strip import Strip
 
+from fixtui.tui.clipboard import copy
 from fixtui.tui.widgets.base import Drawn, Perform, Touched
+from fixtui.tui.widgets.selecting import Drag, Joint
 from fixtui.tui.widgets.strips import Margins, border, to_strip
 from fixtui.wire import visible
 
 _WHEEL_ROWS = 3
+_COPIED_SECONDS = 1.5  # for which copied text stays marked
 _BLANK = Text()
 
 
@@ -44,6 +47,10 @@ class Rows(Drawn):
         self.has_keys = True
         self.on_move: Callable[[], None] = lambda: None
         self.on_choose: Callable[[], object] = lambda: None  # at a double click
+        self.on_point: Callable[[int, int], None] = lambda row, column: None  # at a click, once the cursor has moved
+        self._pressed: Offset | None = None  # where the mouse's button went down, while it is held
+        self._drag: Drag | None = None
+        self._holds_the_bar = False
 
     @property
     def count(self) -> int:
@@ -54,6 +61,12 @@ class Rows(Drawn):
 
     def when_empty(self) -> Sequence[Text]:
         return ()
+
+    def is_selected(self, index: int) -> bool:
+        return index == self.cursor
+
+    def joint(self, index: int) -> Joint:
+        return Joint()
 
     @property
     def is_drawn(self) -> bool:
@@ -151,16 +164,23 @@ class Rows(Drawn):
         """Textual also calls this between frames, to see what is under the mouse. So the count is taken afresh."""
         (width, _, base, thumb, margins), count, index = self._frame, self.count, self.top + y
         beside = margins.get(y in thumb, Margins())
-        if not count:
-            console = self.app.console
-            lines = [line for text in self.when_empty() for line in text.wrap(console, max(width, 8), no_wrap=False)]
-            return to_strip(lines[y] if 0 <= y < len(lines) else _BLANK, width, base, beside)
-        if self.has_cursor and index == self.cursor:
+        if count and self.has_cursor and self.is_selected(index):
             tones = self.look.tones
             base += tones["cursor" if self.has_keys else "idle"]
             mark = Segment("▌" if self.has_keys else "▏", base + tones["accent"])
             beside = Margins((*beside.left[:-1], mark), beside.right)
-        return to_strip(self.draw(index, width) if 0 <= index < count else _BLANK, width, base, beside)
+        if count:
+            text = self.draw(index, width) if 0 <= index < count else _BLANK
+        else:
+            index, lines = y, self._lines_when_empty()
+            text = lines[y] if 0 <= y < len(lines) else _BLANK
+        if self._drag:
+            text = self._drag.marked(index, text, width, self.look.tones["caret"])
+        return to_strip(text, width, base, beside)
+
+    def _lines_when_empty(self) -> list[Text]:
+        console, width = self.app.console, max(self._frame.width, 8)
+        return [line for text in self.when_empty() for line in text.wrap(console, width, no_wrap=False)]
 
     def performs(self, line: str) -> None:
         """Makes a double click run this command."""
@@ -170,27 +190,97 @@ class Rows(Drawn):
         if self.has_cursor:
             self.jump(self.cursor)
 
-    def on_click(self, event: Click) -> None:
-        if (offset := event.get_content_offset(self)) is None:
+    def take_mouse(self, event: MouseEvent) -> None:
+        inside = event.get_content_offset(self)
+        if isinstance(event, MouseScrollDown | MouseScrollUp):
+            self._wheel(_WHEEL_ROWS if isinstance(event, MouseScrollDown) else -_WHEEL_ROWS)
+        elif isinstance(event, MouseDown):
+            self._press(inside if event.button <= 1 else None)
+        elif isinstance(event, MouseMove) and self._pressed is not None and event.button:
+            self._drag_to(self._pressed, event.get_content_offset_capture(self))
+        elif isinstance(event, MouseUp | MouseMove) and self._pressed is not None:
+            self._let_go()
+            self._copy_dragged()
+        elif isinstance(event, Click) and inside is not None and not self._drag:
+            self._click(inside, is_double=event.chain > 1)
+
+    def _place(self, offset: Offset) -> Offset:
+        """A column of the text, and a row's index."""
+        return Offset(max(offset.x - self.has_cursor, 0), offset.y + (self.top if self.count else 0))
+
+    def _is_on_the_bar(self, offset: Offset) -> bool:
+        return offset.x >= self.size.width - 1 and self.count > self.page
+
+    def _press(self, offset: Offset | None) -> None:
+        self._unmark(self._drag)
+        self._let_go()
+        if offset is not None:
+            self._pressed, self._holds_the_bar = self._place(offset), self._is_on_the_bar(offset)
+            self.capture_mouse()
+
+    def _let_go(self) -> None:
+        if self._pressed is not None:
+            self._pressed = None
+            self.release_mouse()
+
+    def on_hide(self) -> None:
+        self._let_go()
+
+    def on_unmount(self) -> None:
+        self._let_go()
+
+    def _drag_to(self, start: Offset, offset: Offset) -> None:
+        row = max(0, min(offset.y, self.page - 1))
+        if self._holds_the_bar:
+            self._scroll_by_bar(row)
+            self.app.post_message(Touched())
             return
-        if offset.x >= self.size.width - 1 and self.count > self.page:
-            place = (self.count - 1) * offset.y // max(self.page - 1, 1)
+        if offset.y != row:  # past the edge
+            self._wheel(1 if offset.y > row else -1)
+        if (end := self._place(Offset(offset.x, row))) != start or self._drag:
+            self._drag = Drag(start, end)
+            self.refresh()
+
+    def _copy_dragged(self) -> None:
+        """Only what is drawn can be copied, so a secret is as masked on the clipboard as on the screen."""
+        if not (drag := self._drag):
+            return
+        width = self._frame.width
+        if self.count:
+            text = drag.text(lambda index: self.draw(index, width).plain, self.joint, self.count, width)
+        else:
+            lines = self._lines_when_empty()
+            text = drag.text(lambda index: lines[index].plain, lambda _: Joint(), len(lines), width)
+        if text.strip():
+            told = copy(self.app, text, f"{len(text):,} character{'s' if len(text) > 1 else ''}")
+            self.app.clear_notifications()
+            self.notify(told, timeout=_COPIED_SECONDS, markup=False)
+        self.set_timer(_COPIED_SECONDS, lambda: self._unmark(drag))
+
+    def _unmark(self, drag: Drag | None) -> None:
+        if drag and drag is self._drag:
+            self._drag = None
+            self.refresh()
+
+    def _scroll_by_bar(self, row: int) -> None:
+        place = (self.count - 1) * row // max(self.page - 1, 1)
+        if self.has_cursor:
+            self.jump(place, centre=True)
+        else:
+            self.scroll_to_row(place)
+
+    def _click(self, offset: Offset, *, is_double: bool) -> None:
+        column, index = self._place(offset)
+        if self._is_on_the_bar(offset):
+            self._scroll_by_bar(offset.y)
+        elif index < self.count:
+            again = self.has_cursor and is_double and self.is_selected(index)
             if self.has_cursor:
-                self.jump(place, centre=True)
-            else:
-                self.scroll_to_row(place)
-        elif self.has_cursor and self.top + offset.y < self.count:
-            again = self.cursor == self.top + offset.y and event.chain > 1
-            self.jump(self.top + offset.y)
+                self.jump(index)
+            self.on_point(index, column)
             if again:
                 self.on_choose()
         self.app.post_message(Touched(self))
-
-    def on_mouse_scroll_down(self, event: MouseScrollDown) -> None:
-        self._wheel(_WHEEL_ROWS)
-
-    def on_mouse_scroll_up(self, event: MouseScrollUp) -> None:
-        self._wheel(-_WHEEL_ROWS)
 
     def _wheel(self, rows: int) -> None:
         top = self.top

@@ -66,6 +66,13 @@ def border(label: str, width: int, line: Style, words: Style, *, top: bool) -> S
     return Strip([Segment(left, line), Segment(label, words), Segment(right, line)]).adjust_cell_length(width)
 
 
+def index_at(plain: str, column: int) -> int:
+    """Of the character that is drawn in that column, or else the length."""
+    if column <= 0 or _ONE_CELL_EACH(plain[:column]):
+        return max(0, min(column, len(plain)))
+    return next((at for at in range(len(plain)) if cell_len(plain[: at + 1]) > column), len(plain))
+
+
 def _cells(plain: str) -> int:
     return len(plain) if _ONE_CELL_EACH(plain) else cell_len(plain)
 
