@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from fixtui.proxy.proxy import Proxy
 
 _PRINT_SECONDS = 0.05
-_MOST_ROWS_AT_ONCE = 300
+_REST_PER_PRINTING = 9  # so that under a flood the log and the diagnosis get most of the time
+_MOST_ROWS_AT_ONCE = 1000
 _PEM = click.Path(exists=True, dir_okay=False)
 
 
@@ -106,9 +107,11 @@ def _print_until_stopped(running: "Proxy", bench: "Workbench") -> int:
     threading.Thread(target=_take_commands, args=(running, bench, answers), daemon=True).start()
     try:
         while running.is_running:
+            started = time.thread_time()
             printer.catch_up(transcript)
+            rest = max(_PRINT_SECONDS, (time.thread_time() - started) * _REST_PER_PRINTING)
             with suppress(Empty):
-                if not (answer := answers.get(timeout=_PRINT_SECONDS)):
+                if not (answer := answers.get(timeout=rest)):
                     break
                 printer.catch_up(transcript)
                 (process.complain if answer[1] else say)(answer[0])
