@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections import ChainMap
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +14,7 @@ from fixtui.wire import shorten, visible
 _HEADING = re.compile(r"\[\s*(\w+)\s*\]")
 _VARIABLE = re.compile(r"(?<!\\)\$(?:\{([^{}]{1,200})\}|\(([\w.]{1,200})\))")
 _MAY_HOLD_ANYTHING = re.compile(r"(?i)\w*(password|key)=|logontag\d*=\s*(554|925|96)=")
+_MOST_SESSIONS = 10_000
 _YES, _NO = ("Y", "YES", "TRUE"), ("N", "NO", "FALSE")
 
 
@@ -34,7 +37,7 @@ def is_toml(text: str) -> bool:
 class CfgSession:
     """One [SESSION] over the [DEFAULT] section. It remembers which settings were asked for."""
 
-    def __init__(self, path: Path, settings: dict[str, _Setting]) -> None:
+    def __init__(self, path: Path, settings: Mapping[str, _Setting]) -> None:
         self.path = path
         self.notices: list[str] = []
         self._settings = settings
@@ -154,22 +157,28 @@ class CfgSession:
 
 
 def read_sessions(path: Path, text: str) -> list[CfgSession]:
-    """A file without a [SESSION] is one session."""
+    """A file without a [SESSION] is one session. As in C++ and .NET, a line that is no setting is passed over."""
     defaults: dict[str, _Setting] = {}
     sections: list[dict[str, _Setting]] = []
-    current = defaults
+    current, strays = defaults, []
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-        if not line or line.startswith(("#", ";", "//")):
-            continue
+        name, equals, value = map(str.strip, line.partition("="))
         if heading := _HEADING.match(line):
             current = defaults if heading[1].upper() == "DEFAULT" else {}
             if heading[1].upper() == "SESSION":
                 sections.append(current)
-        elif "=" in line:
-            name, _, value = (part.strip() for part in line.partition("="))
+        elif equals and re.fullmatch(r"\w[\w.-]*", name):
             if not _MAY_HOLD_ANYTHING.match(f"{name}={value}"):
                 value = re.split(r"\s#", value, maxsplit=1)[0].strip().strip('"')
             current[name.lower()] = _Setting(name, value, number)
-        else:
-            raise InputError(f"{path}, line {number}: expected Name=value, [DEFAULT] or [SESSION].")
-    return [CfgSession(path, {**defaults, **section}) for section in sections or [{}]]
+        elif line and not line.startswith(("#", ";", "//", "```")):
+            strays.append(number)  # never quoted: it may hold a password
+    if strays and not is_cfg(text):
+        raise InputError(f"{path}, line {strays[0]}: expected Name=value, [DEFAULT] or [SESSION].")
+    if len(sections) > _MOST_SESSIONS:
+        raise InputError(f"{path}: a settings file may have {_MOST_SESSIONS:,} sessions at most.")
+    sessions = [CfgSession(path, ChainMap(section, defaults)) for section in sections or [{}]]
+    for session in sessions if strays else ():
+        more = f", like {len(strays) - 1:,} more" if len(strays) > 1 else ""
+        session.notices.append(f"{path.name}, line {strays[0]}: this is not Name=value, so it is passed over{more}.")
+    return sessions

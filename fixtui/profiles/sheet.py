@@ -114,7 +114,7 @@ class Sheet:
         return self._take_profile(load_profile(str(path.absolute())))
 
     def read_paste(self, text: str, source: str = "the paste") -> str:
-        if is_cfg(text) and not re.search(r"(?m)^[^#;=\[\n]*\w[^=\n]*$", text):  # a mail may quote a few settings
+        if is_cfg(text) and re.search(r"(?im)^\s*(\[|Socket\w+Port\s*=)", text):  # a mail may quote a BeginString
             return self._take_profile(read_cfg(Path(source), text, ""), named=False)
         values, several = read_details(text)
         if not values:

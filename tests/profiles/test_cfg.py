@@ -72,6 +72,11 @@ def test_a_file_is_known_by_its_content_and_may_have_only_defaults(name):
     assert load_profile(name).settings.sender == load_profile(f"{name}#1").settings.sender == "CLIENT"
 
 
+def test_a_line_that_is_no_setting_is_named_but_not_quoted():
+    [notice] = profile_of("Password: hunter2==").notices
+    assert notice == "client.cfg, line 9: this is not Name=value, so it is passed over."
+
+
 def test_a_toml_profile_is_known_under_the_name_of_a_cfg():
     assert load_profile(str(write_profile(1, name="p.cfg"))).settings.port == 1
 
