@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 from fixtui.errors import InputError, quoted
 from fixtui.profiles.files import load_profile
@@ -23,14 +22,6 @@ _OPTIONS = Terms(
 )
 
 
-class _Given(Profile):
-    """Made of options, which its advice names."""
-
-    @property
-    def terms(self) -> Terms:
-        return _OPTIONS
-
-
 @dataclass(frozen=True)
 class Ends:
     """Names, and nothing loaded, so that it can be handed to the relay's process."""
@@ -49,7 +40,7 @@ class Ends:
         if self.to:
             host, port = _split(self.to)
             settings = ProfileSettings(port, sender="", target="", host=host, tls=self.tls or False)
-            return _Given(self.to, settings, load_venue(self.venue or "fix"), Path())
+            return Profile(self.to, settings, load_venue(self.venue or "fix"), terms=_OPTIONS)
         if self.tls or self.venue:
             raise InputError("A profile names its own venue and TLS settings. Those options go with HOST:PORT.")
         if (profile := load_profile(self.profile)).is_acceptor:
