@@ -45,8 +45,11 @@ class Adjusting:
     async def column(self, name: str) -> str:
         if name:
             return self._toggle_column(None if name == "none" else tag_named(name, self._messages.list.dictionary))
-        columns = [Field(tag, "") for tag in self._preferences.columns]
-        return await self._with_field("Add or remove a column", lambda field: self._toggle_column(field.tag), columns)
+        shown = self._preferences.columns
+        own = {field.tag: field.value for field in self._own_fields}
+        tags = dict.fromkeys([*shown, *own, *self._messages.list.dictionary.names])
+        offered = [(Field(tag, own.get(tag, "")), "✔ shown" if tag in shown else "") for tag in tags]
+        return await self._with_field("Add or remove a column", lambda field: self._toggle_column(field.tag), offered)
 
     def _toggle_column(self, tag: int | None) -> str:
         columns = self._preferences.columns
@@ -62,7 +65,9 @@ class Adjusting:
         return ""
 
     async def filter_on_value(self) -> str:
-        return await self._with_field("Show only the messages with", self._narrow, [])
+        return await self._with_field(
+            "Show only the messages with", self._narrow, [(one, "") for one in self._own_fields]
+        )
 
     def _narrow(self, field: Field) -> str:
         term, messages = f"{field.tag}={quote(field.value, always=not field.value.isalnum())}", self._messages
@@ -71,26 +76,34 @@ class Adjusting:
         messages.activate(messages.list)
         return ""
 
-    async def _with_field(self, title: str, act: Callable[[Field], str], first: list[Field]) -> str:
-        """The selected field, where Fields has the keys; otherwise one that is picked from the selected message."""
+    @property
+    def _own_fields(self) -> list[Field]:
+        """Of the selected message, its body first."""
+        entry = self._messages.entry
+        if not entry:
+            return []
+        fields = (one for one in dict.fromkeys(entry.message.fields[:_MOST_OFFERED]) if one.tag != NO_TAG)
+        return sorted(fields, key=lambda one: one.tag in entry.dictionary.header or one.tag in entry.dictionary.trailer)
+
+    async def _with_field(self, title: str, act: Callable[[Field], str], offered: list[tuple[Field, str]]) -> str:
+        """The selected field, where Fields has the keys; otherwise one that is picked. Each may come with a note."""
         messages, dictionary = self._messages, self._messages.list.dictionary
-        if (field := messages.selected_field) and field.tag != NO_TAG:
-            return act(field)
-        own = messages.entry.message.fields[:_MOST_OFFERED] if messages.entry else ()
-        shown = {field.tag for field in first}
-        rest = (one for one in dict.fromkeys(own) if one.tag != NO_TAG and one.tag not in shown)
-        fields = [*first, *sorted(rest, key=lambda one: one.tag in dictionary.header or one.tag in dictionary.trailer)]
-        if not fields:
+        if (selected := messages.selected_field) and selected.tag != NO_TAG:
+            return act(selected)
+        if not offered:
             raise Failure("Select a message first.")
-
-        def option(at: int, field: Field) -> Option:
+        options = []
+        for field, note in offered:
             value = f"{shorten(printable(field.value[:200]), 40)}  {dictionary.meaning(*field)}"
-            return Option(
-                str(at), field_name(field.tag, dictionary), f"{field.tag:>5}  {'✔ shown' if at < len(first) else value}"
+            options.append(
+                Option(
+                    f"{field.tag}={field.value}", field_name(field.tag, dictionary), f"{field.tag:>5}  {note or value}"
+                )
             )
+        fields = {option.value: field for option, (field, _) in zip(options, offered, strict=True)}
 
-        async def chosen(at: str) -> None:
-            act(fields[int(at)])
+        async def chosen(value: str) -> None:
+            act(fields[value])
 
-        await self._open_dialog(Picker(title, [option(*pair) for pair in enumerate(fields)], chosen))
+        await self._open_dialog(Picker(title, options, chosen))
         return ""

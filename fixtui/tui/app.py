@@ -115,6 +115,13 @@ class FixtuiApp(App[None], inherit_bindings=False):
         theme.remember_theme(self.theme)
 
     async def on_event(self, event: events.Event) -> None:
+        if (
+            isinstance(event, events.MouseEvent)
+            and not (event.is_forwarded or self.dialog)
+            and self.tabs.current.drag(event)
+        ):
+            self.redraw()
+            return
         if not isinstance(event, events.Key | events.Paste) or event.is_forwarded:
             await super().on_event(event)
             return

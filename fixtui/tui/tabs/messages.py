@@ -23,7 +23,7 @@ from fixtui.tui.widgets.message_views import FieldRow, draw_bytes, draw_field, f
 from fixtui.tui.widgets.prose import Prose
 from fixtui.tui.widgets.rows import Listing, Rows
 from fixtui.tui.workspace import Source, Workspace
-from fixtui.wire import Field
+from fixtui.wire import Field, printable
 
 _RESTS_FOR_ROWS = 12
 _LEAST_LIST_ROWS, _LEAST_WHY_ROWS = 6, 9  # with their borders
@@ -266,15 +266,22 @@ class MessagesTab(Tab):
             else ""
         )
         is_held = self.held.entry is not None and self._detailed is self.held.entry
-        self.fields.entitle(f"Fields of held #{self.held.first}" if is_held else "Fields", meaning or more)
+        whose = (
+            f" of held #{self.held.first}"
+            if is_held
+            else f" of seq {printable(entry.message[34][:18])}"
+            if (entry := self._detailed) and self.list.row < 0
+            else ""
+        )
+        self.fields.entitle(f"Fields{whose}", meaning or more)
 
     def _has_much_to_say(self, finding: Finding | None) -> bool:
         source, coached = self.workspace.source, self.workspace.is_coached
         is_new_to_it = isinstance(source, Client) and source.server and not source.blotter.orders and not coached
-        is_proxys_remark = self.workspace.proxy and self.list.row < 0 and self._detailed is not self.held.entry
+        is_a_remark = self.list.row < 0 and self._detailed is not self.held.entry
         return bool(
             finding
-            or is_proxys_remark
+            or is_a_remark
             or not self._detailed
             or (is_new_to_it and self.list.following and self.list.count < 6)
         )

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Vertical
-from textual.events import MouseDown, MouseMove, MouseUp
+from textual.events import MouseDown, MouseEvent, MouseMove, MouseUp
 
 from fixtui.tui.tabs.splits import Split
-from fixtui.tui.widgets.base import Drawn, Touched
+from fixtui.tui.widgets.base import Drawn
 from fixtui.tui.widgets.prose import Prose
 from fixtui.tui.widgets.rows import Listing, Rows
 from fixtui.tui.workspace import Workspace
@@ -73,21 +73,18 @@ class Tab(Drawn):
             split.forget()
         self.workspace.preferences.save()
 
-    def on_mouse_down(self, event: MouseDown) -> None:
-        self._dragged = next((split for split in self.splits if split.is_at(event.screen_offset)), None)
-        if self._dragged:
-            self.capture_mouse()
-
-    def on_mouse_move(self, event: MouseMove) -> None:
-        if self._dragged:
-            self._dragged.drag_to(event.screen_offset)
-            self.app.post_message(Touched())
-
-    def on_mouse_up(self, event: MouseUp) -> None:
-        if self._dragged:
+    def drag(self, event: MouseEvent) -> bool:
+        """Whether the event moves the line between two panes, and so is for nobody else."""
+        if isinstance(event, MouseDown):
+            self._dragged = next((split for split in self.splits if split.is_at(event.screen_offset)), None)
+        if not (split := self._dragged):
+            return False
+        if isinstance(event, MouseUp):
             self._dragged = None
-            self.release_mouse()
             self.workspace.preferences.save()
+        elif isinstance(event, MouseMove):
+            split.drag_to(event.screen_offset)
+        return True
 
     @property
     def hints(self) -> Hints:
