@@ -31,7 +31,7 @@ def blocks(page):
 
 def write_files(page):
     for kind, name, text in blocks(page):
-        if kind in ("toml", "log", "lesson"):
+        if kind in ("toml", "log", "lesson", "csv"):
             Path(name).parent.mkdir(exist_ok=True)
             Path(name).write_text(text, "utf-8")
 

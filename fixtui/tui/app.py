@@ -56,6 +56,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self.tabs, self.bar = tabs, bar = TabStack(workspace), CommandBar(workspace, self._suggestions)
         self.coach, self.interruptions = Coach(workspace, worker), Interruptions(self.open_dialog)
         bench.face.confirm, bench.face.ask_secret = self.interruptions.confirm, self.interruptions.ask_secret
+        bench.face.review = self.interruptions.review
         bench.face.pause = Pausing(self.interruptions, worker).wait
         self._dispatcher = dispatcher = Dispatcher(self, self.look, workspace, worker, tabs, bar, self.coach)
         self._keyboard = Keyboard(self.look, tabs, bar, dispatcher, self.interruptions, lambda: self.dialog)

@@ -1,6 +1,7 @@
 """The commands, a module for each topic. Importing this package registers them all."""
 
 from fixtui.commands.verbs import (
+    batch,
     broker,
     controls,
     expecting,
@@ -16,6 +17,7 @@ from fixtui.commands.verbs import (
 )
 
 __all__ = [
+    "batch",
     "broker",
     "controls",
     "expecting",
