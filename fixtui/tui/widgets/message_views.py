@@ -7,6 +7,7 @@ from rich.text import Text
 
 from fixtui.diagnose.finding import Finding
 from fixtui.dictionary import Dictionary, latest, nest, walk
+from fixtui.dictionary.encodings import encoding_of, is_encoded
 from fixtui.transcript.transcript import Entry
 from fixtui.tui.look import Paint
 from fixtui.tui.widgets.prose import hanging, unbroken
@@ -44,7 +45,8 @@ def field_rows(
         meaning = "" if node.value == AUTO else _meaning(node.tag, node.value, message, dictionary)
         if node.layout:
             meaning = f"group of {len(node.entries)}"
-        value = shorten(printable(node.value[:400]), 200)
+        encoding = encoding_of(message) if is_encoded(node.tag, dictionary) else "utf-8"
+        value = shorten(printable(node.value[:400], encoding), 200)
         rows.append(
             FieldRow(-1 if is_copy else node.at, node.tag, branch, field_name(node.tag, dictionary), value, meaning)
         )
