@@ -150,7 +150,7 @@ class Keyboard:
         bar, line = self._bar, " ".join(text.strip().splitlines())
         is_command = text.split(None, 1)[:1] in (["raw"], ["send"])
         if dialog := self._top_dialog():
-            dialog.paste(line)
+            dialog.paste_lines(text)
         elif not is_command and not (bar.mode and bar.editor.text) and _is_evidence(text, in_bar=bar.mode):
             bar.close()
             await self._dispatcher.show_log(_as_log(text))
