@@ -26,7 +26,7 @@ SCREEN_ACTIONS = {
     "zoom": "Show the message and its explanation on the whole screen.",
     "bytes": "Switch between the fields and the raw bytes.",
     "fold": "Show or hide heartbeats; `fold market` does so for market data.",
-    "copy": "Copy the message; `copy why` or `copy fix` for its explanation or its repair.",
+    "copy": "Copy the message; `copy why`, `copy fix` or `copy value [FIELD]` for its explanation, repair or a value.",
     "column": "Add a field as a column of the list, or take it away: column Symbol, column none.",
     "filter-value": "Show only the messages that have the selected field's value.",
     "times": "Switch the list between UTC and local time.",

@@ -17,13 +17,14 @@ from fixtui.tui.adjusting import Adjusting
 from fixtui.tui.browsing import Browsing
 from fixtui.tui.certifying import Certifying
 from fixtui.tui.choosing import Choosing
+from fixtui.tui.clipboard import Clipboard
 from fixtui.tui.coach import Coach
 from fixtui.tui.commanding import Commanding
 from fixtui.tui.composing import Composing
 from fixtui.tui.dialogs.dialog import Dialog
 from fixtui.tui.keymap import load_keymap
 from fixtui.tui.look import Look
-from fixtui.tui.sharing import Clipboard, Sharing
+from fixtui.tui.sharing import Sharing
 from fixtui.tui.tabs.stack import TabStack
 from fixtui.tui.widgets.command_bar import CommandBar
 from fixtui.tui.worker import Worker

@@ -1,10 +1,6 @@
 """The actions that take messages out of the screen: to the clipboard, or to a file."""
 
-import shutil
-import subprocess
-from contextlib import suppress
 from pathlib import Path
-from typing import Protocol
 
 from fixtui.commands.command import COMMANDS, Arguments, Invocation, Result
 from fixtui.commands.verbs.files import export_to, parse_target
@@ -14,17 +10,13 @@ from fixtui.render.export import format_of, piped
 from fixtui.render.narration import narrate
 from fixtui.sources.openlog import OpenLog
 from fixtui.transcript.filters import Filter
+from fixtui.tui.clipboard import Clipboard, copy
 from fixtui.tui.dialogs.dialog import OpenDialog, Question
 from fixtui.tui.tabs.messages import MessagesTab
 from fixtui.tui.worker import Worker
 from fixtui.tui.workspace import Workspace
-from fixtui.wire import printable
-
-
-class Clipboard(Protocol):
-    @property
-    def is_headless(self) -> bool: ...
-    def copy_to_clipboard(self, text: str) -> None: ...
+from fixtui.venues.fieldnames import tag_named
+from fixtui.wire import printable, shorten
 
 
 class Sharing:
@@ -36,7 +28,9 @@ class Sharing:
         self._tab, self._list = messages, messages.list
 
     def copy(self, what: str) -> str:
-        finding = self._tab.finding
+        finding, (kind, _, field) = self._tab.finding, what.partition(" ")
+        if kind == "value":
+            return self._copy_value(field.strip())
         if what == "why" or (not what and self._tab.pane is self._tab.why):
             text, name = "\n".join(words for _, words in narrate(finding)) if finding else "", "explanation"
         elif what == "fix":
@@ -45,16 +39,17 @@ class Sharing:
             text, name = piped(entry.message) if (entry := self._tab.entry) else "", "message"
         if not text:
             raise Failure(f"There is no {name} here.")
-        self._clipboard.copy_to_clipboard(text)
-        return f"Copied the {name}{'' if self._copy_on_macos(text) else ', if your terminal allows it (OSC 52)'}."
+        return copy(self._clipboard, text, f"the {name}")
 
-    def _copy_on_macos(self, text: str) -> bool:
-        """Apple's Terminal ignores OSC 52."""
-        if self._clipboard.is_headless or not shutil.which("pbcopy"):
-            return False
-        with suppress(OSError, subprocess.SubprocessError):
-            return subprocess.run(["pbcopy"], input=text.encode("utf-8", "replace"), timeout=2).returncode == 0
-        return False
+    def _copy_value(self, name: str) -> str:
+        """Of the field that is named, or else of the one that is selected in Fields."""
+        fields = self._tab.fields
+        tag = tag_named(name, self._list.dictionary) if name else None
+        row = next((row for row in fields.rows if row.tag == tag), None) if name else fields.selected
+        if not row:
+            raise Failure(f"This message has no {name}." if fields.rows else "There is no field here.")
+        value = printable(fields.whole_value(row))
+        return copy(self._clipboard, value, f'{row.name} ({row.tag}), "{shorten(value, 30)}"')
 
     def export(self, rest: str, order: str = "") -> None:
         """What the pane shows: the filtered rows, and from a mark to the cursor if there is one.

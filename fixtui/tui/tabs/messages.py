@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from pathlib import PurePath
 
-from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Vertical
 
@@ -19,9 +18,10 @@ from fixtui.tui.tabs.splits import Split
 from fixtui.tui.tabs.start import SECTION, Start, is_untouched
 from fixtui.tui.tabs.tab import Hints, Tab
 from fixtui.tui.tabs.why import Why
-from fixtui.tui.widgets.message_views import FieldRow, draw_bytes, draw_field, field_rows, name_width
+from fixtui.tui.widgets.fields_pane import FieldsPane
+from fixtui.tui.widgets.message_views import draw_bytes
 from fixtui.tui.widgets.prose import Prose
-from fixtui.tui.widgets.rows import Listing, Rows
+from fixtui.tui.widgets.rows import Rows
 from fixtui.tui.workspace import Source, Workspace
 from fixtui.wire import Field, printable
 
@@ -47,7 +47,7 @@ class MessagesTab(Tab):
         self.list, self.start = MessageList(workspace.preferences), Start(workspace)
         self.held = HeldPanel()  # it stands below the tabs
         self.why = Why(workspace)
-        self.fields = Listing(lambda: len(self._fields), self._draw_field, id="fields", classes="pane")
+        self.fields = FieldsPane()
         self.bytes = Prose(id="bytes", classes="pane words")
         self._detail = Vertical(self.fields, self.bytes, id="detail")
         self._side = Vertical(self.why, self._detail, id="side")
@@ -55,9 +55,6 @@ class MessagesTab(Tab):
         self.shows_bytes = False
         self._at_start = is_untouched(workspace)
         self.finding: Finding | None = None  # the one in Why, as it was last drawn
-        self._fields: list[FieldRow] = []
-        self._longest_name = 0
-        self._faults: dict[int, str] = {}
         self._shown: object = None
 
     def compose(self) -> ComposeResult:
@@ -115,9 +112,8 @@ class MessagesTab(Tab):
     @property
     def selected_field(self) -> Field | None:
         """Where Fields has the keys."""
-        entry, at = self._detailed, self.fields.cursor
-        is_own = entry and self.pane is self.fields and at < len(self._fields) and self._fields[at].at >= 0
-        return entry.message.fields[self._fields[at].at] if entry and is_own else None
+        entry, row = self._detailed, self.fields.selected
+        return entry.message.fields[row.at] if entry and row and row.at >= 0 and self.pane is self.fields else None
 
     @property
     def chosen_line(self) -> int:
@@ -258,13 +254,9 @@ class MessagesTab(Tab):
         else:
             most = max(self.list.region.height * 2 // 3, _LEAST_WHY_ROWS)
             self._why_split.arrange(is_across=False, needed=min(max(self.why.count + 2, _LEAST_WHY_ROWS), most))
-        at = self.fields.cursor
-        meaning = help_line(self._fields[at].tag) if self.pane is self.fields and at < len(self._fields) else ""
-        more = (
-            f"{self.look.keymap.key_for('bytes')} bytes · {self.look.keymap.key_for('zoom')} zoom"
-            if self._fields
-            else ""
-        )
+        key, row = self.look.keymap.key_for, self.fields.selected
+        meaning = help_line(row.tag) if row and self.pane is self.fields else ""
+        more = f"{key('copy value')} copy value · {key('bytes')} bytes · {key('zoom')} zoom" if row else ""
         is_held = self.held.entry is not None and self._detailed is self.held.entry
         whose = (
             f" of held #{self.held.first}"
@@ -308,23 +300,8 @@ class MessagesTab(Tab):
 
     def _show_details(self, finding: Finding | None) -> None:
         entry, paint = self._detailed, self.look.paint
-        self._fields = field_rows(entry.message, entry.dictionary) if entry else []
-        self._longest_name = name_width(self._fields, 40)
+        self.fields.show(entry, finding)
         at_fault = finding.at if finding and entry and finding.ref_line == entry.line else None
-        self._faults = (
-            {at_fault: finding.severity} if finding and at_fault is not None and finding.severity != "note" else {}
-        )
         if self.shows_bytes:
             self.bytes.show([draw_bytes(paint, entry.message, at_fault)] if entry else [])
             self.bytes.entitle("Bytes", f"| is SOH · {self.look.keymap.key_for('bytes')} fields")
-        body = (at for at, row in enumerate(self._fields) if entry and row.tag not in entry.dictionary.header)
-        start = next((at for at, row in enumerate(self._fields) if row.at == at_fault), None) or next(body, 0)
-        self.fields.scroll_to_row(start - 2 * (at_fault is not None))
-        self.fields.jump(start)
-
-    def _draw_field(self, index: int, width: int) -> Text:
-        row = self._fields[index]
-        column = min(self._longest_name, max(width - 32, 12))
-        room = width - len(f"{row.tag:>6}  {row.value}  {row.meaning}".rstrip())  # a long name may pass the column
-        names = max(column, min(len(row.branch + row.name), room))
-        return draw_field(self.look.paint, row, self._faults.get(row.at, ""), names)
