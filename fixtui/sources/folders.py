@@ -136,7 +136,9 @@ def _dictionary(written: str, cfg: Path, nearby: Sequence[Path], notes: list[str
         notes.append(f"{relative.name}, which {cfg.name} names, is not here. The standard dictionary stands in for it.")
         return None
     try:
-        return path, load_dictionary(path)
+        dictionary = load_dictionary(path)
     except InputError as error:
         notes.append(f"{error} The standard dictionary stands in for it.")
         return None
+    notes += dictionary.warnings
+    return path, dictionary

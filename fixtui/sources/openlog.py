@@ -49,6 +49,7 @@ class OpenLog:
     ) -> None:
         """Without `keep` the messages are only diagnosed, and cannot be shown. `beside` has the engine's settings."""
         self._notes, self._me = list(beside.notes) if beside else [], me
+        self._notes += dictionary.warnings if dictionary else ()
         masker = Masker(venue, dictionary)
         self.settings = [
             one
