@@ -27,7 +27,7 @@ def lost_connection(traffic: Traffic, event: Sighting, closer: SessionSide, line
     why = (
         f"A reset comes from a process that ends with bytes unread, or from a firewall that speaks for {name}."
         if is_reset
-        else "So its process ended or hung up, or a proxy before it did. A broken line closes nothing."
+        else "So its process ended or hung up, or a proxy before it did."
     )
     outcome = "Open orders may still be working. The sequence numbers are kept."
     finding = _between(

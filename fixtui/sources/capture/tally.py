@@ -51,7 +51,7 @@ class Tally:
             notes.append(
                 f"TLS hides what was said on {_many(tls.total(), 'connection')}, to {_named(tls)}. If that is FIX, "
                 "read your engine's message log, or turn its TLS off and point it at "
-                "`fixtui proxy --listen PORT --to HOST:PORT`, which can add the TLS."
+                "`fixtui proxy --listen PORT --to HOST:PORT --tls`."
             )
         for fate, servers in others.items():
             known = Counter({one: n for one, n in servers.items() if one in self._fix_servers or not self._fix_servers})
