@@ -16,7 +16,7 @@ _NO_ID = ("", "NONE", "0")
 K = TypeVar("K")
 V = TypeVar("V")
 _TERMS = frozenset({1, 11, 37, 38, 40, 44, 48, 54, 55, 59, 99, 107, 126, 167, 200, 201, 202, 207, 432})
-_TERMS |= {152, 1100, 1101, 1102, 1107, 1109}  # an amount of cash, and a stop that is written as a trigger
+_TERMS |= {18, 111, 152, 1100, 1101, 1102, 1107, 1109, 25009}  # which some venues' replaces have to repeat
 
 
 class Blotter:
@@ -165,10 +165,10 @@ class Blotter:
                 self._replacements.pop(inner[11] if inner[11] in order.ids else asked, None)
                 self._note(order, line)
             self.never_arrived(self._successors.pop(inner[37], None) or self._successors.pop(inner[41], None))
-        elif row.refuses and 45 in message and message[43] != "Y":
+        elif row.refuses and message.number(45) and message[43] != "Y":
             self._note(self._requests.get(message.number(45) or 0), line)
             self.never_arrived(message.number(45))
-        elif row.refuses and row.id and self._of_a_log and message[43] != "Y":
+        elif row.refuses and row.id and (self._of_a_log or 45 in message) and message[43] != "Y":
             self._note(self.by_id.get(message[row.id]), line)
             self.refused(message[row.id])
         return []
@@ -244,6 +244,8 @@ class Blotter:
 
     def _order_for(self, report: Message, line: int, resent: bool) -> Order | None:
         order = self._reported_on(report, resent)
+        if report[39] not in ("8", "") and report[150] != "8" and self._types.is_refusal(report):
+            return None  # the venue's own status for an order that it does not know
         if report[39] == "8":  # a rejection leaves alone the working order whose id was reused
             order = next(reversed(self._unanswered(report)), order)
             if order and order.status not in ("", "A"):

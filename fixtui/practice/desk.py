@@ -10,13 +10,13 @@ from fixtui.practice.book import Execution
 from fixtui.venues.practice_settings import PracticeSettings
 from fixtui.wire import AUTO, Message
 
-_LISTED = ("IBM", "MSFT", "SAP")  # where any symbol trades
 _MOST_TRADES = 100
 
 
 class Desk:
     def __init__(self, settings: PracticeSettings, new_id: Callable[[], str]) -> None:
-        self._symbols, self._new_id = tuple(settings.contracts) or _LISTED, new_id
+        self._symbols, self._new_id = tuple(settings.contracts) or settings.listed, new_id
+        self._account = settings.fields.get("Account", "")
         self._trades: deque[Answer] = deque(maxlen=_MOST_TRADES)
 
     def note_fill(self, fill: Execution, exec_id: str, today: str) -> None:
@@ -47,5 +47,7 @@ class Desk:
                 for trade in trades:
                     last = "Y" if trade is trades[-1] else "N"
                     yield trade._replace(values={**trade.values, 568: request[568], 912: last})
+            case "BB":
+                yield Answer("BA", {909: request[909], 1: self._account})
             case "AE":
                 yield Answer("AR", {571: request[571], 150: "F", 939: "0", 55: request[55]})

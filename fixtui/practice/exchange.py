@@ -119,7 +119,7 @@ class Connection:
         exchange.connected.add(self.client)
         self.client.connect(message, now)
         if in_use:
-            self.client.session.say("5", now, (58, "This session is already logged on from another connection."))
+            self.client.session.say("5", now, (58, exchange.settings.in_use_text))
             self.collect()
             self.closed()
 

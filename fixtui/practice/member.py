@@ -21,7 +21,7 @@ from fixtui.venues.practice_settings import PracticeSettings
 from fixtui.venues.venue import Venue
 from fixtui.wire import AUTO, Field, Message, Moment, format_timestamp, seal, to_wire
 
-_SERVICES = ("V", "R", "E", "q", "AF", "x", "c", "J", "AD", "AE")
+_SERVICES = ("V", "R", "E", "q", "AF", "x", "c", "J", "AD", "AE", "BB")
 _SCOPES = ("1", "6", "7")  # of a mass request: one instrument, the session, all
 _SWAPPED = {50: 57, 57: 50, 142: 143}
 
@@ -168,8 +168,10 @@ class Member:
             self._send("b", {117: request[117], 297: "0"})
         elif kind in self._settings.supported and kind in _SERVICES:
             self._serve(request)
-        elif kind != "j" and "j" in self.dictionary.message_names:
-            self._send("j", {45: request[34], 372: kind, 380: "3", 58: "Unsupported Message Type"})
+        elif kind != "j":
+            text = "The practice venue does not play this type" if self._venue.parent else "Unsupported Message Type"
+            carrier = "j" if "j" in self.dictionary.message_names else "3"
+            self._send(carrier, {45: request[34], 372: kind, 380: "3", 58: text})
 
     def _with_terms(self, replace: Message, terms: Message) -> Message:
         """What this venue's replace has no field for stays as it was."""

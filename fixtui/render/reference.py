@@ -4,7 +4,8 @@ import re
 from typing import Any
 
 from fixtui.dictionary import latest
-from fixtui.venues.rules import Rule
+from fixtui.venues.phrases import Phrase, phrases_in
+from fixtui.venues.rules import Check, Rule
 from fixtui.venues.venue import Venue
 from fixtui.venues.wording import fill, recognise
 
@@ -37,7 +38,19 @@ def search(venue: Venue, text: str) -> list[Rule]:
         )
 
     found = [rule for rule in venue.rules if all(mentions(rule, word) for word in text.lower().split())]
-    return found or [rule for rule, _ in recognise(text, venue.rules)]
+    worded = [phrase for phrase, _ in phrases_in(text, venue.phrases, "") if phrase in _own_phrases(venue)]
+    return found or [rule for rule, _ in recognise(text, venue.rules)] or [_as_row(phrase) for phrase in worded[:1]]
+
+
+def _own_phrases(venue: Venue) -> list[Phrase]:
+    return [phrase for phrase in venue.phrases if phrase not in venue.lineage[0].phrases and not phrase.rule]
+
+
+def _as_row(phrase: Phrase) -> Rule:
+    """To be read like one. It has no check, so nothing is known of the answer that carries it."""
+    words = {key: getattr(phrase, key) for key in ("title", "tags", "on", "advice", "source")}
+    inferred = "" if phrase.source else "No document of the venue lists these words."
+    return Rule(phrase.id, Check("always"), phrase.cause, carrier="", inferred=inferred, **words)
 
 
 def examples(rule: Rule, venue: Venue) -> list[str]:
@@ -45,10 +58,11 @@ def examples(rule: Rule, venue: Venue) -> list[str]:
 
 
 def _answer(rule: Rule, venue: Venue) -> str:
-    if rule.carrier == "none":
-        return "none"
+    if rule.carrier in ("none", ""):
+        return rule.carrier
     name = venue.dictionary().message_names.get(rule.carrier) or latest().message_name(rule.carrier)
-    return name + (f", {venue.message_types[rule.carrier].reason}={rule.reason}" if rule.reason else "")
+    codes = {venue.message_types[rule.carrier].reason: rule.reason, **rule.answer}
+    return ", ".join([name, *(f"{tag}={code}" for tag, code in codes.items() if code)])
 
 
 def describe(rule: Rule, venue: Venue) -> list[tuple[str, str]]:
@@ -65,7 +79,7 @@ def describe(rule: Rule, venue: Venue) -> list[tuple[str, str]]:
         ("Fields", ", ".join(map(dictionary.label, rule.tags))),
         ("Applies to", ", ".join(map(dictionary.message_name, rule.on))),
         ("Answer", _answer(rule, venue)),
-        ("Effect", effect),
+        ("Effect", effect if rule.carrier else ""),
         ("Advice", with_slots(rule.advice)),
         ("Example", "; ".join(examples(rule, venue))),
         ("Source", rule.source),
@@ -106,4 +120,11 @@ def as_markdown(venue: Venue) -> str:
             for label, text in describe(rule, venue)
         ]
         parts += [f"## {rule.id}", "\n".join(lines)]
+    if phrases := _own_phrases(venue):
+        rows = (
+            (", ".join(f"`{words}`" for words in one.says), with_slots(one.cause), one.source or "Inferred")
+            for one in phrases
+        )
+        lines = ["| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |" for row in rows]
+        parts += ["## Other texts", "\n".join(["| Pattern | Means | Source |", "|---|---|---|", *lines])]
     return "\n\n".join(parts) + "\n"

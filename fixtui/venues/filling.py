@@ -39,7 +39,7 @@ def fill_draft(
         return to_wire(credentials.get(name, "")) if name else new_id(tag)
 
     key = credentials.get(signing.credential) if signing else None
-    if signing and not key and draft[signing.tag] == AUTO:  # a session that needs no signature
+    if signing and draft[signing.tag] == AUTO and (not key or draft[56] in signing.unsigned_targets):
         draft = draft.without(*signing.fresh_tags, *(tag for tag in data_tags if data_tags[tag] in signing.fresh_tags))
     message = draft.filled(value_for)
     if counts:

@@ -66,6 +66,7 @@ class Signing(Settings, frozen=True):
     encoding: Encoding = "base64"
     nonce: Nonce | None = None
     hidden: bool = False  # it could be used again by whoever sees it, so it is masked like a password
+    unsigned_targets: tuple[str, ...] = ()  # the TargetCompIDs of sessions that need no signature
 
     def __post_init__(self) -> None:
         slots = [slot for part in self._parts for slot in _SLOT.findall(part)]

@@ -6,7 +6,7 @@ from fixtui.diagnose.validate.subject import Flaw, Subject, shown
 from fixtui.dictionary.formats import FORMATS
 from fixtui.venues.practice_settings import Account, Contract
 from fixtui.venues.rules import Rule
-from fixtui.wire import ADMIN_TYPES
+from fixtui.wire import ADMIN_TYPES, Message
 
 
 def _contract(subject: Subject) -> Contract | None:
@@ -86,8 +86,11 @@ def covered(subject: Subject, rule: Rule) -> Iterator[Flaw]:
 
 
 def new_id(subject: Subject, rule: Rule) -> Iterator[Flaw]:
-    if subject.message[11] in subject.facts.used_ids and subject.message[97] != "Y":
-        yield Flaw((11,), subject.message.index(11))
+    """With the name "open", the id of an order that is done may be used again."""
+    identity, state_of = subject.message[11], subject.facts.order_state
+    if identity in subject.facts.used_ids and subject.message[97] != "Y":
+        if rule.check.name != "open" or not state_of or state_of(Message.of((35, "H"), (11, identity))) == "open":
+            yield Flaw((11,), subject.message.index(11))
 
 
 def order_known(subject: Subject, rule: Rule) -> Iterator[Flaw]:

@@ -109,7 +109,7 @@ def signature(subject: Subject, rule: Rule) -> Iterator[Flaw]:
     """The row's first tag holds the signature. Any others hold a credential, or the method in `values`."""
     message, facts, label = subject.message, subject.facts, subject.dictionary.label
     tag, *others = rule.checked_tags
-    if not facts.signing:
+    if not facts.signing or message[56] in facts.signing.unsigned_targets:
         return
     if not message[tag]:
         older = 96 in message and 96 not in facts.signing.fresh_tags
