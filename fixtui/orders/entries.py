@@ -6,8 +6,8 @@ BID, OFFER, TRADE = "0", "1", "2"
 Entry = dict[int, str]
 
 QUALIFIERS = (200, 541, 201, 202, 207)  # maturity, put or call, strike and exchange
-_READ = (43, 48, 49, 55, 83, 107, 262, 264, 268, 269, 270, 271, 278, 279, 280, 290, 893, 1023, *QUALIFIERS)
-_TAGS = {str(tag): tag for tag in _READ}
+READ = {43, 48, 49, 55, 83, 107, 262, 264, 268, 269, 270, 271, 278, 279, 280, 290, 893, 1023, *QUALIFIERS}
+_TAGS = {str(tag): tag for tag in sorted(READ)}
 _FIELDS = re.compile(f"\x01({'|'.join(_TAGS)})=([^\x01]{{0,64}})").findall
 _OF_THE_MESSAGE = (43, 49, 262, 264, 893)  # which an engine that sorts its fields may put after the group
 

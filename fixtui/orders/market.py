@@ -1,11 +1,12 @@
 """The books, subscriptions and quotes of a conversation, and updates that cannot be true."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable
 
 from fixtui.orders.book import Book, Level
 from fixtui.orders.entries import BID, OFFER, TRADE, Entry, read_entries
 from fixtui.orders.instruments import FURTHER_NAMES, MOST_BOOKS, Instruments
 from fixtui.orders.order import Impossibility, amount
+from fixtui.orders.updates import Row, UpdateReader
 from fixtui.wire import Message, printable
 
 MOST_QUOTES = 200
@@ -18,7 +19,7 @@ class Market:
     """One thread writes. Others read copies of its dictionaries."""
 
     def __init__(self) -> None:
-        self._instruments = Instruments()
+        self._instruments, self._updates = Instruments(), UpdateReader()
         self.books = self._instruments.books
         self.subscriptions: dict[str, Message] = {}  # the requests, by MDReqID, or without one by Symbol
         self.quotes: dict[str, Message] = {}  # by QuoteID, the latest last
@@ -56,12 +57,15 @@ class Market:
                     del self.quotes[key]
 
     def apply(self, text: str, *, is_snapshot: bool) -> list[_Odd]:
+        if not is_snapshot and (update := self._updates.read(text)):
+            self.revision += 1
+            return self._update_plainly(text, *update)
         own, entries = read_entries(text)
         if own.get(43) == "Y":
             return []
         self.revision += 1
         if not is_snapshot:
-            return self._update(own, entries)
+            return self._update(own, entries, None, {})
         # An engine that sorts its fields puts these before the count. One that does not may put them after the group.
         if not (book := self._book({**(entries[-1] if entries else {}), **own}, own)):
             return []
@@ -75,12 +79,43 @@ class Market:
         for entry in entries:
             if entry.get(269) == TRADE and (trade := _trade(entry)) and trade not in book.trades:
                 book.trades.append(trade)
-        return [] if book.is_in_pieces else list(_if_crossed(book))
+        return [] if book.is_in_pieces else _newly_crossed([book])
 
-    def _update(self, own: Entry, entries: list[Entry]) -> list[_Odd]:
+    def _update_plainly(self, text: str, own: Entry, rows: Iterable[Row]) -> list[_Odd]:
+        """Takes entries for as long as they simply add, change or delete. `_update` takes over at any other."""
+        touched: dict[Book, bool] = {}
+        book, last_symbol, last_security, done = None, "", "", 0
+        for action, kind, entry_id, symbol, security, rpt_seq, price, size in rows:
+            if not book or ((symbol != last_symbol or security != last_security) and (symbol or security)):
+                if symbol or security:
+                    book = self._instruments.named.get((own.get(49, ""), symbol, security))
+                elif action == "0" or not entry_id:
+                    book = self._book(own, own) or self._subscribed(own)
+                else:
+                    book = self._instruments.holding(entry_id, own.get(49, ""))
+                if not book or book.has_ended or own.get(262, book.feed) != book.feed:
+                    break
+                last_symbol, last_security, sides = symbol, security, book.sides
+            if rpt_seq and 0 < book.rpt_seq < _number(rpt_seq) - 1:
+                break
+            if not entry_id and (book.depth if book.has_snapshot else self._depth(own)) == 1:
+                break
+            side = sides.get(kind) if kind else book.side_with(entry_id)
+            if not side or not side.update_plainly(action, entry_id, price, size):
+                break
+            touched[book] = True
+            done += 1
+            if rpt_seq:
+                book.rpt_seq = _number(rpt_seq)
+        else:
+            is_still = len(touched) == 1 and not (sides[BID].has_moved or sides[OFFER].has_moved)
+            return [] if is_still else _newly_crossed(touched)
+        return self._update(own, read_entries(text)[1][done:], book, touched)
+
+    def _update(self, own: Entry, entries: list[Entry], book: Book | None, touched: dict[Book, bool]) -> list[_Odd]:
+        """`touched` has each book of the entries before, and whether this subscription is the one that it follows."""
         odd: list[_Odd] = []
-        touched: dict[Book, bool] = {}  # each with whether this subscription is the one that it follows
-        book, symbol, depth = None, None, self._depth(own)
+        symbol, depth = None, self._depth(own)
         for entry in entries:
             is_plain = FURTHER_NAMES.isdisjoint(entry)
             if 48 in entry or (55 in entry and not (is_plain and entry[55] == symbol)):
@@ -110,9 +145,7 @@ class Market:
                 is_known = side and side.update(entry, book.depth if book.has_snapshot else depth)
                 if not is_known and book.has_snapshot and (side or book.depth == 0):
                     odd.append((book, _unknown(book, entry)))
-        for book in touched if own.get(893) != "N" else ():
-            odd += _if_crossed(book)
-        return odd
+        return odd if own.get(893) == "N" else odd + _newly_crossed(touched)
 
     def _book(self, naming: Entry, own: Entry) -> Book | None:
         return self._instruments.book(naming, own.get(49, ""))
@@ -145,14 +178,17 @@ def _trade(entry: Entry) -> Level | None:
     return None if price is None else Level(price, amount(entry.get(271, "")) or price * 0)
 
 
-def _if_crossed(book: Book) -> Iterator[_Odd]:
-    if book.settle():
-        cause = (
-            f"The best bid for {printable(book.name)}, {book.sides[BID].best:f}, is above the best offer, "
-            f"{book.sides[OFFER].best:f}. A delete may have been missed. Before an auction, or where several "
-            "dealers' prices are merged, a book can be crossed by right."
-        )
-        yield book, Impossibility("market.crossed", "The book is crossed", cause, (270,))
+def _newly_crossed(books: Iterable[Book]) -> list[_Odd]:
+    return [_crossed(book) for book in books if book.settle()]
+
+
+def _crossed(book: Book) -> _Odd:
+    cause = (
+        f"The best bid for {printable(book.name)}, {book.sides[BID].best:f}, is above the best offer, "
+        f"{book.sides[OFFER].best:f}. A delete may have been missed. Before an auction, or where several "
+        "dealers' prices are merged, a book can be crossed by right."
+    )
+    return book, Impossibility("market.crossed", "The book is crossed", cause, (270,))
 
 
 def _unknown(book: Book, entry: Entry) -> Impossibility:

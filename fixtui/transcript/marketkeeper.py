@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from fixtui.diagnose.diagnosis import Diagnosis
 from fixtui.diagnose.finding import Finding
 from fixtui.orders import Impossibility
+from fixtui.orders.book import Book
 from fixtui.orders.market import Market
 from fixtui.wire import decode, printable
 
 _TYPES = frozenset({"V", "W", "X", "Y", "R", "S", "Z", "AI"})
-_TYPE_IN = re.compile(rb"\x0135=([^\x01]*)").search
+_TYPE_IN = re.compile(r"\x0135=([^\x01]*)").search
 _MOST_TOLD = 3  # of each kind, for each book: one missed update spoils many
 
 
@@ -26,24 +27,27 @@ class MarketKeeper:
         return not _TYPES.isdisjoint(self._diagnosis.conversation.types_seen)
 
     def enter(self, raws: Sequence[bytes], first: int, outbound: bool | None) -> None:
+        apply = self.market.apply
         for line, raw in enumerate(raws, first):
             try:
-                self._enter(raw, line, outbound)
+                kind = found[1] if (found := _TYPE_IN(text := raw.decode("latin-1"))) else ""
+                if kind not in ("X", "W"):
+                    self._hear(kind, raw, outbound)
+                elif not outbound and (odds := apply(text, is_snapshot=kind == "W")):
+                    self._tell(odds, line)
             except Exception as error:
                 self._diagnosis.report_own_fault(error, line)
 
-    def _enter(self, raw: bytes, line: int, outbound: bool | None) -> None:
-        kind = found[1].decode("latin-1") if (found := _TYPE_IN(raw)) else ""
+    def _hear(self, kind: str, raw: bytes, outbound: bool | None) -> None:
         if kind == "A":
             self.market.log_on(decode(raw)[49])
         elif kind == "R" and outbound:
             self.market.unquoted = decode(raw)[131]
-        if kind not in _TYPES or (outbound and kind != "V"):
-            return
-        if kind not in ("W", "X"):
+        elif kind in _TYPES and (kind == "V" or not outbound):
             self.market.hear(decode(raw))
-            return
-        for book, odd in self.market.apply(raw.decode("latin-1"), is_snapshot=kind == "W"):
+
+    def _tell(self, odds: list[tuple[Book, Impossibility]], line: int) -> None:
+        for book, odd in odds:
             if self._told[book, odd.rule] < _MOST_TOLD and not self._diagnosis.conversation.lacks_messages:
                 self._told[book, odd.rule] += 1
                 is_last = self._told[book, odd.rule] == _MOST_TOLD
