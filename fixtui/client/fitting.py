@@ -22,7 +22,7 @@ def fitted(profile: Profile, credentials: Mapping[str, str], *, is_embedded: boo
     fields = {name: known.get(placeholder(value) or "", value) for name, value in fields.items()}
     profile = replace(profile, venue=venue.with_fields(fields))
     lacking = [
-        f"{venue.settings.peer or venue.name} needs {name}: {what}. Put it under [fields] in the profile."
+        f"{venue.settings.peer or venue.name} needs {name}: {what}. Put it {profile.terms.fields}."
         for name, what in venue.asked_fields.items()
         if tag_named(name, profile.dictionary) not in profile.defaults
     ]
