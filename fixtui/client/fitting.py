@@ -33,4 +33,6 @@ def _are_for_practice(given: Mapping[str, str], practice: Mapping[str, str], pro
     """No real venue takes the practice venue's published secrets."""
     signing = profile.venue.settings.signing
     secrets = [signing.credential] if signing else [name for name in practice if name not in PUBLIC_CREDENTIALS]
-    return bool(secrets) and all(name in practice and given.get(name) == practice[name] for name in secrets)
+    return bool(secrets) and all(
+        name in practice and given.get(name, "").strip("=\n") == practice[name].strip("=\n") for name in secrets
+    )

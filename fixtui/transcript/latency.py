@@ -119,7 +119,8 @@ class Latencies:
                 self._ask(seen, row, tags, may_be_early)
 
     def _answer_by_id(self, seen: Seen, row: MessageType, may_be_early: bool) -> bool:
-        keys = [(seen.side.other, tag, seen.value(tag) if tag else "") for tag in row.ids_in(seen.value) or (_NO_ID,)]
+        tags = row.ids_in(seen.value) or (_NO_ID,)
+        keys = [(seen.side.other, tag, seen.value(row.moved.get(tag, tag)) if tag else "") for tag in tags]
         for key in keys:
             if key in self._by_key and self._answer(seen, key, row.answers, refused=_refuses(seen, row)):
                 return True

@@ -36,6 +36,7 @@ class SessionHabits(Settings, frozen=True):
     blank_echo: str = ""  # what the venue sends back for a header field that was left out
     ref_tag_is_tag: bool = True
     sender_prefix: int | None = None  # how much of our SenderCompID is fixed; the venue may assign the rest
+    named_by_sub_ids: bool = False  # sessions under the same CompIDs are told apart by 50 and 57
     aliases: tuple[str, ...] = ()  # SenderCompIDs that the venue may answer under, whatever it was called
     resets_daily_at: Annotated[str, Meta(pattern=r"^(|([01]\d|2[0-3]):[0-5]\d)$")] = ""  # in UTC; both sides go to 1
     resumes_by_gap_fill: bool = False  # after a Logon with 141=N, a gap fill tells how much there is to ask for
