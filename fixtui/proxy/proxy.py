@@ -80,11 +80,12 @@ class Proxy(OpenLog):
     def dictionary(self) -> Dictionary:
         return self.annotator.dictionary_for()
 
-    def problem_at_end(self) -> Finding | None:
-        """A reject stays in view over the Logouts and the close that it brings, until a message is held."""
-        transcript, rows = self.transcript, self.transcript.unfolded
-        recent = filter(None, map(transcript.finding_at, reversed(rows[-_ROWS_OF_AN_ENDING:])))
-        return None if self.status.held else next((one for one in recent if one.severity != "note"), None)
+    def problem_at_end(self) -> tuple[int, Finding | None]:
+        """With its row. A reject stays in view over the close that it brings, until a message is held."""
+        for row in reversed(() if self.status.held else self.transcript.unfolded[-_ROWS_OF_AN_ENDING:]):
+            if (finding := self.transcript.finding_at(row)) and finding.severity != "note":
+                return row, finding
+        return 0, None
 
     # Following the relay
 
