@@ -7,6 +7,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from fixtui.dictionary import Dictionary, latest
+from fixtui.dictionary.encodings import encoding_of
 from fixtui.dictionary.model import squash
 from fixtui.venues.detection import detectable_venues
 from fixtui.venues.message_types import MessageType
@@ -21,7 +22,6 @@ _TAG_IN_TEXT = re.compile(r"(?i)[(<\[](-?\d{1,6})[)>\]]|\b(?:field|tag)(?: id)?(
 _INTRODUCES_A_TAG = ("tag", "field", "missing", "tags", "fields")
 _QUOTED_MESSAGE = re.compile(r"\b8=FIXT?\.\d\.\d.{1,6}?9=\d.*?(?:\b10=\d{3}|$)")  # which names every tag, so none
 _EXPECTED = re.compile(r"(?i)expect\w*\W+(\d{1,15})")
-_ENCODINGS = {"SHIFT_JIS": "shift_jis", "EUC-JP": "euc_jp", "ISO-2022-JP": "iso2022_jp"}
 _COMMON_NAMES = {"quantity": 38, "qty": 38, "volume": 38, "ordertype": 40, "tif": 59, "stopprice": 99, "depth": 264}
 _OTHER_TEXTS = frozenset({444, 496, 927, 1328})  # what some types have in place of Text
 _VERSION_TAGS = (1130, 1406, 1131)
@@ -50,9 +50,7 @@ class Rejection(Struct, frozen=True):
 
 def text_of(message: Message) -> str:
     """Text (58), or EncodedText (355) in the encoding that MessageEncoding (347) names."""
-    encoding = _ENCODINGS.get(message[347].upper(), message[347] or "utf-8")
-    if not re.fullmatch(r"(?i)(utf|iso|euc|shift|cp|windows|gb|big5|koi8|latin)[\w-]{0,12}", encoding):
-        encoding = "utf-8"
+    encoding = encoding_of(message)
     texts = [printable(message[58][:2000]), printable(message[355][:2000], encoding) if message.msg_type != "A" else ""]
     texts += [printable(value[:2000]) for value in message.picked(_OTHER_TEXTS).values()]
     return " / ".join(dict.fromkeys(filter(None, texts)))
