@@ -7,13 +7,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.bench import accuracy, logs, memory, screen, sessions
+from tests.bench import accuracy, captures, logs, memory, screen, sessions
 from tests.support.quickfix import unavailable
 from tests.support.shared import ROOT
 
 BENCHMARKS = {
     "explain": logs.explain,
     "scaling": logs.scaling,
+    "captures": captures.explain,
     "paint": screen.first_paint,
     "keys": screen.keys,
     "flood": screen.flood,
