@@ -1,6 +1,7 @@
 """A cell as the value of a field, by the field's type."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from datetime import date, time, timedelta
 
@@ -61,7 +62,7 @@ class ValueColumn:
             raise Refused(f"has a line break or an invisible character. {_HOW_TO_INSIST}")
         if "\ufffd" in text:
             raise Refused("has a character that was lost when the file was saved. Save it as CSV UTF-8.")
-        return to_wire(self._read(cell))
+        return to_wire(unicodedata.normalize("NFC", self._read(cell)))  # a Mac may store é as e and an accent
 
     def _enum(self, cell: Cell) -> str:
         definition, text = self._definition, self._text(cell, may_be_a_float=True)
