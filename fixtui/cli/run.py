@@ -138,6 +138,8 @@ def _play(checklist: "Checklist", cases: list["Part"], printer: RowPrinter | Non
             if result.tone == "output":
                 say(result.text, indent=2)
 
+    if printer and interpreter.client.broker:  # where it listens, before the wait for a client
+        printer.catch_up(interpreter.client.transcript)
     try:
         for result in checklist.run(cases, watch):
             if printer:

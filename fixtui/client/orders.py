@@ -57,6 +57,7 @@ def _on_a_quote(client: Client, template: Template, edits: list[Edit]) -> Messag
         raise Failure(f"There is {which}. `rfq QTY SYMBOL` asks for one.")
     terms = {}
     if quote:
+        quote = client.without_stars(quote)
         price, size = (133, 135) if given.get(54, "1") == "1" else (132, 134)
         terms = {117: quote[117], 44: quote[price], 38: quote[size] or quote[38]}
         for tag in (tag for tag in (44, 38) if not terms[tag] and tag not in given):

@@ -143,3 +143,14 @@ def test_a_password_that_is_one_of_our_words_is_not_given_away_by_stars():
     logon = client("A", 2, "98=0|108=30|554=wrong")
     [finding, *_] = read_log([*logons(), client("0", 2).replace(b"9=", b"9=1", 1), logon]).transcript.findings.all()
     assert "wrong" in finding.title
+
+
+def test_a_value_that_holds_the_password_is_not_sent_as_stars(connect, peer, monkeypatch):
+    monkeypatch.setenv("PW", SECRET)
+    trader = connect(peer.profile('[credentials]\npassword = "env:PW"\n'))
+    log_on_to(trader, peer)
+    trader.run(f"subscribe IBM MDReqID={SECRET}-1")
+    peer.wire.read()
+    peer.say("S", f"117={SECRET}-2|55=IBM|132=1|133=2|134=5|135=5")
+    trader.run("expect Quote", "unsubscribe", "hit buy")
+    assert (peer.wire.read()[262], peer.wire.read()[117]) == (f"{SECRET}-1", f"{SECRET}-2")

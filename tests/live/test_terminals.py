@@ -68,7 +68,7 @@ def test_a_prompted_secret_is_not_shown(peer):
 
 def test_the_screen_takes_keys_typed_far_ahead_and_honours_no_color():
     with Terminal([*FIXTUI], NO_COLOR="1", COLORTERM="truecolor") as screen:
-        screen.expect("to log on")
+        screen.expect("Log on to the practice CME")
         screen.type("l:order buy 5 ESZ6 @ 585025 56=GLOBEX\rf")
         screen.expect("New · 5 open")
         screen.type("\x11")

@@ -54,7 +54,7 @@ def unsubscribe(arguments: Arguments) -> Action:
         client.settle()
         requests = [
             request
-            for request in list(client.transcript.market.subscriptions.values())
+            for request in map(client.without_stars, list(client.transcript.market.subscriptions.values()))
             if not symbol or any(field in request.fields for field in ((55, symbol), (48, symbol), (107, symbol)))
         ]
         if not requests:
