@@ -1,7 +1,6 @@
 """The message at fault in its setting, and a finding for a fault that our own checks see in it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import make_dataclass
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -71,7 +70,3 @@ def finding_from(
         fix_kind=rule.kind,
         original_raw=context.subject.message.encode() if context else None,
     )
-
-
-# Lets `dataclasses.replace` copy it, for the callers that still use that.
-setattr(Context, "__dataclass_fields__", vars(make_dataclass("Fields", Context.__struct_fields__))["__dataclass_fields__"])  # noqa: B010, E501  # fmt: skip

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import make_dataclass
 from functools import partial
 from typing import Any, Literal, NamedTuple
 from zlib import crc32
@@ -117,7 +116,7 @@ class Finding(Struct, frozen=True, eq=False, gc=False):
         return self.draft if self.complete else None
 
     def as_json(self) -> dict[str, Any]:
-        corrected = self.corrected
+        corrected = self.draft_raw if self.complete else None
         return {
             "rule": self.rule,
             "severity": self.severity,
@@ -126,17 +125,13 @@ class Finding(Struct, frozen=True, eq=False, gc=False):
             "tags": list(self.tags),
             "cause": " ".join([self.cause, *self.also]),
             "fix": self.fix if self.needs_action else "Nothing.",
-            "corrected": printable(corrected.text().replace("\x01", "|")) if corrected else None,
+            "corrected": printable(corrected.decode("latin-1").replace("\x01", "|")) if corrected else None,
             "headline": self.headline,
             "outcome": self.outcome,
             "said": self.said,
             "source": self.source,
             "inferred": self.inferred,
             "confidence": self.confidence,
-            "remedies": [remedy._asdict() for remedy in self.remedies],
+            "remedies": [{"text": text, "kind": kind} for text, kind in self.remedies],
             "group": self.group,
         }
-
-
-# Lets `dataclasses.replace` copy it, for the callers that still use that.
-setattr(Finding, "__dataclass_fields__", vars(make_dataclass("Fields", Finding.__struct_fields__))["__dataclass_fields__"])  # noqa: B010, E501  # fmt: skip

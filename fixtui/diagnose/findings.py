@@ -1,11 +1,12 @@
 """The findings so far. One thread changes them while others read."""
 
 from collections import OrderedDict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from msgspec.structs import replace
 
 from fixtui.diagnose.finding import Finding, Severity
+from fixtui.diagnose.shelf import Shelf
 from fixtui.venues.masking import Masker
 
 _MOST_AT_A_LINE = 100  # each request that a lost connection leaves open shows at the same line
@@ -19,21 +20,21 @@ class Findings:
         self.messages = 0  # seen so far
         self.counts = {"error": 0, "warning": 0, "note": 0}
         self._most = most
-        self._by_number: OrderedDict[int, Finding] = OrderedDict()
+        self._shelf = Shelf()
         self._at: dict[int, tuple[int, ...]] = {}
         self._about: dict[int, int] = {}
         self._successors: OrderedDict[int, int] = OrderedDict()  # of those that an engine's event gave first
-        self._problems: tuple[int, list[Finding]] = (-1, [])
+        self._problems: tuple[int, Sequence[Finding]] = (-1, [])
 
     def __len__(self) -> int:
-        return len(self._by_number)
+        return self._shelf.count
 
-    def all(self) -> list[Finding]:
+    def all(self) -> Sequence[Finding]:
         """By line."""
-        return sorted(self._oldest_first(), key=lambda finding: (finding.line, finding.between_messages))
+        return self._shelf.by_line()
 
     def numbered(self, number: int) -> Finding | None:
-        return self._by_number.get(number)
+        return self._shelf.get(number)
 
     def since(self, number: int) -> list[Finding]:
         """Those made after the one with this number, oldest first."""
@@ -53,14 +54,14 @@ class Findings:
         wanted = list(lines)
         return {*filter(self._at.__contains__, wanted), *filter(self._about.__contains__, wanted)}
 
-    def between_messages(self) -> list[Finding]:
-        return [finding for finding in self._oldest_first() if finding.between_messages]
+    def between_messages(self) -> Sequence[Finding]:
+        return self._shelf.by_line(only_between=True)
 
     @property
-    def problems(self) -> list[Finding]:
+    def problems(self) -> Sequence[Finding]:
         """The errors and warnings, by line. Kept, because a key asks for it and a log may have very many."""
         if self._problems[0] != (revision := self.revision):
-            self._problems = revision, [finding for finding in self.all() if finding.severity != "note"]
+            self._problems = revision, self._shelf.by_line(("error", "warning"))
         return self._problems[1]
 
     def successor(self, number: int) -> Finding | None:
@@ -68,11 +69,7 @@ class Findings:
         return self.numbered(number) or self.numbered(self._successors.get(number, 0))
 
     def latest(self, *severities: Severity) -> Finding | None:
-        newest_first = reversed(self._oldest_first()) if any(self.counts[one] for one in severities) else ()
-        return next((finding for finding in newest_first if finding.severity in severities), None)
-
-    def _oldest_first(self) -> list[Finding]:
-        return list(dict.values(self._by_number))  # a plain dict's view is copied without a change of threads
+        return self._shelf.newest(severities) if any(self.counts[one] for one in severities) else None
 
     def add(self, finding: Finding) -> Finding:
         """A message has one finding: a later one, which knows more, replaces the earlier."""
@@ -82,8 +79,8 @@ class Findings:
                 self.supersede(earlier, finding)
             self._about[finding.ref_line] = finding.number
         if self._most and len(self) >= self._most:
-            self.withdraw(next(iter(self._by_number.values())))
-        self._by_number[finding.number] = finding
+            self.withdraw(self._shelf.oldest())
+        self._shelf.put(finding.number, finding)
         self._at[finding.line] = (*self._at.get(finding.line, ())[-_MOST_AT_A_LINE:], finding.number)
         self.counts[finding.severity] += 1
         self.made = finding.number
@@ -99,7 +96,8 @@ class Findings:
                 self._successors.popitem(last=False)
 
     def withdraw(self, finding: Finding) -> None:
-        if kept := self._by_number.pop(finding.number, None):
+        if kept := self.numbered(finding.number):
+            self._shelf.put(kept.number, None)
             if others := tuple(number for number in self._at.get(kept.line, ()) if number != kept.number):
                 self._at[kept.line] = others
             else:
@@ -116,12 +114,12 @@ class Findings:
     def update(self, finding: Finding) -> Finding:
         """Takes the place of the one with its number, unless that has been withdrawn."""
         if before := self.numbered(finding.number):
-            self._by_number[finding.number] = finding
+            self._shelf.put(finding.number, finding)
             self.counts[before.severity] -= 1
             self.counts[finding.severity] += 1
             self.revision += 1
         return finding
 
     def mask(self, masker: Masker) -> None:
-        for finding in self._oldest_first():
+        for finding in self.all():
             self.update(finding.masked(masker))

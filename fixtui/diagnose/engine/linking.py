@@ -11,7 +11,7 @@ from fixtui.diagnose.history import Record
 from fixtui.diagnose.tracking.silence import IF_EDITED
 from fixtui.diagnose.traffic import Traffic
 
-_MOST_WAITING = 100_000
+_MOST_WAITING, _MOST_QUOTED = 100_000, 1000
 _NEAR = 3  # messages
 _GUESSES = ("engine.logged-out", "engine.logon-unreadable", "engine.logon-order", "fix.logon-unanswered")
 _OF_THE_ENVELOPE = ((), (8,), (9,), (10,))
@@ -35,11 +35,13 @@ class Links:
         waiting, self.waiting = self.waiting, deque(maxlen=_MOST_WAITING)
         if not waiting or not self._findings.messages:
             return
-        told = [finding for finding in self._findings.all() if not finding.origin]
-        by_group = {finding.group: finding for finding in told}
-        by_story = {(finding.story or finding.rule).partition(" ")[0]: finding for finding in told}
-        by_words = {finding.said: finding for finding in told[-_MOST_WAITING // 100 :]}
-        refused_logon = next((finding for finding in told if finding.ends_session and finding.said), None)
+        by_group, by_story, latest = dict[str, Finding](), dict[str, Finding](), deque[Finding](maxlen=_MOST_QUOTED)
+        refused_logon = None
+        for told in (one for one in self._findings.all() if not one.origin):
+            by_group[told.group] = by_story[(told.story or told.rule).partition(" ")[0]] = told
+            refused_logon = refused_logon or (told if told.ends_session and told.said else None)
+            latest.append(told)
+        by_words = {told.said: told for told in latest}
         records = {entry[0]: entry for entry in self._traffic.history.small}
         for loose in waiting:
             if not (finding := self._findings.numbered(loose.number)):
