@@ -44,6 +44,7 @@ class Conversation:
         self._logons, self._fills = Logons(traffic), None if own else Fills(traffic)
         self._requests, self._gaps = OpenRequests(traffic, self._logons), Gaps(traffic)
         self._has_skipped_to_logout = False  # which nobody asks about, even in a whole log
+        self._has_told_of_losses = False
         self._quiet: Finding | None = None  # the latest missed Heartbeat, which may only be missing from the log
         adds_up = self._fills.passes if self._fills else None
         self._skimmer = Skimmer(traffic.history.small.append, self._requests.tolerated, adds_up)
@@ -340,7 +341,8 @@ class Conversation:
 
     def _on_missed(self, event: Sighting, side: SessionSide | None) -> Finding | None:
         """What this side sent meanwhile may have answered anything."""
-        is_first = event.text and not self._gaps.has_losses
+        is_first = bool(event.text) and not self._has_told_of_losses
+        self._has_told_of_losses |= is_first
         self._gaps.lose_track(side)
         if self._fills:
             self._fills.lose_track()
@@ -348,8 +350,8 @@ class Conversation:
             if not side.logged_on or side.logout_sent:  # a Logon, which may have reset the numbers
                 side.logged_on = side.other.logged_on = None
                 side.expected = 0
+                side.invalidate()
             self._requests.forget(side.other)
-            side.invalidate()
         return self._findings.add(sightings.missed(event, self._line)) if is_first else None
 
     def _on_closed(self, event: Sighting, closer: SessionSide) -> Finding | None:

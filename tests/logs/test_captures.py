@@ -291,6 +291,11 @@ def test_lost_packets_cost_their_messages_and_blame_nobody(raws, size, run):
         assert f"The capture lacks {sum(len(one.data) for one in lost)} byte" in log.notes[0]
 
 
+def test_a_loss_is_told_after_a_start_at_the_logons_answer():
+    log = read(pcap(one for one in whole()[5:] if one.data != HEALTHY[4]))
+    assert [one.rule for one in findings(log)] == ["log.incomplete"]
+
+
 def test_a_loss_hides_no_later_reject():
     raws = [*HEALTHY[:4], client("D", 3, ORDER.replace("151.25", "151,25")), broker("3", 3, "45=3|371=44|373=6")]
     log = read(pcap(one for one in Link().talk(raws).segments if one.data != raws[3]))
@@ -306,9 +311,10 @@ def test_packets_cut_by_the_snapshot_length():
         read(pcap(whole(), snap=96))
 
 
-def test_one_direction():
-    log = read(pcap(one for one in whole() if one.source[1] == 40000))
-    assert (messages(log), problems(log)) == (HEALTHY[::2], [])
+@pytest.mark.parametrize(("port", "raws"), [(40000, HEALTHY[::2]), (9876, HEALTHY[1::2])], ids=["client", "server"])
+def test_one_direction(port, raws):
+    log = read(pcap(one for one in whole() if one.source[1] == port))
+    assert (messages(log), findings(log)) == (raws, [])
     assert log.notes == ["The capture has only one direction of 1 connection."]
 
 

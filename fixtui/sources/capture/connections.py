@@ -104,7 +104,7 @@ class Connections:
                 self.age(time)
             end = ends.get(flow)
             if flags & SYN:
-                end, seq = self._open(end, flow, seq, ack, flags), seq + 1
+                end, seq = self._open(end, flow, seq, flags), seq + 1
             if not (data or cut or flags & (FIN | RST)):
                 if end:
                     end.is_seen = True
@@ -144,7 +144,7 @@ class Connections:
 
     # Which connection a segment belongs to
 
-    def _open(self, end: _End | None, flow: bytes, seq: int, ack: int, flags: int) -> _End:
+    def _open(self, end: _End | None, flow: bytes, seq: int, flags: int) -> _End:
         is_retry = end and end.connection.is_closed and not (flags & ACK or end.tcp.time)  # after a refusal
         if end and end.tcp.syn == seq and not is_retry:
             return end
@@ -153,11 +153,10 @@ class Connections:
         if not (end and is_late and (end.tcp.next is None or abs(distance(seq, end.tcp.next)) < 1 << 16)):
             end = self._add(flow, end)
         end.connection.client = end.other if flags & ACK else end
-        for one, number in ((end, seq), (end.other, ack - 1))[: 2 if flags & ACK else 1]:
-            one.tcp.syn = number % (1 << 32)
-            if one.tcp.next is None:
-                one.tcp.next = number + 1
-                one.stream.begin()
+        end.tcp.syn = seq
+        if end.tcp.next is None:
+            end.tcp.next = seq + 1
+            end.stream.begin()
         return end
 
     def _join_late(self, end: _End | None, flow: bytes, seq: int, coming: Iterator[Segment]) -> _End:
@@ -206,7 +205,7 @@ class Connections:
         self._raws += raws
         self._times += [time] * len(raws)
         # Now that the session is known: its first message may answer one that the capture lacks.
-        if is_first and (end.other.has_hole or (not connection.client and _is_servers_logon(end))):
+        if is_first and (end.other.has_hole or (end.other.tcp.syn is None and _is_servers_logon(end))):
             self._tell(end.other, "missed", time, "")
 
     def _introduce(self, end: _End, raw: bytes, time: float) -> None:
