@@ -106,8 +106,8 @@ def _print_text(log: "OpenLog", everything: bool) -> None:
 
     transcript, findings = log.transcript, log.transcript.findings.all()
     groups = causes(findings)
-    for first, *repeats in [[finding] for finding in findings] if everything else groups[:_MOST_PRINTED]:
-        print_finding(first, transcript, repeats)
+    for shown in ([finding] for finding in findings) if everything else groups[:_MOST_PRINTED]:
+        print_finding(shown[0], transcript, shown[1:])
     if len(groups) > _MOST_PRINTED and not everything:
         say(f"{sum(map(len, groups[_MOST_PRINTED:])):,} more findings are left out; --all prints them.\n")
     for group in groups[:20] if len(groups) > 3 or (everything and len(findings) > 3) else ():

@@ -1,7 +1,7 @@
 """A transcript's statistics as lines with a tone, for a given width, and as JSON."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from typing import Any, Literal
 
@@ -251,7 +251,7 @@ def _skew(stats: Stats) -> int:
     return 0 if stats.has_clock else max((one.most_negative for one in stats.latencies.requests.values()), default=0)
 
 
-def _causes(stats: Stats) -> list[list[Finding]]:
+def _causes(stats: Stats) -> Sequence[Sequence[Finding]]:
     return [] if stats.transcript.concealed else causes(stats.transcript.findings.all())
 
 
