@@ -139,7 +139,8 @@ def _opens_another(side: SessionSide, logon: Message) -> bool:
         if first[52][:17] == logon[52][:17] and first.seq == logon.seq and first.tags == logon.tags:
             return True
     is_busy = side.logon_open or (side.logged_on and not side.logout_sent and (logon.seq or 0) < side.expected)
-    return bool(is_busy) and not side.venue.parent and _identity(side) != (logon[8], logon[50], logon[57])
+    may_have_namesakes = not side.venue.parent or side.venue.settings.session.named_by_sub_ids
+    return bool(is_busy) and may_have_namesakes and _identity(side) != (logon[8], logon[50], logon[57])
 
 
 def _by_role(first: SessionSide, message: Message) -> SessionSide:
