@@ -7,7 +7,6 @@ from hypothesis import HealthCheck, settings
 import fixtui
 from fixtui.diagnose.diagnosis import Diagnosis
 from tests.support.counterparties import Peer
-from tests.support.desk import Desk
 from tests.support.quickfix import QuickFix, unavailable
 from tests.support.shared import SHARED
 
@@ -75,17 +74,3 @@ def connect():
     """`fixtui.connect`, for sessions that are closed when the test ends."""
     with ExitStack() as sessions:
         yield lambda *profile, **options: sessions.enter_context(fixtui.connect(*profile, **options))
-
-
-@pytest.fixture
-def desk():
-    """Opens a workbench: desk("t4") on a practice venue, desk(path) on a profile."""
-    desks = []
-
-    def open_(where="cme-ilink2", **options):
-        desks.append(Desk(where, **options))
-        return desks[-1]
-
-    yield open_
-    for opened in desks:
-        opened.bench.close()
