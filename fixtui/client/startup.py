@@ -31,7 +31,7 @@ def start_recording(
         (Journal(None), "") if server or profile.takes_any else open_journal(profile, Message(header_fields(profile)))
     )
     try:
-        notice = _follow_daily_reset(journal, profile) or notice
+        notice = _follow_reset(journal, profile) or notice
         opened = _opened(profile, secrets, journal.numbers[1])
         diagnosis = Diagnosis(masker=secrets.masker, most_findings=MOST_FINDINGS_WITHOUT_END)
         transcript = Transcript(profile.name, diagnosis)
@@ -61,13 +61,21 @@ def start_broker(config: SessionConfig, profile: Profile, secrets: Secrets, jour
     return broker
 
 
-def _follow_daily_reset(journal: Journal, profile: Profile) -> str:
-    habits = profile.venue.settings.session
-    last = journal.latest(["A", "0", "5"], 1) if habits.resets_daily_at and journal.numbers != (1, 1) else ()
-    if not any(stored.at < habits.last_reset(time.time()) for stored in last):
+def _follow_reset(journal: Journal, profile: Profile) -> str:
+    """Starts from 1 if the venue's day, or a period of the schedule, has begun since the last message."""
+    habits, schedule, now = profile.venue.settings.session, profile.settings.schedule, time.time()
+    if habits.resets_daily_at:
+        begun, why = (
+            habits.last_reset(now),
+            f"{profile.peer} resets its numbers each day at {habits.resets_daily_at} UTC",
+        )
+    else:
+        begun, why = (schedule and schedule.opened_at(now)) or 0, "A new period of the session's schedule has begun"
+    if not begun or journal.numbers == (1, 1) or not any(last.at < begun for last in journal.latest(None, 1)):
         return ""
+    next_out, next_in = journal.numbers
     journal.record([], 1, 1)
-    return f"{profile.peer} resets its numbers each day at {habits.resets_daily_at} UTC, so both start from 1 again."
+    return f"{why}, so both numbers start from 1 again. They were out {next_out}, in {next_in}."
 
 
 def _opened(profile: Profile, secrets: Secrets, next_in: int) -> Opened:

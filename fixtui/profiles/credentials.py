@@ -7,6 +7,7 @@ from collections.abc import Callable
 from fixtui.errors import InputError
 from fixtui.profiles.profile import CONNECTION_CREDENTIALS, Profile
 from fixtui.venues.textfile import read_text
+from fixtui.wire import printable
 
 PUBLIC_CREDENTIALS = ("username", "access_key", "proxy_username")
 LOGON_TAG = "logon tag "  # then the number, as the name of a credential
@@ -20,6 +21,9 @@ Ask = Callable[[str], str | None]
 def fetch_credentials(profile: Profile, ask: Ask) -> dict[str, str]:
     written = {name: str(value) for name, value in profile.settings.credentials.items()}
     written |= {f"{LOGON_TAG}{tag}": value for tag, value in profile.logon_fields.items() if is_source(value)}
+    for name, tag in profile.venue.settings.credentials.items():
+        if tag in profile.logon_fields:
+            written.setdefault(name, written.pop(f"{LOGON_TAG}{tag}", printable(profile.logon_fields[tag])))
     found = {name: _fetch(profile, name, source, ask) for name, source in written.items()}
     for name, text in list(found.items()):
         if written[name].startswith("file:") and re.search(r"(?i)secret\s*key", text):

@@ -55,8 +55,8 @@ def offer(profile: Profile, numbers: tuple[int, int], now: float) -> str:
     if (stored.next_out <= numbers[0] and stored.next_in <= numbers[1]) or stored.has_lapsed(profile, now):
         return ""
     return (
-        f"Your engine's store has next out {stored.next_out}, in {stored.next_in}; fixtui has {numbers[0]} and "
-        f"{numbers[1]}. `takeover` goes on from the engine's, and leaves its files as they are."
+        f"`takeover` goes on from your engine's store: next out {stored.next_out}, in {stored.next_in}. "
+        f"fixtui has {numbers[0]} and {numbers[1]}. The engine's files stay as they are."
     )
 
 

@@ -1,4 +1,4 @@
-"""The hours in which a session is open, as the QuickFIX engines reckon them. fixtui only warns of them."""
+"""The hours in which a session is open, as the QuickFIX engines reckon them. Each period counts from 1."""
 
 import re
 from datetime import UTC, datetime, time, timedelta, tzinfo

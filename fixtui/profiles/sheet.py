@@ -28,6 +28,8 @@ _NEW = {
 }  # fmt: skip
 _PATHS = ("dictionary", "ca_file", "cert_file", "key_file")
 _TABLES = {"logon_tags": "logon", "header_tags": "fields"}
+# Of a saved profile, when a file is read into its form. No engine has these settings.
+_KEPT_AT_IMPORT = {"production", "variables", "secret_tags", "journal", "strict", "reconnect"}
 _PAIR = re.compile(r"(\w+)=(.*?)(?=[\s|]+\w+=|[\s|]*$)")
 _PROXY = re.compile(r"(socks5|socks4a?|http)://([^@]+?)/?").fullmatch
 
@@ -135,7 +137,8 @@ class Sheet:
         for key in ("dictionary", "transport_dictionary", "engine_store", "tls.ca", "tls.cert", "tls.key"):
             settings |= {key: str(profile.path(settings[key]).resolve())} if key in settings else {}
         name = self["name"] or (re.sub(r"[^\w.-]", "-", profile.name) if named else "")
-        self.answers, self._imported = {**self._answers_of(profile), "name": name}, settings
+        kept = {"name": name, **({"production": "yes"} if self["production"] == "yes" else {})}
+        self.answers, self._imported = {**self._answers_of(profile), **kept}, settings
         for row, key in zip(_PATHS, ("dictionary", "tls.ca", "tls.cert", "tls.key"), strict=True):
             self.answers[row] = settings.get(key, "")
         self.answers["venue"] = profile.venue.name if profile.venue.is_built_in else str(profile.venue.folder)
@@ -215,12 +218,13 @@ class Sheet:
     def _changes(self) -> tuple[dict[str, Any], dict[str, str]]:
         """By dotted key, where None removes one. What was not touched is left as the file has it."""
         before = _written(self._profile.settings) if self._profile else {}
-        changes = {**dict.fromkeys(before if self._imported else ()), **self._imported}
+        replaced = {key.partition(".")[0] for key in before if self._imported} - _KEPT_AT_IMPORT
+        changes = {**dict.fromkeys(replaced), **self._imported}
         imported = self._answers_of(self._source) if self._imported and self._source else self._before
         for row in self.rows:
             is_implied = row.name == "tls" and self["tls"] == "yes"  # by the venue, perhaps, for another host
             if self[row.name] != imported.get(row.name, "") or is_implied or (self._imported and row.name == "venue"):
-                changes |= self._settings_for(row, {**before, **changes})
+                changes |= self._settings_for(row, changes if self._imported else {**before, **changes})
         secrets = {}
         for key, value in changes.items():
             table, _, name = key.rpartition(".")

@@ -8,6 +8,7 @@ from fixtui.errors import InputError
 from fixtui.journal import describe_journal, journal_paths
 from fixtui.profiles.credentials import question_for
 from fixtui.profiles.files import load_profile, settings_files_in
+from fixtui.session import State
 from fixtui.tui.dialogs.dialog import OpenDialog, Option, Picker, Then
 from fixtui.tui.look import Look
 from fixtui.tui.workspace import Workspace
@@ -50,7 +51,11 @@ class Choosing:
                 await self._pick("Counterparties", self._counterparties())
 
     async def _open(self, name: str, secrets: Mapping[str, str]) -> None:
-        self._workspace.bench.given_secrets |= {question_for(one, name): secret for one, secret in secrets.items()}
+        bench = self._workspace.bench
+        bench.given_secrets |= {question_for(one, name): secret for one, secret in secrets.items()}
+        for client in bench.sessions if secrets else ():  # it has the old ones, though its file may be the same
+            if client.profile.name == name and client.profile.is_saved and client.state is State.DISCONNECTED:
+                client.close()
         await self._perform(f"open {name}")
 
     def _counterparties(self) -> list[Option]:

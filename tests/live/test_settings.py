@@ -2,7 +2,10 @@
 
 import re
 import subprocess
+import threading
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,7 +13,7 @@ from fixtui.errors import InputError
 from fixtui.profiles.files import load_profile
 from tests.support.counterparties import write_profile
 from tests.support.desk import fixtui_json
-from tests.support.messages import ACK
+from tests.support.messages import ACK, broker, now
 from tests.support.quickfix import program
 from tests.support.quickfix.customer import Customer
 from tests.support.quickfix.dictionaries import write_xml
@@ -98,7 +101,7 @@ def test_the_numbers_of_a_real_engines_store_are_taken_over_and_left_alone(conne
         customer.hears()
     before = {path: path.read_bytes() for path in Path("own/store").iterdir()}
     session = connect("own/customer.cfg")
-    assert "store has next out 4" in session.traffic[0]
+    assert "store: next out 4" in session.traffic[0]
     until(session, lambda: is_idle(engine))
     session.run("takeover")
     session.logon()
@@ -186,3 +189,49 @@ def test_a_name_that_the_xml_does_not_define_is_a_warning_and_other_values_may_b
     assert list(dictionary.body("M")) == [58, 9001]
     assert dictionary.field(9001).allows("Z")
     assert 'v.xml, line 2: "Own" is not in <fields>.' in " ".join(session.traffic)
+
+
+def test_the_numbers_start_from_one_in_a_new_period_of_the_schedule(connect, peer, monkeypatch):
+    opening = datetime.now(UTC) - timedelta(hours=1)
+    cfg = write_cfg(peer.port, f"StartTime={opening:%T}\nEndTime={opening:%T}")
+    with connect(cfg) as session:
+        log_on_to(session, peer)
+        session.run("disconnect")
+    with connect(cfg) as session:
+        assert client_of(session).session.outbound.upcoming == 2
+    monkeypatch.setattr("fixtui.client.startup.time", SimpleNamespace(time=lambda: opening.timestamp() + 86_401))
+    session = connect(cfg)
+    assert client_of(session).session.outbound.upcoming == 1
+    assert "A new period" in session.traffic[0]
+
+
+@pytest.mark.parametrize("source", ["pw-1234", "env:PW"])
+def test_a_password_may_stand_among_the_logon_tags(connect, peer, monkeypatch, source):
+    monkeypatch.setenv("PW", "pw-1234")
+    session = connect(peer.profile(f'[logon]\nPassword = "{source}"\n'))
+    assert log_on_to(session, peer)[554] == "pw-1234"
+    assert "pw-1234" not in client_of(session).transcript.entry(1).message.text()
+    peer.hang_up()
+
+
+def test_a_gap_that_789_has_filled_is_no_problem_and_a_789_too_high_is_explained(connect, peer):
+    def answer(*messages):
+        peer.accept().read()
+        peer.wire.send(b"".join(broker(*one, now()) for one in messages))
+
+    session = connect(peer.profile("next_expected = true\n"))
+    session.run("seq in 2", "seq out 5")
+    again = f"43=Y|122={now()}|"
+    threading.Thread(
+        target=answer, args=[("A", 4, "98=0|108=30|789=6"), ("8", 2, again + ACK), ("4", 3, again + "123=Y|36=5")]
+    ).start()
+    session.logon()
+    until(session, lambda: client_of(session).session.inbound.expected == 5)
+    assert (session.sent("2"), errors(session)) == ([], [])
+    session.run("disconnect")
+    peer.hang_up()
+    threading.Thread(target=answer, args=[("A", 5, "98=0|108=30|789=99")]).start()
+    session.run("logon")
+    [problem] = errors(session)
+    assert "It is 99, and yours was 7" in problem.cause
+    assert "`seq out`" in problem.fix

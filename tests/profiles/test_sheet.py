@@ -123,3 +123,12 @@ def test_a_wrong_answer_names_its_row(answers):
     assert [refusal.value.row] == list(answers)
     with pytest.raises(InputError, match="No profile is saved"):
         load_profile("uat")
+
+
+def test_a_cfg_replaces_a_saved_profiles_connection_but_not_its_production_mark():
+    sheet_with(production="yes", tls="yes", server_name="old.test", proxy="http://p:1").save()
+    sheet = Sheet(load_profile("uat"))
+    sheet.read_file(str(write_cfg(1)))
+    sheet.save()
+    settings = load_profile("uat").settings
+    assert (settings.port, settings.tls, settings.proxy, settings.production) == (1, None, None, True)

@@ -69,7 +69,7 @@ async def test_a_wrong_port_is_mended_without_leaving_the_screen(peer, home):
     path = save(home, free_port())
     async with screen_on(path, size=(80, 24)) as screen:
         await screen.press("l")
-        await screen.see("Cannot connect", "p edit the profile")
+        await screen.see("Cannot connect", "p edits the profile")
         await screen.press("p", "enter")
         await screen.see("Profile uat", "*" * 16)
         assert "literal" not in screen.text
@@ -161,3 +161,17 @@ async def test_a_cfg_is_read_into_the_form_and_a_wrong_name_can_be_mended():
         await screen.press("ctrl+s")
         await screen.see("lp is open")
     assert load_profile("lp").settings == load_profile("lp.cfg").settings
+
+
+async def test_a_mistyped_password_is_mended_in_the_form(peer, home):
+    path = save(home, peer.port)
+    async with screen_on(path) as screen:
+        for password in ("first-try", "second-try"):
+            await screen.command("profiles edit uat")
+            await fill_in(screen, password=password)
+            await screen.press("ctrl+s")
+            await screen.rest()
+        await screen.press("l")
+        assert (await asyncio.to_thread(peer.take_logon))[554] == "second-try"
+        await screen.see("logged on")
+        peer.hang_up()

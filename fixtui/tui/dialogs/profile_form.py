@@ -8,6 +8,7 @@ from textual.widget import Widget
 
 from fixtui.errors import FixtuiError
 from fixtui.net.trial import try_out
+from fixtui.profiles.credentials import is_source
 from fixtui.profiles.profile import Profile
 from fixtui.profiles.questions import Question
 from fixtui.profiles.sheet import Sheet, WrongAnswer
@@ -38,7 +39,7 @@ class ProfileForm(Dialog):
         self._trial: asyncio.Task[None] | None = None
         self._list, self._about = Listing(lambda: len(self._rows), self._draw), Prose(id="about")
         self._list.on_move = self._arrived
-        self._about.styles.height, self.box.styles.max_height = _ABOUT_LINES + 1, 42
+        self._about.styles.height, self.box.styles.max_height = _ABOUT_LINES + 1, 36
         self._lay_out()
         self._arrived()
 
@@ -51,6 +52,12 @@ class ProfileForm(Dialog):
     @property
     def _row(self) -> Question:
         return self._rows[min(self._list.cursor, len(self._rows) - 1)][1]
+
+    @property
+    def _is_typed_over(self) -> bool:
+        """Whether what is typed first replaces the row's text."""
+        is_hidden = self._row.is_secret and (self._editor.text == "prompt" or not is_source(self._editor.text))
+        return self._is_fresh and (self._row.name in _TYPED_OVER or is_hidden)
 
     def _lay_out(self) -> None:
         """The answers decide which rows there are. The cursor stays on its own."""
@@ -95,7 +102,7 @@ class ProfileForm(Dialog):
         elif self._row.choices:
             self._choose(key)
         else:
-            if self._is_fresh and is_typing(key) and self._row.name in _TYPED_OVER:
+            if is_typing(key) and self._is_typed_over:
                 self._editor.set("")
             self._is_fresh = not self._editor.press(key) and self._is_fresh
             self._answer(self._editor.text)
@@ -126,7 +133,7 @@ class ProfileForm(Dialog):
         if self._file:
             self._file.insert(text)
         elif not self._row.choices:
-            if self._is_fresh and self._row.name in _TYPED_OVER:
+            if self._is_typed_over:
                 self._editor.set("")
             self._editor.insert(text)
             self._is_fresh = False
