@@ -1,12 +1,13 @@
 """Rows and findings as words with a tone, for any face to colour."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from fixtui.diagnose.finding import SIGNS, Finding
 from fixtui.diagnose.repair import difference
+from fixtui.diagnose.shelf import grouped
 from fixtui.diagnose.validate.subject import shown
 from fixtui.dictionary import Dictionary
 from fixtui.orders import Order
@@ -159,13 +160,10 @@ def tally(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{count:,} {severity}{'s' if count > 1 else ''}" for severity, count in counts.items() if count)
 
 
-def causes(findings: Iterable[Finding]) -> list[list[Finding]]:
+def causes(findings: Sequence[Finding]) -> list[Sequence[Finding]]:
     """Repeats of one cause together. The gravest come first, then what stops a session or loses a report."""
-    groups: dict[tuple[str, str], list[Finding]] = {}
-    for finding in findings:
-        groups.setdefault((finding.severity, finding.group), []).append(finding)
 
-    def rank(group: list[Finding]) -> tuple[int, bool, bool, int]:
+    def rank(group: Sequence[Finding]) -> tuple[int, bool, bool, int]:
         first = group[0]
         is_grave = (
             first.ends_session
@@ -174,4 +172,4 @@ def causes(findings: Iterable[Finding]) -> list[list[Finding]]:
         )
         return list(SIGNS).index(first.severity), not is_grave, first.confidence == "possible", -len(group)
 
-    return sorted(groups.values(), key=rank)
+    return sorted(grouped(findings, lambda finding: (finding.severity, finding.group)), key=rank)
