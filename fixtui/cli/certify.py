@@ -69,6 +69,8 @@ def certify(
         client = open_session(bench, profile, None, settings, script.venue or "fix")
         checklist, previous = Checklist(script, client, bench), None
         left = checklists.take_up(checklist, cases, quiet=as_json) if resume else cases
+        if client.profile.is_acceptor and not as_json:
+            say(f"The client is to connect to {':'.join(map(str, client.address))}.", "quiet")
         with checklists.reported(checklist, cases, reports):
             for result in checklist.run(left):
                 if not as_json:

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fixtui.client.client import Client
-from fixtui.commands.command import Invocation, parse
+from fixtui.commands.command import COMMANDS, Invocation, parse
 from fixtui.commands.redaction import redact
 from fixtui.commands.words import quote, quote_path
 from fixtui.commands.workbench import Workbench
-from fixtui.errors import FixtuiError, InputError, did_you_mean, quoted
+from fixtui.errors import FixtuiError, InputError, closest, did_you_mean, quoted
 from fixtui.venues.fieldnames import tag_named
 from fixtui.venues.textfile import read_text
 from fixtui.wire import to_wire, visible
@@ -24,6 +24,7 @@ _NAME = r"[A-Za-z_]\w*"
 _HEADINGS = ("title", "venue", "covers")
 _STRUCTURE = ("case", "step", "setup", "sequence")
 NOTES = ("say", "hint", "solution", "require", "repeat", "end")
+_DIRECTIVES = (*_HEADINGS, *_STRUCTURE, *NOTES, "include")
 REQUIREMENTS = ("practice", "version", "field", "venue", "variable", "role")
 
 
@@ -34,11 +35,11 @@ class Line(NamedTuple):
 
     @property
     def word(self) -> str:
-        return self.text.split(None, 1)[0]
+        return self.text.split(None, 1)[0].lower()
 
     @property
     def rest(self) -> str:
-        return self.text[len(self.word) :].strip()
+        return "".join(self.text.split(None, 1)[1:]).strip()
 
     @property
     def words(self) -> list[str]:
@@ -203,8 +204,8 @@ def _lines(path: Path, including: tuple[Path, ...]) -> Iterator[Line]:
         line = Line(path, number, written.replace("\xa0", " ").strip())
         if not line.text or line.text.startswith("#"):
             continue
-        if line.word.lower() not in ("include", "source"):
-            yield _with_its_file(line) if line.word.lower() == "batch" else line
+        if line.word not in ("include", "source"):
+            yield _with_its_file(line) if line.word == "batch" else line
             continue
         target, chain = path.parent / re.sub(r"\s+#.*", "", line.rest).strip("\"'"), (*including, path.resolve())
         if not line.rest or not target.is_file():
@@ -232,6 +233,8 @@ def check_script(script: Script, client: Client, bench: Workbench) -> None:
 def _check_line(line: Line, client: Client, bench: Workbench) -> Client:
     """Returns the session for the next line."""
     try:
+        if line.word not in (*COMMANDS, *NOTES) and closest(line.word, [*COMMANDS, *_DIRECTIVES]) in _DIRECTIVES:
+            raise InputError(f"{quoted(line.word)} is not a command.{did_you_mean(line.word, _DIRECTIVES)}")
         if line.word == "require":
             _check_requirement(line, client, bench)
         if line.word not in NOTES or line.word == "solution":

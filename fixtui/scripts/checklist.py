@@ -49,7 +49,7 @@ class Checklist:
 
     @property
     def is_saved(self) -> bool:
-        return self._saved is not None and self._saved.path.is_file()
+        return self._saved is not None and self._saved.is_current
 
     @property
     def _has_run(self) -> bool:
@@ -84,7 +84,7 @@ class Checklist:
 
     def take_up(self, *, only_unfinished: bool = False) -> bool:
         """Whether there was an earlier run. A case that has been edited since loses its verdict."""
-        if not (progress := self._saved and self._saved.load()):
+        if not self._saved or not (progress := self._saved.load()):
             return False
         for case in self.script.parts:
             known, result = progress.results.get(case.name, ("", None))
@@ -98,6 +98,7 @@ class Checklist:
             self.results, self.bookmarks = {}, {}
             return False
         self.facts, self.is_cut_short, self._is_taken_up = progress.facts, is_unfinished, True
+        self._saved.is_current = True
         self._kept_variables = {
             name: value for name, value in progress.variables.items() if name not in self.script.values
         }
@@ -242,15 +243,14 @@ class Checklist:
     def _start(self) -> None:
         if not self.facts:
             self.facts = session_facts(self._client, time.time())
-            if self._saved:
-                self._saved.begin(self.facts)
         elif self._is_taken_up and not self._has_begun:
             self.facts = {**self.facts, "Taken up again": f"{format_timestamp(time.time(), millis=False)} UTC"}
+        self._note_cut_short(self.is_cut_short)
 
     def _note_cut_short(self, is_cut_short: bool) -> None:
         self.is_cut_short = is_cut_short
         if self._saved:
-            self._saved.note(is_cut_short=is_cut_short, facts=self.facts)
+            self._saved.note(self.facts, is_cut_short=is_cut_short)
 
     def _keep(self, case: Part, result: CaseResult) -> None:
         self.results[case.name] = result

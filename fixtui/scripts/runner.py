@@ -127,7 +127,9 @@ def _run_case(
             if bench.refused_logon and (problem := client.latest_problem()):
                 detail += "".join(f"\n{words}" for words in (problem.cause, problem.fix) if words not in detail)
     bench.refused_logon = ""
-    if any(line.word in ("open", "practice", "use") for line in case.lines):  # a check may be of another transcript
+    if not len(client.transcript) and interpreter.client in client.arrivals:  # at a port for any CompIDs
+        client = interpreter.client
+    elif any(line.word in ("open", "practice", "use") for line in case.lines):  # a check may be of another transcript
         checks = [replace(check, line=0) for check in checks]
     first = min([first, *(check.line for check in checks if check.line)])  # a fill may come before its step begins
     lines, seconds = range(first, len(client.transcript) + 1), time.monotonic() - started

@@ -61,19 +61,24 @@ class SavedRun:
         settings = client.profile.settings
         key = (str(script.path.resolve()), settings.host, settings.port, settings.sender, settings.target)
         self.path = data_folder() / "runs" / f"{digest(repr((*key, settings.qualifier)))}.jsonl"
-        self._client = client
+        self.is_current = False  # the file is of this run, not of an earlier one
+        self._client, self._heading = client, _Record()
 
-    def begin(self, facts: dict[str, str]) -> None:
-        with suppress(InputError):
-            store(self.path, json.dumps(asdict(_Record(facts=facts))))
+    def note(self, facts: dict[str, str], *, is_cut_short: bool) -> None:
+        self._heading = _Record(facts=facts, is_cut_short=is_cut_short)
+        if self.is_current:
+            self._append(self._heading)
 
     def add(self, result: CaseResult, case_digest: str, variables: dict[str, str], done: int = 0) -> None:
+        """An earlier run is replaced only now, so that a run which cannot even start loses nothing."""
+        if not self.is_current:
+            with suppress(InputError):
+                store(self.path, json.dumps(asdict(self._heading)))
+                self.is_current = True
         kept = result.detached()
         verdict = _Verdict(**{field.name: getattr(kept, field.name) for field in fields(_Verdict)})
-        self._append(_Record(variables=variables, verdict=verdict, digest=case_digest, done=done))
-
-    def note(self, *, is_cut_short: bool, facts: dict[str, str] | None = None) -> None:
-        self._append(_Record(is_cut_short=is_cut_short, facts=facts))
+        if self.is_current:
+            self._append(_Record(variables=variables, verdict=verdict, digest=case_digest, done=done))
 
     def _append(self, record: _Record) -> None:
         with suppress(OSError), os.fdopen(os.open(self.path, os.O_WRONLY | os.O_APPEND), "w", encoding="utf-8") as file:

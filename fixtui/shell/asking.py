@@ -33,12 +33,14 @@ def confirm(question: str, *, keep_typed: bool = False) -> bool:
 
 def pause(text: str, done: Callable[[], bool], *, keep_typed: bool = False) -> bool:
     """Waits for Enter, or until `done`. Returns at once, and False, if there is no terminal."""
-    if not sys.stdin.isatty():
+    if not (sys.stdin.isatty() and (sys.stderr.isatty() or sys.stdout.isatty())):
         click.echo(f"Pause: {text} (there is no terminal, so it goes on)", err=True)
         return False
     typed, keys = _typed_ahead(), create_input()
     with keys.raw_mode():
-        click.echo(f"{coloured(f'Pause: {text}', 'warning')}\n       Enter goes on, Ctrl+C stops.", err=True)
+        click.echo(
+            f"{coloured(f'Pause: {text}', 'warning')}\n       Enter goes on, Ctrl+C stops.", err=sys.stderr.isatty()
+        )
         while not done():
             time.sleep(_POLL_SECONDS)
             pressed = {press.key for press in keys.read_keys()}

@@ -39,6 +39,8 @@ class Certifying:
         tab, client = await self._tabs.show_certify(), self._workspace.client
         if not client or not tab.checklist:
             raise InputError("No session is open. `open PROFILE` or `practice VENUE` opens one.")
+        if client.profile.takes_any:
+            raise Failure("This is only the port. Once a client has logged on, run the suite in its session.")
         self._refuse_during_a_run()
         return tab, tab.checklist, client
 

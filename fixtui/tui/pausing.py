@@ -29,7 +29,8 @@ class Pausing:
 
     def wait(self, text: str, client: Client, done: Callable[[], bool]) -> bool:
         """Blocks a worker."""
-        is_over, is_stopped, since = threading.Event(), threading.Event(), len(client.transcript)
+        is_over, is_stopped = threading.Event(), threading.Event()
+        since = max(client.cursors.received, client.last_command_line)  # what is awaited may have come already
 
         def stop() -> None:
             self._worker.cancel(client)  # with the commands that were typed behind this one

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from fixtui.errors import InputError
 from fixtui.scripts.checklist import Checklist
 from fixtui.scripts.script import named_script, read_script
 from tests.api.test_plugin import run_pytest
@@ -165,5 +166,8 @@ def test_an_edited_step_loses_its_verdict_and_no_secret_is_saved(dealer, connect
     saved.write_bytes(saved.read_bytes() + b'\n{"format": 1, "verd')  # as a crash leaves it
     Path("s.fix").write_text(text.replace("wait 0", "wait 1ms", 1))
     second = Checklist(read_script(Path("s.fix")), client_of(session), bench_of(session))
+    Path("s.fix").write_text("Sequense\ncase a\nlogon\n")
+    with pytest.raises(InputError, match='Did you mean "sequence"'):  # and so does not replace the saved run
+        list(Checklist(typo := read_script(Path("s.fix")), client_of(session), bench_of(session)).run(typo.parts))
     assert second.take_up()
     assert {name: result.verdict for name, result in second.results.items()} == {"a": "passed", "c": "skipped by hand"}
