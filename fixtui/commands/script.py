@@ -276,5 +276,5 @@ def _unmet(line: Line, script: Script, client: Client, bench: Workbench) -> str:
         return f"It needs {wanted} under [variables] in the profile{': ' + ' '.join(why) if why else ''}."
     is_given = client.server or wanted.lower() in script.values
     if kind == "field" and not is_given and tag_named(wanted, client.dictionary) not in client.profile.own_fields:
-        return f"It needs {wanted} under [fields] in the profile."
+        return f"It needs {wanted} {client.profile.terms.fields}."
     return ""
