@@ -120,10 +120,11 @@ def _run_case(
         try:
             run_lines([*script.setup.commands, *case.commands][case.done :], interpreter, watch, afresh=afresh)
             status, detail = _verdict(script, case, checks, isolated=isolated)
-        except Cancelled:
-            raise
         except FixtuiError as error:
-            status, detail = "failed", str(error).replace(f"{script.path.parent}{os.sep}", "", 1)
+            error.args = (str(error).replace(f"{script.path.parent}{os.sep}", "", 1),)
+            if isinstance(error, Cancelled):
+                raise
+            status, detail = "failed", str(error)
             if bench.refused_logon and (problem := client.latest_problem()):
                 detail += "".join(f"\n{words}" for words in (problem.cause, problem.fix) if words not in detail)
     bench.refused_logon = ""

@@ -65,7 +65,7 @@ class Pause(Dialog):
     async def press(self, key: str) -> bool:
         if key == "enter":
             self._is_over.set()
-        elif key in CLOSING_KEYS and not self._is_over.is_set():
+        elif key in CLOSING_KEYS:
             self._stop()
         await self._close_if_over()
         bound = self.look.keymap.bindings("keys").get((key,), "")
