@@ -86,7 +86,8 @@ def _report(message: Message, dictionary: Dictionary, venue: Venue) -> str:
         return "Status: no orders"
     if venue.message_types.is_refusal(message):
         return _joined("Status: Rejected" if is_status else "Rejected", text_of(message))
-    fill = f"{shown(message[32])} @ {shown(message[31])}" if message[32].strip("0.") and not is_status else ""
+    traded = " @ ".join(shown(message[tag]) for tag in (32, 31) if message[tag])
+    fill = traded if message[32].strip("0.") and not is_status else ""
     if is_status:
         lead = f"Status: {state}"
     elif amends := _AMENDMENTS.get(happened) or _AMENDMENTS.get(message[20] and f"20={message[20]}"):

@@ -133,7 +133,9 @@ class Signing(Settings, frozen=True):
     # Common mistakes, each in words.
 
     def _slips_in_writing(self, sent: str, message: Message, key: str) -> Iterator[str]:
-        """The right bytes, written another way."""
+        """Mostly the right bytes, written another way."""
+        if sent == key.strip():
+            yield "the key itself was sent in its place"
         plain, bare = _from_base64(sent), sent.rstrip("=")
         if "+" in sent or "/" in sent:
             as_base64 = (
@@ -151,7 +153,7 @@ class Signing(Settings, frozen=True):
             "the digest was turned into hex before base64": _decoded(plain.decode("latin-1").lower(), "hex"),
             "Python's b'…' was sent around it": _decoded(sent[2:-1], self.encoding) if sent[:2] == "b'" else b"",
         }
-        return (words for words, signature in readings.items() if signature and self._gives(signature, message, key))
+        yield from (words for words, one in readings.items() if one and self._gives(one, message, key))
 
     def _other_recipes(self, message: Message) -> Iterator[tuple[str, "Signing", Message]]:
         parts, recipes = self._parts, dict[str, Signing]()

@@ -4,9 +4,9 @@ import re
 from copy import copy
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-from msgspec import Meta, Struct, to_builtins
+from msgspec import Struct, to_builtins
 from msgspec.structs import replace
 
 from fixtui.dictionary import Dictionary, standard
@@ -38,8 +38,12 @@ class SessionHabits(Settings, frozen=True):
     sender_prefix: int | None = None  # how much of our SenderCompID is fixed; the venue may assign the rest
     named_by_sub_ids: bool = False  # sessions under the same CompIDs are told apart by 50 and 57
     aliases: tuple[str, ...] = ()  # SenderCompIDs that the venue may answer under, whatever it was called
-    resets_daily_at: Annotated[str, Meta(pattern=r"^(|([01]\d|2[0-3]):[0-5]\d)$")] = ""  # in UTC; both sides go to 1
+    resets_daily_at: str = ""  # in UTC; both sides go to 1
     resumes_by_gap_fill: bool = False  # after a Logon with 141=N, a gap fill tells how much there is to ask for
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"|([01][0-9]|2[0-3]):[0-5][0-9]", self.resets_daily_at):
+            raise ValueError("resets_daily_at must be a time such as 22:00")
 
     def last_reset(self, now: float) -> float:
         """When the venue last started the numbers again by the clock; 0 if it never does."""
@@ -103,7 +107,9 @@ class Venue:
         self._variants: list[tuple[Scope, VenueSettings]] = []
         for changes in self.settings.variant:
             data = merged(self._data, {key: changes[key] for key in changes if key not in Scope.__struct_fields__})
-            self._variants.append((file.convert(Scope, changes), file.convert(VenueSettings, data)))
+            if (scope := file.convert(Scope, changes)) == Scope():
+                file.fail("variant", "a variant needs `targets` or `ports`, to say which sessions it is for.")
+            self._variants.append((scope, file.convert(VenueSettings, data)))
         self._plain = self._chosen = self.settings
 
     def variant(self, target: str, port: int = 0) -> "Venue":
