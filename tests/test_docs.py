@@ -54,7 +54,8 @@ def test_a_pages_scripts_pass_and_its_output_is_real(page):
             assert done.returncode == 0, done.out + done.err
         elif kind == "console":
             command, _, output = text.partition("\n")
-            assert fixtui(*shlex.split(command)[2:], env={**os.environ, "COLUMNS": "100"}).out == output
+            real = fixtui(*shlex.split(command)[2:], env={**os.environ, "COLUMNS": "100"}).out
+            assert is_current(page, page.read_text("utf-8").replace(f"{command}\n{output}", f"{command}\n{real}"))
 
 
 def test_the_example_files_work(connect, home):

@@ -18,7 +18,7 @@ async def test_a_clients_orders_are_answered_with_keys(size):
             caller.log_on()
             caller.say("D", ORDER)
             caller.say("D", ORDER.replace("A1", "B1").replace("|44=151.25", ""))
-            await screen.see("BROKER → CLIENT", "2 waiting", "would reject order B1", "R sends the venue's reject")
+            await screen.see("BROKER → CLIENT", "2 waiting", "would reject order B1", "R send the venue's reject")
 
             async def answer(*keys):
                 await screen.press(*keys)

@@ -28,13 +28,16 @@ _IN_A_PROFILE = {
 
 
 def palette_options(keymap: Keymap, section: str, workspace: Workspace) -> list[Option]:
-    """Those with a key come first."""
+    """Those with a key come first, and of them those of this tab."""
 
     def keyed(option: Option) -> Option:
         lines = (option.value.strip(), option.value.removeprefix("command ").strip())
         return option._replace(key=next((key for line in lines for key in keymap.keys_for(line, section)), ""))
 
-    doing = sorted(map(keyed, (*_commands(), *_templates(workspace))), key=lambda option: not option.key)
+    own = set(keymap.sections[section].values())
+    doing = sorted(
+        map(keyed, (*_commands(), *_templates(workspace))), key=lambda one: (one.value not in own, not one.key)
+    )
     return [*doing, *_settings(workspace), *_lessons(), *_reference(workspace)]
 
 

@@ -41,16 +41,14 @@ class Why(Prose):
         source, keys = self._workspace.source, dict[str, str]()
         client = source if isinstance(source, Client) else None
         if finding.draft_raw is not None and not fixed and self.offers_fix:
-            keys["fix"] = (
-                "fixes and resends" if client and finding.complete else "lets you choose" if client else "edits it"
-            )
+            keys["fix"] = "fix and resend" if client and finding.complete else "choose a value" if client else "edit"
         is_open = finding.fate == "unknown" and finding.ref_line == finding.line
         if client and client.broker and is_open and not client.transcript.is_outbound(finding.line):
-            keys["refuse"] = "sends the venue's reject"
+            keys["refuse"] = "send the venue's reject"
         if not client and finding.is_of_the_dictionary and finding.ref_line:
-            keys["fix"] = "writes the patched dictionary"
+            keys["fix"] = "patch your dictionary"
         if not client and finding.complete and finding.draft_raw is not None:
-            keys["copy fix"] = "copies the fix"
+            keys["copy fix"] = "copy the fix"
         if finding.rule.startswith("net.") and client and client.profile.is_saved:
-            keys["profiles"] = "edits the profile"
+            keys["profiles"] = "edit the profile"
         return keys
