@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.bench import accuracy, captures, logs, memory, screen, sessions
+from tests.bench import accuracy, captures, logs, memory, proxy, screen, sessions
 from tests.support.quickfix import unavailable
 from tests.support.shared import ROOT
 
@@ -21,6 +21,7 @@ BENCHMARKS = {
     "market": screen.market_flood,
     "memory": memory.an_hour,
     "round-trip": sessions.round_trip,
+    "proxy": proxy.beside_socat,
     "accuracy": accuracy.against_quickfix,
 }
 

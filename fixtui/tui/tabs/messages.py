@@ -204,6 +204,8 @@ class MessagesTab(Tab):
         if self._at_start:
             self.start.update()
         resting, problem = problem_at_end(source) if isinstance(source, Client) and self.is_at_end else (0, None)
+        if self.workspace.proxy and self.is_at_end:
+            resting, problem = self.workspace.proxy.problem_at_end()
         messages.update(resting)
         self.held.update(self.workspace.proxy if self.display else None)
         messages.entitle(f"Messages · {self.filter_text}" if self.filter_text else "Messages", self._list_subtitle())
