@@ -13,7 +13,7 @@ from fixtui.errors import Failure
 from fixtui.render.narration import describe_row
 from fixtui.session import State
 from fixtui.transcript.transcript import is_quiet
-from fixtui.wire import Message
+from fixtui.wire import Message, printable, shorten
 
 _NEAREST_AMONG = 200
 _SECONDS_BEFORE_ASKING = 1
@@ -121,7 +121,7 @@ def _check(client: Client, wanted: Expectation, words: str, line: int, *, is_met
     message = client.unmasked(line) if line else None
     if message:
         is_asked_for = message.msg_type in wanted.pattern.types and wanted.pattern.conditions and not wanted.absent
-        seq = describe_row(client.transcript, line).seq
+        seq = shorten(printable(message[34]), 20)
         name = f"{client.dictionary.message_name(message.msg_type)} (seq {seq})" if is_asked_for else _row(client, line)
         words = ", ".join(filter(None, [name, words]))
     return Check(wanted.heading, words, "met" if is_met else "unmet", line, wanted.pattern.compared(message))
