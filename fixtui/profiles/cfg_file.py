@@ -83,7 +83,7 @@ class CfgSession:
         return known
 
     def flag(self, *names: str, default: bool = False) -> bool:
-        if (value := self.get(*names).upper()) and value not in (*_YES, *_NO):
+        if (value := self.get(*names).partition(";")[0].strip().upper()) and value not in (*_YES, *_NO):
             raise self.wrong(self.which(*names), "Y or N")
         return value in _YES if value else default
 

@@ -30,7 +30,7 @@ _PATHS = ("dictionary", "ca_file", "cert_file", "key_file")
 _TABLES = {"logon_tags": "logon", "header_tags": "fields"}
 # Of a saved profile, when a file is read into its form. No engine has these settings.
 _KEPT_AT_IMPORT = {"production", "variables", "secret_tags", "journal", "strict", "reconnect"}
-_PAIR = re.compile(r"(\w+)=(.*?)(?=[\s|]+\w+=|[\s|]*$)")
+_PAIR = re.compile(r"\b(\w+)=(.*?)(?=[\s|]+\w+=|[\s|]*$)")
 _PROXY = re.compile(r"(socks5|socks4a?|http)://([^@]+?)/?").fullmatch
 
 
@@ -124,6 +124,9 @@ class Sheet:
         if self["venue"] == "fix" and (venue := _venue_called(values.get("target", ""))):
             self.choose_venue(venue)
             values["venue"] = venue
+        names = {row.name for row in self.rows}
+        if "access_key" in values and "access_key" not in names:  # an API key goes by either name
+            values.setdefault("username", values.pop("access_key"))
         self.answers |= values
         labels = {row.name: row.label for row in self.rows if row.name in values}
         doubt = ", ".join(labels[name] for name in several if name in labels)

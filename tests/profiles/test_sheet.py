@@ -132,3 +132,9 @@ def test_a_cfg_replaces_a_saved_profiles_connection_but_not_its_production_mark(
     sheet.save()
     settings = load_profile("uat").settings
     assert (settings.port, settings.tls, settings.proxy, settings.production) == (1, None, None, True)
+
+
+def test_a_mail_brings_the_venue_that_it_names_and_the_api_key_goes_where_that_wants_it():
+    sheet = Sheet()
+    sheet.read_paste("TargetCompID: DERIBITSERVER\nAPI key: k1\nAPI secret: s1")
+    assert [sheet[row] for row in ("venue", "username", "secret_key", "tls")] == ["deribit", "k1", "s1", "yes"]

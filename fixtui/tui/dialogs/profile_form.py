@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable, Iterable, Mapping
 from rich.text import Text
 from textual.widget import Widget
 
-from fixtui.errors import FixtuiError
+from fixtui.errors import FixtuiError, InputError
 from fixtui.net.trial import try_out
 from fixtui.profiles.credentials import is_source
 from fixtui.profiles.profile import Profile
@@ -23,6 +23,7 @@ _FILE_HELP = "A QuickFIX .cfg, with #2 after it for its second session, or a mai
 _TYPED_OVER = ("host", "port", "heartbeat")
 _SECTION_WIDTH, _LABEL_WIDTH = 9, 16
 _ABOUT_LINES = 4
+_LONGEST_PASTE = 4000
 Saved = Callable[[str, Mapping[str, str]], Awaitable[object]]
 
 
@@ -124,6 +125,8 @@ class ProfileForm(Dialog):
                 self._answer(line)
             elif len(line.splitlines()) > 1 or line.startswith("8=FIX"):
                 self._filled(self._sheet.read_paste("\n".join(line.splitlines())))
+            elif len(line) > _LONGEST_PASTE:
+                raise InputError(f"A row takes a paste of {_LONGEST_PASTE:,} characters at most.")
             else:
                 self.paste(line)
         except FixtuiError as error:
