@@ -39,6 +39,16 @@ PLACES = {
 SIZES = [(80, 24), (140, 40), (109, 30), (110, 12), (40, 8), (12, 5), (200, 60)]
 
 
+@pytest.fixture(autouse=True)
+def no_trials(monkeypatch):
+    """The profile form would otherwise connect to whatever address the keys have spelled."""
+
+    async def refuse(*_):
+        raise FixtuiError("Not tried.")
+
+    monkeypatch.setattr("fixtui.tui.dialogs.profile_form.try_out", refuse)
+
+
 class Masher:
     def __init__(self, screen, seed):
         self._app, self._dice = screen.app, random.Random(seed)
