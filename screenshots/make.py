@@ -1,4 +1,4 @@
-"""Remakes the pictures in this folder from the running app.
+"""Remakes the pictures and the recording in this folder from the running app.
 
 pip install -e '.[test]' pillow && python -m screenshots.make
 
@@ -18,7 +18,7 @@ FOLDER = Path(__file__).parent
 CELL_WIDTH, CELL_HEIGHT, MARGIN = 9, 18, 8
 
 
-def save(screen, name):
+def picture(screen):
     fonts = {bold: ImageFont.truetype(f"DejaVuSansMono{'-Bold' * bold}.ttf", 15) for bold in (False, True)}
     size, theme = screen.app.size, screen.app.current_theme
     image = Image.new(
@@ -35,7 +35,38 @@ def save(screen, name):
             for character in text:
                 pen.text((x, y), character, ink, fonts[bool(style and style.bold)])
                 x += CELL_WIDTH
-    image.save(FOLDER / f"{name}.png", optimize=True)
+    return image
+
+
+def save(screen, name):
+    picture(screen).save(FOLDER / f"{name}.png", optimize=True)
+
+
+async def tour():
+    """A recording: each frame stays for as long as it takes to read."""
+    frames, milliseconds = [], []
+    async with screen_on(size=(112, 26)) as screen:
+
+        async def show(seconds, *keys, typed=""):
+            await screen.press(*keys)
+            await screen.type(typed)
+            await screen.rest()
+            await screen.pilot.pause(0.2)
+            frames.append(picture(screen).quantize(64, dither=Image.Dither.NONE))
+            milliseconds.append(int(seconds * 1000))
+
+        await screen.see("lesson 1 of")
+        await show(2.5)
+        await show(1.5, "enter")
+        await show(2.5, "o")
+        await show(1.5, "enter")
+        for words in (":order ", "sell ", "50 ", "IBM ", "@ ", "140 "):
+            await show(0.2, typed=words)
+        await show(1.8, typed="56=GLOBEX")
+        await show(5, "enter")
+        await show(2.5, "f")
+        await show(4, "2")
+    frames[0].save(FOLDER / "tour.gif", save_all=True, append_images=frames[1:], duration=milliseconds, loop=0)
 
 
 async def trade(screen):
@@ -45,6 +76,7 @@ async def trade(screen):
 
 
 async def main():
+    await tour()
     async with screen_on(size=(124, 28)) as screen:
         await trade(screen)
         save(screen, "reject")

@@ -112,11 +112,11 @@ def test_the_lists_of_commands_and_keys_are_generated_from_the_code():
             if sections[name]
         ],
     }
-    text = (DOCS / "commands.md").read_text("utf-8")
     for name, tables in parts.items():
-        before, rest = text.split(f"<!-- generated: {name} -->\n")
+        page = DOCS / ("screen.md" if name == "keys" else "commands.md")
+        before, rest = page.read_text("utf-8").split(f"<!-- generated: {name} -->\n")
         text = f"{before}<!-- generated: {name} -->\n" + "\n".join(tables) + rest[rest.index("<!-- end -->") :]
-    assert is_current(DOCS / "commands.md", text)
+        assert is_current(page, text)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

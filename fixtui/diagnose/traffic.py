@@ -121,7 +121,10 @@ class Traffic:
         subject = self.subject(record, message, now, receiver)
         side = self._sender(record, receiver)
         time = now or parse_timestamp(message[52])
-        fresh = {"id": stand_in_id(side.venue.settings.ids, message, record.line), "next_seq": str(record.expected or 1)}
+        fresh = {
+            "id": stand_in_id(side.venue.settings.ids, message, record.line),
+            "next_seq": str(record.expected or 1),
+        }
         fresh |= {"now": format_timestamp(time, millis=subject.dictionary.version >= "FIX.4.2")} if time else {}
         peer = self.name(side.other)
         last_resort = {98: "0", 108: "30", 112: fresh["id"], 52: fresh.get("now")}

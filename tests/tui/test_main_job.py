@@ -179,7 +179,7 @@ async def test_other_keymaps_and_the_users_own_on_top(home, keymap, top, down, s
         await screen.see("answers mine")
         await screen.press(*top.split(), down)
         await screen.see("Logon, ABC123N → CME")
-        await screen.press("question_mark", "pagedown")
+        await screen.press("question_mark", "slash", *"first")
         await screen.see(shown)
 
 

@@ -165,7 +165,7 @@ async def test_f_neither_resends_the_old_order_nor_doubles_the_one_with_a_warnin
             await screen.press("f")
         await screen.see("✖ Not sent")
         assert types_sent(screen.app.workspace.client) == ["A", "D", "D"]
-        await screen.press("N", "N")
+        await screen.press("N")
         await screen.see("rejected order OLD")
         await screen.press("f")
         assert (await asyncio.to_thread(peer.wire.read))[11] == "OLD"

@@ -158,9 +158,10 @@ class Picker(Dialog):
         self._options = sorted(
             found,
             key=lambda o: (
-                typed not in (o.value.lower(), o.label.lower()),
+                {typed, typed.replace(" ", "")}.isdisjoint((o.value.lower(), o.label.lower())),
                 not o.label.lower().startswith(typed),
-                typed not in o.label.lower(),
+                typed not in o.label.lower().replace("-", " ") and typed not in o.label.lower(),
+                typed not in o.meaning.lower(),
             ),
         )
         self._list.jump(0)
