@@ -74,7 +74,7 @@ def test_the_example_files_work(connect, home):
 
 
 def test_the_added_venue_predicts_and_is_detected_in_logs(connect, home):
-    write_files(DOCS / "venues.md")
+    write_files(DOCS / "adding-a-venue.md")
     trader = connect(venue="./acme")
     trader.run("logon")
     assert foresee(trader, "send limit-order -7001").text == "Acme will reject this: DeskCode is missing"
