@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from itertools import islice
 
+from msgspec.structs import replace
+
 from fixtui.diagnose.advice import Case
 from fixtui.diagnose.fast import Skimmer
 from fixtui.diagnose.finding import Finding
-from fixtui.diagnose.history import WELL_KNOWN, Record, SessionSide
+from fixtui.diagnose.history import WELL_KNOWN, Entry, Record, SessionSide
 from fixtui.diagnose.rejects.correlate import Refusals
 from fixtui.diagnose.tracking import incidents, recovery, sightings, silence
 from fixtui.diagnose.tracking.fills import Fills
@@ -16,7 +18,7 @@ from fixtui.diagnose.tracking.requests import OpenRequests
 from fixtui.diagnose.tracking.sides import SessionSides
 from fixtui.diagnose.traffic import Traffic
 from fixtui.diagnose.validate.edits import CUT_OFF
-from fixtui.diagnose.validate.examine import Fault, examine
+from fixtui.diagnose.validate.examine import Fault, examine, garbling_faults
 from fixtui.dictionary import Dictionary
 from fixtui.events import Disconnected, Sighting
 from fixtui.orders import is_status_reply
@@ -74,7 +76,7 @@ class Conversation:
         message, previous = traffic.masker.message(plain, side.venue), side.last
         if previous and not traffic.evidence.exact_bytes and self._is_logged_twice(raw, message, side):
             return
-        if previous and not traffic.evidence.both_directions and _has_started_again(message, Record(*previous)):
+        if previous and not traffic.evidence.both_directions and _has_started_again(message, previous):
             side.epoch, side.expected = line, 0
         record = side.last = Record(line, raw, side, message.seq, side.expected, side.logged_on)
         side.count += 1
@@ -85,8 +87,8 @@ class Conversation:
             traffic.rules_for(side),
         )
         may_be_quick, steady = self._fast and message is plain, now.steady if now else None
-        known = self._skimmer.recognise(raw, subject, side, rules) if may_be_quick else None
         is_refusal = side.types.is_refusal(message)
+        known = self._skimmer.recognise(raw, subject, side, rules) if may_be_quick and not is_refusal else None
         try:
             if is_refusal:
                 self._on_refusal(record, message, previous[0] if previous else 0)
@@ -103,10 +105,12 @@ class Conversation:
         if (record.seq or 0) < record.expected and message[43] != "Y":
             if race := recovery.overtaken_by_its_copy(traffic, record, message):
                 self._findings.add(race)
-        faults = list(examine(subject, known.rules if known else rules))
+        # A refusal repeats the mistakes of what it refuses, and a Logout may come under any number.
+        faults = (
+            garbling_faults(subject, rules) if is_refusal else list(examine(subject, known.rules if known else rules))
+        )
         if not (self._refusals.orphans and self._refusals.adopt(record, message)):
-            # A refusal repeats the mistakes of what it refuses, and a Logout may come under any number.
-            requests.expect(record, message, [fault for fault in faults if fault.garbles or not is_refusal], now)
+            requests.expect(record, message, faults, now)
         requests.age(line)
         self._gaps.age(line)
         if message.msg_type in ("A", "5"):
@@ -310,7 +314,7 @@ class Conversation:
         self._logons.ending = Case().knowing(*[how] * is_lost)
         self._requests.settle(self._line, ended=is_lost)
         causes = [finding for finding in findings.since(before) if is_lost and finding.severity == "error"]
-        causes = [findings.update(one.amended(outcome=f"{event.text} {one.outcome}")) for one in causes]
+        causes = [findings.update(replace(one, outcome=f"{event.text} {one.outcome}")) for one in causes]
         self._gaps.settle(ended=False)
         for side in (ours, ours.other) if (ours := self.sides.ours) else ():
             side.logged_on, side.logon_open, side.logout_sent = False, None, False
@@ -370,7 +374,7 @@ class Conversation:
             is_told = any(one.ends_session for one in findings.at(self._line))
             is_lost = closer.logged_on is not False and not closer.logon_open and not is_told
         causes = [finding for finding in findings.since(before) if finding.severity == "error"]
-        causes = [findings.update(one.amended(outcome=f"{event.text} {one.outcome}")) for one in causes]
+        causes = [findings.update(replace(one, outcome=f"{event.text} {one.outcome}")) for one in causes]
         if event.is_spare:
             return causes[-1] if causes else None
         for side in sides:
@@ -396,9 +400,9 @@ class Conversation:
         self._review()
 
 
-def _has_started_again(message: Message, previous: Record) -> bool:
+def _has_started_again(message: Message, previous: Entry) -> bool:
     """Whether a lower number comes so much later that the log must lack the Logon between."""
-    if (message.seq or 0) > (previous.seq or 0) or message.msg_type == "A" or message[43] == "Y":
+    if (message.seq or 0) > (previous[3] or 0) or message.msg_type == "A" or message[43] == "Y":
         return False
-    times = parse_timestamp(previous.message()[52]), parse_timestamp(message[52])
+    times = parse_timestamp(Record(*previous).message()[52]), parse_timestamp(message[52])
     return bool(times[0] and times[1] and times[1] - times[0] > _LONGER_THAN_ANY_SILENCE)

@@ -16,7 +16,7 @@ def name_of(message: Message, dictionary: Dictionary, types: MessageTypes) -> st
         name = f"{row.noun} {shown(message[row.id]).strip()}"
     else:
         name = f"the {row.noun or dictionary.message_name(message.msg_type)}"
-    return f"{name} (seq {message.seq})" if message.seq is not None else name
+    return name if (seq := message.seq) is None else f"{name} (seq {seq})"
 
 
 def effect_of_refusing(msg_type: str, types: MessageTypes) -> str:
@@ -39,7 +39,7 @@ def fix_in_words(subject: Subject, repair: Repair, advice: str) -> str:
     removed = [field for sign, field in changes if sign == "-"]
     added = [field for sign, field in changes if sign == "+"]
     moved = [field for field in added if field in removed]
-    steps = _moves(moved, repair.draft, subject.dictionary)
+    steps = _moves(moved, repair.draft, subject.dictionary) if moved else []
     for field in added:
         if field.tag == 52 and field not in moved and parse_timestamp(subject.message[52]):
             continue  # the clock is at fault, and the advice says so; no one time is the right one

@@ -91,15 +91,14 @@ def difference(before: Message, after: Message) -> list[tuple[str, Field]]:
 
 def _one_change(before: Message, after: Message) -> list[tuple[str, Field]]:
     """Most repairs set or add a single field, and that needs no lining up."""
-    old, new = (dict(zip(one.tags, one.values, strict=True)) for one in (before, after))
-    changed = [(tag, value) for tag, value in new.items() if old.get(tag) != value and tag not in (9, 10)]
-    if len(changed) != 1 or (len(old), len(new)) != (before.field_count, after.field_count):
+    changed = [Field(*pair) for pair in after.changes_from(before).items() if pair[0] not in (9, 10)]
+    if len(changed) != 1 or before.has_repeats or after.has_repeats:
         return []
-    tag, value = changed[0]
-    if tag in old:
-        return [("-", Field(tag, old[tag])), ("+", Field(tag, value))] if list(old) == list(new) else []
-    del new[tag]
-    return [("+", Field(tag, value))] if list(old) == list(new) else []
+    tag, tags = changed[0].tag, after.tags
+    if tag in before:
+        return [("-", Field(tag, before[tag])), ("+", changed[0])] if tags == before.tags else []
+    tags.remove(tag)
+    return [("+", changed[0])] if tags == before.tags else []
 
 
 def _changes(old: tuple[Field, ...], new: tuple[Field, ...]) -> list[tuple[str, Field]]:

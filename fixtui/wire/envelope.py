@@ -55,7 +55,7 @@ def _is_framed(message: Message) -> bool:
     """Whether 8 and 9 open it, 10 ends it, no tag repeats, and only the separators are SOH."""
     tags = message.tags
     is_in_order = len(tags) > 3 and (tags[0], tags[1], tags[-1]) == (8, 9, 10)
-    return is_in_order and len(set(tags)) == len(tags) == message.text().count(SOH) and not message.cut
+    return is_in_order and len(tags) == message.text().count(SOH) and not (message.cut or message.has_repeats)
 
 
 def seal(message: Message, *, always: bool = False) -> Message:
@@ -64,8 +64,8 @@ def seal(message: Message, *, always: bool = False) -> Message:
         head, _, rest = message.text().split(SOH, 2)
         body = rest[: rest.rindex("\x0110=") + 1]
         start = f"{head}\x019={len(body)}\x01{body}"
-        values = dict(zip(message.tags, message.values, strict=True)) | {9: str(len(body)), 10: _checksum_of(start)}
-        return Message.of_distinct(values, f"{start}10={values[10]}\x01")
+        values = {9: str(len(body)), 10: _checksum_of(start)}
+        return message.with_values(values, f"{start}10={values[10]}\x01")
     head, _, rest = message.text().partition(_OPEN_LENGTH)
     body = rest.removesuffix(_OPEN_CHECKSUM)
     is_usual = body != rest and body.endswith(SOH) and head.startswith("8=") and SOH not in head

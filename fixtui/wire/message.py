@@ -1,6 +1,6 @@
 """A message: its fields in wire order, whether or not they make sense."""
 
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from functools import partial
 from typing import NamedTuple
 
@@ -95,13 +95,19 @@ class Message:
     def picked(self, tags: Set[int]) -> dict[int, str]:
         """The values of those of these tags that are present."""
         first = self._first
-        return {} if tags.isdisjoint(first) else {tag: value for tag, value in first.items() if tag in tags}
+        return {} if first.keys().isdisjoint(tags) else {tag: value for tag, value in first.items() if tag in tags}
+
+    def all_of(self, tags: Iterable[int]) -> Iterator[str | None]:
+        return map(self._first.get, tags)
+
+    def holds(self, values: Mapping[int, str]) -> bool:
+        return self._first.items() >= values.items()
 
     def number(self, tag: int) -> int | None:
         """None unless it is a whole number that a journal can hold."""
         value = self._first.get(tag, "")
-        if value.isdecimal() and len(value) < _SAFE_DIGITS:
-            return int(value)
+        if not value:
+            return None
         digits = value.removeprefix("-")
         if not digits.isdecimal() or len(digits) > _LONGEST_NUMBER:  # wire text has no other decimals
             return None
@@ -113,7 +119,8 @@ class Message:
 
     @property
     def seq(self) -> int | None:
-        return self.number(34)
+        value = self._first.get(34, "")
+        return int(value) if value.isdecimal() and len(value) < _SAFE_DIGITS else self.number(34)
 
     def text(self, separator: str = SOH) -> str:
         if separator == SOH and self._text is not None:
@@ -140,13 +147,21 @@ class Message:
         at = self.index(tag)
         return self if at is None else self.with_value(at, value)
 
+    @property
+    def has_repeats(self) -> bool:
+        return not self._is_plain
+
+    def with_values(self, values: Mapping[int, str], text: str | None = None) -> "Message":
+        """For tags that it has, where none repeats. `text` is the result's, if the caller has it."""
+        return Message.of_distinct({**self._first, **values}, text)
+
+    def changes_from(self, other: "Message") -> dict[int, str]:
+        """Its values that the other lacks. Where a tag repeats, only the first counts."""
+        return dict(self._first.items() - other._first.items())
+
     def with_value(self, at: int, value: str) -> "Message":
         tag = self.tags[at]
-        return (
-            Message.of_distinct({**self._first, tag: value})
-            if self._is_plain
-            else self.spliced(at, 1, Field(tag, value))
-        )
+        return self.with_values({tag: value}) if self._is_plain else self.spliced(at, 1, Field(tag, value))
 
     def filled(self, value_for: Callable[[int], str], text: str | None = None) -> "Message":
         """With each AUTO field given the value for its tag. `text` is the result's, if the caller has it."""

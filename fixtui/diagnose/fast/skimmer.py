@@ -126,7 +126,7 @@ class Skimmer:
     def recognise(self, raw: bytes, subject: Subject, side: SessionSide, rules: Sequence[Rule]) -> Recognised | None:
         """If the message is known to have no new fault of its own."""
         family = self._families.get(_family_key(subject, side, rules))
-        shapes, start, size = self._opening(raw)
+        shapes, start, size = self._openings.get(raw[self._head]) or self._opening(raw)
         for shape in (*shapes, *self._untried(raw, shapes)):
             if shape.family is family and (found := shape.takes(raw, start)):
                 left = shape.family.left_if_whole if _is_whole(raw, size) else shape.family.left_if_damaged

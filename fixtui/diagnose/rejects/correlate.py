@@ -106,7 +106,7 @@ class Refusals:
     def _report(self, record: Record, rejection: Rejection, refused: Record | None) -> Finding:
         traffic, side, now = self._traffic, record.side, parse_timestamp(rejection.message[52])
         context = traffic.context(refused, now, side) if refused else None
-        if context:
+        if context and (rejection.ref_type != context.subject.message.msg_type or rejection.is_of_an_absence):
             rejection = self._read(side, rejection.message, context.subject.message)
         finding = explain(rejection, record.line, context, traffic.name(side), side)
         finding = with_fate(finding, rejection.message, refused, side, traffic.history)

@@ -23,7 +23,9 @@ def with_fate(
     finding: Finding, refusal: Message, refused: Record | None, side: SessionSide, history: History
 ) -> Finding:
     """`side` is the refuser."""
-    role, request = side.types[refusal.msg_type].order, refused.message() if refused else None
+    if not (role := side.types[refusal.msg_type].order) and finding.rule != "fix.words.fate-unknown":
+        return finding
+    request = refused.message() if refused else None
     asked = side.types[request.msg_type].order if request else ""
     if finding.rule == "fix.words.fate-unknown" and asked:
         return replace(finding, outcome="It may have been carried out all the same.", fate="unknown")

@@ -45,6 +45,7 @@ class Rejection(Struct, frozen=True):
     named: tuple[int, ...]  # tags that it names outright
     hinted: tuple[int, ...]  # tags that its words suggest
     phrase: Phrase | None = None  # the family of its words, if no row has them
+    ref_type: str = ""  # of the refused message, as far as that was known
     is_of_an_absence: bool = False  # so that its reading depends on which fields the refused message has
 
 
@@ -159,6 +160,7 @@ def _read(gist: _Gist, venue: Venue, dictionary: Dictionary, ref_type: str, fill
         named=named,
         hinted=tuple(dict.fromkeys(hinted)),
         phrase=phrase,
+        ref_type=ref_type,
         is_of_an_absence=is_of_an_absence,
     )
 

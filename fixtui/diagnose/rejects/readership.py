@@ -58,16 +58,18 @@ def _for_the_sender(
     base: Finding, rejection: Rejection, context: Context | None, side: SessionSide, traffic: Traffic
 ) -> Finding:
     """Where the cause lies in the sender's engine, and not in one message. `side` is the sender."""
-    message, case = context.subject.message if context else None, traffic.case(side)
+    message = context.subject.message if context else None
     if side.venue.parent:
         return base  # its own table knows better
     of_credentials = base.rule == "fix.credentials" or (rejection.phrase and rejection.phrase.credentials)
     if of_credentials and message and message.msg_type == "A" and not is_abridged(message):
         if not any(tag in message for tag in CREDENTIAL_TAGS):
-            return replace(retold(base, advise("fix.no-credentials", case, base.line)), tags=(554, 553), at=None)
+            return replace(
+                retold(base, advise("fix.no-credentials", traffic.case(side), base.line)), tags=(554, 553), at=None
+            )
     if base.rule == "fix.seq-too-low" and traffic.reader.engine != "fixtui":
         slots = {"value": shown(message[34]) if message else "", **rejection.slots}
         facts = ["asked-for-reset"] * bool(message and message[141] == "Y" and slots.get("expected"))
-        advised = advise("fix.own-seq-too-low", case.knowing(*facts, **slots), base.line)
+        advised = advise("fix.own-seq-too-low", traffic.case(side).knowing(*facts, **slots), base.line)
         return retold(replace(base, draft_raw=None, complete=False) if facts else base, advised)
     return base

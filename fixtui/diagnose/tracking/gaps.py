@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from msgspec.structs import replace
+
 from fixtui.diagnose.finding import Finding, Severity
 from fixtui.diagnose.history import Record, SessionSide
 from fixtui.diagnose.tracking import recovery, silence
@@ -100,7 +102,7 @@ class Gaps:
         timed_out = self._findings.about(garbled.line) if self._traffic.evidence.has_clock else None
         finding = timed_out or self._findings.add(silence.ignored(self._traffic, garbled, fault, line))
         outcome = f"{finding.outcome} The next message showed the gap, hence the ResendRequest."
-        self._findings.update(finding.amended(outcome=outcome))
+        self._findings.update(replace(finding, outcome=outcome))
 
     def _open(self, side: SessionSide, begin: int, revealing: Record, line: int, now: float | None) -> None:
         traffic, last = self._traffic, (revealing.seq or 0) - 1
@@ -155,7 +157,7 @@ class Gaps:
         if is_reset:
             outcome = f"A SequenceReset without GapFillFlag skipped {skipped}. What they held is lost, fills included."
             self._retell(gap, "fix.gap", "warning", "A gap, skipped by a reset", outcome)
-            self._findings.update(self._findings.current(gap.finding).amended(fix=_RECONCILE))
+            self._findings.update(replace(self._findings.current(gap.finding), fix=_RECONCILE))
         elif gap.skipped:
             outcome = f"The gap is closed. A gap fill skipped {skipped}, so what they held was not resent."
             self._retell(gap, "fix.gap", "note", "A gap, since closed", outcome)
@@ -189,5 +191,5 @@ class Gaps:
         self._retell(gap, "fix.gap-unfilled", "error", "The gap was never filled", outcome)
 
     def _retell(self, gap: _Gap, rule: str, severity: Severity, title: str, outcome: str) -> None:
-        retold = self._findings.current(gap.finding).amended(rule=rule, severity=severity, title=title)
-        self._findings.update(retold.amended(outcome=outcome, needs_action=severity != "note"))
+        retold = replace(self._findings.current(gap.finding), rule=rule, severity=severity, title=title)
+        self._findings.update(replace(retold, outcome=outcome, needs_action=severity != "note"))

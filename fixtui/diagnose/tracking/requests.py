@@ -7,6 +7,8 @@ error, whatever the dictionary thinks; if it refuses it, `refusals` explains tha
 from collections import OrderedDict
 from dataclasses import dataclass, field
 
+from msgspec.structs import replace
+
 from fixtui.diagnose.advice import as_theirs
 from fixtui.diagnose.context import describe
 from fixtui.diagnose.finding import Finding
@@ -96,11 +98,11 @@ class OpenRequests:
 
     def expect(self, record: Record, message: Message, faults: list[Fault], now: Moment | None) -> None:
         kind = message.msg_type
-        if any(fault.tag in (9, 10) for fault in faults):
+        fresh = [fault for fault in faults if not self.is_tolerated(kind, fault)]
+        if damages := [fault for fault in faults if fault.tag in (9, 10)]:
             self.damage.count += 1
             self.damage.first = self.damage.first or record.line
-        fresh = [fault for fault in faults if not self.is_tolerated(kind, fault)]
-        self.damage.excused += any(fault.tag in (9, 10) and fault not in fresh for fault in faults)
+            self.damage.excused += any(fault not in fresh for fault in damages)
         key = _request_key(record.side, message)
         if key in self._by_key:
             self._by_key.pop(key).key = None  # an answer now is an answer to the newer message
@@ -119,7 +121,7 @@ class OpenRequests:
     def hear(self, record: Record, message: Message) -> None:
         """Any message but a refusal may be an answer, or show that an earlier one was taken."""
         asker = record.side.other
-        for key in _answer_keys(asker, message):
+        for key in _answer_keys(asker, message) if self._by_key or self._overdue else ():
             if key in self._by_key:
                 self._accepted(self._remove(self._by_key[key]))
             if key in self._overdue:
@@ -219,7 +221,8 @@ class OpenRequests:
         is_seen = self.traffic.evidence.both_directions or side.other.last is not None
         did = "may refuse" if not taken else "took" if is_seen else "may not expect"
         outcome = "It was not refused." if taken and is_seen else "No refusal has been seen."
-        finding = finding.amended(
+        finding = replace(
+            finding,
             severity="note" if taken and faults[0].rule.severity == "error" else "warning",
             headline=f"{context.peer} {did} {context.name}",
             outcome=f"{outcome} Later messages with the same difference are not listed.",
@@ -230,13 +233,13 @@ class OpenRequests:
             advice = (
                 "If your engine refuses it, let your dictionary allow it."  # the message is not the reader's to mend
             )
-            finding = finding.amended(draft_raw=None, complete=False, ask=None, fix=advice, fix_kind="dictionary")
+            finding = replace(finding, draft_raw=None, complete=False, ask=None, fix=advice, fix_kind="dictionary")
         elif side.is_venue and self.traffic.reader.is_known_as(side) is False:
             finding = as_theirs(finding, self.traffic.name(side))
         elif faults[0].rule.check.kind == "known-tag" and not self.traffic.evidence.own_side:
-            finding = finding.amended(fix=f"If {context.peer} has agreed to this tag, nothing. If not, leave it out.")
+            finding = replace(finding, fix=f"If {context.peer} has agreed to this tag, nothing. If not, leave it out.")
         elif taken and is_seen and finding.fix.endswith("send it again."):
-            finding = finding.amended(fix=f"Nothing, as long as {context.peer} takes it.")
+            finding = replace(finding, fix=f"Nothing, as long as {context.peer} takes it.")
         if waiting.message[43] == "Y" and faults[0].rule.topic == "groups":
             finding = recovery.altered_copy(self.traffic, waiting.record, finding)
         self.traffic.findings.add(finding)
@@ -305,7 +308,8 @@ def _request_key(side: SessionSide, message: Message) -> Key | None:
         return side, kind, ""
     if kind == "1":
         return side, kind, message[112]
-    return next(((side, "id", message[tag]) for tag in side.types.id_tags if message[tag]), None)
+    identity = next(filter(None, message.all_of(side.types.id_tags)), None)
+    return (side, "id", identity) if identity else None
 
 
 def _answer_keys(asker: SessionSide, message: Message) -> list[Key]:
@@ -316,4 +320,4 @@ def _answer_keys(asker: SessionSide, message: Message) -> list[Key]:
         return [(asker, "1", message[112])]
     message = asker.types.as_standard(message)
     resent = [(asker, "2", "")] if kind == "4" or message[43] == "Y" else []
-    return [*resent, *((asker, "id", message[tag]) for tag in asker.types.id_tags if message[tag])]
+    return [*resent, *[(asker, "id", value) for value in message.all_of(asker.types.id_tags) if value]]

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from fixtui.diagnose.validate.checks import GARBLING
 from fixtui.diagnose.validate.edits import is_abridged, is_hidden
-from fixtui.diagnose.validate.plans import flaws_of, worth_running
+from fixtui.diagnose.validate.plans import flaws_of, may_be_garbled, worth_running
 from fixtui.diagnose.validate.subject import Flaw, Subject, shown
 from fixtui.venues.rules import Rule
 from fixtui.wire import body_length
@@ -47,6 +47,10 @@ def examine(subject: Subject, rules: Sequence[Rule]) -> Iterator[Fault]:
                 for flaw in flaws_of(rule, subject):
                     if not _comes_from_editing(rule, flaw, subject):
                         yield Fault(rule, flaw)
+
+
+def garbling_faults(subject: Subject, rules: Sequence[Rule]) -> list[Fault]:
+    return [fault for fault in examine(subject, rules) if fault.garbles] if may_be_garbled(subject, rules) else []
 
 
 def _comes_from_editing(rule: Rule, flaw: Flaw, subject: Subject) -> bool:

@@ -7,7 +7,7 @@ when it passes, when it is refused, and when it is repaired.
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import compress, islice
 
 from fixtui.diagnose.validate.checks import CHECKS
 from fixtui.diagnose.validate.subject import Flaw, KeptFlaws, Subject
@@ -28,42 +28,56 @@ _OF_THE_VENUES_LIMITS: set[CheckKind] = {
     "supported-type", "password", "rate", "contract", "clip-size", "position", "account", "suspended", "product",
     "covered",
 }  # fmt: skip
-_READING_NO_FACT = (_OF_TAGS_ALONE - {"opening-order"}) | _OF_THE_ENVELOPE | _OF_EACH_VALUE
+_READING_NO_FACT = {*_OF_TAGS_ALONE, *_OF_NAMED_VALUES, *_OF_THE_ENVELOPE, *_OF_EACH_VALUE} - {"opening-order"}
+# In the order of the tests in `rules_for`.
+_SETTLED_BY_SOUNDNESS: tuple[Iterable[CheckKind], ...] = (
+    _OF_THE_ENVELOPE, _OF_EACH_VALUE, ("group-count",), ("agreed",), ("clock",), ("seq-usable", "seq-low"),
+    ("new-id", "order-known", "order-open"),
+)  # fmt: skip
 _MOST_PLANS, _MOST_FIELDS, _MOST_BYTES = 1000, 300, 4096
 
 
 def flaws_of(rule: Rule, subject: Subject) -> Iterable[Flaw]:
-    kind, kept = rule.check.kind, subject.flaws
-    if kind not in _READING_NO_FACT:
-        return islice(CHECKS[kind](subject, rule), 1 if subject.is_huge else FLAWS_A_ROW)
-    if id(rule) not in kept:
-        kept[id(rule)] = rule, list(islice(CHECKS[kind](subject, rule), 1 if subject.is_huge else FLAWS_A_ROW))
-    return kept[id(rule)][1]
+    if kept := subject.flaws.get(id(rule)):
+        return kept[1]
+    flaws = islice(CHECKS[rule.check.kind](subject, rule), 1 if subject.is_huge else FLAWS_A_ROW)
+    if rule.check.kind not in _READING_NO_FACT or rule.check.unless_logon:
+        return flaws
+    subject.flaws[id(rule)] = rule, (found := list(flaws))
+    return found
 
 
 class _Plan:
     def __init__(self, subject: Subject, rules: Sequence[Rule]) -> None:
         self._table = rules  # kept, so that no other table gets its id
         self._rules = [rule for rule in rules if _may_object(rule, subject)]
+        self.doubts_the_envelope = any(  # even where BodyLength and CheckSum are right
+            rule.check.kind in _OF_TAGS_ALONE or {9, 10} & {*rule.tags, *rule.checked_tags}
+            for rule in self._rules
+            if rule.check.kind not in _OF_THE_ENVELOPE
+        )
         self._counts = [(node.at, str(len(node.entries))) for node, _, _ in walk(subject.nodes) if node.layout]
-        self._left: dict[tuple[bool, bool, bool], list[Rule]] = {}
-        self._latest: tuple[object, KeptFlaws, list[Rule]] = None, {}, []
+        self._left: dict[tuple[bool, ...], list[Rule]] = {}
+        self._latest: tuple[object, KeptFlaws, tuple[bool, ...]] = None, {}, ()
 
     def rules_for(self, subject: Subject) -> list[Rule]:
-        message, values, (latest, flaws, rules) = subject.message, subject.message.values, self._latest
-        if latest == (values, message.cut):
+        message, facts, (latest, flaws, sound) = subject.message, subject.facts, self._latest
+        if latest == (values := message.values, message.cut):
             subject.flaws = flaws
-            return rules
-        sound = (
-            not is_garbled(message),
-            not subject.doubtful,
-            not self._counts or all(values[at] == count for at, count in self._counts),
+        else:
+            are_counted = not self._counts or all(values[at] == count for at, count in self._counts)
+            sound = not is_garbled(message), not subject.doubtful, are_counted
+            self._latest = (values, message.cut), subject.flaws, sound
+        seq = message.seq
+        sound += (
+            8 in facts.agreed and message.holds(facts.agreed),
+            facts.now is None,
+            seq is not None and seq >= (facts.expected_seq or 0),
+            facts.used_ids == () and not facts.order_state,
         )
         if sound not in self._left:
-            kinds = zip((_OF_THE_ENVELOPE, _OF_EACH_VALUE, ("group-count",)), sound, strict=True)
-            passed = {kind for some, is_sound in kinds if is_sound for kind in some}
-            self._left[sound] = [rule for rule in self._rules if rule.check.kind not in passed]
-        self._latest = (values, message.cut), subject.flaws, self._left[sound]
+            passed = {kind for kinds in compress(_SETTLED_BY_SOUNDNESS, sound) for kind in kinds}
+            self._left[sound] = [rule for rule in self._rules if rule.check.kind not in passed or rule.check.pattern]
         return self._left[sound]
 
 
@@ -72,18 +86,28 @@ _plans: dict[object, _Plan | None] = {}
 
 def worth_running(subject: Subject, rules: Sequence[Rule]) -> Sequence[Rule]:
     """In their order. The rest would find nothing."""
+    plan = _plan_for(subject, rules)
+    return plan.rules_for(subject) if plan else rules
+
+
+def may_be_garbled(subject: Subject, rules: Sequence[Rule]) -> bool:
+    plan = _plan_for(subject, rules)
+    return not plan or plan.doubts_the_envelope or is_garbled(subject.message)
+
+
+def _plan_for(subject: Subject, rules: Sequence[Rule]) -> _Plan | None:
     message = subject.message
     if len(tags := message.tags) > _MOST_FIELDS or len(message.text()) > _MOST_BYTES:
-        return rules
+        return None
     key = (id(rules), subject.dictionary, message.msg_type, subject.facts.limits is None, *tags)
     if not (plan := _plans.get(key)):
         if len(_plans) >= _MOST_PLANS:
             _plans.clear()
         if key not in _plans:  # where every message has an order of its own, plans would not pay
             _plans[key] = None
-            return rules
+            return None
         plan = _plans[key] = _Plan(subject, rules)
-    return plan.rules_for(subject)
+    return plan
 
 
 def _may_object(rule: Rule, subject: Subject) -> bool:
