@@ -19,6 +19,13 @@ from fixtui.wire import Message, parse_timestamp, seal, shorten
 
 _REFUSED_FOR_BEING_THERE = ("known-tag", "tag-in-message")
 _BY_THE_TEXT = "Look the text up in {peer}'s manual, or send the message and its answer to their support."
+_SIGNED_AS_PUBLISHED = (
+    "{peer} did not accept the credentials. The signature is the one that the profile's key gives by {peer}'s recipe, "
+    "so that key, or the id that goes with it, is not one that {peer} has for this session."
+)
+_CHECK_THE_KEY = (
+    "Copy the credentials again. Make sure that they have not expired, and are for this host: test or live."
+)
 _SEE_THE_MESSAGE = "Add the log of the other direction, to see the message itself."
 _WITHOUT_MESSAGE = {
     "checksum": "Sum the bytes that are really sent, after every change to the message.",
@@ -39,6 +46,8 @@ _OF_THE_LAYOUT = ("no-repeats", "group-order", "group-count", *_REFUSED_FOR_BEIN
 def explain_unconfirmed(rejection: Rejection, line: int, context: Context) -> Finding:
     subject, message = context.subject, context.subject.message
     rule = _claimed(rejection, context.peer, message)
+    if rule.check.kind == "signature" and subject.facts.mismatch and not any(faults_of(rule, subject)):
+        rule = replace(rule, told=_SIGNED_AS_PUBLISHED, advice=_CHECK_THE_KEY, kind="setting")
     in_message = [tag for tag in (*rule.tags, *rejection.hinted) if tag in message]
     own_tags = rule.tags if rejection.by_text and rule.check.kind not in ("missing",) else ()
     lead = [tag for tag in rejection.named if not own_tags or tag in own_tags or tag == rejection.message.number(371)]
