@@ -35,6 +35,7 @@ class FieldsPane(Rows):
         self._fault: tuple[int | None, str] = (None, "")
         self._lines: list[_Line] = []
         self._width = 0
+        self._start = (0, 0)  # the field that it opened on, and the lines to show above it
 
     def show(self, entry: Entry | None, finding: Finding | None) -> None:
         """Starts on the field at fault, or else on the body."""
@@ -45,8 +46,12 @@ class FieldsPane(Rows):
         self._lay_out()
         body = (at for at, row in enumerate(rows) if entry and row.tag not in entry.dictionary.header)
         start = next((at for at, row in enumerate(rows) if row.at == at_fault), None) or next(body, 0)
-        line = self._first_line(start)
-        self.scroll_to_row(line - 2 * (at_fault is not None))
+        self._start = (start, 2 * (at_fault is not None))
+        self._go_to_start()
+
+    def _go_to_start(self) -> None:
+        line = self._first_line(self._start[0])
+        self.scroll_to_row(line - self._start[1])
         self.jump(line)
 
     @property
@@ -135,6 +140,8 @@ class FieldsPane(Rows):
             selected, top = self._lines[self.cursor].field, self._lines[min(self.top, self.count - 1)].field
             self._lay_out()
             self.cursor, self.top = self._first_line(selected), self._first_line(top)
+        if self.cursor < self.count and self._lines[self.cursor].field == self._start[0] and not self.has_keys:
+            self._go_to_start()  # Why has taken or given up room since
 
 
 def _values(entry: Entry, rows: list[FieldRow]) -> Iterator[str]:
