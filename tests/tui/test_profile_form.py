@@ -69,7 +69,7 @@ async def test_a_wrong_port_is_mended_without_leaving_the_screen(peer, home):
     path = save(home, free_port())
     async with screen_on(path, size=(80, 24)) as screen:
         await screen.press("l")
-        await screen.see("Cannot connect", "p edits the profile")
+        await screen.see("Cannot connect", "p edit the profile")
         await screen.press("p", "enter")
         await screen.see("Profile uat", "*" * 16)
         assert "literal" not in screen.text
