@@ -158,8 +158,8 @@ class Traffic:
             return self._from_chain(tag, message, side)
         if tag in _NEVER_COPIED:
             return None
-        for earlier in self.history.sent_by(side, _NEARBY, before=record.line):
-            if not self.findings.about(earlier.line) and b"\x01%d=" % tag in earlier.raw:
+        for earlier in self.history.holding(b"\x01%d=" % tag):
+            if earlier.side is side and earlier.line < record.line and not self.findings.about(earlier.line):
                 known = self.masked(earlier)
                 if known[tag] and (tag in subject.dictionary.header or known.msg_type == message.msg_type):
                     return None if subject.dictionary.groups_around(message.msg_type, tag) else known[tag]
