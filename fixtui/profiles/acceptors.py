@@ -1,15 +1,16 @@
 """The profiles that `listen` opens."""
 
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from msgspec.structs import replace as replace_struct
 
 from fixtui.errors import InputError
+from fixtui.profiles.cfg_file import read_sessions
 from fixtui.profiles.files import load_profile
 from fixtui.profiles.profile import ANY, Profile, ProfileSettings, Tls
+from fixtui.venues.textfile import read_text
 from fixtui.venues.venue import Venue
 
 DEFAULT_PORT = 9878
@@ -31,13 +32,9 @@ def acceptors_in(name: str) -> list[Profile]:
         )
     if first.file or not Path(name).exists():
         return [first]
-    sessions = []
-    for number in count(1):
-        try:
-            sessions.append(load_profile(f"{name}#{number}", prefer_acceptor=True))
-        except InputError:
-            break
-    acceptors = [one for one in sessions if one.is_acceptor]
+    path = Path(name)
+    sessions = enumerate(read_sessions(path, read_text(path)), 1)
+    acceptors = [load_profile(f"{name}#{number}") for number, session in sessions if session.is_acceptor]
     return [replace(one, name=one.settings.target) for one in acceptors] if len(acceptors) > 1 else [first]
 
 

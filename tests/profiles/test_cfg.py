@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from fixtui.errors import InputError
+from fixtui.profiles.acceptors import acceptors_in
 from fixtui.profiles.credentials import fetch_credentials
 from fixtui.profiles.engine_store import offer, read_store
 from fixtui.profiles.files import load_profile
@@ -119,6 +120,15 @@ def test_sessions_that_differ_by_their_sub_ids_are_chosen_by_them():
     write_cfg(1, "TargetSubID=QUOTE\n[SESSION]\nTargetSubID=TRADE")
     assert load_profile("client.cfg#TRADE").own_fields == {57: "TRADE"}
     assert "#2 CLIENT->BROKER TRADE" in load_profile("client.cfg").notices[0]
+
+
+def test_every_acceptor_is_taken_and_a_mistake_in_one_is_not_passed_over():
+    acceptor = "[SESSION]\nConnectionType=acceptor\nSocketAcceptPort={}\nTargetCompID={}\n".format
+    write_cfg(1, "Password=${UNSET}\n" + acceptor(5001, "A") + acceptor(5001, "B"))
+    assert [one.name for one in acceptors_in("client.cfg")] == ["A", "B"]
+    write_cfg(1, acceptor(5001, "A") + acceptor("x", "B"))
+    with pytest.raises(InputError, match='SocketAcceptPort is "x"'):
+        acceptors_in("client.cfg")
 
 
 DAILY, NIGHTLY = "StartTime=08:00:00\nEndTime=17:00:00\n", "StartTime=22:00:00\nEndTime=06:00:00\n"
