@@ -172,3 +172,16 @@ def test_a_full_or_closed_standard_output_gives_no_traceback(command, output):
         "Cannot write to standard output: No space left on device.\n" if output == "> /dev/full" else ""
     )
     assert done.returncode == (2 if "full" in output else 0)
+
+
+def test_the_whole_screen_is_drawn_again_when_it_is_continued(peer):
+    with logged_on(peer, "screen") as terminal:
+        terminal.type("\x1a")
+        while not os.waitid(os.P_PID, terminal.process.pid, os.WSTOPPED | os.WNOHANG):
+            terminal.read(0.05)
+        while terminal.read(0.1):
+            pass
+        terminal.raw = b""
+        terminal.process.send_signal(signal.SIGCONT)
+        while b"Dictionary" not in terminal.raw:
+            assert terminal.read(10)
