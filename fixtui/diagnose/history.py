@@ -170,11 +170,15 @@ class History:
 
     def holding(self, needle: bytes) -> Iterator[Record]:
         """The recent messages with these bytes, newest first."""
-        return (Record(*entry) for entry in islice(self._backwards(), _NEARBY) if needle in entry[1])
+        return (Record(*entry) for entry in islice(self._backwards(), _NEARBY) if entry[1].find(needle) >= 0)
 
     def find(self, sent: Callable[[SessionSide], bool], needle: bytes, types: tuple[str, ...] | None) -> Record | None:
         for entry in self._backwards():
-            if needle in entry[1] and sent(entry[2]) and (not types or Record(*entry).message().msg_type in types):
+            if (
+                entry[1].find(needle) >= 0
+                and sent(entry[2])
+                and (not types or Record(*entry).message().msg_type in types)
+            ):
                 return Record(*entry)
         return None
 
