@@ -7,7 +7,7 @@ from fixtui.wire import AUTO, DATA_TAGS, Field, Message, checksum, is_garbled, s
 
 _NAME_KINDS = {
     **dict.fromkeys((49, 56, 115, 128, 109, 76, 375, 439), "FIRM"),
-    **dict.fromkeys((50, 57, 116, 129, 553, 337), "USER"),
+    **dict.fromkeys((50, 57, 116, 129, 553, 9407, 337), "USER"),
     **dict.fromkeys((1, 79, 440), "ACCOUNT"),
     **dict.fromkeys((448, 523, 524, 757), "PARTY"),
     355: "KEY",

@@ -264,6 +264,7 @@ class Transcript:
             return None
         if not row.ids:
             return self._request_with(f"\x0135={row.answers[0]}\x01", answer, _LOOK_BACK_WITHOUT_ID)
+        message = row.as_standard(message)
         needles = (f"\x01{tag}={message[tag]}\x01" for tag in row.ids_in(message.__getitem__) if message[tag])
         return next(filter(None, (self._request_with(needle, answer, _LOOK_BACK) for needle in needles)), None)
 
@@ -272,6 +273,10 @@ class Transcript:
         row = answer.venue.message_types[kind]
         if (earlier := self.spool.last_containing(needle.encode("latin-1"), line, within)) is None:
             return None
+        if there := row.moved.get(row.id):  # an earlier answer has the id in another tag than the request
+            told = self.spool.last_containing(f"\x01{there}={message[there]}\x01".encode("latin-1"), line, within)
+            if told and told > earlier:
+                return None
         request = self.entry(earlier)
         opposite = request.outbound != answer.outbound and (self._outbound or request.message[49] == message[56])
         if not opposite or request.message.msg_type not in row.answers or (kind == "A" and self.is_clients(line)):

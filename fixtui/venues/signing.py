@@ -121,7 +121,7 @@ class Signing(Settings, frozen=True):
 
     def _key_bytes(self, key: str) -> bytes:
         if self.key_encoding == "text":
-            return key.encode()
+            return key.strip().encode()  # a file may have left spaces around it
         bare = re.sub(r"-----[A-Z ]+-----|[\s=]", "", key).replace("-", "+").replace("_", "/")
         try:
             return base64.b64decode(bare + "=" * (-len(bare) % 4), validate=True)

@@ -277,6 +277,9 @@ def test_deribit_has_its_own_id_in_11_and_is_sent_it_in_41(log_on):
     assert venue.read()[41] == "2831903667"
     assert heard(session, venue, ("8", "11=2831903667|41=A|150=4|39=4|58=success")) == [("9", "4", "")]
     assert whole_findings(session) == []
+    heard(session, venue, ("8", f"{DERIBIT}|39=4|38=9|14=1|58=notification"))
+    transcript = client_of(session).transcript
+    assert (transcript.request_of(4), transcript.request_of(len(transcript) - 2)) == (3, None)
 
 
 @pytest.mark.parametrize(
@@ -291,3 +294,11 @@ def test_cme_refuses_an_id_only_while_its_order_works(connect):
     session.run("logon", "send limit-order 11=X", "send limit-order 11=X")
     assert session.expect("Reject")[58] == "Duplicate ClOrdID: X not allowed"
     session.run("cancel X", "expect 8 39=4", "send limit-order 11=X", "expect 8 11=X 39=0")
+
+
+def test_binances_templates_work_with_its_own_xml_too(log_on, shared):
+    session, venue = log_on("binance", dictionary=(shared / "public" / "binance" / "spot-fix-oe.xml").as_posix())
+    for template in ("limit-order", "stop-limit-order", "replace", "amend", "cancel", "mass-cancel", "limits"):
+        assert foresee(session, f"send {template}").rule == ""
+        session.send(template)
+    assert [venue.read()[35] for _ in range(7)] == ["D", "D", "XCN", "XAK", "F", "q", "XLQ"]

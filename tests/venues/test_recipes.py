@@ -52,7 +52,7 @@ def test_krakens_market_data_needs_no_keys(connect, peer):
 
 
 def test_deribit_hashes_a_rising_nonce_and_the_secret(connect, peer):
-    profile = peer.profile(credentials(username="ID", secret_key="s3-cr_et"), venue="deribit", target="DERIBITSERVER")
+    profile = peer.profile(credentials(username="ID", secret_key="s3-cr_et "), venue="deribit", target="DERIBITSERVER")
     session, nonces = connect(profile), []
     for _ in range(2):
         venue = VenuePeer(peer, "DERIBITSERVER")
@@ -231,3 +231,12 @@ def test_a_mistake_in_such_data_names_its_file_and_line(text, words):
     with pytest.raises(fixtui.InputError, match=r"venue\.toml, line \d") as refusal:
         load_venue(folder(text))
     assert words in str(refusal.value)
+
+
+def test_when_our_own_signature_is_refused_the_key_is_blamed_and_not_the_recipe(connect, peer):
+    session = connect(
+        peer.profile(credentials(username="ID", secret_key="old"), venue="deribit", target="DERIBITSERVER")
+    )
+    VenuePeer(peer, "DERIBITSERVER").take_logon(session, answer=("5", "58=invalid_credentials"))
+    [finding] = session.findings
+    assert "the one that the profile's key gives" in finding.cause and finding.remedies[0].kind == "setting"

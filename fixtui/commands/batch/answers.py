@@ -72,6 +72,7 @@ class AnswerTo(Pattern):
 
     def _is_about_the_request(self, message: Message) -> bool:
         """A Logout names no message, so it counts only where it is asked for."""
+        message = self.kinds.as_standard(message)
         own = {tag: self.request[tag] for tag in (*self.kinds.id_tags, 11, 112) if self.request[tag]}
         if message[45]:
             return message.number(45) == self.request.seq
