@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from fixtui.client.drafts import header_fields
 from fixtui.profiles.profile import Profile
 from fixtui.session import SessionConfig
-from fixtui.wire import to_wire
+from fixtui.wire import Message, to_wire
 
 
 def session_config(profile: Profile) -> SessionConfig:
@@ -23,6 +23,7 @@ def session_config(profile: Profile) -> SessionConfig:
         header=header_fields(profile),
         habits=habits,
         acceptor=profile.is_acceptor,
+        logon_answer=Message.of(*profile.logon_fields.items()).fields if profile.is_acceptor else (),
         logon_timeout=settings.logon_timeout,
         logout_timeout=settings.logout_timeout,
         test_request_after=settings.test_request_after,

@@ -1,5 +1,6 @@
 """The session of someone who plays the broker: requests wait for an answer by hand, or go to the practice venue."""
 
+from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,7 +11,7 @@ from fixtui.diagnose.validate.examine import examine
 from fixtui.diagnose.validate.subject import Facts, Subject
 from fixtui.dictionary import Dictionary
 from fixtui.practice import answers
-from fixtui.practice.ledger import Ledger
+from fixtui.practice.ledger import MOST_WAITING, Ledger
 from fixtui.practice.member import Member
 from fixtui.session import Delivered, Refusal, Session, SessionConfig, State
 from fixtui.session.machine import reverse_route
@@ -35,13 +36,14 @@ class Broker(Session):
         """`facts` has the credentials that a client must log on with."""
         self.venue, self.dictionary, self.settings, self.new_id = venue, dictionary, venue.practice(), new_id
         self._facts, self._strictly = facts, config.screen
-        answer = Message.of(*self.settings.logon_answer.items()).fields
+        answer = Message.of(*{**self.settings.logon_answer, **dict(config.logon_answer)}.items()).fields
         super().__init__(
             replace(config, acceptor=True, replays=True, screen=self._screen_first, logon_answer=answer), *numbers
         )
         self._member = member = Member(venue, self.settings, replace_struct(facts, limits=self.settings), new_id)
         member.session, member.dictionary, member.has_logged_on = self, dictionary, numbers[1] > 1
         self.ledger = Ledger(member.book, venue.message_types)
+        self._came_at: OrderedDict[int, float] = OrderedDict()  # by the hash of a message's text
         self.by_rules = self._is_venue_acting = False
 
     def recall(self, earlier: Iterable[tuple[Message, bool]]) -> None:
@@ -69,6 +71,9 @@ class Broker(Session):
         if self.state is State.CONNECTED:
             self.header = Message.of(*dict([*self._member.header_for(message), *self.config.header]).items()).fields
             self._member.stop_feeds()
+        self._came_at[hash(message.text())] = now.wall
+        if len(self._came_at) > MOST_WAITING:
+            self._came_at.popitem(last=False)
         self._member.now, before = now, len(self._events)
         super().receive(message, now)
         self._member.has_logged_on |= self.logged_on
@@ -122,7 +127,9 @@ class Broker(Session):
 
     def refusal_of(self, request: Message) -> Refusal | None:
         """What the venue's table would answer. Orders are looked up only for a request that still waits."""
-        facts = replace_struct(self._facts, logged_on=request.msg_type != "A")
+        facts = replace_struct(
+            self._facts, logged_on=request.msg_type != "A", now=self._came_at.get(hash(request.text()))
+        )
         if self.ledger.is_waiting(request):
             used = [request[11]] if self.ledger.is_duplicate(request) else []
             facts = replace_struct(facts, used_ids=used, order_state=self.ledger.state_of)

@@ -52,21 +52,21 @@ class Bookkeeper:
                 self.blotter.refused(message[row.id])  # no finding of that run is at hand to say so
         self.blotter.resume(self._venues_next)
 
-    def enter(self, raw: bytes, outbound: bool) -> None:
+    def enter(self, raw: bytes, outbound: bool, time: float | None) -> None:
         """The next message."""
         try:
-            self._enter(raw, outbound != self._own.is_venue, self.entered + 1)
+            self._enter(raw, outbound != self._own.is_venue, self.entered + 1, time)
         except Exception as error:
             self._diagnosis.report_own_fault(error, self.entered + 1)
         self.entered += 1
 
-    def _enter(self, raw: bytes, is_clients: bool, line: int) -> None:
+    def _enter(self, raw: bytes, is_clients: bool, line: int, time: float | None) -> None:
         if not is_clients and (prices := _PRICES(raw)):  # which come by the thousand
             self.blotter.passed(int(prices[1]))
             return
         message, findings = decode(raw, self._data_tags), self._diagnosis.findings
         if self._mistakes:
-            self._mistakes.hear(raw, message, line, self._facts_for(message) if is_clients else None)
+            self._mistakes.hear(raw, message, line, self._facts_for(message, time) if is_clients else None)
         if is_clients:
             self.blotter.sent(message, line)
             return
@@ -79,13 +79,15 @@ class Bookkeeper:
         if message[150] == "0":
             self._doubt_refusal(message[11])
 
-    def _facts_for(self, request: Message) -> Facts:
-        """What the venue knows of the orders that a client's request names."""
+    def _facts_for(self, request: Message, time: float | None) -> Facts:
+        """What the venue knows when a client's request comes: the time, and the orders that it names."""
         types, by_id = self._own.venue.message_types, self.blotter.by_id
         namesake, is_status = by_id.get(request[11]), types[request.msg_type].order == "status"
         order = self.blotter.named(request[11 if is_status else 41], request[37])
         state: OrderState = "unknown" if not order or order.status == "8" else "open" if order.is_open else "closed"
-        return Facts(used_ids=[request[11]] if namesake and namesake.status != "8" else [], order_state=lambda _: state)
+        return Facts(
+            now=time, used_ids=[request[11]] if namesake and namesake.status != "8" else [], order_state=lambda _: state
+        )
 
     @property
     def _peer(self) -> str:

@@ -131,7 +131,7 @@ class Transcript:
             self._marketkeeper.enter(raws, first, messages.outbound)
         if self.bookkeeper and not (is_behind or put_off_orders):
             for raw in raws:
-                self.bookkeeper.enter(raw, bool(messages.outbound))
+                self.bookkeeper.enter(raw, bool(messages.outbound), messages.time)
         if self._masked_for != self.masker.revision and len(self.findings) < _QUICK_TO_MASK:
             self._mask_again()
         if not self._keep:
@@ -176,7 +176,7 @@ class Transcript:
     def catch_up(self, most: int) -> None:
         if bookkeeper := self.bookkeeper:
             for line, raw in self.spool.scan(bookkeeper.entered + 1, bookkeeper.entered + min(most, self.backlog)):
-                bookkeeper.enter(raw, self.is_outbound(line))
+                bookkeeper.enter(raw, self.is_outbound(line), self.times[line - 1] if self.times else None)
 
     # Reading
 

@@ -68,7 +68,8 @@ class FixtuiApp(App[None], inherit_bindings=False):
 
     async def on_mount(self) -> None:
         self.set_interval(_TICK_SECONDS, self._queue_tick)
-        self.app_resume_signal.subscribe(self, lambda _: self.screen.refresh(layout=True))  # the shell has drawn over it
+        # After `fg`, the shell has drawn over the screen.
+        self.app_resume_signal.subscribe(self, lambda _: self.screen.refresh(layout=True))
         self.call_after_refresh(self.call_later, self._after_first_paint)
         self.redraw()
 

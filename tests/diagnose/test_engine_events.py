@@ -149,6 +149,16 @@ def test_a_password_in_an_event_or_in_the_settings_is_never_shown():
     assert "hunter" not in " ".join([*shown, *map(str, rows(log.transcript))]) and "no free session" in shown[0]
 
 
+def test_a_comment_is_part_of_the_value_in_quickfix_j_too():
+    """Its SessionSettings.Tokenizer reads a value to the end of the line."""
+    settings = "[SESSION]\nBeginString=FIX.4.4\nSenderCompID=CLIENT\nTargetCompID=BROKER\nHeartBtInt=30 # seconds\n"
+    Path("a.cfg").write_text(settings)
+    Path("a.log").write_bytes(
+        b"\n".join([b"INFO quickfix.mina.initiator.IoSessionInitiator - MINA session created", *logons()])
+    )
+    assert "settings.comment" in [one["rule"] for one in fixtui_json("explain", "a.log", "a.cfg")["findings"]]
+
+
 @pytest.mark.parametrize(
     ("setting", "rule"),
     [

@@ -213,6 +213,19 @@ def test_what_was_done_by_hand_is_saved_as_a_script_for_other_ids(pair):
     assert [row.split()[1] for row in broker.traffic[2:]] == list("←→←→→")
 
 
+def test_a_client_that_sends_local_time_is_told_so_by_one_command(pair):
+    broker, caller = pair
+    caller.send(client("D", 2, ORDER, "20261201-09:30:00.000"))
+    assert problem(broker, "fix.sending-time").tags == [52]
+    broker.run("refuse")
+    assert [(one[35], one.get(373)) for one in (caller.read(), caller.read())] == [("3", "10"), ("5", None)]
+
+
+def test_the_profiles_logon_tags_go_in_the_answer(listen, call):
+    listen("[logon]\nMaxMessageSize = 4096\n")
+    assert call().log_on()[383] == "4096"
+
+
 def test_a_garbled_order_is_pointed_out_and_does_not_wait(pair):
     broker, caller = pair
     caller.send(garbled(caller.message("D", ORDER)))

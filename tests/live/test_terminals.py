@@ -149,6 +149,12 @@ def test_a_yes_that_was_typed_ahead_answers_no_question(peer, face):
         answer_the_logout(peer, terminal)
 
 
+def test_textual_still_has_the_private_hook_that_keeps_variables_out_of_a_crash():
+    from textual.app import App
+
+    assert callable(App._fatal_error) and hasattr(App(), "_exception")
+
+
 def test_a_crash_of_the_screen_logs_out_and_shows_no_secret(peer):
     profile = peer.profile('[credentials]\npassword = "env:PW"\n')
     with Terminal([*crashing("fixtui.tui.browsing:Browsing.mark"), "connect", profile], PW=SECRET) as terminal:

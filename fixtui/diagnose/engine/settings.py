@@ -57,7 +57,7 @@ def _ids(settings: EngineSettings) -> tuple[str, str]:
 
 def _of_the_file(settings: EngineSettings, engine: str) -> Iterator[Complaint]:
     for name, value, _ in settings.by_name.values():
-        if re.search(r"\s#", value) and engine != "j":  # whose parser does take a comment off
+        if re.search(r"\s#", value):
             yield "settings.comment", name, {"value": value}
         meant = closest(name, _OFTEN_MISSPELT, _NEAR_MISS)
         if meant and name.rstrip("0123456789").lower() != meant.lower():

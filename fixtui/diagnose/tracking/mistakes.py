@@ -21,18 +21,18 @@ class Mistakes:
         self._traffic, self._findings = traffic, traffic.findings
         self._pointed_out: OrderedDict[int, Finding] = OrderedDict()  # by line; a refusal takes a finding's place
 
-    def hear(self, raw: bytes, message: Message, line: int, orders: Facts | None) -> None:
-        """Each message, once it has been diagnosed. With a client's comes what is known of its orders."""
+    def hear(self, raw: bytes, message: Message, line: int, known: Facts | None) -> None:
+        """Each message, once it has been diagnosed. With a client's comes what the venue knows at that moment."""
         traffic, findings = self._traffic, self._findings
         refusals = [one for one in findings.at(line) if one.fate == "refused"]
-        if orders is None and not refusals:
+        if known is None and not refusals:
             return
         if not (record := next((one for one in traffic.history.holding(raw) if one.line == line), None)):
             return
-        if orders is None:
+        if known is None:
             for finding in refusals:
                 findings.update(_our_refusal(finding, self._pointed_out.get(finding.ref_line or 0), traffic, record))
-        elif mistake := _point_out(traffic, record, message, orders):
+        elif mistake := _point_out(traffic, record, message, known):
             self._pointed_out[line] = mistake
             if len(self._pointed_out) > _MOST_KEPT:
                 self._pointed_out.popitem(last=False)
@@ -40,20 +40,15 @@ class Mistakes:
                 findings.add(mistake)
 
 
-def _point_out(traffic: Traffic, record: Record, message: Message, orders: Facts) -> Finding | None:
+def _point_out(traffic: Traffic, record: Record, message: Message, known: Facts) -> Finding | None:
     side = record.side
     if side.types.is_refusal(message) or (message[43] == "Y" and (record.seq or 0) < record.expected):
         return None
-    facts = Facts(
-        logged_on=message.msg_type != "A",
-        signing=side.venue.settings.signing,
-        used_ids=orders.used_ids,
-        order_state=orders.order_state,
-    )
+    facts = replace(known, logged_on=message.msg_type != "A", signing=side.venue.settings.signing)
     faults = examine(Subject(message, side.dictionary, facts), side.venue.rules)
     if not (fault := min(faults, key=lambda one: one.rule.severity != "error", default=None)):
         return None
-    context, client = traffic.context(record), traffic.name(side)
+    context, client = traffic.context(record, known.now), traffic.name(side)
     context = replace(context, subject=Subject(context.subject.message, side.dictionary, facts))
     finding, is_error = describe(fault, context, record.line), fault.rule.severity == "error"
     venue = side.venue.settings.peer or "A strict engine"
