@@ -77,6 +77,8 @@ class Drafter:
             return known
         msg_type = self.dictionary.msg_type_of(name) or latest().msg_type_of(name)
         if not msg_type and not re.fullmatch(r"[A-Z0-9*]{1,3}|U\w{1,6}", name):
+            if (venue := self._profile.venue).parent and name in venue_templates(venue.lineage[0]):
+                raise InputError(f"{venue.settings.title} has no {quoted(name)}. `templates` lists what it has.")
             hint = did_you_mean(name, [*self.names(), *self.dictionary.message_names.values()])
             raise InputError(f"{quoted(name)} is not a template or a message type.{hint}")
         typed = (
