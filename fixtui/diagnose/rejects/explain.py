@@ -140,7 +140,7 @@ def _doubts(fault: Fault, rejection: Rejection, context: Context) -> Iterator[st
 
 
 def _named_by(rejection: Rejection, dictionary: Dictionary) -> str:
-    refusal, row = rejection.message, rejection.row
+    refusal, row = rejection.row.as_standard(rejection.message), rejection.row
     if row.answers:
         noun = row.refused_noun or f"the {dictionary.message_name(row.answers[0])}"
         name = f"{noun} {shown(next(filter(None, (refusal[tag] for tag in row.ids)), ''))}".strip()
