@@ -28,8 +28,8 @@ def search(venue: Venue, text: str) -> list[Rule]:
     names = venue.dictionary().names
 
     def mentions(rule: Rule, word: str) -> bool:
-        if word.isdigit():
-            return int(word[:12]) in rule.tags or word == rule.reason
+        if word.removeprefix("-").isdecimal():
+            return int(word[:12]) in rule.tags or word == rule.reason or word in rule.answer.values()
         return (
             word
             in " ".join(

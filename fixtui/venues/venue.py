@@ -75,6 +75,7 @@ class VenueSettings(Settings, frozen=True):
     credentials: dict[str, int] = {}  # name: the tag that carries it, or 0 for a signing key
     needs: tuple[str, ...] = ()
     asks: dict[str, str] = {}  # what each is, for a profile's host, port, sender, target, credentials and fields
+    if_logon_unanswered: str = ""  # the first advice then, where the venue is known to refuse in silence
     username_is_sender: bool = False
     secret_tags: tuple[int, ...] = ()
     detail_tags: tuple[int, ...] = ()  # of a refusal, to quote beside its text
