@@ -1,29 +1,120 @@
-"""A draft being edited field by field, with a cursor. The composer draws it."""
+"""A draft being edited field by field, with a cursor and undo. The composer draws it."""
+
+from collections import deque
+from collections.abc import Iterator, Set
+from contextlib import contextmanager
+from itertools import chain
+from typing import NamedTuple
 
 from fixtui.client.groups import GroupPath, group_paths
 from fixtui.dictionary import Dictionary, Node, nest, walk
 from fixtui.venues.filling import group_counted_by, with_counts
 from fixtui.wire import AUTO, Field, Message
 
-_WORTH_EDITING = (54, 44, 38, 108, 112, 7)
+_WORTH_EDITING = (54, 44, 38, 108, 112, 7, 32)
+_MOST_UNDONE = 500
+
+
+class Cell(NamedTuple):
+    """A place for the cursor: a field, or where an entry of a group lacks one that another entry has."""
+
+    at: int  # the field's place in the draft, or that of the entry's first field
+    tag: int
+    gap: int | None = None  # where the missing field would go
+
+
+class _Step(NamedTuple):
+    draft: Message
+    cell: Cell
+    by_hand: frozenset[int]
 
 
 class DraftEditor:
-    def __init__(self, draft: Message, dictionary: Dictionary, focus: int | None = None) -> None:
-        """`focus` is the tag to start on. It is added, empty, if the draft lacks it."""
+    def __init__(
+        self, draft: Message, dictionary: Dictionary, focus: int | None = None, routine: Set[Field] | None = None
+    ) -> None:
+        """`focus` is the tag to start on. It is added, empty, if the draft lacks it.
+
+        `routine` are the fields to fold away: by default, the header, the trailer and what fills itself.
+        """
         self._dictionary = dictionary
-        self._by_hand = set[int]()  # the tags whose values were typed here
+        self._by_hand = frozenset[int]()  # the tags whose values were typed here
+        self._done, self._undone = deque[_Step](maxlen=_MOST_UNDONE), deque[_Step]()
+        self._gap: Cell | None = None
         self.draft = draft if focus is None or focus in draft else dictionary.put(draft, focus, "")
+        envelope = {*dictionary.header, *dictionary.trailer}
+        if routine is None:
+            routine = {field for field in draft.fields if field.tag in envelope or field.value == AUTO}
+        self._routine = routine
+        self._touched = {focus}  # these tags are never folded again
+        fields = self.draft.fields
+        body = [at for at, field in enumerate(fields) if field.tag not in envelope]
+        chosen = [at for at in range(len(fields)) if not self.is_routine(at)]
+        self.shows_all = not (chosen or body)
         starts = (focus,) if focus is not None else (44, *_WORTH_EDITING) if draft.msg_type == "G" else _WORTH_EDITING
-        empty = next((at for at, field in enumerate(self.draft.fields) if field == (focus, "")), None)
-        first_of_body = next(
-            (at for at, field in enumerate(self.draft.fields) if field.tag not in dictionary.header), 0
-        )
-        self.at = empty or next((at for tag in starts if (at := self.draft.index(tag)) is not None), first_of_body)
+        empty = (at for at in chosen if fields[at] == (focus, ""))
+        worthwhile = (at for tag in starts for at in chosen if fields[at].tag == tag)
+        self.at = next(chain(empty, worthwhile, (at for at in chosen if fields[at].tag not in envelope), body), -1)
+        self.at %= len(fields)
+        self._touched.add(self.field.tag)
+
+    @property
+    def cell(self) -> Cell:
+        return self._gap or Cell(self.at, self.draft.fields[self.at].tag)
+
+    def go(self, cell: Cell) -> None:
+        self.at, self._gap = cell.at, None if cell.gap is None else cell
 
     @property
     def field(self) -> Field:
-        return self.draft.fields[self.at]
+        return Field(self._gap.tag, "") if self._gap else self.draft.fields[self.at]
+
+    def is_routine(self, at: int) -> bool:
+        field = self.draft.fields[at]
+        return field in self._routine and field.tag not in self._touched
+
+    def fold(self) -> None:
+        """Shows every field, or only the chosen ones again."""
+        self.shows_all, self._gap = not self.shows_all, None
+        self._leave_folded_field()
+
+    def _leave_folded_field(self) -> None:
+        near = chain(range(self.at, len(self.draft.fields)), range(self.at - 1, -1, -1))
+        self.at = self.at if self.shows_all else next((at for at in near if not self.is_routine(at)), self.at)
+
+    @property
+    def _step(self) -> _Step:
+        return _Step(self.draft, self.cell, self._by_hand)
+
+    @contextmanager
+    def _undoable(self, *, goes_on: bool = False) -> Iterator[None]:
+        before = self._step
+        yield
+        if self.draft != before.draft:
+            self._gap = None
+            self._undone.clear()
+            if not (goes_on and self._done):
+                self._done.append(before)
+
+    def undo(self) -> bool:
+        """Whether there was anything to undo."""
+        return self._retrace(self._done, self._undone)
+
+    def redo(self) -> bool:
+        return self._retrace(self._undone, self._done)
+
+    def _retrace(self, source: deque[_Step], other: deque[_Step]) -> bool:
+        """The cursor goes to the change, so that it is seen."""
+        if not source:
+            return False
+        step, now = source.pop(), self._step
+        pairs = zip(now.draft.fields, step.draft.fields, strict=False)
+        changed = [at for at, (old, new) in enumerate(pairs) if old != new]
+        is_one_value = len(changed) == 1 and len(now.draft.fields) == len(step.draft.fields)
+        other.append(now)
+        self.draft, self._by_hand = step.draft, step.by_hand
+        self.go(Cell(changed[0], self.draft.fields[changed[0]].tag) if is_one_value else step.cell)
+        return True
 
     @property
     def choices(self) -> list[str]:
@@ -31,24 +122,42 @@ class DraftEditor:
         codes = (definition.enums or (("Y", "N") if definition.type == "BOOLEAN" else ())) if definition else ()
         return sorted(codes, key=lambda code: (len(code), code))
 
-    def set(self, value: str) -> None:
-        self._by_hand.add(self.field.tag)
-        if self.field.tag == 35:  # another type may not know these groups
-            self.draft = with_counts(self.draft, self._dictionary, {*self.draft.tags})
-        self.draft = self.draft.spliced(self.at, 1, Field(self.field.tag, value))
+    def set(self, value: str, *, goes_on: bool = False) -> None:
+        """`goes_on` makes it one step with the last, as the characters of one value are."""
+        tag = self.field.tag
+        self._touched.add(tag)
+        with self._undoable(goes_on=goes_on and not self._gap):
+            self._by_hand |= {tag}
+            if tag == 35:  # another type may not know these groups
+                self.draft = with_counts(self.draft, self._dictionary, {*self.draft.tags})
+            if self._gap and self._gap.gap is not None:
+                self.at = self._gap.gap
+            self.draft = self.draft.spliced(self.at, 0 if self._gap else 1, Field(tag, value))
 
     def cycle(self, step: int) -> None:
         choices, value = self.choices, self.field.value
         self.set(choices[(choices.index(value) + step) % len(choices) if value in choices else min(step, 0)])
 
     def drop(self) -> None:
+        if not self._gap and len(self.draft.fields) > 1:
+            with self._undoable():
+                self._take_over_counts()
+                if self.field.tag == 35:
+                    self.draft = with_counts(self.draft, self._dictionary, {*self.draft.tags})
+                self._cut(self.at, self.at + 1)
+
+    def drop_entry(self) -> None:
+        """The one that the cursor is in, or on a count, the last."""
+        if groups := self._groups_at_cursor():
+            with self._undoable():
+                self._take_over_counts()
+                entry = self._entry_at_cursor(groups[-1])
+                self._cut(entry[0].at, entry[-1].end)
+                if entry is groups[-1].entries[-1] and len(groups[-1].entries) > 1:
+                    self.at = groups[-1].entries[-2][0].at
+
+    def _cut(self, start: int, end: int) -> None:
         """A group's last field takes an AUTO count with it."""
-        if len(self.draft.fields) == 1:
-            return
-        self._take_over_counts()
-        if self.field.tag == 35:
-            self.draft = with_counts(self.draft, self._dictionary, {*self.draft.tags})
-        start, end = self.at, self.at + 1
         for group in reversed(self._groups_at_cursor()):
             if (
                 group.value == AUTO
@@ -58,34 +167,49 @@ class DraftEditor:
                 start = group.at
         self.draft = self.draft.spliced(start, end - start)
         self.at = min(start, len(self.draft.fields) - 1)
+        self._leave_folded_field()
 
     def double(self) -> None:
-        self.draft = self.draft.spliced(self.at, 0, self.field)
-        self.at += 1
+        if not self._gap:
+            with self._undoable():
+                self._touched.add(self.field.tag)
+                self.draft = self.draft.spliced(self.at, 0, self.field)
+                self.at += 1
 
     def move(self, step: int) -> None:
-        if 0 <= self.at + step < len(self.draft.fields):
-            self.draft = self.draft.spliced(self.at, 1).spliced(self.at + step, 0, self.field)
-            self.at += step
+        """The field that it passes is unfolded, so that the move is seen."""
+        if not self._gap and 0 <= self.at + step < len(self.draft.fields):
+            with self._undoable():
+                self._touched |= {self.field.tag, self.draft.fields[self.at + step].tag}
+                self.draft = self.draft.spliced(self.at, 1).spliced(self.at + step, 0, self.field)
+                self.at += step
 
     def add(self, tag: int) -> None:
         """A group's field goes in the entry that the cursor is in, or the last. A count comes with one entry."""
-        self._take_over_counts()
-        group = group_counted_by(tag, self.draft.msg_type, self._dictionary)
-        layout = (group.group or {}) if group else {}
-        entry = [Field(inner, "") for inner in list(layout)[:3] if not layout[inner].group]
-        self.at, counts = self._place_in_group(tag) or (self._place_near_cursor(tag), ())
-        added = [*(Field(count.tag, AUTO) for count in counts), Field(tag, AUTO if group else ""), *entry]
-        self.draft = self.draft.spliced(self.at, 0, *added)
-        self.at += len(counts) + bool(entry)
+        with self._undoable():
+            self._touched.add(tag)
+            self._take_over_counts()
+            group = group_counted_by(tag, self.draft.msg_type, self._dictionary)
+            layout = (group.group or {}) if group else {}
+            entry = [Field(inner, "") for inner in list(layout)[:3] if not layout[inner].group]
+            self.at, counts = self._place_in_group(tag) or (self._place_near_cursor(tag), ())
+            added = [*(Field(count.tag, AUTO) for count in counts), Field(tag, AUTO if group else ""), *entry]
+            self.draft = self.draft.spliced(self.at, 0, *added)
+            self.at += len(counts) + bool(entry)
 
     def add_entry(self) -> None:
         """Copies the entry that the cursor is in."""
-        self._take_over_counts()
         if groups := self._groups_at_cursor():
-            entry = self._entry_at_cursor(groups[-1])
-            start, self.at = entry[0].at, entry[-1].end
-            self.draft = self.draft.spliced(self.at, 0, *self.draft.fields[start : self.at])
+            with self._undoable():
+                self._take_over_counts()
+                entry = self._entry_at_cursor(groups[-1])
+                start, self.at = entry[0].at, entry[-1].end
+                self.draft = self.draft.spliced(self.at, 0, *self.draft.fields[start : self.at])
+                self._leave_folded_field()
+
+    @property
+    def is_in_a_group(self) -> bool:
+        return bool(self._groups_at_cursor())
 
     def _groups(self) -> list[Node]:
         return [node for node, _, _ in walk(nest(self.draft, self._dictionary)) if node.layout]

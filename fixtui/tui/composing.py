@@ -1,7 +1,11 @@
 """The actions that open the composer, and what happens to its draft."""
 
+import re
+from collections.abc import Iterable
+
 from fixtui.client.client import Client
 from fixtui.client.draft_editor import DraftEditor
+from fixtui.client.folding import routine_fields
 from fixtui.client.orders import draft_from, is_chained
 from fixtui.client.repairing import NeedsChoice, redraft, refuse_twin, repair_draft, would_double
 from fixtui.commands import language
@@ -23,6 +27,7 @@ from fixtui.tui.workspace import Workspace
 from fixtui.wire import Message, to_wire
 
 _USUAL = "limit-order"
+_EDIT = re.compile(r"\+?\w+=")
 _ANSWERS = {
     "ack": "Accept what waits",
     "refuse": "Reject what waits",
@@ -33,6 +38,10 @@ _ANSWERS = {
     "correct": "",
     "reply": "",
 }
+
+
+def _editor(client: Client, draft: Message, focus: int | None = None, chosen: Iterable[int] = ()) -> DraftEditor:
+    return DraftEditor(draft, client.dictionary, focus, routine_fields(client, draft, chosen))
 
 
 class Composing:
@@ -68,8 +77,8 @@ class Composing:
         template = client.drafter.template(name)
         names_order = words and "=" not in words[0].text and words[0].text[:1] != "-"
         order = client.order(to_wire(words.pop(0).text)) if names_order else None
-        draft = draft_from(client, template, parse_edits(words, client.dictionary), order)
-        editor = DraftEditor(draft, client.dictionary)
+        edits = parse_edits(words, client.dictionary)
+        editor = _editor(client, draft_from(client, template, edits, order), chosen=[edit.tag for edit in edits])
         if not is_chained(client, template):  # whose ids go stale, so that its draft is not kept
             editor = self._unsent.setdefault((client, rest), editor)
         # The command that stands for the draft is run later, when the latest order may be another.
@@ -94,7 +103,10 @@ class Composing:
         )
         if not (draft := action.draft() if isinstance(action, Sending) else None):
             raise Failure("That sends no single message, so there is nothing to compose.")
-        await self._open_dialog(self._composer(client, line.strip(), DraftEditor(draft, client.dictionary), key=line))
+        edits = parse_edits([word for word in split(line) if _EDIT.match(word.text)], client.dictionary)
+        routine = routine_fields(client, draft, [edit.tag for edit in edits], is_answer=True)
+        editor = DraftEditor(draft, client.dictionary, routine=routine)
+        await self._open_dialog(self._composer(client, line.strip(), editor, key=line))
 
     async def edit_held_or_selected(self, number: str) -> None:
         proxy, held = self._workspace.proxy, int(number or self._messages.held.first)
@@ -121,9 +133,7 @@ class Composing:
             draft, name, repairs = redraft(draft, client, line, new_id=True), "a second one, with a new id", None
         at_fault = finding.tags[0] if finding and finding.tags else None
         asks = finding is not None and repaired and not finding.complete
-        editor = DraftEditor(
-            draft, client.dictionary, at_fault if at_fault is not None and (asks or at_fault in draft) else None
-        )
+        editor = _editor(client, draft, at_fault if at_fault is not None and (asks or at_fault in draft) else None)
         await self._open_dialog(self._composer(client, name, editor, repairs))
 
     @staticmethod
@@ -137,7 +147,7 @@ class Composing:
         return transcript.entry(line) if line else entry
 
     def to_choose(self, client: Client, choice: NeedsChoice) -> Dialog:
-        editor = DraftEditor(choice.draft, client.dictionary, choice.finding.ask)
+        editor = _editor(client, choice.draft, choice.finding.ask)
         return self._composer(client, "the repair needs your choice", editor, choice.finding)
 
     def _composer(

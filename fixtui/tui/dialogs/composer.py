@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 
 from rich.text import Text
 from textual.content import Content
+from textual.events import Key
 from textual.widget import Widget
 
 from fixtui.client.client import Client
 from fixtui.client.draft_editor import DraftEditor
 from fixtui.client.preview import preview
 from fixtui.commands.verbs.files import without_secrets
-from fixtui.commands.words import escape, unescape
 from fixtui.diagnose.finding import SIGNS
 from fixtui.diagnose.predict import Verdict
 from fixtui.dictionary import Dictionary, help_line
@@ -19,26 +20,34 @@ from fixtui.dictionary.formats import FORMATS
 from fixtui.errors import FixtuiError
 from fixtui.session import State
 from fixtui.tui.actions import MOVES
+from fixtui.tui.clipboard import copy
 from fixtui.tui.dialogs.dialog import Dialog, Option, Picker, Question
 from fixtui.tui.look import Piece
-from fixtui.tui.widgets.line_editor import LineEditor, is_typing
-from fixtui.tui.widgets.message_views import draw_bytes, draw_field, field_rows, name_width
+from fixtui.tui.widgets.base import Bar
+from fixtui.tui.widgets.draft_form import DraftForm
+from fixtui.tui.widgets.key_legend import KeyLegend
+from fixtui.tui.widgets.message_views import draw_bytes, field_name
 from fixtui.tui.widgets.prose import Prose, hanging
-from fixtui.tui.widgets.rows import Listing
-from fixtui.venues.fieldnames import tag_named, value_named
-from fixtui.venues.masking import DISTINCTIVE, Masker
+from fixtui.venues.fieldnames import tag_named
+from fixtui.venues.masking import Masker
 from fixtui.venues.templates import save_template
-from fixtui.wire import AUTO, Message, printable, to_wire
+from fixtui.wire import AUTO, Field, Message, printable, shorten
 
 _LONGEST_VALUE = 200_000  # characters; even if each needs an escape, the command that sends it is within its limit
 _IN_SIGHT = 40
+_WIDEST = 120
+_ABOUT_LINES, _LEAST_FORM_LINES, _LEAST_PREVIEW_LINES = 2, 7, 3
+_AFTER_A_LOGON = (34, 369)  # nobody knows yet how many messages it will take
 _HINTS = (
     ("add-field", "add"),
     ("drop-field", "drop"),
+    ("undo", "undo"),
+    ("redo", "redo"),
     ("save-draft", "save"),
-    ("back", "close"),
+    ("auto-field", "auto"),
 )
-_MORE_HINTS = (("double-field", "double"), ("move-up", "move"), ("add-entry", "group entry"), ("auto-field", "auto"))
+_GROUP_HINTS = (("next-field", "next cell"), ("add-entry", "add entry"), ("drop-entry", "drop entry"))
+_MORE_HINTS = (("double-field", "double"), ("move-up", "move up"), ("move-down", "down"), ("copy-value", "copy"))
 
 
 @dataclass(frozen=True)
@@ -48,106 +57,135 @@ class Destination:
     masker: Masker
     dictionary: Dictionary
     preview: Callable[[Message], tuple[Message, Verdict]]
-    state: Callable[[], State | None] = lambda: None
-    logs_on: bool = False  # before it sends, if it has to
+    state: Callable[[], object] = lambda: None  # the preview is made again when this changes
+    logs_on_first: Callable[[], bool] = lambda: False
     verb: str = "send"
 
     @classmethod
     def of(cls, client: Client) -> "Destination":
-        def judge(draft: Message) -> tuple[Message, Verdict]:
-            return preview(client, draft, as_if_logged_on=client.state is State.DISCONNECTED)
+        def is_down() -> bool:
+            return client.state is State.DISCONNECTED
 
-        return cls(client.masker, client.dictionary, judge, lambda: client.state, logs_on=not client.broker)
+        return cls(
+            client.masker,
+            client.dictionary,
+            lambda draft: preview(client, draft, as_if_logged_on=is_down()),
+            lambda: (client.state, client.session.outbound.upcoming, client.session.inbound.expected),
+            lambda: is_down() and not client.broker,
+        )
 
 
 class Composer(Dialog):
     def __init__(self, to: Destination, title: str, editor: DraftEditor, send: Callable[[Message], None]) -> None:
         super().__init__(title, "")
         self._to, self._editor, self._send = to, editor, send
-        self._typing: LineEditor | None = None
-        self._list = Listing(lambda: len(self._rows), self._draw)
+        self._form, self._fold = DraftForm(editor, to.dictionary, to.masker), Bar()
         self._about, self._preview = Prose(id="about"), Prose(id="preview")
-        self._list.on_move = self._moved
+        self._legend = KeyLegend("composer", self._press_key_for)
+        self._fold.on_point = lambda _: self._press_key_for("fold")
         self._notice: Piece | None = None
-        self._examine()
-        self._list.cursor, self._list.top = editor.at, max(editor.at - 5, 0)
+        self._examined: tuple[Message, object] | None = None
+        self._laid_out: object = None
+        self._drawn: object = None
+        self._preview_lines = _LEAST_PREVIEW_LINES  # it never shrinks, so that the box holds still under typing
+        self._catch_up()
 
     def contents(self) -> Iterable[Widget]:
-        self.box.border_subtitle = self._keys([("send-draft", self._to.verb), *_HINTS])
-        self._about.border_title = self._keys(_MORE_HINTS)
-        return [self._list, self._about, self._preview]
+        paint, key = self.look.paint, self.look.keymap.key_for
+        ends = f"`{key('send-draft', 'composer')}` {self._to.verb} · `{key('back', 'composer')}` close"
+        self.box.border_subtitle = Content.from_rich_text(paint(("prose", ends)))
+        self._preview.border_title = Content.from_rich_text(
+            paint(("strong", " What goes out "), ("quiet", "· dim values fill themselves "))
+        )
+        self._arrange()
+        return [self._form, self._fold, self._about, self._preview, self._legend]
 
-    def _keys(self, hints: Iterable[tuple[str, str]]) -> Content:
-        return Content(" · ".join(f"{self.look.keymap.key_for(action, 'composer')} {word}" for action, word in hints))
+    def _catch_up(self) -> None:
+        """After each key, and not only before a frame: the next key may come first, and must find the same rows."""
+        editor, to = self._editor, self._to
+        if (examined := (editor.draft, to.state())) != self._examined:
+            self._examined, self._logs_on = examined, to.logs_on_first() and editor.draft.msg_type != "A"
+            message, self._verdict = to.preview(editor.draft)
+            places = _places(editor.draft, message)
+            self._auto = {sent for at, sent in places.items() if editor.draft.fields[at].value == AUTO}
+            self._message = Message(
+                Field(tag, "next" if self._logs_on and at in self._auto and tag in _AFTER_A_LOGON else value)
+                for at, (tag, value) in enumerate(message.fields)
+            )
+            self._filled = {at: message.fields[sent].value for at, sent in places.items()}
+        if (laid_out := (examined, editor.shows_all, editor.cell)) != self._laid_out:
+            self._laid_out = laid_out
+            self._form.show(self._filled, self._verdict)
 
-    def _examine(self) -> None:
-        draft = self._editor.draft
-        shown = self._to.masker.message(draft, learn=False)
-        self._rows = field_rows(shown, self._to.dictionary, with_copies=False)
-        self._examined = (draft, self._to.state())
-        self._message, self._verdict = self._to.preview(draft)
-
-    def _moved(self) -> None:
-        if self._editor.at != self._list.cursor:
-            self._editor.at, self._typing = self._list.cursor, None
+    def _press_key_for(self, action: str) -> None:
+        bindings = self.look.keymap.bindings("composer")
+        if key := next((keys[0] for keys, bound in bindings.items() if bound == action and len(keys) == 1), None):
+            self.app.post_message(Key(key, None))
 
     async def press(self, key: str) -> None:
+        self._catch_up()
         editor, self._notice = self._editor, None
         action = self.look.keymap.bindings("composer").get((key,), "back" if key == "ctrl+c" else "")
-        edits: dict[str, Callable[[], None]] = {
+        edits: dict[str, Callable[[], object]] = {
             "drop-field": editor.drop,
             "double-field": editor.double,
             "add-entry": editor.add_entry,
+            "drop-entry": editor.drop_entry,
             "move-up": lambda: editor.move(-1),
             "move-down": lambda: editor.move(1),
             "auto-field": lambda: editor.set(AUTO),
+            "undo": editor.undo,
+            "redo": editor.redo,
+            "fold": editor.fold,
         }
-        if action in MOVES:
-            self._list.move(action)
+        if action in (*MOVES, "next-field", "previous-field"):
+            self._form.move(action)
+        elif action.endswith("-entry") and not editor.is_in_a_group:
+            add = self.look.keymap.key_for("add-field", "composer")
+            self._notice = ("prose", f"This field is in no group. `{add}` adds one by its count, such as NoPartyIDs.")
         elif action in edits:
-            self._typing = None
-            edits[action]()
+            self._form.typing = None
+            if edits[action]() is False:
+                self._notice = ("plain", f"There is nothing to {action}.")
+        elif action == "copy-value":
+            value = printable(self._form.value)
+            self._notice = ("added", copy(self.app, value, f'"{shorten(value, 30)}"'))
         elif action == "add-field":
             await self._pick_field()
         elif action == "save-draft":
             await self.app.push_screen(Question("Save as a template", "Its name:", self._save))
-        elif action:
+        elif action in ("send-draft", "back"):
             await self.close()
             if action == "send-draft":
                 self._send(editor.draft)
-        elif key in ("left", "right") and not self._typing and editor.choices:
-            editor.cycle(1 if key == "right" else -1)
         else:
-            self._type(lambda typing: typing.press(key), replace=is_typing(key))
+            self._form.press(key)
+        self._catch_up()
 
     def paste(self, text: str) -> None:
-        def insert(typing: LineEditor) -> bool:
-            typing.insert(text)
-            return True
-
-        if (size := len(text) + len(self._typing.text if self._typing else "")) > _LONGEST_VALUE:
+        if (size := len(text) + len(self._form.typing.text if self._form.typing else "")) > _LONGEST_VALUE:
             self._notice = ("error", f"Not pasted: a value may have {_LONGEST_VALUE:,} characters here, not {size:,}.")
         else:
             self._notice = ("added", f"Pasted {len(text):,} characters.") if len(text) > _IN_SIGHT else None
-            self._type(insert, replace=True)
-
-    def _type(self, change: Callable[[LineEditor], bool], *, replace: bool) -> None:
-        """As in a spreadsheet, the first character replaces the value, and any other key edits it."""
-        tag, value = self._editor.field
-        current = self._message.fields[self._editor.at].value if value == AUTO else value
-        typing = self._typing or LineEditor("" if replace or self._to.masker.is_secret(tag) else escape(current, "\\"))
-        if change(typing):
-            self._typing, text = typing, typing.text
-            is_quoted = len(text) > 1 and text[0] == text[-1] == '"'
-            self._editor.set(
-                to_wire(unescape(text[1:-1])) if is_quoted else value_named(tag, unescape(text), self._to.dictionary)
-            )
+            self._form.paste(text)
+            self._catch_up()
 
     async def _pick_field(self) -> None:
-        dictionary, msg_type = self._to.dictionary, self._editor.draft.msg_type
+        """First what the verdict misses, then what the cursor's group may have, then what the message may have."""
+        dictionary, draft = self._to.dictionary, self._editor.draft
+        groups = dictionary.groups_around(draft.msg_type, self._editor.field.tag)
+        missing = [tag for tag in self._verdict.tags if tag not in draft]
+        near, body = (groups[-1].group or {}) if groups else {}, dictionary.body(draft.msg_type)
         tags = sorted(
             dictionary.names,
-            key=lambda tag: (tag not in dictionary.body(msg_type), tag in self._editor.draft, not help_line(tag), tag),
+            key=lambda tag: (
+                tag not in missing,
+                tag not in near,
+                tag not in body,
+                tag in draft,
+                not help_line(tag),
+                tag,
+            ),
         )
         options = [Option(str(tag), dictionary.names[tag], f"{tag:>5}  {help_line(tag)}") for tag in tags]
 
@@ -156,7 +194,8 @@ class Composer(Dialog):
                 self._editor.add(tag_named(name, dictionary))
             except FixtuiError as error:
                 self._notice = ("error", str(error))
-            self._typing = None
+            self._form.typing = None
+            self._catch_up()
 
         await self.app.push_screen(Picker("Add a field, by name or number", options, add, typed_too=True))
 
@@ -174,52 +213,86 @@ class Composer(Dialog):
         except FixtuiError as error:
             self._notice = ("error", str(error))
 
-    def _draw(self, index: int, width: int) -> Text:
-        look, row, tag = self.look, self._rows[index], self._rows[index].tag
-        fault = self._verdict.severity or "" if tag in self._verdict.tags else ""
-        masker = self._to.masker
-        secret, names = masker.is_secret(tag), name_width(self._rows, 26)
-        label = draw_field(look.paint, row._replace(value="", meaning=""), fault, names)
-        selected = index == self._list.cursor
-        if selected and self._typing:
-            shown = "*" * len(self._typing.text) if secret else masker.text(self._typing.text, DISTINCTIVE)
-            typed = self._typing.draw(width - label.cell_len - 2, look.tones["strong"], look.tones["caret"], shown)
-            return label + typed + look.paint(("accent", f" {row.meaning}"))
-        if self._editor.draft.fields[index].value == AUTO:
-            filled = printable(self._message.fields[index].value[:44])
-            return label + look.paint(("quiet", f"{filled}  auto  {row.meaning}".rstrip()))
-        meaning = f"◂ {row.meaning or 'choose'} ▸" if selected and self._editor.choices else row.meaning
-        return draw_field(look.paint, row._replace(meaning=meaning), fault, names)
-
     def redraw(self) -> None:
-        if (self._editor.draft, self._to.state()) != self._examined:
-            self._examine()
-            self._list.refresh()
-        if self._list.cursor != self._editor.at:
-            self._list.jump(self._editor.at)
-        if self._typing:
-            self._list.refresh()
-        paint, verdict = self.look.paint, self._verdict
-        self._about.show([paint(self._notice)] if self._notice else [paint(("plain", self._field_help()))])
-        first = (
-            " Sending logs on first."
-            if self._to.logs_on and self._to.state() is State.DISCONNECTED and self._message.msg_type != "A"
-            else ""
+        self._catch_up()
+        if (self._laid_out, self._notice, self.app.size) != self._drawn:
+            self._arrange()
+
+    def _arrange(self) -> None:
+        """Fills in the parts, and gives each the room that it needs. Where that is short, the fields scroll."""
+        self._drawn = (self._laid_out, self._notice, size := self.app.size)
+        width, paint, tag = max(min(size.width, _WIDEST) - 4, 10), self.look.paint, self._editor.field.tag
+        self._fold.show(self._folded())
+        self._about.border_title = Content.from_rich_text(
+            paint(("strong", f" {field_name(tag, self._to.dictionary)} "), ("quiet", f"({tag}) "))
         )
+        self._about.show([paint(self._notice)] if self._notice else self._field_help(width))
+        self._preview.show(self._outcome())
+        groups = _GROUP_HINTS[not self._form.is_in_a_table :] if self._editor.is_in_a_group else ()
+        self._legend.offer([*_HINTS, *groups, *_MORE_HINTS], width)
+        self._preview_lines = max(self._preview_lines, len(self._preview.lines(width)))
+        above = min(max(size.height - 24, 0) // 5, 3)
+        others = _ABOUT_LINES + self._legend.LINES + 5  # with the line of what is folded, two rules and the border
+        room = size.height - above - others
+        form = max(min(self._form.count, max(room - len(self._preview.lines(width)), _LEAST_FORM_LINES), room - 1), 1)
+        shown = max(min(self._preview_lines, room - form), 1)
+        self.styles.align_vertical, self.box.styles.offset = "top", (0, above)
+        heights = {self._form: form, self._about: _ABOUT_LINES + 1, self._preview: shown + 1}
+        for part, height in (*heights.items(), (self.box, form + shown + others)):
+            part.styles.height = height
+
+    def _folded(self) -> Text:
+        paint, key, tags = self.look.paint, self.look.keymap.key_for("fold", "composer"), self._form.folded
+        if self._editor.shows_all:
+            return paint(("prose", f"      ▾ `{key}` folds the header and what fills itself"))
+        if not tags:
+            return paint(("prose", f"      ▸ `{key}` lists every field"))
+        dictionary = self._to.dictionary
+        own = (field_name(tag, dictionary) for tag in tags if tag not in dictionary.header and tag != 10)
+        names = ", ".join(dict.fromkeys(["the header"] * any(tag in dictionary.header for tag in tags) + [*own]))
+        return paint(("prose", f"      ▸ `{key}` shows {len(tags):,} more"), ("quiet", names and f": {names}"))
+
+    def _outcome(self) -> list[Text]:
+        paint, verdict = self.look.paint, self._verdict
         headline = paint(
             (verdict.severity or "added", f"{SIGNS.get(verdict.severity or '', '✔')} {verdict.text}."),
-            ("warning", first),
+            ("warning", " Sending logs on first." if self._logs_on else ""),
         )
         at_fault = self._message.index(verdict.tags[0]) if verdict.tags else None
         cause = [paint(("plain", verdict.cause))] if verdict.cause else []
-        self._preview.show([hanging(headline, 2), *cause, draw_bytes(paint, self._message, at_fault)])
+        sent, start = draw_bytes(paint, self._message, at_fault), 0
+        for at, field in enumerate(self._message.fields):
+            end = start + len(printable(str(field)))
+            if at in self._auto and at != at_fault:
+                sent.stylize(self.look.tones["quiet"], start, end)
+            start = end + 1
+        return [hanging(headline, 2), *cause, sent]
 
-    def _field_help(self) -> str:
-        tag = self._editor.field.tag
-        definition = self._to.dictionary.field(tag)
-        form = FORMATS.get(definition.type) if definition else None
-        choices = ", ".join(f"{code} {self._to.dictionary.meaning(tag, code)}" for code in self._editor.choices[:24])
-        return (
-            f"{help_line(tag)} "
-            f"{f'←→ {choices}' if choices else f'Type {form.expected}.' if form else 'Type to replace the value.'}"
-        ).strip()
+    def _field_help(self, width: int) -> list[Text]:
+        paint, dictionary, (tag, value) = self.look.paint, self._to.dictionary, self._editor.field
+        about = help_line(tag)
+        if not (choices := self._editor.choices):
+            definition = dictionary.field(tag)
+            form = FORMATS.get(definition.type) if definition else None
+            return [paint(("plain", f"{about} Type {form.expected if form else 'to replace the value'}.".strip()))]
+        words = [f"{code} {dictionary.meaning(tag, code)}".strip() for code in choices]
+        at, first = choices.index(value) if value in choices else -1, 0
+        while first < at and len(" · ".join(words[first : at + 2])) > width - 6:
+            first += 1
+        line = paint(("key", "←→ "), ("quiet", "… " if first else ""))
+        for place in range(first, min(len(words), first + width // 4)):
+            line += paint(
+                ("key" if place == at else "quiet", words[place]), ("quiet", " · " * (place < len(words) - 1))
+            )
+        lines = [paint(("plain", about)), line] if about else [line]
+        for one in lines:
+            one.truncate(width, overflow="ellipsis")
+        return lines
+
+
+def _places(draft: Message, message: Message) -> dict[int, int]:
+    """Of the draft's fields in the message: filling it in may leave one out, and an SOH in a value makes more."""
+    if draft.tags == message.tags:
+        return {at: at for at in range(len(draft.fields))}
+    blocks = SequenceMatcher(None, draft.tags, message.tags, autojunk=len(draft.fields) > 500).get_matching_blocks()
+    return {at + step: sent + step for at, sent, size in blocks for step in range(size)}
