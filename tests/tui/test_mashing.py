@@ -17,7 +17,7 @@ KEYS = [
     *"loetfsSnNgvhyYmd*!]HA>123456M#b+ucrC?/a8=", "enter", "enter", "escape", "escape", "tab", "up", "down", "down",
     "pageup",
     "pagedown", "home", "end", "left", "right", "backspace", "space", "ctrl+p", "ctrl+n", "ctrl+d", "ctrl+g", "ctrl+t",
-    "ctrl+r", "shift+up",
+    "ctrl+r", "shift+up", "ctrl+l", "ctrl+x", "ctrl+y", "ctrl+o", "V",
 ]  # fmt: skip
 # Each opens something, and then makes it shorter.
 PLACES = {
@@ -25,6 +25,7 @@ PLACES = {
     "why": ["n", "home"],
     "palette": ["ctrl+p", *"quix"],
     "composer": ["o", "ctrl+d", "ctrl+d"],
+    "table": [*":compose mass-quote", "enter", "tab", "ctrl+g", "ctrl+o", "ctrl+o"],
     "fields": ["o", "ctrl+n", *"zz"],
     "templates": ["t", *"zz"],
     "help": ["?", "end"],
@@ -69,6 +70,9 @@ class Masher:
         luck, choose = self._dice.random(), self._dice.choice
         if luck < 0.55:
             self.key(choose(KEYS))
+        elif luck < 0.6:
+            for kind in (events.MouseDown, events.MouseMove, events.MouseMove, events.MouseUp):
+                self.mouse(kind)
         elif luck < 0.88:
             self.click()
         elif luck < 0.95:

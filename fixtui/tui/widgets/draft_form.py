@@ -17,7 +17,7 @@ from fixtui.tui.widgets.message_views import FieldRow, draw_field, field_name, f
 from fixtui.tui.widgets.rows import Rows
 from fixtui.venues.fieldnames import value_named
 from fixtui.venues.masking import DISTINCTIVE, Masker
-from fixtui.wire import AUTO, printable, shorten, to_wire
+from fixtui.wire import AUTO, printable, to_wire
 
 _BEFORE_NAME = 7  # columns: the sign of a fault, and the tag
 _WIDEST_NAME, _WIDEST_CELL = 28, 26
@@ -79,6 +79,13 @@ class DraftForm(Rows):
         return self._lines[self.cursor].table is not None
 
     def move(self, how: str) -> None:
+        """Up and down keep to a column while its table lasts, and otherwise go field by field."""
+        line = self._lines[self.cursor]
+        if line.table and line.number == {"up": 1, "down": len(line.table.entries)}.get(how):
+            at = line.cells.index(self._editor.cell) + (1 if how == "down" else -1)
+            if 0 <= at < len(line.cells):
+                self._go(line.cells[at], self.cursor)
+                return
         if how in ("next-field", "previous-field"):
             cells = [(cell, at) for at, line in enumerate(self._lines) for cell in line.cells]
             index = cells.index((self._editor.cell, self.cursor)) + (1 if how == "next-field" else -1)
@@ -252,16 +259,15 @@ class DraftForm(Rows):
         for place, _, room in columns:
             is_cut = place == columns[0].place > 0
             text += paint(("key", " ‹ ") if is_cut else ("edge", _BETWEEN))
-            tag = table.tags[place]
+            tag, is_selected = table.tags[place], bool(line.cells) and line.cells[place] == self._editor.cell
+            typing = self.typing if is_selected else None
             if not line.cells:
-                cell = paint((self._fault(tag) or "plain", shorten(self._head(tag), room)))
+                cell = paint((self._fault(tag) or "plain", self._head(tag)))
                 cell.stylize("underline")
-            elif (is_selected := line.cells[place] == self._editor.cell) and self.typing:
-                cell = self._draw_typing(self.typing, room + 1)
             else:
-                cell = self._cell_text(line.cells[place])
-            cell.truncate(room, overflow="crop" if self.typing else "ellipsis", pad=True)
-            if line.cells and is_selected and not self.typing:
+                cell = self._draw_typing(typing, room + 1) if typing else self._cell_text(line.cells[place])
+            cell.truncate(room, overflow="crop" if typing else "ellipsis", pad=True)
+            if is_selected and not typing:
                 cell.stylize(self.look.tones["strong"] + self.look.tones["caret"])
             text += cell
         return text + paint(("key", " ›" if columns[-1].place < len(table.tags) - 1 else ""))
