@@ -34,6 +34,7 @@ LIST_KEYS = {
     "shift+tab": "up",
 }
 _SIZED_BY = 60  # options, around those in sight
+_PROMPT = "› "
 Then = Callable[[str], Awaitable[object]]
 
 
@@ -119,6 +120,7 @@ class Picker(Dialog):
         self._editor, self._input = LineEditor(), Bar()
         self._list = Listing(lambda: len(self._options), self._draw)
         self._list.on_choose = lambda: self.app.post_message(Key("enter", None))
+        self._input.on_point = lambda column: self._editor.point(column - len(_PROMPT))
 
     def contents(self) -> Iterable[Widget]:
         self._list.empty = lambda: [self.look.paint(("quiet", "Nothing matches."))]
@@ -169,7 +171,7 @@ class Picker(Dialog):
 
     def redraw(self) -> None:
         tones = self.look.tones
-        self._input.show(self.look.paint(("key", "› ")) + self._editor.draw(60, tones["plain"], tones["caret"]))
+        self._input.show(self.look.paint(("key", _PROMPT)) + self._editor.draw(60, tones["plain"], tones["caret"]))
 
 
 class Question(Dialog):
@@ -179,6 +181,11 @@ class Question(Dialog):
         super().__init__(title, "y sends · any other key does not" if yes_no else "enter confirms · esc cancels")
         self._question, self._then, self.yes_no, self._secret = question, then, yes_no, secret
         self._editor, self._prose = LineEditor(), Prose()
+        self._prose.on_point = self._point
+
+    def _point(self, row: int, column: int) -> None:
+        if row == self._prose.count - 1:
+            self._editor.point(column - len(_PROMPT))
 
     def contents(self) -> Iterable[Widget]:
         return [self._prose]
@@ -198,6 +205,8 @@ class Question(Dialog):
         paint, tones = self.look.paint, self.look.tones
         shown = "*" * len(self._editor.text) if self._secret else None
         line = (
-            [] if self.yes_no else [paint(("key", "› ")) + self._editor.draw(56, tones["plain"], tones["caret"], shown)]
+            []
+            if self.yes_no
+            else [paint(("key", _PROMPT)) + self._editor.draw(56, tones["plain"], tones["caret"], shown)]
         )
         self._prose.show([Text(), paint(("error" if self.yes_no else "plain", self._question)), Text(), *line])

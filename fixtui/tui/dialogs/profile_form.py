@@ -21,6 +21,7 @@ from fixtui.tui.widgets.rows import Listing
 _KEYS = "←→ choose · ctrl+o reads a file · ctrl+t tests · ctrl+s saves · esc closes"
 _FILE_HELP = "A QuickFIX .cfg, with #2 after it for its second session, or a mail saved as text. Enter reads it."
 _TYPED_OVER = ("host", "port", "heartbeat")
+_FILE_PROMPT = "File › "
 _SECTION_WIDTH, _LABEL_WIDTH = 9, 16
 _ABOUT_LINES = 4
 _LONGEST_PASTE = 4000
@@ -40,6 +41,7 @@ class ProfileForm(Dialog):
         self._trial: asyncio.Task[None] | None = None
         self._list, self._about = Listing(lambda: len(self._rows), self._draw), Prose(id="about")
         self._list.on_move = self._arrived
+        self._list.on_point, self._about.on_point = self._point, self._point_in_file
         self._about.styles.height, self.box.styles.max_height = _ABOUT_LINES + 1, 36
         self._lay_out()
         self._arrived()
@@ -72,8 +74,19 @@ class ProfileForm(Dialog):
         self._list.jump(next((at for at, (_, row) in enumerate(self._rows) if row.name == name), self._list.cursor))
 
     def _arrived(self) -> None:
-        self._editor.set(self._sheet.answers.get(self._row.name, ""))
+        answer = self._sheet.answers.get(self._row.name, "")
+        if answer != self._editor.text:  # a click on the row that is being typed in must find it as it is drawn
+            self._editor.set(answer)
         self._is_fresh, self._sought = True, ""
+
+    def _point(self, row: int, column: int) -> None:
+        if (column := column - _SECTION_WIDTH - _LABEL_WIDTH) >= 0:
+            self._editor.point(column)
+            self._is_fresh = False
+
+    def _point_in_file(self, row: int, column: int) -> None:
+        if self._file and not row:
+            self._file.point(column - len(_FILE_PROMPT))
 
     async def press(self, key: str) -> None:
         if not self._trial or key not in LIST_KEYS:
@@ -208,7 +221,7 @@ class ProfileForm(Dialog):
     def redraw(self) -> None:
         paint, tones = self.look.paint, self.look.tones
         if self._file:
-            line = paint(("key", "File › ")) + self._file.draw(62, tones["plain"], tones["caret"])
+            line = paint(("key", _FILE_PROMPT)) + self._file.draw(62, tones["plain"], tones["caret"])
             paragraphs = [line, paint(self._said or ("prose", _FILE_HELP))]
         else:
             paragraphs = [paint(self._said or ("prose", self._row.help))]

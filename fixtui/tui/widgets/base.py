@@ -77,5 +77,6 @@ class Bar(Drawn):
         if not isinstance(event, Click):
             return
         self.on_point(event.x)
+        self.app.post_message(Touched())
         if command := next((command for end, command in self._targets if event.x < end), ""):
             self.app.post_message(Perform(command))
