@@ -2,13 +2,14 @@
 
 import json
 import sys
-import threading
+from collections import deque
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from fixtui.cli.printing import print_finding, say
+from fixtui.cli.progress import progress_shown
 from fixtui.cli.root import FILE, F, fixtui, json_option, venue_option
 from fixtui.errors import InputError
 
@@ -58,25 +59,14 @@ def open_log(
 def read_log(log: "OpenLog") -> None:
     import gc
 
-    done = threading.Event()
+    def words() -> str:
+        findings = log.transcript.findings
+        errors = f", {findings.counts['error']:,} errors" if findings.counts["error"] > 1 else ""
+        return f"Reading: {log.progress:.0%}, {findings.messages:,} messages{errors}"
 
-    def show_progress() -> None:
-        while not done.wait(0.5):
-            click.echo(
-                f"\rReading: {log.progress:.0%}, {log.transcript.findings.messages:,} messages. ctrl+c stops.",
-                nl=False,
-                err=True,
-            )
-        click.echo("\r" + " " * 60 + "\r", nl=False, err=True)
-
-    progress = threading.Thread(target=show_progress if sys.stderr.isatty() else None, daemon=True)
-    progress.start()
     gc.set_threshold(100_000)  # the remembered messages hold no cycles, and scanning them again and again is slow
-    try:
+    with progress_shown(words):
         log.read()
-    finally:
-        done.set()
-        progress.join()
 
 
 @fixtui.command()
@@ -105,7 +95,8 @@ def _print_text(log: "OpenLog", everything: bool) -> None:
     from fixtui.render.narration import causes, tally
 
     transcript, findings = log.transcript, log.transcript.findings.all()
-    groups = causes(findings)
+    with progress_shown(lambda: f"Grouping {len(findings):,} findings"):
+        groups = causes(findings)
     for shown in ([finding] for finding in findings) if everything else groups[:_MOST_PRINTED]:
         print_finding(shown[0], transcript, shown[1:])
     if len(groups) > _MOST_PRINTED and not everything:
@@ -172,7 +163,10 @@ def export(
     lines = (
         list(Filter(terms, transcript, transcript.entry(1).dictionary).matches(1, len(transcript))) if terms else None
     )
-    say(export_to(output, transcript, lines, None, anonymous=anonymous).text)
+    reached = deque([0], maxlen=1)
+    with progress_shown(lambda: f"Writing: {reached[0] / (len(transcript) or 1):.0%}"):
+        result = export_to(output, transcript, lines, None, anonymous=anonymous, at_line=reached.append)
+    say(result.text)
     for note in log.notes:
         say(note, "quiet")
 

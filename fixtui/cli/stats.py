@@ -2,17 +2,17 @@
 
 import json
 import shutil
-import sys
 from pathlib import Path
 
 import click
 
 from fixtui.cli.logs import log_arguments, open_log, read_log
 from fixtui.cli.printing import say
+from fixtui.cli.progress import progress_shown
 from fixtui.cli.root import fixtui, json_option
 from fixtui.errors import InputError
 
-_SLICE = 100_000
+_SLICE = 10_000
 
 
 @fixtui.command()
@@ -32,11 +32,9 @@ def stats(
             f"There is no FIX message in {' or '.join(files)}. `fixtui explain` reads events and settings."
         )
     counted = Stats(log.transcript)
-    while not counted.is_done:
-        counted.advance(_SLICE)
-        if sys.stderr.isatty() and len(log.transcript) > _SLICE:
-            words = "" if counted.is_done else f"Counting: {counted.counted / len(log.transcript):.0%}. ctrl+c stops."
-            click.echo(f"\r{words:<40}\r", nl=False, err=True)
+    with progress_shown(lambda: f"Counting: {counted.counted / len(log.transcript):.0%}"):
+        while not counted.is_done:
+            counted.advance(_SLICE)
     if as_json:
         click.echo(json.dumps({**stats_as_json(counted), "notes": log.notes}, indent=2))
         return

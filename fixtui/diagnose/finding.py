@@ -62,9 +62,6 @@ class Finding(Struct, frozen=True, eq=False, gc=False):
     number: int = 0  # given when it is added to the findings
     made_after: int = 0  # that many messages
 
-    def amended(self, **changes: Any) -> "Finding":
-        return replace(self, **changes)
-
     def offering(self, repair: Repair) -> "Finding":
         return replace(self, draft_raw=repair.draft.encode(), complete=repair.complete, ask=repair.ask)
 

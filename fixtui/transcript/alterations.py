@@ -2,6 +2,8 @@
 
 from collections import OrderedDict
 
+from msgspec.structs import replace
+
 from fixtui.diagnose.findings import Findings
 from fixtui.events import Altered, SessionEvent
 
@@ -38,7 +40,7 @@ class Alterations:
         (line, latest), findings = self._latest, self._findings
         for finding in findings.since(self._explained):
             if own := self.at(finding.ref_line or 0):
-                findings.update(finding.amended(also=(*finding.also, f"At the proxy: {own.text}")))
+                findings.update(replace(finding, also=(*finding.also, f"At the proxy: {own.text}")))
             elif 0 <= finding.line - line <= _SOON_AFTER:
-                findings.update(finding.amended(also=(*finding.also, f"Shortly before, at the proxy: {latest.text}")))
+                findings.update(replace(finding, also=(*finding.also, f"Shortly before, at the proxy: {latest.text}")))
         self._explained = findings.made

@@ -7,9 +7,12 @@ import time
 from pathlib import Path
 from statistics import median
 
+from fixtui.sources.openlog import OpenLog
+from fixtui.transcript.filters import Filter
 from tests.support.desk import FIXTUI
 from tests.support.messages import ACK, ORDER, broker, client, logons
 from tests.support.quickfix import validating
+from tests.support.rough_logs import json_line, log4j_line, write_rough_log
 from tests.support.trading_day import write_log
 
 
@@ -41,14 +44,41 @@ def timed(command):
     return time.perf_counter() - started, usage.ru_maxrss / 1024
 
 
-def beside_quickfix(work, path, runs):
-    pairs = [(timed([*FIXTUI, "explain", path, "--json"]), timed(validating(path))) for _ in range(runs)]
+def beside_quickfix(work, path, runs, plain=None):
+    """`plain` has the same messages, where QuickFIX cannot read the lines of `path`."""
+    pairs = [(timed([*FIXTUI, "explain", path, "--json"]), timed(validating(plain or path))) for _ in range(runs)]
     ours, theirs = (median(pair[side][0] for pair in pairs) for side in (0, 1))
     return work, f"{ours:.1f} s, {pairs[0][0][1]:.0f} MB", f"QuickFIX {theirs:.1f} s", f"{ours / theirs:.2f}"
 
 
 def explain():
     yield beside_quickfix("`explain`, 1,000,000 messages", made_log(1_000_000), 5)
+
+
+def rough():
+    logs = {kind: write_rough_log(Path(f"{kind}.log"), kind, 400_000) for kind in ("orders", "rejects", "market-data")}
+    yield beside_quickfix("`explain`, 400,000 messages, one order in ten rejected", logs["rejects"], 3)
+    yield beside_quickfix("`explain`, 400,000 updates of market data, with the book kept", logs["market-data"], 3)
+    for name, wrap in (("log4j", log4j_line), ("JSON", json_line)):
+        wrapped = write_rough_log(Path("wrapped.log"), "orders", 400_000, wrap)
+        yield beside_quickfix(f"`explain`, 400,000 {name} lines", wrapped, 3, logs["orders"])
+    for messages in (100_000, 400_000):
+        refused = write_rough_log(Path("refused.log"), "all-rejected", messages)
+        yield beside_quickfix(f"`explain`, {messages:,} messages, every order rejected", refused, 1)
+
+
+def filters():
+    """The work alone, without the screen's frames between its slices."""
+    path = made_log(1_000_000)
+    (log := OpenLog.of_files([str(path)])).read()
+    transcript, theirs = log.transcript, timed(validating(path))[0]
+    for text in ("35=8", "55=IBM", "35=D 54=1", "in", "problems", "no-such-word"):
+        started = time.perf_counter()
+        wanted = Filter(text, transcript, transcript.entry(1).dictionary)
+        while wanted.advance():
+            pass
+        ours = time.perf_counter() - started
+        yield f"Filter `{text}`, 1,000,000 rows", f"{ours:.2f} s", f"QuickFIX {theirs:.1f} s", f"{ours / theirs:.2f}"
 
 
 def scaling():

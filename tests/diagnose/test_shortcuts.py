@@ -12,7 +12,7 @@ from fixtui.venues.detection import detectable_venues
 from fixtui.venues.venue import load_venue
 from fixtui.wire import Field, Message, decode, envelope, is_garbled, seal
 from tests.diagnose.test_fast_path import CME, findings, odd_venue, traffic
-from tests.support.messages import broker
+from tests.support.messages import ORDER, broker, client, logons
 from tests.support.rough_logs import rough_messages
 from tests.support.traffic import Traffic, mutated
 
@@ -81,3 +81,11 @@ def test_a_repair_is_sealed_alike_either_way(added, at, go_the_long_way):
     quickly = seal(draft, always=True)
     go_the_long_way()
     assert quickly.text() == seal(draft, always=True).text() and not is_garbled(quickly)
+
+
+def test_a_refusal_finds_an_order_long_before_it_and_none_that_is_not_there():
+    log = [*logons(), *(client("D", n, ORDER.replace("A1", f"A{n}")) for n in range(2, 400))]
+    refusal = "37=NONE|17=R|150=8|39=8|55=IBM|54=1|151=0|14=0|6=0|58=No such account|11="
+    log += [broker("8", 2, refusal + "B7"), broker("8", 3, refusal + "A7"), client("D", 400, ORDER.replace("A1", "B8"))]
+    log += [*(broker("0", n) for n in range(4, 200)), broker("8", 200, refusal + "B8"), broker("8", 201, refusal + "A")]
+    assert [found["ref_line"] for found in findings(log)] == [None, 8, 403, None]

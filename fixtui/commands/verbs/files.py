@@ -1,6 +1,6 @@
 """Commands that write files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from fixtui.client.cancelling import stop_if_cancelled
@@ -33,6 +33,7 @@ def export_to(
     finding: Finding | None,
     *,
     anonymous: bool,
+    at_line: Callable[[int], None] = lambda _: None,
 ) -> Result:
     """`chosen` are the messages that were filtered or marked; None is all. A write-up is of those, or of `finding`."""
     lines = range(1, len(transcript) + 1) if chosen is None else chosen
@@ -54,6 +55,7 @@ def export_to(
     def unless_cancelled() -> Iterator[int]:
         for line in lines:
             stop_if_cancelled("Cancelled. Nothing was written.")
+            at_line(line)
             yield line
 
     write_file(path, exported(transcript, unless_cancelled(), kind, aliases))

@@ -1,5 +1,7 @@
 """Findings for what an onlooker saw a connection do."""
 
+from msgspec.structs import replace
+
 from fixtui.diagnose.advice import Case, advise
 from fixtui.diagnose.finding import Finding, Remedy
 from fixtui.diagnose.history import SessionSide
@@ -33,12 +35,12 @@ def lost_connection(traffic: Traffic, event: Sighting, closer: SessionSide, line
     finding = _between(
         "net.closed", line, "The connection was lost", f"{event.text} No Logout came first. {why}", outcome
     )
-    finding = finding.amended(
-        headline=f"{name} {event.what} the connection without a Logout", story=f"net.closed {name}"
+    finding = replace(
+        finding, headline=f"{name} {event.what} the connection without a Logout", story=f"net.closed {name}"
     )
     if traffic.reader.is_taken_for(closer):
         remedy = Remedy(f"See in {name}'s own log why it stopped, and have it log out before it does.", "code")
-        return finding.amended(severity="error" if is_reset else "warning").advising([remedy])
+        return replace(finding, severity="error" if is_reset else "warning").advising([remedy])
     step = f"Log on again, and any gap is resent. If it recurs, ask {name} what their log shows at that time."
     return finding.advising([Remedy(step, "counterparty")])
 
@@ -47,14 +49,14 @@ def missed(event: Sighting, line: int) -> Finding:
     title = "The capture lost packets"
     cause = f"{event.text} So a jump in the numbers or a missing answer is not held against the session."
     finding = _between("log.incomplete", line, title, cause, "Later losses are not listed.")
-    return finding.amended(severity="note", needs_action=False)
+    return replace(finding, severity="note", needs_action=False)
 
 
 def only_one_speaks_tls(traffic: Traffic, event: Sighting, speaker: SessionSide, line: int) -> Finding:
     """`speaker` is the end that does."""
     if not speaker.other.logon_open:
         finding = advise("tls.plain-peer", traffic.case(speaker), line)
-        return finding.amended(cause=event.text, between_messages=True)
+        return replace(finding, cause=event.text, between_messages=True)
     cause = f"{event.text} The Logon was answered with a TLS record."
     finding = _between("net.tls", line, "This port wants TLS", cause, "The session is not logged on.")
     return finding.advising(
