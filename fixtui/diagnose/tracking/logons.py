@@ -77,6 +77,8 @@ class Logons:
         if self._traffic.reader.is_known_as(side) is False:
             case = self._traffic.case(side.other).knowing("theirs")
         finding = self._about(record, advise(UNANSWERED, case, record.line))
+        if advice := side.venue.settings.if_logon_unanswered:
+            finding = finding.advising([Remedy(advice, "setting"), *finding.remedies[:2]])
         if side.logon:
             return finding
         ids = f'It went from "{shown(logon[49])}" to "{shown(logon[56])}", in {shown(logon[8])}.'
