@@ -44,6 +44,18 @@ def _editor(client: Client, draft: Message, focus: int | None = None, chosen: It
     return DraftEditor(draft, client.dictionary, focus, routine_fields(client, draft, chosen))
 
 
+def _as_it_stands(client: Client, template: str) -> Message | None:
+    """Its draft now, for it may have been saved over since the composer opened.
+
+    None if it takes the latest order, which may be another by the time that the command runs.
+    """
+    try:
+        found = client.drafter.template(template)
+        return None if is_chained(client, found) else draft_from(client, found, [])
+    except FixtuiError:
+        return None
+
+
 class Composing:
     def __init__(
         self, look: Look, workspace: Workspace, worker: Worker, messages: MessagesTab, open_dialog: OpenDialog
@@ -81,9 +93,7 @@ class Composing:
         editor = _editor(client, draft_from(client, template, edits, order), chosen=[edit.tag for edit in edits])
         if not is_chained(client, template):  # whose ids go stale, so that its draft is not kept
             editor = self._unsent.setdefault((client, rest), editor)
-        # The command that stands for the draft is run later, when the latest order may be another.
-        base = None if is_chained(client, template) else draft_from(client, template, [])
-        await self._open_dialog(self._composer(client, name, editor, base=base, key=rest))
+        await self._open_dialog(self._composer(client, name, editor, is_template=True, key=rest))
 
     async def pick_answer(self, order: str, perform: Then) -> None:
         if not self._client.broker:
@@ -156,7 +166,8 @@ class Composing:
         name: str,
         editor: DraftEditor,
         repairs: Finding | None = None,
-        base: Message | None = None,
+        *,
+        is_template: bool = False,
         key: str | None = None,
     ) -> Dialog:
         from fixtui.tui.dialogs.composer import Composer, Destination
@@ -164,6 +175,7 @@ class Composing:
         bench = self._workspace.bench
 
         def send(draft: Message) -> None:
+            base = _as_it_stands(client, name) if is_template else None
             given = Invocation(command_for(draft, name, base, client.dictionary), client)
 
             def work() -> Result:
