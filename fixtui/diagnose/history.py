@@ -1,9 +1,10 @@
 """The recent past of a conversation, kept as bytes, and finding in it the message that an answer refers to."""
 
+import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from heapq import merge
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 from fixtui.dictionary import Dictionary
@@ -15,7 +16,7 @@ from fixtui.wire import Message, decode
 REMEMBERED = 50_000
 WELL_KNOWN = 3  # messages, after which a pair of CompIDs is a session and not a slip
 SMALL_BYTES = 2048
-_NEARBY = 2000
+_NEARBY, _SCANNED_AT_ONCE = 2000, 100
 _ECHOED = (55, 54)
 _LARGE_BUDGET = 48 * 1024 * 1024
 
@@ -106,6 +107,7 @@ class History:
         self.small: deque[Entry] = deque(maxlen=REMEMBERED)
         self._large: deque[Entry] = deque()
         self._large_bytes = 0
+        self._fields: dict[bytes, tuple[int, set[int]]] = {}  # by a tag: up to which line, and its fields' hashes
 
     def add(self, record: Record) -> None:
         if len(record.raw) <= SMALL_BYTES:
@@ -173,7 +175,9 @@ class History:
         return (Record(*entry) for entry in islice(self._backwards(), _NEARBY) if entry[1].find(needle) >= 0)
 
     def find(self, sent: Callable[[SessionSide], bool], needle: bytes, types: tuple[str, ...] | None) -> Record | None:
-        for entry in self._backwards():
+        for count, entry in enumerate(self._backwards()):
+            if count == _SCANNED_AT_ONCE and not self._may_hold(needle):
+                break
             if (
                 entry[1].find(needle) >= 0
                 and sent(entry[2])
@@ -181,6 +185,19 @@ class History:
             ):
                 return Record(*entry)
         return None
+
+    def _may_hold(self, field: bytes) -> bool:
+        """So that refusals of orders which are not in the log do not each search all that is remembered."""
+        if not field.startswith(b"\x01"):
+            return True
+        name = field[: field.index(b"=") + 1]
+        indexed, known = self._fields.get(name, (0, set()))
+        if len(known) > 2 * REMEMBERED:
+            indexed, known = 0, set()
+        newer = [entry[1] for entry in takewhile(lambda entry: entry[0] > indexed, self._backwards())]
+        known.update(map(hash, re.findall(name + rb"[^\x01]*", b"".join(newer))))
+        self._fields[name] = next(self._backwards())[0], known
+        return hash(field[:-1]) in known
 
 
 def _echoes(refusal: Message, request: Message) -> bool:
