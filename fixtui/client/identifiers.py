@@ -1,8 +1,11 @@
 """New ClOrdIDs and the like, in the style that the venue takes."""
 
+import random
 import time
 import uuid
 from collections import Counter
+from collections.abc import Callable
+from copy import deepcopy
 
 from fixtui.venues.ids import IdStyle
 
@@ -16,6 +19,7 @@ class Identifiers:
         self._style = style
         self._counts: Counter[str] = Counter()
         self._last_time = 0
+        self._dice = random.Random()  # its own, so that a copy makes the same UUIDs
         ticks = int((started or 0) * 100)
         self._run = "".join(_DIGITS[ticks // 36**place % 36] for place in reversed(range(7))) + "-" if started else ""
 
@@ -26,19 +30,26 @@ class Identifiers:
         return identity
 
     def peek(self, tag: int) -> str:
-        return self._make(tag, self._next_time())
+        return self.foresee()(tag)
+
+    def foresee(self) -> Callable[[int], str]:
+        """Gives the ids that `take` will give, one after another, and uses none up."""
+        return deepcopy(self).take
 
     def _next_time(self) -> int:
         """In microseconds. It rises by a tick of the coarsest style, however fast ids are taken."""
         return max(time.time_ns() // 1000, self._last_time + 10)
 
+    def _uuid(self) -> uuid.UUID:
+        return uuid.UUID(int=self._dice.getrandbits(128), version=4)
+
     def _make(self, tag: int, micros: int) -> str:
         prefix, style = _PREFIXES.get(tag, "ID"), self._style if tag == 11 else "short"
         count = self._counts[prefix] + 1
         if style == "uuid":
-            return str(uuid.uuid4())
+            return str(self._uuid())
         if style == "time-uuid":
-            return str(uuid.UUID(f"{micros // 10:012x}{uuid.uuid4().hex[12:]}"))
+            return str(uuid.UUID(f"{micros // 10:012x}{self._uuid().hex[12:]}"))
         if style == "number":
             return str(micros)
         return f"{prefix}{count:09}" if style == "long" and not self._run else f"{prefix}{self._run}{count}"

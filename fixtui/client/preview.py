@@ -15,7 +15,7 @@ from fixtui.wire import Message
 def preview(client: Client, draft: Message, *, as_if_logged_on: bool = False) -> tuple[Message, Verdict]:
     """The bytes that would go out, with secrets masked, and what the venue would say to them."""
     session, masker, now = client.session, client.masker, clock.now()
-    message = client.fill(session.preview(draft, now), now.wall + session.controls.clock_shift, client.ids.peek)
+    message = client.fill(session.preview(draft, now), now.wall + session.controls.clock_shift, client.ids.foresee())
     masked = masker.message(message, learn=False)
     if client.transcript.concealed:
         return masked, Verdict("note", "No verdict during a drill")
