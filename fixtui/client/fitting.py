@@ -21,10 +21,10 @@ def fitted(profile: Profile, credentials: Mapping[str, str], *, is_embedded: boo
     known |= {name: credentials.get(name, "") for name in PUBLIC_CREDENTIALS}
     fields = {name: known.get(placeholder(value) or "", value) for name, value in fields.items()}
     profile = replace(profile, venue=venue.with_fields(fields))
-    lacking = [
+    lacking = [  # for the Logon; what an order lacks, the table says when there is an order
         f"{venue.settings.peer or venue.name} needs {name}: {what}. Put it {profile.terms.fields}."
         for name, what in venue.asked_fields.items()
-        if tag_named(name, profile.dictionary) not in profile.defaults
+        if name in venue.settings.header and tag_named(name, profile.dictionary) not in profile.defaults
     ]
     return replace(profile, notices=(*profile.notices, *lacking))
 

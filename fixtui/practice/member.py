@@ -213,10 +213,13 @@ class Member:
             Message.of((35, "D"), (66, request[66]), *((one.tag, one.value) for one in entry)) for entry in entries
         ]
         is_new = len({order[11] for order in orders} - self.book.by_cl_ord_id.keys()) == len(orders)
-        values = {66: request[66], 429: "1", 82: "1", 83: "1", 68: str(len(orders))}
+        list_id = self._venue.message_types["E"].id
+        values = {list_id: request[list_id], 429: "1", 82: "1", 83: "1", 68: str(len(orders))}
         values |= {431: "3"} if is_new else {431: "7", 1386: "6", 444: "Duplicate ClOrdID"}
         unfilled = {14: "0", 84: "0", 6: "0", 39: "A" if is_new else "8"}
-        states = [{11: order[11], 151: (order[38] if is_new else "") or "0", **unfilled} for order in orders]
+        states = [
+            {11: order[11], 55: order[55], 151: (order[38] if is_new else "") or "0", **unfilled} for order in orders
+        ]
         self._publish([Answer("N", values, 73, states)])
         for order in orders if is_new else ():
             self._enter(order)

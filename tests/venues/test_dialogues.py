@@ -60,12 +60,12 @@ def body(message):
 
 
 @pytest.mark.parametrize("name", ["cme-ilink2", "coinbase-prime", "t4"])
-def test_no_practice_value_goes_to_a_real_venue_and_what_is_lacking_is_said(log_on, name):
+def test_no_practice_value_goes_to_a_real_venue_and_what_the_logon_lacks_is_said(log_on, name):
     session, venue = log_on(name)
     session.send("limit-order")
     sent = {*venue.logon.values(), *venue.read().values()}
     assert sent.isdisjoint({"Trader1", "TRADER1", "ACC1", "US,IL", "practice-portfolio"})
-    assert "needs Account" in str(session.traffic)
+    assert ("needs SenderSubID" in str(session.traffic)) == (name == "cme-ilink2")
 
 
 def test_t4_gets_the_user_as_its_trader_and_ids_of_12_to_20_characters(log_on, connect):

@@ -269,3 +269,12 @@ def test_a_logon_that_is_answered_under_the_venues_other_name_is_accepted(called
 def test_common_words_from_a_stranger_are_not_taken_for_a_venues(text):
     finding = the_finding([client("D", 2, ORDER), broker("8", 2, f"11=A1|39=8|150=8|58={text}")])
     assert finding.rule.startswith("fix.")
+
+
+def test_a_row_is_found_by_binances_code():
+    assert [row.id for row in search(load_venue("binance"), "-1022")] == ["binance.signature"]
+
+
+def test_a_logon_that_kraken_passes_over_in_silence_points_at_the_clock():
+    log = exchange("kraken", ("A", "98=0|108=30|553=KEY|554=AAAAAAAA|5025=1796117400000"))
+    assert "clock" in the_finding(log).fix
