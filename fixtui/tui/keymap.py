@@ -90,7 +90,7 @@ def key_name(event: Key) -> str:
 
 
 def _joined(modifiers: list[str], key: str) -> str:
-    character = key_to_character(key) if len(key) > 1 else None
+    character = "_" if key == "underscore" else key_to_character(key) if len(key) > 1 else None
     key = character if character and character.isprintable() and character != " " else key
     if "shift" in modifiers and len(key) == 1 and "ctrl" not in modifiers:
         modifiers, key = [modifier for modifier in modifiers if modifier != "shift"], key.upper()

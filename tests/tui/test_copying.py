@@ -77,3 +77,17 @@ def test_the_caret_goes_to_the_character_that_was_drawn_there(text, column, care
     editor.point(column)
     assert editor.caret == caret
     assert editor.draw(20, Style(), Style()).plain.rstrip() == before.rstrip()
+
+
+async def test_a_click_places_the_caret_in_a_form_and_in_a_picker():
+    async with screen_on("fix") as screen:
+        await screen.command("profiles new")
+        screen.click("127.0.0.1", 2)
+        await screen.type("9")
+        await screen.see("1297.0.0.1")
+        await screen.press("escape", "t")
+        await screen.type("lmit")
+        await screen.see("lmit")
+        screen.click("lmit", 1)
+        await screen.type("i")
+        await screen.see("› limit", "limit-order")

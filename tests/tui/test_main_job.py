@@ -57,7 +57,7 @@ async def test_fields_can_be_added_dropped_doubled_and_moved_and_the_draft_saved
         await screen.press("down", "right", "down", "right", "ctrl+g", "ctrl+s")
         await screen.type("mine")
         await screen.press("enter")
-        await screen.see("Saved", "group of 2", "├ PartyID")
+        await screen.see("Saved", "NoPartyIDs  2", "2 │ DESK")
         await screen.press("escape")
         await screen.command("send mine")
         sent = screen.app.workspace.client.transcript.entry(3).message.text("|")

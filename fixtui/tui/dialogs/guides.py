@@ -20,6 +20,7 @@ _WHOLE_LINES = {
     "compose limit-order": "Compose an order.",
     "copy": "Copy the message; `copy why` copies its explanation.",
     "copy fix": "Copy the corrected message.",
+    "copy value": "Copy the value that is selected in Fields; `copy value ClOrdID` names one.",
     "cancel {order}": "Cancel the selected order.",
     "cancel all": "Cancel every open order.",
     "compose replace {order}": "Change the selected order, in the composer.",

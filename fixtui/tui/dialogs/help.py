@@ -103,6 +103,7 @@ class Help(Reading):
         self._entries, self._input = entries(keymap), Bar()
         self._search: LineEditor | None = None
         self._shown: str | None = None
+        self._input.on_point = lambda column: self._search.point(column - len("/ ")) if self._search else None
 
     def contents(self) -> Iterable[Widget]:
         return [self._input, *super().contents()]
