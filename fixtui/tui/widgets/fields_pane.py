@@ -11,19 +11,18 @@ from fixtui.transcript.transcript import Entry
 from fixtui.tui.widgets.message_views import FieldRow, draw_field, field_rows, name_width
 from fixtui.tui.widgets.rows import Rows
 from fixtui.tui.widgets.selecting import Joint
-from fixtui.wire import NO_TAG, copied_message, printable
+from fixtui.wire import Message, copied_message, printable
 
 _LONGEST_SHOWN = 20_000  # characters of one value
+_LONGEST_IN_A_ROW = 199  # a `FieldRow` may have cut a longer value short
 _BEFORE_NAME = 7  # columns: the sign of a fault, and the tag
 _LEAST_ROOM = 20  # for a wrapped value to stand beside its name, and not below it
 
 
 class _Line(NamedTuple):
     field: int  # its index among the rows
-    value: str
-    meaning: str
-    names: int  # the width of the name, on a field's first line
-    indent: int = 0  # on its other lines
+    piece: str | None = None  # of a value that wraps
+    indent: int = 0  # on the lines after a field's first
 
 
 class FieldsPane(Rows):
@@ -31,16 +30,16 @@ class FieldsPane(Rows):
         super().__init__(id="fields", classes="pane")
         self.performs("copy value")
         self.rows: list[FieldRow] = []
-        self._values: list[str] = []  # whole, as on the wire but masked
+        self._message = Message(())
         self._fault: tuple[int | None, str] = (None, "")
         self._lines: list[_Line] = []
-        self._width = 0
+        self._width = self._column = 0
         self._start = (0, 0)  # the field that it opened on, and the lines to show above it
 
     def show(self, entry: Entry | None, finding: Finding | None) -> None:
         """Starts on the field at fault, or else on the body."""
         self.rows = rows = field_rows(entry.message, entry.dictionary) if entry else []
-        self._values = list(_values(entry, rows)) if entry else []
+        self._message = entry.message if entry else Message(())
         at_fault = finding.at if finding and entry and finding.ref_line == entry.line else None
         self._fault = (at_fault, finding.severity if finding and finding.severity != "note" else "")
         self._lay_out()
@@ -60,33 +59,38 @@ class FieldsPane(Rows):
 
     def whole_value(self, row: FieldRow) -> str:
         """A row's own is cut short."""
-        return next(value for one, value in zip(self.rows, self._values, strict=True) if one is row)
+        if row.at >= 0:
+            return self._message.fields[row.at].value
+        inner = copied_message(self._message)
+        pairs = zip((one for one in self.rows if one.at < 0), inner.fields if inner else (), strict=False)
+        return next((field.value for one, field in pairs if one is row and one.tag == field.tag), row.value)
 
     @property
     def count(self) -> int:
         return len(self._lines)
 
     def _lay_out(self) -> None:
+        """On every move in the list, so the usual field, which fits, costs one comparison."""
         self._width = self.size.width
         width = self._width - 2 if self._width else 80  # it has no size while it is hidden
-        column = min(name_width(self.rows, 40), max(width - 32, 12))
-        self._lines = [line for index in range(len(self.rows)) for line in self._wrap(index, column, width)]
+        self._column = min(name_width(self.rows, 40), max(width - 32, 12))
+        room = min(width - _BEFORE_NAME - 1 - self._column, _LONGEST_IN_A_ROW)
+        self._lines = []
+        for index, row in enumerate(self.rows):
+            if (len(row.value) if row.value.isascii() else cell_len(row.value)) <= room:
+                self._lines.append(_Line(index))
+            else:
+                self._lines += self._wrap(index, width)
 
-    def _wrap(self, index: int, column: int, width: int) -> list[_Line]:
-        row, whole = self.rows[index], self._values[index]
+    def _wrap(self, index: int, width: int) -> list[_Line]:
+        """Words stand beside their name, if they are few. Anything else stands below it, where there is more room."""
+        row, whole = self.rows[index], self.whole_value(self.rows[index])
         value = printable(whole[:_LONGEST_SHOWN]) + ("…" if len(whole) > _LONGEST_SHOWN else "")
-        meaning = f"  {row.meaning}" if row.meaning else ""
-        name, room = len(row.branch + row.name), width - _BEFORE_NAME - 1
-        cells = len(value) if value.isascii() else cell_len(value)
-        if cells <= room - column:  # a long name may pass the column
-            return [_Line(index, value, row.meaning, max(column, min(name, room - cells - len(meaning))))]
-        is_beside = room - column >= _LEAST_ROOM and cells <= 3 * (room - column) and " " in value and not meaning
-        indent = _BEFORE_NAME + (column + 1 if is_beside else 2)
-        pieces = [*([] if is_beside else [""]), *_pieces(value, max(width - indent, 4))]
-        return [
-            _Line(index, pieces[0], row.meaning, column if is_beside else max(column, name)),
-            *(_Line(index, piece, "", 0, indent) for piece in pieces[1:]),
-        ]
+        room = width - _BEFORE_NAME - 1 - self._column
+        is_beside = room >= _LEAST_ROOM and len(value) <= 3 * room and " " in value and not row.meaning
+        indent = _BEFORE_NAME + (self._column + 1 if is_beside else 2)
+        first, *others = [*([] if is_beside else [""]), *_pieces(value, max(width - indent, 4))]
+        return [_Line(index, first), *(_Line(index, piece, indent) for piece in others)]
 
     def _first_line(self, field: int) -> int:
         return next((at for at in range(field, self.count) if self._lines[at].field == field), 0)
@@ -124,16 +128,18 @@ class FieldsPane(Rows):
     def joint(self, index: int) -> Joint:
         if not (indent := self._lines[index].indent):
             return Joint()
-        return Joint("" if self._lines[index - 1].value else " ", indent)
+        return Joint("" if self._lines[index - 1].piece else " ", indent)
 
     def draw(self, index: int, width: int) -> Text:
-        line = self._lines[index]
-        row = self.rows[line.field]
+        field, piece, indent = self._lines[index]
+        row = self.rows[field] if piece is None else self.rows[field]._replace(value=piece)
         fault = self._fault[1] if row.at == self._fault[0] else ""
-        if line.indent:
+        if indent:
             branch = " " * _BEFORE_NAME + "│ " * (len(row.branch) // 2)
-            return self.look.paint(("quiet", branch[: line.indent].ljust(line.indent)), (fault or "strong", line.value))
-        return draw_field(self.look.paint, row._replace(value=line.value, meaning=line.meaning), fault, line.names)
+            return self.look.paint(("quiet", branch[:indent].ljust(indent)), (fault or "strong", row.value))
+        room = width - len(f"{row.tag:>6}  {row.value}  {row.meaning}".rstrip())  # a long name may pass the column
+        names = self._column if piece else max(self._column, min(len(row.branch + row.name), room))
+        return draw_field(self.look.paint, row, fault, names)
 
     def on_resize(self) -> None:
         if self._width != self.size.width and self.cursor < self.count:
@@ -142,15 +148,6 @@ class FieldsPane(Rows):
             self.cursor, self.top = self._first_line(selected), self._first_line(top)
         if self.cursor < self.count and self._lines[self.cursor].field == self._start[0] and not self.has_keys:
             self._go_to_start()  # Why has taken or given up room since
-
-
-def _values(entry: Entry, rows: list[FieldRow]) -> Iterator[str]:
-    copied = iter(inner.fields if (inner := copied_message(entry.message)) else ())
-    for row in rows:
-        if row.at >= 0:
-            yield entry.message.fields[row.at].value
-        else:
-            yield row.value if row.tag == NO_TAG and row.name == "…" else next(copied).value
 
 
 def _pieces(value: str, room: int) -> Iterator[str]:
