@@ -27,7 +27,7 @@ class Secrets:
         self.masker.learn(value for tag, value in in_fields.items() if self.masker.is_secret(tag))
         self._signing = venue.settings.signing
         self._key = credentials.get(self._signing.credential, "") if self._signing else ""
-        if self._signing:
+        if self._signing and (self._key or not profile.is_acceptor):
             self._signing.sign(Message(()), self._key)  # a key that cannot be used is reported now, not at the logon
 
     @property

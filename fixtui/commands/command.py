@@ -26,6 +26,7 @@ class Invocation:
     finding: Finding | None = None  # the one that the user has in view
     selected: int = 0  # the line of the message in view
     proxy: "Proxy | None" = None  # the one in view
+    begun: float = 0  # when someone at the screen began to give it; 0 in a script
 
 
 @dataclass(frozen=True)

@@ -232,6 +232,8 @@ class Blotter:
             if report[11] in order.ids[1:] or not order.alias:
                 order.terms |= {**self._replacements.pop(report[11]), 11: report[11]}
                 order.pending = ""
+                if asked.get(40) == "1":  # it is a market order now
+                    order.terms.pop(44, None)
         elif report[150] == "5" and not is_stale:  # the request was not seen
             order.terms |= _terms(report)
         elif report[150] == "D" and not is_stale:

@@ -26,6 +26,14 @@ def _decimal(text: str) -> Decimal | None:
     return Decimal(text) if _NUMBER(text) else None
 
 
+def changed_terms(request: Message, terms: Message) -> list[int]:
+    """Those that a cancel or a replace must repeat from its order, and does not."""
+    kinds = {"1": "1", "3": "1", "2": "2", "4": "2", "5": "2", "6": "2"}  # a replace may turn a sell into a short sale
+    sides = (kinds.get(side, side) for side in (request[54], terms[54]))
+    differs = {54: len(set(sides)) > 1, 55: request[55] != terms[55]}
+    return [tag for tag, does in differs.items() if does and request[tag] and terms[tag]]
+
+
 def is_status_reply(report: Message) -> bool:
     return report[150] == "I" or report[20] == "3"
 

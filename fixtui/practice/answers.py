@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fixtui.diagnose.validate.examine import Fault, examine, slots_for
 from fixtui.diagnose.validate.subject import Facts, Subject
-from fixtui.dictionary import Dictionary
+from fixtui.dictionary import Dictionary, nest
 from fixtui.dictionary.formats import FORMATS
 from fixtui.practice.book import BookedOrder, Execution
 from fixtui.session import Refusal, Session
@@ -61,11 +61,11 @@ def report(
         6: plain(order.cost / order.filled) if order.filled else "0",
         11: order.cl_ord_id,
         14: plain(order.filled),
-        17: slots["id"],
+        17: "0" if kind == "I" else slots["id"],
         19: slots.get("busted", ""),
         20: {"I": "3", "H": "1", "G": "2"}.get(kind, "0"),
         37: order.order_id,
-        39: kind if kind in PENDING or (kind == "5" and not modern) else order.status,
+        39: kind if kind in PENDING or (kind == "5" and not modern and not order.filled) else order.status,
         60: AUTO,
         150: kind if modern or kind not in "FGHI" else order.status,
         151: plain(order.leaves),
@@ -78,6 +78,20 @@ def report(
     if kind == "F":
         values |= {tag: fill(text, slots) for tag, text in settings.fill_fields.items()}
     return fitted(dictionary, "8", values)
+
+
+def orders_in(order_list: Message, dictionary: Dictionary) -> list[Message]:
+    entries = next((node.entries for node in nest(order_list, dictionary) if node.tag == 73), [])
+    return [Message.of((35, "D"), (66, order_list[66]), *((one.tag, one.value) for one in entry)) for entry in entries]
+
+
+def list_status(order_list: Message, orders: Sequence[Message], list_id: int, refusal: Mapping[int, str]) -> Answer:
+    """It takes the list, unless `refusal` has fields that say why not."""
+    values = {list_id: order_list[list_id], 429: "1", 82: "1", 83: "1", 68: str(len(orders))}
+    values |= {431: "7", **refusal} if refusal else {431: "3"}
+    unfilled = {14: "0", 84: "0", 6: "0", 39: "8" if refusal else "A"}
+    states = [{11: one[11], 55: one[55], 151: ("" if refusal else one[38]) or "0", **unfilled} for one in orders]
+    return Answer("N", values, 73, states)
 
 
 def rejection(request: Message, settings: PracticeSettings, exec_id: str) -> dict[int, str]:

@@ -15,6 +15,7 @@ from fixtui.wire import Message
 MOST_ORDERS = 100_000  # ids for each client; the oldest are then forgotten
 _ZERO = Decimal(0)
 _UNQUOTED_PRICE = Decimal(100)
+_PARTS = 10**8  # of one unit, to which a quantity that cash buys is rounded down
 _MOST_FILLS = 4
 _MOST_WATCHED = 1000
 
@@ -30,15 +31,31 @@ class BookedOrder:
 
     @property
     def quantity(self) -> Decimal:
-        return amount(self.terms[38]) or amount(self.terms[152]) or _ZERO
+        return amount(self.terms[38]) or self.filled + self._bought_by_cash(None)
 
     @property
     def leaves(self) -> Decimal:
-        return _ZERO if self.end else max(self.quantity - self.filled, _ZERO)
+        return self.leaves_at(None)
+
+    def leaves_at(self, price: Decimal | None) -> Decimal:
+        """The price matters only to an order that gives CashOrderQty (152) in place of a quantity."""
+        if self.end:
+            return _ZERO
+        quantity = amount(self.terms[38])
+        return max(quantity - self.filled, _ZERO) if quantity else self._bought_by_cash(price)
+
+    def _bought_by_cash(self, price: Decimal | None) -> Decimal:
+        price = price or amount(self.terms[44]) or (self.cost / self.filled if self.filled else None)
+        cash = (amount(self.terms[152]) or _ZERO) - self.cost
+        return max(cash * _PARTS // price / _PARTS, _ZERO) if price and abs(cash / price) < 10**18 else _ZERO
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in ("0", "1")
 
     @property
     def status(self) -> str:
-        return self.end or ("2" if not self.leaves else "1" if self.filled else "0")
+        return self.end or ("0" if not self.filled else "1" if self.leaves else "2")
 
 
 class Execution(NamedTuple):
@@ -67,7 +84,7 @@ class Book:
 
     def state_of(self, request: Message) -> OrderState:
         order = self.find(request)
-        return "unknown" if order is None else "open" if order.leaves else "closed"
+        return "unknown" if order is None else "open" if order.is_open else "closed"
 
     def increase(self, request: Message) -> tuple[Decimal, Decimal]:
         """How much more a request would buy, and what is bought or working already."""
@@ -79,7 +96,7 @@ class Book:
         return self._quotes.get(symbol)
 
     def open_orders(self) -> list[BookedOrder]:
-        return [order for order in self._by_order_id.values() if order.leaves]
+        return [order for order in self._by_order_id.values() if order.is_open]
 
     def requote(self, quotes: dict[str, tuple[Decimal, Decimal]]) -> Iterator[Execution]:
         """The latest resting orders trade if the market has come to them."""
@@ -136,8 +153,9 @@ class Book:
         bid, ask = self._quotes.get(symbol_in(terms), (_UNQUOTED_PRICE, _UNQUOTED_PRICE))
         price = ask if buys else bid
         crosses = kind == "2" and limit is not None and (limit >= ask if buys else limit <= bid)
-        available = order.leaves if kind in ("1", "K") else min(order.leaves, size) if crosses else _ZERO
-        if terms[59] == "4" and available < order.leaves:
+        wanted = order.leaves_at(price)
+        available = wanted if kind in ("1", "K") else min(wanted, size) if crosses else _ZERO
+        if terms[59] == "4" and available < wanted:
             available = _ZERO
         for fills in range(1, _MOST_FILLS + 1):
             if (quantity := available if fills == _MOST_FILLS else min(available, size)) <= 0:
@@ -148,7 +166,7 @@ class Book:
             if not buys:
                 self._long[self._position_key(terms)] -= quantity
             yield Execution(order, "F", quantity, price)
-        if terms[59] in ("3", "4") and order.leaves:
+        if terms[59] in ("3", "4") and order.is_open:
             yield from self.cancel(order, order.cl_ord_id)
 
     def _move(self, order: BookedOrder, quantity: Decimal) -> None:

@@ -1,6 +1,5 @@
 """The session of someone who plays the broker: requests wait for an answer by hand, or go to the practice venue."""
 
-from collections import OrderedDict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,9 +10,9 @@ from fixtui.diagnose.validate.examine import examine
 from fixtui.diagnose.validate.subject import Facts, Subject
 from fixtui.dictionary import Dictionary
 from fixtui.practice import answers
-from fixtui.practice.ledger import MOST_WAITING, Ledger
+from fixtui.practice.ledger import Ledger
 from fixtui.practice.member import Member
-from fixtui.session import Delivered, Refusal, Session, SessionConfig, State
+from fixtui.session import Delivered, Notice, Refusal, Session, SessionConfig, State
 from fixtui.session.machine import reverse_route
 from fixtui.session.screening import screen_header
 from fixtui.venues.rules import Rule
@@ -42,8 +41,8 @@ class Broker(Session):
         )
         self._member = member = Member(venue, self.settings, replace_struct(facts, limits=self.settings), new_id)
         member.session, member.dictionary, member.has_logged_on = self, dictionary, numbers[1] > 1
-        self.ledger = Ledger(member.book, venue.message_types)
-        self._came_at: OrderedDict[int, float] = OrderedDict()  # by the hash of a message's text
+        self.ledger = Ledger(member.book, venue.message_types, dictionary)
+        self._kept_for_client = 0  # reports that were made while it was away
         self.by_rules = self._is_venue_acting = False
 
     def recall(self, earlier: Iterable[tuple[Message, bool]]) -> None:
@@ -52,6 +51,7 @@ class Broker(Session):
         for message, is_ours in earlier:
             if not is_ours:
                 if not is_garbled(message):
+                    self.ledger.came(message, None)
                     self.ledger.received(message)
                 continue
             self.ledger.sent(message)
@@ -64,6 +64,7 @@ class Broker(Session):
 
     def send(self, draft: Message, now: Moment) -> Message:
         message = super().send(draft, now)
+        self._kept_for_client += self.state is State.DISCONNECTED
         self.ledger.sent(message, is_booked=self._is_venue_acting)
         return message
 
@@ -71,17 +72,21 @@ class Broker(Session):
         if self.state is State.CONNECTED:
             self.header = Message.of(*dict([*self._member.header_for(message), *self.config.header]).items()).fields
             self._member.stop_feeds()
-        self._came_at[hash(message.text())] = now.wall
-        if len(self._came_at) > MOST_WAITING:
-            self._came_at.popitem(last=False)
-        self._member.now, before = now, len(self._events)
+        self.ledger.came(message, now.wall)
+        self._member.now, before, upcoming = now, len(self._events), self.outbound.upcoming
         super().receive(message, now)
+        if self.logged_on and (kept := self._kept_for_client):
+            self._kept_for_client = 0
+            if self.outbound.upcoming <= upcoming or message[141] == "Y":
+                what = "the report" if kept == 1 else f"the {kept} reports"
+                lost = f"The client reset the numbers, so it will never get {what} that you sent while it was away."
+                self._events.append(Notice(f"{lost} `again possresend` sends the selected one anew."))
         self._member.has_logged_on |= self.logged_on
         for event in self._events[before:]:
             if isinstance(event, Delivered):
                 self.ledger.received(event.message)
                 if self.by_rules:
-                    self._carry_out(event.message)
+                    self.carry_out(event.message, now)
 
     def tick(self, now: Moment) -> None:
         super().tick(now)
@@ -91,15 +96,17 @@ class Broker(Session):
 
     def answer_by_rules(self, now: Moment) -> None:
         """From now on, and what waits too."""
-        self.by_rules, self._member.now = True, now
+        self.by_rules = True
         for request in list(self.ledger.waiting):
             if refusal := self.refusal_of(request):
                 self.refuse(request, refusal, now)
                 self.ledger.settle(request)
             else:
-                self._carry_out(request)
+                self.carry_out(request, now)
 
-    def _carry_out(self, request: Message) -> None:
+    def carry_out(self, request: Message, now: Moment) -> None:
+        """As the practice venue would."""
+        self._member.now = now
         with self._as_the_venue():
             self._member.act_on(request)
         self.ledger.settle(request)
@@ -127,9 +134,7 @@ class Broker(Session):
 
     def refusal_of(self, request: Message) -> Refusal | None:
         """What the venue's table would answer. Orders are looked up only for a request that still waits."""
-        facts = replace_struct(
-            self._facts, logged_on=request.msg_type != "A", now=self._came_at.get(hash(request.text()))
-        )
+        facts = replace_struct(self._facts, logged_on=request.msg_type != "A", now=self.ledger.arrival(request).time)
         if self.ledger.is_waiting(request):
             used = [request[11]] if self.ledger.is_duplicate(request) else []
             facts = replace_struct(facts, used_ids=used, order_state=self.ledger.state_of)
@@ -137,7 +142,7 @@ class Broker(Session):
 
     def _prescribed(self, subject: Subject, rules: Sequence[Rule]) -> Refusal | None:
         if fault := next((one for one in examine(subject, rules) if one.rule.severity == "error"), None):
-            order = self.ledger.book.find(subject.message)
+            order = self.ledger.find(subject.message)
             return answers.refusal(fault, subject, self.venue, self.settings, order, {17: self.new_id()})
         return None
 

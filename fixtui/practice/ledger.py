@@ -8,11 +8,13 @@ from collections import OrderedDict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from itertools import count
 from typing import NamedTuple
 
 from fixtui.diagnose.validate.subject import OrderState
+from fixtui.dictionary import Dictionary
 from fixtui.orders import amount, is_status_reply
-from fixtui.practice.answers import PENDING
+from fixtui.practice.answers import PENDING, orders_in
 from fixtui.practice.book import MOST_ORDERS, Book, BookedOrder
 from fixtui.venues.message_types import MessageTypes
 from fixtui.wire import ADMIN_TYPES, Message
@@ -28,6 +30,11 @@ class Fill:
     exec_id: str  # of the latest report on it, which a bust or a correction must name
     quantity: Decimal
     price: Decimal
+
+
+class Arrival(NamedTuple):
+    number: int = 0
+    time: float | None = None  # not known of an earlier run's message
 
 
 class Change(NamedTuple):
@@ -60,8 +67,11 @@ class Change(NamedTuple):
 
 
 class Ledger:
-    def __init__(self, book: Book, types: MessageTypes) -> None:
-        self.book, self._types = book, types
+    def __init__(self, book: Book, types: MessageTypes, dictionary: Dictionary) -> None:
+        self.book, self._types, self._dictionary = book, types, dictionary
+        self._arrivals: OrderedDict[int, Arrival] = OrderedDict()  # by the hash of a message's text
+        self._numbers = count(1)
+        self._pending: list[tuple[Message, str]] = []  # requests that wait, each with the OrdStatus that said so
         self.waiting: list[Message] = []  # the oldest first
         self.fills: OrderedDict[str, Fill] = OrderedDict()  # by each of their ExecIDs
 
@@ -70,6 +80,14 @@ class Ledger:
 
     def id_of(self, request: Message) -> str:
         return request[self._types[request.msg_type].id or 11]
+
+    def came(self, message: Message, time: float | None) -> None:
+        self._arrivals[hash(message.text())] = Arrival(next(self._numbers), time)
+        if len(self._arrivals) > MOST_WAITING:
+            self._arrivals.popitem(last=False)
+
+    def arrival(self, message: Message) -> Arrival:
+        return self._arrivals.get(hash(message.text()), Arrival())
 
     def received(self, request: Message) -> None:
         row = self._types[request.msg_type]
@@ -91,8 +109,42 @@ class Ledger:
         request = next(self._answered_by(answer), None)
         if self.role(answer) == "report":
             self._enter(answer, request, is_booked)
-        if request and not (answer[39] in PENDING and self.role(answer) == "report" and self.role(request) != "status"):
-            self.settle(request)
+        if not request:
+            return
+        if self.role(answer) == "report" and _exec_type(answer) in PENDING:
+            self._pending.append((request, answer[39]))
+            return
+        self.settle(request)
+        if request.msg_type == "E" and not (is_booked or self._types.is_refusal(answer)):
+            for order in orders_in(request, self._dictionary):
+                self.came(order, self.arrival(request).time)
+                self.received(order)
+
+    def is_pending(self, request: Message) -> bool:
+        return any(one is request for one, _ in self._pending)
+
+    def pending_status(self, order: BookedOrder) -> str:
+        """Pending Cancel or Pending Replace, if the order has been reported so."""
+        return min((status for one, status in self._pending if status != "A" and self.find(one) is order), default="")
+
+    def unanswered_replace(self, identity: str) -> Message | None:
+        return next((one for one in self.waiting if self.role(one) == "replace" and one[11] == identity), None)
+
+    def _first_of_chain(self, request: Message) -> Message:
+        """A client may name an order by the id of a replace that still waits."""
+        for _ in self.waiting:
+            before = self.unanswered_replace(request[11 if self.role(request) == "status" else 41])
+            if not before or before is request:
+                break
+            request = before
+        return request
+
+    def find(self, request: Message) -> BookedOrder | None:
+        return self.book.find(request) or self.book.find(self._first_of_chain(request))
+
+    def unanswered_order_of(self, request: Message) -> Message | None:
+        first = self._first_of_chain(request)
+        return self.unanswered_order(first[11 if self.role(first) == "status" else 41])
 
     def is_waiting(self, request: Message) -> bool:
         return any(one is request for one in self.waiting)
@@ -104,11 +156,18 @@ class Ledger:
         return first is not request or (booked is not None and booked.terms is not request)
 
     def state_of(self, request: Message) -> OrderState:
-        named = request[11 if self.role(request) == "status" else 41]
-        return "open" if self.unanswered_order(named) else self.book.state_of(request)
+        order = self.find(request)
+        return (
+            ("open" if order.is_open else "closed")
+            if order
+            else "open"
+            if self.unanswered_order_of(request)
+            else "unknown"
+        )
 
     def settle(self, request: Message) -> None:
         self.waiting = [one for one in self.waiting if one is not request]
+        self._pending = [pair for pair in self._pending if pair[0] is not request]
 
     def _answered_by(self, answer: Message) -> Iterator[Message]:
         row = self._types[answer.msg_type]

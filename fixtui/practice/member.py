@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from fixtui.diagnose.validate.examine import examine
 from fixtui.diagnose.validate.subject import Facts, Subject
-from fixtui.dictionary import begin_string, nest, version_of
+from fixtui.dictionary import begin_string, version_of
 from fixtui.practice import answers
 from fixtui.practice.answers import Answer
 from fixtui.practice.book import Book, Execution
@@ -153,11 +153,11 @@ class Member:
         if role == "new":
             if request[97] != "Y" or request[11] not in self.book.by_cl_ord_id:
                 self._enter(request)
-        elif role == "cancel" and order and order.leaves:
+        elif role == "cancel" and order and order.is_open:
             self._report(self.book.cancel(order, request[11]), request)
-        elif role == "replace" and order and order.leaves:
+        elif role == "replace" and order and order.is_open:
             self._report(self.book.replace(order, self._with_terms(request, order.terms)), request)
-        elif role == "cancel-and-new" and order and order.leaves:
+        elif role == "cancel-and-new" and order and order.is_open:
             self._report(self.book.cancel(order, order.cl_ord_id), request)
             self._enter(request)
         elif role == "status" and self._settings.status_seconds:
@@ -208,19 +208,10 @@ class Member:
             self._report([self.book.bust(fill[0])], request, busted=fill[1])
 
     def _enter_list(self, request: Message) -> None:
-        entries = next((node.entries for node in nest(request, self.dictionary) if node.tag == 73), [])
-        orders = [
-            Message.of((35, "D"), (66, request[66]), *((one.tag, one.value) for one in entry)) for entry in entries
-        ]
+        orders = answers.orders_in(request, self.dictionary)
         is_new = len({order[11] for order in orders} - self.book.by_cl_ord_id.keys()) == len(orders)
-        list_id = self._venue.message_types["E"].id
-        values = {list_id: request[list_id], 429: "1", 82: "1", 83: "1", 68: str(len(orders))}
-        values |= {431: "3"} if is_new else {431: "7", 1386: "6", 444: "Duplicate ClOrdID"}
-        unfilled = {14: "0", 84: "0", 6: "0", 39: "A" if is_new else "8"}
-        states = [
-            {11: order[11], 55: order[55], 151: (order[38] if is_new else "") or "0", **unfilled} for order in orders
-        ]
-        self._publish([Answer("N", values, 73, states)])
+        refusal = {} if is_new else {1386: "6", 444: "Duplicate ClOrdID"}
+        self._publish([answers.list_status(request, orders, self._venue.message_types["E"].id, refusal)])
         for order in orders if is_new else ():
             self._enter(order)
 

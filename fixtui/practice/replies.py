@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 
 from fixtui.errors import Failure
+from fixtui.orders import changed_terms
 from fixtui.practice import answers
 from fixtui.practice.answers import Answer
 from fixtui.practice.book import Book
@@ -40,8 +41,11 @@ def reply(broker: Broker, request: Message, sample: Sample, now: float) -> Messa
 
 
 def _served(broker: Broker, request: Message, now: float) -> Iterator[Answer]:
+    answered: Iterator[Answer]
     feed = Feed(Book(broker.settings), broker.new_id)
-    if request.msg_type == "V":
+    if request.msg_type == "E":
+        answered = iter([_list_status(broker, request, {})])
+    elif request.msg_type == "V":
         answered = feed.request(request.replaced(263, "0"), 0)
     elif request.msg_type == "R":
         answered = feed.quote(request, now)
@@ -49,6 +53,11 @@ def _served(broker: Broker, request: Message, now: float) -> Iterator[Answer]:
         answered = Desk(broker.settings, broker.new_id).answer(request)
     rows = _answering(broker, request)
     return (answer for answer in answered if answer.msg_type in rows and not rows[answer.msg_type].refuses)
+
+
+def _list_status(broker: Broker, request: Message, refusal: dict[int, str]) -> Answer:
+    orders = answers.orders_in(request, broker.dictionary)
+    return answers.list_status(request, orders, broker.venue.message_types["E"].id, refusal)
 
 
 def _answering(broker: Broker, request: Message) -> dict[str, MessageType]:
@@ -61,6 +70,8 @@ def _answering(broker: Broker, request: Message) -> dict[str, MessageType]:
 def _echoing(broker: Broker, draft: Message, request: Message) -> Message:
     """With the request's own value in each plain field that the two types share."""
     dictionary, layout = broker.dictionary, broker.dictionary.body(draft.msg_type)
+    if 55 in layout and not layout[55].required:  # the sample's instrument is not the client's
+        draft = draft.without(*broker.venue.settings.instrument.fields)
     for tag, member in dictionary.body(request.msg_type).items():
         is_shared = tag in layout and not (member.group or layout[tag].group) and tag not in _NEVER_ECHOED
         if is_shared and request[tag] and tag not in dictionary.data_and_length_tags:
@@ -77,10 +88,28 @@ def refusal_by_choice(broker: Broker, request: Message, sample: Sample) -> Refus
             values |= {20: "3", 103: "5", 58: "Unknown order", 150: "I" if dictionary.version >= "FIX.4.3" else "8"}
         return Refusal("8", answers.fitted(dictionary, "8", values))
     if role in ("cancel", "replace"):
-        order = ledger.book.find(request)
-        values = {37: order.order_id, 39: order.status} if order else {37: "NONE", 39: "A"}
-        values |= {11: request[11], 41: request[41] or "NONE", 102: "2", 434: "1" if role == "cancel" else "2"}
-        return Refusal("9", answers.fitted(dictionary, "9", {**values, 58: _REFUSED}))
+        order = ledger.find(request)
+        pending, changed = (
+            ledger.pending_status(order) if order else "",
+            changed_terms(request, order.terms if order else request),
+        )
+        is_own = ledger.is_pending(request)
+        values = (
+            {37: order.order_id, 39: order.status if is_own else pending or order.status}
+            if order
+            else {37: "NONE", 39: "A"}
+        )
+        is_behind = ledger.unanswered_replace(request[41]) or (pending and not is_own)
+        values |= {
+            11: request[11],
+            41: request[41] or "NONE",
+            102: "3" if is_behind else "2",
+            434: "1" if role == "cancel" else "2",
+        }
+        text = f"{' and '.join(dictionary.names[tag] for tag in changed)} must match the order" if changed else _REFUSED
+        return Refusal("9", answers.fitted(dictionary, "9", {**values, 58: text}))
+    if request.msg_type == "E" and 431 in dictionary.body("N"):
+        return Refusal("N", _list_status(broker, request, {444: _REFUSED}).body(dictionary))
     for kind, row in _answering(broker, request).items():
         if row.can_refuse and kind != "8":
             draft = _echoing(broker, sample(kind), request)

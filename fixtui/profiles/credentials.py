@@ -30,6 +30,8 @@ def fetch_credentials(profile: Profile, ask: Ask) -> dict[str, str]:
             found.update(_from_key_table(text, profile, written[name][5:]))
     if "access_key" in found and "access_key" not in profile.venue.settings.credentials:
         found.setdefault("username", found["access_key"])  # an API key goes by either name
+    if profile.is_acceptor:  # only what the profile gives is asked of a client
+        return found
     if profile.venue.settings.username_is_sender:
         found.setdefault("username", profile.settings.sender)
     for name in profile.venue.settings.needs:

@@ -9,13 +9,15 @@ from collections.abc import Iterable
 
 from fixtui.diagnose.diagnosis import Diagnosis
 from fixtui.diagnose.evidence import OwnSide
-from fixtui.diagnose.tracking.mistakes import Mistakes
+from fixtui.diagnose.finding import Remedy
+from fixtui.diagnose.tracking.mistakes import Known, Mistakes
 from fixtui.diagnose.tracking.reports import acknowledged_too, impossible_report
 from fixtui.diagnose.validate.subject import Facts, OrderState
 from fixtui.orders import Blotter
 from fixtui.wire import DATA_TAGS, Message, decode, printable
 
 _PRICES = re.compile(rb"8=[^\x01]*\x019=\d+\x0135=[WX]\x01(?:[^\x01]*\x01){0,8}?34=(\d{1,18})\x01").match
+_TAKE_BACK = Remedy("If you did not mean it, `bust` or `correct` takes a fill back.")
 
 
 class Bookkeeper:
@@ -66,7 +68,7 @@ class Bookkeeper:
             return
         message, findings = decode(raw, self._data_tags), self._diagnosis.findings
         if self._mistakes:
-            self._mistakes.hear(raw, message, line, self._facts_for(message, time) if is_clients else None)
+            self._mistakes.hear(raw, message, line, self._known_of(message, time) if is_clients else None)
         if is_clients:
             self.blotter.sent(message, line)
             return
@@ -75,19 +77,21 @@ class Bookkeeper:
                 self.blotter.never_arrived(original.seq)
                 self._doubt_refusal(original[11])
         for found in self.blotter.received(message, line):
-            findings.add(impossible_report(found, self._diagnosis.masker.message(message), line, self._peer))
+            finding = impossible_report(found, self._diagnosis.masker.message(message), line, self._peer)
+            findings.add(finding.advising([_TAKE_BACK]) if self._own.is_venue else finding)
         if message[150] == "0":
             self._doubt_refusal(message[11])
 
-    def _facts_for(self, request: Message, time: float | None) -> Facts:
+    def _known_of(self, request: Message, time: float | None) -> Known:
         """What the venue knows when a client's request comes: the time, and the orders that it names."""
         types, by_id = self._own.venue.message_types, self.blotter.by_id
         namesake, is_status = by_id.get(request[11]), types[request.msg_type].order == "status"
         order = self.blotter.named(request[11 if is_status else 41], request[37])
         state: OrderState = "unknown" if not order or order.status == "8" else "open" if order.is_open else "closed"
-        return Facts(
-            now=time, used_ids=[request[11]] if namesake and namesake.status != "8" else [], order_state=lambda _: state
-        )
+        used = [request[11]] if namesake and namesake.status != "8" else []
+        is_a_change = order and types[request.msg_type].order in ("cancel", "replace")
+        terms = Message.of(*order.terms.items()) if order and is_a_change else request
+        return Known(Facts(now=time, used_ids=used, order_state=lambda _: state), terms)
 
     @property
     def _peer(self) -> str:

@@ -39,13 +39,15 @@ class Commanding:
     def __init__(self, look: Look, workspace: Workspace, worker: Worker, tabs: TabStack) -> None:
         self._look, self._workspace, self._worker, self._tabs = look, workspace, worker, tabs
 
-    async def submit(self, command: Command, line: str, label: str) -> None:
+    async def submit(self, command: Command, line: str, label: str, begun: float) -> None:
         client, bench, tabs = self._workspace.client, self._workspace.bench, self._tabs
         if command.group == "Proxy" or (command.name == "drop" and self._workspace.proxy):
             await self._submit_to_proxy(command, line, label)
             return
         shown, follows = tabs.messages.finding if client is self._workspace.source else None, tabs.messages.is_at_end
-        given = Invocation(line, client, shown, tabs.messages.chosen_line if client is self._workspace.source else 0)
+        given = Invocation(
+            line, client, shown, tabs.messages.chosen_line if client is self._workspace.source else 0, begun=begun
+        )
         if command.name == "fix" and tabs.current is not tabs.messages:
             await tabs.show("messages")
             raise Failure(f"Read the problem first: {self._look.keymap.key_for('fix')} repairs the one in view here.")

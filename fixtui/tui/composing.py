@@ -1,6 +1,7 @@
 """The actions that open the composer, and what happens to its draft."""
 
 import re
+import time
 from collections.abc import Iterable
 
 from fixtui.client.client import Client
@@ -109,7 +110,8 @@ class Composing:
         messages, is_shown = self._messages, client is self._workspace.source
         selected = messages.chosen_line if is_shown else 0
         action = language.parse(
-            Invocation(line, client, messages.finding if is_shown else None, selected), self._workspace.bench
+            Invocation(line, client, messages.finding if is_shown else None, selected, begun=time.time()),
+            self._workspace.bench,
         )
         if not (draft := action.draft() if isinstance(action, Sending) else None):
             raise Failure("That sends no single message, so there is nothing to compose.")

@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import time
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -36,6 +37,7 @@ _IN_MESSAGES = (
     "column", "filter-value",
 )  # fmt: skip
 _LEAVE_THE_RESULT = (*MOVES, "choose", "command", "next-pane", "suspend")
+_REACTION_SECONDS = 0.3  # what came later than this before a key has not been seen
 _LONGEST_LABEL = 200
 _ALIASES = {"q": "quit", "exit": "quit"}
 
@@ -80,13 +82,14 @@ class Dispatcher:
         """Whether it is still open which session the next command would be for."""
         return self._worker.switching > 0
 
-    async def perform(self, line: str, key: str = "") -> None:
+    async def perform(self, line: str, key: str = "", begun: float = 0) -> None:
+        """`begun` is when the user started to type the line."""
         label = shorten(redact(line.strip(), self._workspace.bench), _LONGEST_LABEL)
         self._bar.last_key = (key, label)
         with self._bar.errors_shown(label):
-            await self._carry_out(line, label)
+            await self._carry_out(line, label, (begun or time.time()) - _REACTION_SECONDS)
 
-    async def _carry_out(self, line: str, label: str) -> None:
+    async def _carry_out(self, line: str, label: str, begun: float) -> None:
         tabs, workspace = self._tabs, self._workspace
         word, rest = (*re.split(r"\s", line.lstrip(), maxsplit=1), "")[:2]
         word = _ALIASES.get(word.lower(), word.lower())
@@ -104,7 +107,7 @@ class Dispatcher:
             if word not in _LEAVE_THE_RESULT and not self._bar.mode and not is_working:
                 self._bar.report(label, result if isinstance(result, str) else "")
         elif word in language.COMMANDS:
-            await self._commanding.submit(language.COMMANDS[word], line, label)
+            await self._commanding.submit(language.COMMANDS[word], line, label, begun)
         else:
             self._refuse(line)
 

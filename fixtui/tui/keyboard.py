@@ -130,7 +130,7 @@ class Keyboard:
             self._tabs.current.set_filter(text)
             self._bar.tell()
         elif text.strip():
-            await self._dispatcher.perform(text if mode == "command" else f"search {text}")
+            await self._dispatcher.perform(text if mode == "command" else f"search {text}", begun=self._bar.opened_at)
 
     async def _look_up(self, key: str) -> None:
         keymap, tab, keys = self._look.keymap, self._tabs.current, (*self._begun, key)

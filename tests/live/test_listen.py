@@ -6,11 +6,13 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+import tomlkit
 import trustme
 
 import fixtui
 from fixtui.journal import journal_paths
 from fixtui.profiles.acceptors import acceptors_in
+from fixtui.venues.venue import load_venue, venue_names
 from tests.support.counterparties import Caller, free_port, write_profile
 from tests.support.messages import ORDER, client, garbled, piped
 
@@ -120,11 +122,12 @@ def test_a_number_is_an_orders_id_before_it_is_a_quantity(pair):
     broker, caller = pair
     caller.asks("D", ORDER.replace("11=A1", "11=30"))
     caller.asks("D", ORDER)
-    broker.run("fill 40", "fill 30 5", "fill 30")
-    assert [(one[11], one[32]) for one in (caller.read() for _ in range(3))] == [
+    broker.run("fill 40", "fill 30 5", "fill 30", "fill 30")
+    assert [(one[11], one[32]) for one in (caller.read() for _ in range(4))] == [
         ("A1", "40"),
         ("30", "5"),
         ("30", "95"),
+        ("A1", "30"),
     ]
 
 
@@ -157,7 +160,12 @@ def test_a_resent_order_does_not_wait_twice(pair):
             {35: "Y", 262: "M1"},
         ),
         ("R", "131=Q1|146=1|55=IBM", {35: "S", 131: "Q1"}, {35: "AG", 131: "Q1"}),
-        ("q", "11=M1|530=7|60=20261201-09:30:00", {35: "r", 11: "M1", 531: "7"}, {35: "r", 11: "M1", 531: "0"}),
+        (
+            "q",
+            "11=M1|530=7|60=20261201-09:30:00",
+            {35: "r", 11: "M1", 531: "7", 533: "0"},
+            {35: "r", 11: "M1", 531: "0"},
+        ),
         ("e", "324=S1|55=SAP|263=0", {35: "f", 324: "S1", 55: "SAP"}, {35: "f", 324: "S1", 326: "20"}),
         ("BE", "923=U1|924=4|553=me", {35: "BF", 923: "U1", 553: "me"}, {35: "BF", 923: "U1"}),
     ],
@@ -224,6 +232,103 @@ def test_a_client_that_sends_local_time_is_told_so_by_one_command(pair):
 def test_the_profiles_logon_tags_go_in_the_answer(listen, call):
     listen("[logon]\nMaxMessageSize = 4096\n")
     assert call().log_on()[383] == "4096"
+
+
+def test_a_script_answers_the_request_that_it_expected(pair):
+    broker, caller = pair
+    caller.send(caller.message("D", ORDER) + caller.message("D", ORDER.replace("A1", "B1")))
+    broker.run("expect D ClOrdID=A1", "ack", "fill 30", "expect D", "ack", "cancel")
+    assert [(one[11], one[39]) for one in (caller.read() for _ in range(4))] == [
+        ("A1", "0"), ("A1", "1"), ("B1", "0"), ("B1", "4"),
+    ]  # fmt: skip
+
+
+@pytest.mark.parametrize(("terms", "command"), [("40=2|44=10", "fill"), ("40=1", "fill @ 10")])
+def test_cash_is_not_a_number_of_shares(pair, terms, command):
+    broker, caller = pair
+    caller.asks("D", ORDER.replace("38=100|40=2|44=151.25", f"152=1000|{terms}"))
+    broker.run(command)
+    assert {32: "100", 14: "100", 151: "0", 39: "2"}.items() <= caller.read().items()
+
+
+@pytest.mark.parametrize("quantity", ["abc", "-5", "0"])
+def test_an_order_without_a_usable_quantity_is_not_reported_as_filled(pair, quantity):
+    broker, caller = pair
+    caller.asks("D", ORDER.replace("38=100", f"38={quantity}"))
+    broker.run("ack")
+    assert caller.read()[39] == "0"
+
+
+def test_requests_that_build_on_each_other_are_about_one_order(pair):
+    broker, caller = pair
+    caller.asks("D", ORDER)
+    caller.asks("G", f"41=A1|{ORDER.replace('A1', 'A2')}")
+    caller.asks("F", f"11=A3|41=A2|{CANCEL}")
+    broker.run("ack A1", "ack A2 pending", "fill 10")
+    order_id = caller.read()[37]
+    assert [caller.read()[39] for _ in range(2)] == ["E", "E"]  # it outranks Partially filled
+    with pytest.raises(fixtui.FixtuiError, match="builds on the replace A2"):
+        broker.run("ack A3")
+    broker.run("refuse A3", "ack")
+    assert {35: "9", 37: order_id, 39: "E", 102: "3"}.items() <= caller.read().items()
+    assert {11: "A2", 150: "5", 39: "1"}.items() <= caller.read().items()
+
+
+@pytest.mark.parametrize(("version", "pending"), [("FIX.4.0", "6"), ("FIX.4.2", "E")])
+def test_the_states_of_a_replace_in_the_older_versions(listen, call, version, pending):
+    broker, caller = listen(version=version), call(version=version)
+    caller.log_on()
+    caller.say("D", ORDER)
+    broker.run("expect D", "fill 30")
+    caller.say("G", f"41=A1|{ORDER.replace('A1', 'A2')}")
+    caller.say("H", "11=A1|55=IBM|54=1")
+    broker.run("expect G", "ack pending", "ack", "expect H", "reply")
+    reports = [caller.read() for _ in range(4)]
+    assert [one[39] for one in reports] == ["1", pending, "1", "1"] and reports[-1][17] == "0"
+
+
+def test_a_replace_of_the_side_is_pointed_out(pair):
+    broker, caller = pair
+    caller.asks("D", ORDER)
+    broker.run("ack")
+    caller.asks("G", f"41=A1|{ORDER.replace('A1', 'A2').replace('54=1', '54=2')}")
+    broker.run("refuse")
+    assert [caller.read().get(58) for _ in range(2)] == [None, "Side must match the order"]
+    assert [(one.rule, one.tags) for one in broker.findings] == [("orders.changed-terms", [54])]
+
+
+def test_a_lists_orders_wait_once_it_is_taken_and_a_mass_cancel_ends_them(pair):
+    broker, caller = pair
+    orders = "".join(f"11=L{n}|67={n}|55=IBM|54=1|38=10|40=2|44=5|" for n in (1, 2))
+    caller.asks("E", f"66=LIST|394=3|68=2|73=2|{orders}")
+    broker.run("ack", "ack L1", "fill L2 4")
+    assert {35: "N", 66: "LIST", 73: "2"}.items() <= caller.read().items()
+    assert [(one[11], one[151]) for one in (caller.read(), caller.read())] == [("L1", "10"), ("L2", "6")]
+    caller.asks("q", "11=M1|530=7|60=20261201-09:30:00")
+    broker.run("reply")
+    assert (report := caller.read())[533] == "2" and 55 not in report
+    assert [caller.read()[39] for _ in range(2)] == ["4", "4"]
+
+
+def test_a_reset_that_loses_a_kept_report_is_told(pair, call):
+    broker, caller = pair
+    caller.asks("D", ORDER)
+    broker.run("drop", "fill 20")
+    (again := call()).log_on("141=Y")
+    again.say("0")
+    broker.expect("Heartbeat")
+    assert any("will never get the report" in row for row in broker.traffic)
+
+
+@pytest.mark.parametrize("venue", [name for name in venue_names() if load_venue(name).settings.takes_orders])
+def test_every_venue_can_be_played_with_no_credentials(connect, listen, port, venue):
+    broker, client_settings = listen(sender="*", target="*", venue=venue), load_venue(venue).practice().profile
+    Path("client.toml").write_text(tomlkit.dumps({**client_settings, "venue": venue, "port": port, "tls": False}))
+    trader = connect("client.toml")
+    trader.run("logon", "send limit-order")
+    broker.run("listen", "expect D", "ack", "fill")
+    trader.run("expect ExecutionReport OrdStatus=New", "expect ExecutionReport OrdStatus=Filled")
+    assert [one.cause for one in (*broker.findings, *trader.findings) if one.severity == "error"] == []
 
 
 def test_a_garbled_order_is_pointed_out_and_does_not_wait(pair):

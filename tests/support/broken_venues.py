@@ -70,6 +70,12 @@ def _as_expected(session, message):
     return message.replaced(34, str(session.inbound.expected)).without(43, 122) if message[141] != "Y" else message
 
 
+def _keeping_numbers(session, on_logon, logon, seq, now):
+    session.outbound.restart = lambda *_: None
+    on_logon(session, logon, seq, now)
+    del session.outbound.restart
+
+
 takes_any_number = reading(_as_expected)
 mends_envelopes = reading(lambda _, message: message)
 ignores_resets = acceptor_method("_move_inbound", lambda *_: None)
@@ -77,9 +83,7 @@ never_hangs_up = acceptor_method("_keep_alive", lambda *_: None)
 forgets_numbers = acceptor_method(
     "connected", lambda session, connected, now: (connected(session, now), session.outbound.restart(50))
 )
-keeps_numbers = acceptor_method(
-    "_answer_logon", lambda session, answer, logon, _resets, now: answer(session, logon, False, now)
-)
+keeps_numbers = acceptor_method("_on_logon", _keeping_numbers)
 logs_out_on_reject = reading(lambda _, message: message.replaced(35, "5") if message.msg_type == "3" else message)
 needs_no_logon = reading(
     lambda session, message: (

@@ -57,3 +57,40 @@ async def test_a_key_acts_on_the_selected_message_and_on_no_other():
             await screen.press("up", "F")
             await screen.rest()
             assert caller.read()[11] == "A1"
+
+
+async def test_an_order_that_comes_meanwhile_takes_over_neither_a_typed_command_nor_the_cursor():
+    async with screen_on("fix") as screen:
+        await screen.command(f"accept {(port := free_port())}")
+        with closing((caller := Caller(port)).socket):
+            caller.log_on()
+            caller.say("D", ORDER)
+            await screen.see("1 waiting")
+            await screen.pilot.pause(0.4)
+            await screen.type(":fill 10")
+            caller.say("D", ORDER.replace("A1", "B1"))
+            await screen.see("2 waiting")
+            await screen.press("enter", "2")
+            assert caller.read()[11] == "A1"
+            await screen.see("2 open of 2")
+            await screen.press("end")
+            caller.say("D", ORDER.replace("A1", "C1"))
+            await screen.see("3 open of 3")
+            await screen.press("F")
+            await screen.rest()
+            assert caller.read()[11] == "B1"
+
+
+async def test_a_refused_duplicate_does_not_stand_for_the_working_order():
+    async with screen_on("fix") as screen:
+        await screen.command(f"accept {(port := free_port())}")
+        with closing((caller := Caller(port)).socket):
+            caller.log_on()
+            for name, key in (("A1", "a"), ("A1", "R"), ("B1", "a")):
+                caller.say("D", ORDER.replace("A1", name))
+                await screen.see("1 waiting")
+                await screen.press(key)
+                await screen.see("by hand")
+                assert caller.read()[11] == name
+            await screen.press("up", "up", "F")
+            await screen.see("was rejected")

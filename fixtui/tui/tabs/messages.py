@@ -36,7 +36,7 @@ def problem_at_end(client: Client) -> tuple[int, Finding | None]:
     if last := transcript.finding_at(row := transcript.unfolded[-1]) if transcript.unfolded else None:
         return row, last
     current, rows = client.current_problem(), transcript.without_prices
-    if current and current.number not in client.repairs:
+    if current and current.number not in client.repairs and not client.broker:  # whose keys go to the latest
         if (row := transcript.row_of(current)) in rows[max(len(rows) - _RESTS_FOR_ROWS, 0) :]:
             return row, current
     return 0, None
@@ -119,8 +119,7 @@ class MessagesTab(Tab):
     @property
     def chosen_line(self) -> int:
         """The message that a command is meant for; 0 if that is whichever is the latest when it runs."""
-        is_singled_out = self.workspace.broker and self.list.cursor < self.list.count - 1
-        return self.list.line if self.display and (is_singled_out or not self.is_at_end) else 0
+        return self.list.line if self.display and not self.is_at_end else 0
 
     @property
     def is_at_end(self) -> bool:

@@ -10,7 +10,7 @@ from textual.containers import Vertical
 
 from fixtui.client.client import Client
 from fixtui.commands.words import quote
-from fixtui.orders import Order
+from fixtui.orders import Order, amount
 from fixtui.render.ladder import ladder_of, shown_cells
 from fixtui.render.narration import ORDER_HEADINGS
 from fixtui.sources.openlog import OpenLog
@@ -116,7 +116,11 @@ class OrdersTab(Tab):
             is_plain = name.isascii() and quote(name) == name and "\\" not in name
             return {"order": f"{name if is_plain else ''}@{order.line}"}
         identity = order.alias or order.terms.get(11, "") or order.terms.get(37, "")
-        return {"order": quote(identity, always=identity == "all" or identity.startswith("-"))} if identity else {}
+        is_a_word_of_ours = self.workspace.broker is not None and (
+            identity == "pending" or amount(identity) is not None
+        )
+        could_be_misread = identity == "all" or identity.startswith("-") or is_a_word_of_ours
+        return {"order": quote(identity, always=could_be_misread)} if identity else {}
 
     @property
     def _log_orders(self) -> LogOrders | None:
@@ -173,7 +177,8 @@ class OrdersTab(Tab):
     def _show_rows(self, rows: list[_Row]) -> None:
         source, selected, orders, cursor = self._source, self._selected, self._log_orders, self._list.cursor
         follows = isinstance(source, Client) or bool(source and source.follow)
-        if follows and cursor >= len(self._rows) - 1:
+        is_in_hand = bool(self.workspace.broker and selected and selected[0].is_open)  # the next key may be for it
+        if follows and cursor >= len(self._rows) - 1 and not is_in_hand:
             cursor = len(rows) - 1
         elif selected and _line(selected) and (cursor or not self.filter_text):
             cursor = bisect_left(rows, _line(selected), key=_line)

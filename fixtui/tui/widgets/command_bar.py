@@ -2,6 +2,7 @@
 
 import os
 import re
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -55,6 +56,7 @@ class CommandBar(Prose):
         super().__init__()
         self._workspace = workspace
         self.last_key = ("", "")  # and the command that it ran
+        self.opened_at = 0.0
         self.mode = ""  # empty while the bar only shows results
         self.editor = LineEditor()
         self.verdict: Verdict | None = None
@@ -73,7 +75,7 @@ class CommandBar(Prose):
         return self._history
 
     def open(self, mode: str, text: str = "") -> None:
-        self.mode, self._recalled = mode, []
+        self.mode, self._recalled, self.opened_at = mode, [], time.time()
         self.editor.set(text)
         self._changed()
 
