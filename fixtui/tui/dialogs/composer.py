@@ -108,11 +108,11 @@ class Composer(Dialog):
             message, self._verdict = to.preview(editor.draft)
             places = _places(editor.draft, message)
             self._auto = {sent for at, sent in places.items() if editor.draft.fields[at].value == AUTO}
+            unknown = {at for at in self._auto if self._logs_on and message.fields[at].tag in _AFTER_A_LOGON}
             self._message = Message(
-                Field(tag, "next" if self._logs_on and at in self._auto and tag in _AFTER_A_LOGON else value)
-                for at, (tag, value) in enumerate(message.fields)
+                Field(field.tag, "next") if at in unknown else field for at, field in enumerate(message.fields)
             )
-            self._filled = {at: message.fields[sent].value for at, sent in places.items()}
+            self._filled = {at: message.fields[sent].value for at, sent in places.items() if sent not in unknown}
         if (laid_out := (examined, editor.shows_all, editor.cell)) != self._laid_out:
             self._laid_out = laid_out
             self._form.show(self._filled, self._verdict)

@@ -204,7 +204,7 @@ class DraftForm(Rows):
             return label + self._draw_typing(self.typing, width - label.cell_len) + paint(("accent", f" {row.meaning}"))
         if self._is_auto(row.at):
             filled = printable(self._filled.get(row.at, "")[:44])
-            return label + paint(("quiet", f"{filled}  auto"))
+            return label + paint(("quiet", f"{filled}  auto" if filled else "auto"))
         meaning = f"◂ {row.meaning or 'choose'} ▸" if is_selected and self._editor.choices else row.meaning
         return draw_field(paint, row._replace(meaning=meaning), self._fault(row.tag), self._names)
 
