@@ -13,6 +13,8 @@ from tests.support.shared import ROOT
 
 BENCHMARKS = {
     "explain": logs.explain,
+    "rough": logs.rough,
+    "filters": logs.filters,
     "scaling": logs.scaling,
     "captures": captures.explain,
     "paint": screen.first_paint,

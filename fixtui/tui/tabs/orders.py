@@ -24,7 +24,7 @@ from fixtui.wire import printable, shorten
 
 _STATE_TONES = {"0": "accent", "1": "warning", "2": "added", "5": "accent", "8": "error"}
 _SIDE_BY_SIDE_COLUMNS = 132  # the list alone needs 80
-_SECONDS_A_SLICE = 0.02
+_SECONDS_A_SLICE = 0.06
 _SECONDS_BETWEEN_LISTS = 0.5  # while a log is being read
 _Row = tuple[Order, SessionOrders]
 
