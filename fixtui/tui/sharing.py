@@ -1,5 +1,6 @@
 """The actions that take messages out of the screen: to the clipboard, or to a file."""
 
+from collections import deque
 from pathlib import Path
 
 from fixtui.commands.command import COMMANDS, Arguments, Invocation, Result
@@ -69,11 +70,16 @@ class Sharing:
             name = printable(entry.message[11]).replace('"', "")
             is_chosen, terms = True, f'order="{name}@{entry.line}"' if transcript.files else f'order="{name}"'
 
+        reached = deque([first], maxlen=1)
+
         def work() -> Result:
             lines = list(Filter(terms, transcript, dictionary).matches(first, last)) if is_chosen else None
-            return export_to(path, transcript, lines, finding, anonymous=anonymous)
+            return export_to(path, transcript, lines, finding, anonymous=anonymous, at_line=reached.append)
 
-        self._worker.submit(given.line, work, self._workspace.source)
+        def progress() -> str:
+            return f"{(reached[0] - first) / max(last - first, 1):.0%}"
+
+        self._worker.submit(given.line, work, self._workspace.source, progress)
 
     async def patch(self, rest: str) -> None:
         """`rest` may name the dictionary, and then the file to write."""

@@ -20,6 +20,7 @@ class Job:
     work: Callable[[], Result]
     source: Source | None  # whose queue it waits in
     switches: bool = False  # it may change which session is shown
+    progress: Callable[[], str] = str
     cancelled: threading.Event = field(default_factory=threading.Event)
 
 
@@ -36,8 +37,10 @@ class Worker:
         self._queues: dict[Source | None, deque[Job]] = {}  # each has a thread, which is running its first job
         self._lock = threading.Lock()
 
-    def submit(self, label: str, work: Callable[[], Result], source: Source | None) -> None:
-        self._queue(Job(label, work, source))
+    def submit(
+        self, label: str, work: Callable[[], Result], source: Source | None, progress: Callable[[], str] = str
+    ) -> None:
+        self._queue(Job(label, work, source, progress=progress))
 
     def switch(self, label: str, work: Callable[[], Result]) -> None:
         """For work that may open, close or choose a session. It waits for no session's queue."""

@@ -35,7 +35,9 @@ class TomlFile:
             self.data: dict[str, Any] = tomllib.loads(self._text)
         except (ValueError, RecursionError) as error:
             raise InputError(self._syntax_error(str(error))) from None
-        if self.data.pop("format", FORMAT) != FORMAT:
+        if not isinstance(written := self.data.pop("format", FORMAT), int) or written < FORMAT:
+            self.fail("format", f"write format = {FORMAT}, with no quotes.")
+        if written != FORMAT:
             self.fail("format", f"this fixtui reads format {FORMAT}. A newer one wrote the file: upgrade fixtui.")
 
     def convert(self, kind: type[T], data: Any = None) -> T:

@@ -155,3 +155,9 @@ def test_a_missing_credential_is_named():
         )
     with pytest.raises(InputError, match='t4 needs the credential "username"'):
         fetch_credentials(load_profile(str(write_profile(1, venue="t4"))), lambda _: None)
+
+
+def test_a_quoted_format_is_not_blamed_on_a_newer_release():
+    Path("quoted.toml").write_text('format = "1"\nport = 1\nsender = "A"\ntarget = "B"\n')
+    with pytest.raises(InputError, match="no quotes"):
+        load_profile("quoted.toml")
