@@ -1,0 +1,267 @@
+"""What a script has sent, so that it neither acts on another's order nor passes on the answer to another request."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from fixtui.client.client import Client
+from fixtui.errors import Failure
+from fixtui.orders import Order
+from fixtui.wire import ADMIN_TYPES, Message, printable, shorten
+
+_SCOPE: ContextVar["Scope | None"] = ContextVar("scope", default=None)
+_TYPE = re.compile(rb"\x0135=([^\x01]*)\x01")
+_ORDER_IDS = (11, 41, 37)
+_NO_ID = ("", "NONE", "0")
+_ABOUT_ONE_ORDER = ("new", "cancel", "replace", "cancel-and-new", "status")
+_ABOUT_NO_ORDER = (*(ADMIN_TYPES - {"2"}), "V", "R", "c", "e", "g", "x", "BE")
+_MOST_FOLLOWED = 5000  # requests of one command; beyond that, a report on any order will do
+_REJECTED, _CANCELLED = "8", "4"
+
+
+class Doubt(NamedTuple):
+    text: str
+    is_grave: bool  # in a sequence, the message does not match
+
+
+@dataclass
+class Orders:
+    """Those that some requests were about."""
+
+    ids: set[str] = field(default_factory=set)
+    is_any: bool = False  # a mass request, or a ResendRequest, may bring a report on any order
+
+    def __bool__(self) -> bool:
+        return self.is_any or bool(self.ids)
+
+    def add(self, request: Message, client: Client) -> None:
+        row = client.venue.message_types[request.msg_type]
+        request = row.as_standard(request)
+        if row.order in _ABOUT_ONE_ORDER and request[11]:
+            self.ids |= _ids(request)
+        elif request.msg_type not in _ABOUT_NO_ORDER:
+            self.is_any = True
+
+    def lacks(self, report: Message, client: Client) -> bool:
+        ids = _ids(report)
+        if self.is_any or not (self.ids and ids) or ids & self.ids:
+            return False
+        order = client.blotter.named(report[11] or report[41], report[37])
+        return not order or self.ids.isdisjoint(order.ids)
+
+
+def _ids(message: Message) -> set[str]:
+    return {message[tag] for tag in _ORDER_IDS if message[tag] not in _NO_ID}
+
+
+@dataclass
+class Trail:
+    """A script's way through one session's transcript. The numbers are lines of it."""
+
+    start: int = 0  # orders up to here are not the script's
+    case_start: int = 0
+    first_request: int = 0  # of the case
+    fresh_request: int = 0  # the first since the case's last `expect`
+    last_request: int = 0
+    checked_to: int = 0  # an `expect` was met when the transcript was this long
+    unchecked: list[range] = field(default_factory=list)  # the ends of earlier cases, where none was
+    own: Orders = field(default_factory=Orders)  # of the case
+    fresh: Orders = field(default_factory=Orders)
+    in_hand: Orders = field(default_factory=Orders)  # of the last case that had any
+    followed_to: int = 0
+
+
+class Scope:
+    """One run of a script."""
+
+    def __init__(self, kind: Literal["script", "sequence", "built-in"] = "script") -> None:
+        self.is_sequence, self._is_built_in = kind == "sequence", kind == "built-in"
+        self.expects_the_end = False  # a line that follows expects a Logout or a disconnect
+        self._trails = defaultdict[Client, Trail](Trail)
+        self._taken_up = set[str]()  # the ids of this run's orders from before the program last ended
+        self._case = ""
+
+    def start(self, client: Client) -> None:
+        """What this session has had so far is not the script's."""
+        if client not in self._trails:
+            self._trails[client] = Trail(here := len(client.transcript), here, checked_to=here, followed_to=here)
+
+    def take_up(self, client: Client, cases: Iterable[set[str]]) -> None:
+        """With the ids that each case had sent."""
+        self.start(client)
+        for ids in filter(None, cases):
+            self._taken_up |= ids
+            self._trails[client].in_hand = Orders(ids)
+
+    def begin_case(self, name: str, client: Client, *, goes_on: bool = False) -> None:
+        if not (goes_on and name == self._case):
+            self._case = name
+            self.follow(client)  # an order that was sent by hand between two steps is now the one in hand
+            for one, trail in self._trails.items():
+                here = len(one.transcript)
+                trail.unchecked.append(range(trail.checked_to + 1, here + 1))
+                self._trails[one] = Trail(
+                    trail.start, here, checked_to=here, unchecked=trail.unchecked, followed_to=trail.followed_to
+                )
+                self._trails[one].in_hand = trail.own or trail.in_hand
+
+    def follow(self, client: Client) -> None:
+        """Takes note of what commands have sent since the last call."""
+        trail, transcript, last = self._trails[client], client.transcript, client.last_command_line
+        if not trail.followed_to < last <= len(transcript):
+            return
+        lines = application_lines(client, trail.followed_to, last, _MOST_FOLLOWED + 1)
+        trail.followed_to = last
+        if client.broker and last in lines:
+            return  # a broker's reports are no requests
+        trail.last_request = first = min(lines, default=last)
+        if not trail.fresh_request or trail.fresh_request <= trail.checked_to:
+            trail.fresh_request, trail.fresh = first, Orders()
+        trail.first_request = trail.first_request or first
+        for orders in (trail.own, trail.fresh):
+            orders.is_any |= len(lines) > _MOST_FOLLOWED
+            for line in () if orders.is_any else {*lines, last}:
+                orders.add(transcript.entry(line).message, client)
+
+    def pass_over(self, client: Client) -> None:
+        """What has been sent so far was no request of this case's."""
+        self._trails[client].followed_to = len(client.transcript)
+
+    def name_orders(self, client: Client, words: Iterable[str]) -> None:
+        """A pause may say which order the tester is to act on."""
+        self._trails[client].own.ids |= {order.ids[0] for word in words if (order := client.order(word)) and order.ids}
+
+    def note_met(self, client: Client, line: int) -> None:
+        trail = self._trails[client]
+        trail.checked_to = len(client.transcript)
+        if line and (report := _report_at(client, line)) and not (trail.own or trail.in_hand).is_any:
+            trail.own.ids |= (set() if trail.own else trail.in_hand.ids) | _ids(report)
+
+    def fresh_request(self, client: Client) -> int:
+        return self._trails[client].fresh_request
+
+    def doubt(self, client: Client, line: int, *, is_named: bool) -> Doubt | None:
+        """Why this message may not be the answer. `is_named` says that the `expect` asks for it by an id."""
+        trail, kind = self._trails[client], client.transcript.entry(line).message.msg_type
+        request = trail.first_request if is_named else trail.fresh_request
+        if kind == "A" and line > trail.first_request:  # as in: logon, order, expect Logon
+            return None
+        if line < request:
+            return Doubt(f"it came before {_request(client, request)}", is_grave=True)
+        if is_named:
+            return None
+        if report := _report_at(client, line):
+            order = f"order {shorten(printable(report[11] or report[37]))}"
+            if trail.own.lacks(report, client):
+                return Doubt(f"it is about {order}, which was not placed, changed or named here", is_grave=True)
+            if not trail.own and trail.in_hand.lacks(report, client):
+                return Doubt(f"it is about {order}, which is not the order in hand", is_grave=True)
+        if 0 < (answered := answered_line(client, line)) < trail.first_request:
+            return Doubt(f"it answers the earlier {_request(client, answered).removeprefix('the ')}", is_grave=True)
+        if line < trail.last_request:
+            return Doubt(f"it came before {_request(client, trail.last_request)}", is_grave=False)
+        if report and trail.fresh.lacks(report, client) and trail.fresh_request > trail.first_request:
+            return Doubt(f"it is about {order}, not that of {_request(client, trail.last_request)}", is_grave=False)
+        return None
+
+    def open_orders(self, client: Client) -> list[Order]:
+        start = self._trails[client].case_start
+        return [one for one in _working(client) if not self._is_built_in or (one.line or 0) > start]
+
+    def latest(self, client: Client, *, open_only: bool) -> Order | None:
+        """Raises where the latest such order is unlikely to be the one that the script means."""
+        trail, found = self._trails[client], client.blotter.latest(open_only=open_only)
+        if not found:
+            return None
+        orders, is_of_this_case = list(client.blotter.orders), (found.line or 0) > trail.case_start
+        later = [one for one in orders[orders.index(found) + 1 :] if one.was_requested and self._is_own(one, trail)]
+        for order in reversed(later):
+            if self._stands_in_the_way(order, trail, of_this_case=is_of_this_case):
+                fate = "was rejected" if order.status == _REJECTED else "is no longer open"
+                raise Failure(
+                    f"Not sent: order {_name(order)} {fate}, and {_name(found)} is an older one. To mean it, name it."
+                )
+        if not self._is_own(found, trail) or (self._is_built_in and not is_of_this_case):
+            whose = "case" if self._is_built_in else "run"
+            raise Failure(f"Not sent: order {_name(found)} was not placed by this {whose}. To mean it, name it.")
+        return found
+
+    def _is_own(self, order: Order, trail: Trail) -> bool:
+        return (order.line or 0) > trail.start or not self._taken_up.isdisjoint(order.ids)
+
+    def _stands_in_the_way(self, order: Order, trail: Trail, *, of_this_case: bool) -> bool:
+        """Whether this closed order, and not the open one before it, is what a bare command is likely to mean."""
+        line = order.line or 0
+        if order.status != _REJECTED:
+            return self.is_sequence and not of_this_case and not order.is_open and order.status != _CANCELLED
+        was_expected = line <= trail.checked_to and not any(line in lines for lines in trail.unchecked)
+        return not was_expected or (not of_this_case and (self.is_sequence or line > trail.case_start))
+
+
+def _name(order: Order) -> str:
+    return shorten(printable(order.terms.get(11, "")))
+
+
+def _request(client: Client, line: int) -> str:
+    message = client.transcript.entry(line).message
+    return f"the {client.dictionary.message_name(message.msg_type)} (seq {shorten(printable(message[34]), 20)})"
+
+
+def _report_at(client: Client, line: int) -> Message | None:
+    entry = client.transcript.entry(line)
+    row = client.venue.message_types[entry.message.msg_type]
+    is_report = row.order in ("report", "cancel-reject") and not entry.outbound
+    return row.as_standard(entry.message) if is_report else None
+
+
+def _working(client: Client) -> list[Order]:
+    return [order for order in list(client.blotter.orders) if order.is_open and order.pending != "cancel"]
+
+
+def answered_line(client: Client, line: int) -> int:
+    """Of the request that an application message or a Reject is the first answer to, or 0."""
+    message = client.transcript.entry(line).message
+    if message[43] == "Y" or (message.msg_type in ADMIN_TYPES and message.msg_type != "3"):
+        return 0
+    return client.transcript.request_line(line) or 0
+
+
+def application_lines(client: Client, after: int, last: int, most: int) -> list[int]:
+    """Our application messages. Those that the session resent by itself are left out."""
+    transcript, lines = client.transcript, list[int]()
+    for line, raw in transcript.spool.scan(after + 1, min(last, len(transcript))):
+        if transcript.is_outbound(line) and (line == last or b"\x0143=Y\x01" not in raw):
+            kind = _TYPE.search(raw)
+            lines += [line] if not kind or kind[1].decode("latin-1") not in ADMIN_TYPES else []
+            if len(lines) >= most:
+                break
+    return lines
+
+
+@contextmanager
+def within(scope: Scope) -> Iterator[None]:
+    token = _SCOPE.set(scope)
+    try:
+        yield
+    finally:
+        _SCOPE.reset(token)
+
+
+def current_scope() -> Scope | None:
+    """None for a command that was typed."""
+    return _SCOPE.get()
+
+
+def latest_order(client: Client, *, open_only: bool) -> Order | None:
+    """The one that a command means if it names none."""
+    scope = current_scope()
+    return scope.latest(client, open_only=open_only) if scope else client.blotter.latest(open_only=open_only)
+
+
+def open_orders(client: Client) -> list[Order]:
+    """Those that `all` means. A built-in suite keeps to those of its case."""
+    return scope.open_orders(client) if (scope := current_scope()) else _working(client)
