@@ -112,6 +112,7 @@ class Venue:
                 file.fail("variant", "a variant needs `targets` or `ports`, to say which sessions it is for.")
             self._variants.append((scope, file.convert(VenueSettings, data)))
         self._plain = self._chosen = self.settings
+        self._original = self  # of its copies, which share its tables
 
     def variant(self, target: str, port: int = 0) -> "Venue":
         """As it is on one of its sessions. The first variant that names the TargetCompID or the port is taken."""
@@ -126,7 +127,6 @@ class Venue:
         return self if fields == self.settings.fields else self._with(replace(self.settings, fields=fields))
 
     def _with(self, settings: VenueSettings) -> "Venue":
-        _ = self.table  # so that every copy shares it
         venue = copy(self)
         venue.settings = settings
         return venue
@@ -161,6 +161,8 @@ class Venue:
 
     @cached_property
     def message_types(self) -> MessageTypes:
+        if self._original is not self:
+            return self._original.message_types
         if self.parent and not (self.folder / "messages.toml").exists():
             return self.parent.message_types
         data: dict[str, Any] = {}
@@ -246,6 +248,8 @@ class Venue:
 
     @cached_property
     def table(self) -> Table:
+        if self._original is not self:
+            return self._original.table
         base = self.parent.table if self.parent else Table()
         if not (self.folder / "rules.toml").exists():
             return base
