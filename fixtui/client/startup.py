@@ -2,6 +2,7 @@
 
 import time
 from itertools import count
+from typing import TYPE_CHECKING
 
 from fixtui.client.drafts import header_fields
 from fixtui.client.recorder import Recorder
@@ -13,12 +14,14 @@ from fixtui.events import Opened
 from fixtui.journal import Journal, open_journal
 from fixtui.net.server import VenueServer
 from fixtui.orders import Blotter
-from fixtui.practice.broker import Broker
 from fixtui.profiles.engine_store import offer
 from fixtui.profiles.profile import Profile
 from fixtui.session import SessionConfig
 from fixtui.transcript.transcript import MOST_FINDINGS_WITHOUT_END, Transcript
 from fixtui.wire import Message, decode
+
+if TYPE_CHECKING:
+    from fixtui.practice.broker import Broker
 
 _MESSAGES_RECALLED = 20_000
 
@@ -50,8 +53,10 @@ def start_recording(
     return Recorder(journal, transcript, secrets.mismatch), bookkeeper.blotter, notices
 
 
-def start_broker(config: SessionConfig, profile: Profile, secrets: Secrets, journal: Journal) -> Broker:
+def start_broker(config: SessionConfig, profile: Profile, secrets: Secrets, journal: Journal) -> "Broker":
     """With what it was asked and has sent in earlier runs, which a client may want again."""
+    from fixtui.practice.broker import Broker
+
     signing = profile.venue.settings.signing
     facts = Facts(signing=signing, mismatch=secrets.mismatch if secrets.can_sign else None, credentials=secrets.by_tag)
     ids = count(int(time.time() * 10) % 10**8 * 1000)  # by the clock, so that a client sees none twice

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING
 from fixtui.client.client import Client
 from fixtui.client.fitting import fitted
 from fixtui.client.preview import preview
-from fixtui.client.switchboard import Switchboard
 from fixtui.client.variables import profile_variables
 from fixtui.dictionary import VERSIONS
 from fixtui.errors import Failure, FixtuiError, InputError
@@ -28,6 +27,7 @@ from fixtui.venues.venue import Venue
 from fixtui.wire import ADMIN_TYPES, Message, printable
 
 if TYPE_CHECKING:
+    from fixtui.client.switchboard import Switchboard
     from fixtui.proxy.proxy import Proxy
 
 SECRET_VARIABLE = "secret_"  # then a credential's name
@@ -115,6 +115,8 @@ class Workbench:
 
     def _listen(self, client: Client) -> None:
         """Sessions with the same address share a port."""
+        from fixtui.client.switchboard import Switchboard
+
         self.switchboards[:] = [one for one in self.switchboards if one.is_open]
         try:
             if board := next((one for one in self.switchboards if one.address == client.address), None):

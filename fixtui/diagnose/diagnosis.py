@@ -4,10 +4,9 @@ A "line" here is a message's number in the transcript, from 1. The caller maps t
 """
 
 from operator import length_hint
+from typing import TYPE_CHECKING
 
 from fixtui.diagnose.conversation import Conversation
-from fixtui.diagnose.engine.settings import check_settings
-from fixtui.diagnose.engine.story import Story
 from fixtui.diagnose.evidence import Evidence
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.findings import Findings
@@ -34,6 +33,9 @@ from fixtui.venues.patterns import SlowPattern
 from fixtui.venues.venue import Venue
 from fixtui.wire import Moment
 
+if TYPE_CHECKING:
+    from fixtui.diagnose.engine.story import Story
+
 _MOST_OWN_FAULTS = 20
 
 
@@ -52,8 +54,8 @@ class Diagnosis:
         self.masker, self.findings = masker or Masker(venue, dictionary), Findings(most_findings)
         self._venue, self._dictionary, self._fast = venue, dictionary, fast
         self.reader = reader or Reader()
-        self.conversation = conversation = self._follower(Evidence())
-        self._story = Story(conversation, venue)
+        self.conversation = self._of_the_logs = self._follower(Evidence())
+        self._story: Story | None = None  # until an engine's event comes
         self._has_checked_settings = False
         self._stepped = 0.0  # all the steps of the source's clock
         self._own_faults: set[str] = set()
@@ -72,7 +74,7 @@ class Diagnosis:
         now = None if messages.time is None else Moment(messages.time, messages.time - self._stepped)
         raws, last = iter(messages.raws), self.findings.messages + len(messages.raws)
         try:
-            if messages.raws:
+            if messages.raws and self._story:
                 self._story.bystanders.hear(messages.raws[0])
             if now:
                 self.conversation.tick(now.steady)
@@ -96,6 +98,9 @@ class Diagnosis:
     def _observe(self, event: SessionEvent) -> Finding | None:
         conversation, line = self.conversation, self.findings.messages
         if isinstance(event, EngineLine) and event.origin:
+            from fixtui.diagnose.engine import story
+
+            self._story = self._story or story.Story(self._of_the_logs, self._venue)
             return self._story.hear(event)
         if isinstance(event, Sighting):
             return conversation.sighted(event)
@@ -121,8 +126,11 @@ class Diagnosis:
         """The source ends here, or has nothing more for now."""
         try:
             self.conversation.finish()
-            self._story.finish()
-            if not self._has_checked_settings:
+            if self._story:
+                self._story.finish()
+            if self.reader.settings and not self._has_checked_settings:
+                from fixtui.diagnose.engine.settings import check_settings
+
                 self._has_checked_settings, reader = True, self.reader
                 sides = self.conversation.sides.all()
                 for finding in check_settings(reader.settings, reader.engine, sides, self.findings.messages):

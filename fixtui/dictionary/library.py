@@ -2,7 +2,7 @@
 
 import tomllib
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import msgspec
@@ -21,6 +21,7 @@ APPL_VER_IDS = {
     "FIX.5.0SP2": "9",
     "FIX.Latest": "10",
 }
+_DATA = Path(__file__).with_name("data")
 VERSIONS = tuple(APPL_VER_IDS)
 TRANSPORT = "FIXT.1.1"
 _BY_APPL_VER_ID = {code: version for version, code in APPL_VER_IDS.items()}
@@ -50,7 +51,7 @@ def version_of(message: Message) -> str | None:
 @cache
 def _spec(version: str) -> Spec:
     name = version.replace("Latest", "5.0SP2").replace(".", "")  # that file carries the extension packs
-    spec: Spec = msgspec.json.decode((files(__package__) / "data" / f"{name}.json").read_bytes())
+    spec: Spec = msgspec.json.decode((_DATA / f"{name}.json").read_bytes())
     return {**spec, "version": version}
 
 
@@ -85,7 +86,7 @@ def latest() -> Dictionary:
 
 @cache
 def _help_lines() -> dict[str, Any]:
-    return tomllib.loads((files(__package__) / "data" / "help.toml").read_text("utf-8"))
+    return tomllib.loads((_DATA / "help.toml").read_text("utf-8"))
 
 
 def help_line(tag: int) -> str:

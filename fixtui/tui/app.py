@@ -1,6 +1,8 @@
 """Wires the screen together: the layout, the events, and the clock that keeps everything current."""
 
 import asyncio
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from rich.text import Text
 from textual import events
@@ -9,26 +11,24 @@ from textual.app import App, ComposeResult
 from fixtui.client.client import Client
 from fixtui.commands.workbench import Workbench
 from fixtui.errors import crash_report
-from fixtui.sources.openlog import OpenLog
 from fixtui.tui import theme
 from fixtui.tui.actions import TABS
 from fixtui.tui.coach import Coach
 from fixtui.tui.dialogs.dialog import Dialog
-from fixtui.tui.dispatch import Dispatcher
 from fixtui.tui.holding import proxy_status
-from fixtui.tui.interruptions import Interruptions
-from fixtui.tui.keyboard import Keyboard
 from fixtui.tui.keymap import Keymap, key_name
 from fixtui.tui.look import Look
 from fixtui.tui.pacing import Pacing
-from fixtui.tui.pausing import Pausing
-from fixtui.tui.relay import Relay
 from fixtui.tui.tabs.stack import TabStack
 from fixtui.tui.widgets.bars import KeyHints, StatusLine, TabBar
 from fixtui.tui.widgets.base import Perform, Touched
 from fixtui.tui.widgets.command_bar import CommandBar, Suggestions
 from fixtui.tui.worker import Worker
 from fixtui.tui.workspace import Workspace
+
+if TYPE_CHECKING:
+    from fixtui.sources.openlog import OpenLog
+    from fixtui.tui.controls import Controls
 
 _TICK_SECONDS = 1 / 30
 
@@ -43,7 +43,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         client: Client | None,
         keymap: Keymap,
         theme_name: str | None = None,
-        log: OpenLog | None = None,
+        log: "OpenLog | None" = None,
         first: str = "",
     ) -> None:
         super().__init__()
@@ -53,34 +53,36 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self.farewell = ""  # an error to print once the screen has closed
         self._first, self._first_log, self._pacing, self._tick_is_due = first, log, Pacing(), False
         self._status, self._tab_bar, self._hints, self._suggestions = StatusLine(), TabBar(), KeyHints(), Suggestions()
-        self.tabs, self.bar = tabs, bar = TabStack(workspace), CommandBar(workspace, self._suggestions)
-        self.coach, self.interruptions = Coach(workspace, worker), Interruptions(self.open_dialog)
-        bench.face.confirm, bench.face.ask_secret = self.interruptions.confirm, self.interruptions.ask_secret
-        bench.face.review = self.interruptions.review
-        bench.face.pause = Pausing(self.interruptions, worker).wait
-        self._dispatcher = dispatcher = Dispatcher(self, self.look, workspace, worker, tabs, bar, self.coach)
-        self._keyboard = Keyboard(self.look, tabs, bar, dispatcher, self.interruptions, lambda: self.dialog)
-        self._relay = Relay(workspace, worker, bar, self._keyboard, self.interruptions, dispatcher.composing)
+        self.tabs, self.bar = TabStack(workspace), CommandBar(workspace, self._suggestions)
+        self.coach = Coach(workspace, worker)
+
+    @cached_property
+    def _controls(self) -> "Controls":
+        from fixtui.tui.controls import Controls
+
+        parts = (self.look, self.workspace, self.worker, self.tabs, self.bar, self.coach)
+        return Controls(self, lambda: self.dialog, *parts)
 
     def compose(self) -> ComposeResult:
         yield from (self._status, self._tab_bar, self.coach, self.tabs, self.tabs.messages.held)
         yield from (self.bar, self._hints, self._suggestions)
 
     async def on_mount(self) -> None:
-        self.set_interval(_TICK_SECONDS, self._queue_tick)
         # After `fg`, the shell has drawn over the screen.
         self.app_resume_signal.subscribe(self, lambda _: self.screen.refresh(layout=True))
         self.call_after_refresh(self.call_later, self._after_first_paint)
         self.redraw()
 
     async def _after_first_paint(self) -> None:
+        await self._controls.catch_up()
         self._pacing.start()
+        self.set_interval(_TICK_SECONDS, self._queue_tick)
         if self._first_log:
             self._first_log.read_in_background()
         if self.tabs.messages.start.display:
             self.tabs.messages.start.find_next_lesson()
         if self._first:
-            await self._dispatcher.perform(self._first)
+            await self._controls.dispatcher.perform(self._first)
         self.redraw()
 
     def terminate(self, status: int) -> None:
@@ -131,13 +133,13 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self._pacing.key_pressed()
         with self.bar.errors_shown(""):
             if isinstance(event, events.Key):
-                await self._keyboard.press(key_name(event), event.time)
+                await self._controls.keyboard.press(key_name(event), event.time)
             else:
-                await self._keyboard.paste(event.text, event.time)
+                await self._controls.keyboard.paste(event.text, event.time)
         self.redraw()
 
     async def on_perform(self, asked: Perform) -> None:
-        await self._keyboard.click(asked.line)
+        await self._controls.keyboard.click(asked.line)
         self.redraw()
 
     def on_touched(self, touched: Touched) -> None:
@@ -155,10 +157,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self._tick_is_due, source = False, self.workspace.source
         if not self.is_running or self._exit:
             return
-        self._relay.catch_up()
-        self.workspace.show_first_arrival()
-        await self._keyboard.catch_up()
-        self._dispatcher.browsing.search_on()
+        await self._controls.catch_up()
         for log in [log for log in self.workspace.logs if log.error]:
             self._report_error(log)
         self.bar.catch_up()
@@ -167,7 +166,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         if self._pacing.is_between_keys:
             self.tabs.messages.list.draw_ahead()
 
-    def _report_error(self, log: OpenLog) -> None:
+    def _report_error(self, log: "OpenLog") -> None:
         error, log.error = log.error, ""
         self.bar.report("", f"✖ {error}", "error")
         if not len(log.transcript):
@@ -209,5 +208,5 @@ class FixtuiApp(App[None], inherit_bindings=False):
             switch = [("switch", "switch")] if can_switch else []
             self._hints.update([*tab.hints[:3], *switch, *tab.hints[3:], ("help", "help")], tab.section)
         else:
-            waiting = ("warning", " ▲ A question is waiting." if self.interruptions.is_waiting else "")
+            waiting = ("warning", " ▲ A question is waiting." if self._controls.interruptions.is_waiting else "")
             self._hints.show(self.look.paint(waiting, self.bar.advice(in_messages=tab is self.tabs.messages)))

@@ -4,8 +4,6 @@ import time
 from functools import partial
 from typing import TYPE_CHECKING
 
-from fixtui.client.draft_editor import DraftEditor
-from fixtui.commands.verbs.proxying import pass_edited
 from fixtui.transcript.transcript import Entry
 from fixtui.tui.dialogs.dialog import Dialog
 from fixtui.tui.look import Look, Piece
@@ -59,6 +57,8 @@ class HeldPanel(Prose):
 
 
 def held_composer(proxy: "Proxy", number: int | None, worker: Worker) -> Dialog:
+    from fixtui.client.draft_editor import DraftEditor
+    from fixtui.commands.verbs.proxying import pass_edited
     from fixtui.tui.dialogs.composer import Composer, Destination
 
     held = proxy.held(number)

@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from textual.events import Key
 from textual.keys import Keys, key_to_character
 
-from fixtui.commands.language import COMMANDS
 from fixtui.errors import InputError, did_you_mean
 from fixtui.tui.actions import COMPOSER_ACTIONS, SCREEN_ACTIONS
 from fixtui.venues.home import config_folder
@@ -97,6 +97,7 @@ def _joined(modifiers: list[str], key: str) -> str:
     return "+".join([*sorted(modifiers), key])
 
 
+@cache
 def _built_in_folder() -> Path:
     installed = Path(__file__).parents[1] / "keymaps"
     return installed if installed.is_dir() else Path(__file__).parents[2] / "keymaps"
@@ -137,17 +138,24 @@ def _lineage(name: str, depth: int) -> list[TomlFile]:
 def _apply(file: TomlFile, sections: dict[str, Bindings]) -> None:
     written = file.convert(_KeymapFile)
     for section, bindings in sections.items():
-        known = COMPOSER_ACTIONS if section == "composer" else {**SCREEN_ACTIONS, **COMMANDS}
         for spelt, line in getattr(written, section).items():
             keys = tuple(_parse_key(key, file, spelt) for key in spelt.split() or [spelt or "?!"])
-            if line.strip() and (word := line.split()[0]) not in known:
-                file.fail(spelt, f'"{word}" is not a command.{did_you_mean(word, known)}')
+            if line.strip() and file.path.parent != _built_in_folder():  # ours are tested, and the commands load slowly
+                _check_command(line.split()[0], section, file, spelt)
             # A key cannot both act and start a sequence, so the newer use wins.
             for other in [other for other in bindings if other[: len(keys)] == keys or keys[: len(other)] == other]:
                 if line.strip() or other == keys:
                     del bindings[other]
             if line.strip():
                 bindings[keys] = line
+
+
+def _check_command(word: str, section: str, file: TomlFile, near: str) -> None:
+    from fixtui.commands.language import COMMANDS
+
+    known = COMPOSER_ACTIONS if section == "composer" else {**SCREEN_ACTIONS, **COMMANDS}
+    if word not in known:
+        file.fail(near, f'"{word}" is not a command.{did_you_mean(word, known)}')
 
 
 def _parse_key(written: str, file: TomlFile, near: str) -> str:

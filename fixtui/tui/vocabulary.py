@@ -1,13 +1,17 @@
-"""What the command bar completes after the screen's own actions."""
+"""What the command bar knows of the language, and of the screen's own actions."""
 
 from collections.abc import Iterable, Mapping
 
 from fixtui.client.client import Client
-from fixtui.commands.completion import Extras, listing, new_files
+from fixtui.commands.completion import Choice, Extras, complete, listing, new_files
+from fixtui.commands.language import COMMANDS, foresee
+from fixtui.commands.redaction import redact
 from fixtui.commands.workbench import Workbench
+from fixtui.diagnose.predict import Verdict
 from fixtui.tui.actions import SCREEN_ACTIONS, TABS
 from fixtui.tui.keymap import keymap_files
 from fixtui.tui.theme import theme_names
+from fixtui.tui.workspace import Workspace
 from fixtui.venues.home import saved_names
 from fixtui.venues.venue import venue_names
 
@@ -22,7 +26,7 @@ def _field_names(_: Workbench, client: Client | None) -> Mapping[str, str]:
     return {name: str(tag) for tag, name in client.dictionary.names.items()} if client else {}
 
 
-VOCABULARY = Extras(
+_VOCABULARY = Extras(
     SCREEN_ACTIONS,
     {
         "answer": _field_names,
@@ -55,3 +59,21 @@ VOCABULARY = Extras(
     },
     take_paths=("view", "report", "suites", "learn", "keymap"),
 )
+
+
+class TypingAid:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+
+    def choices(self, line: str) -> list[Choice]:
+        return complete(line, self._workspace.client, self._workspace.bench, _VOCABULARY)
+
+    def verdict(self, line: str) -> Verdict | None:
+        return foresee(line, self._workspace.client, self._workspace.bench)
+
+    def redacted(self, line: str, *, keep_length: bool = False) -> str:
+        return redact(line, self._workspace.bench, keep_length=keep_length)
+
+    @staticmethod
+    def usage(word: str) -> str:
+        return COMMANDS[word].usage if word in COMMANDS else SCREEN_ACTIONS.get(word, "")

@@ -1,24 +1,24 @@
 """What is open, and which of it the screen shows. Only the screen's own thread changes this."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Union
 
 from fixtui.client.client import Client
 from fixtui.commands.workbench import Workbench
 from fixtui.dictionary import Dictionary, standard
-from fixtui.practice.broker import Broker
-from fixtui.sources.openlog import OpenLog
 from fixtui.transcript.transcript import Entry
 from fixtui.tui.preferences import load_preferences
 from fixtui.venues.venue import Venue, load_venue
 
 if TYPE_CHECKING:
+    from fixtui.practice.broker import Broker
     from fixtui.proxy.proxy import Proxy
+    from fixtui.sources.openlog import OpenLog
 
-Source = Client | OpenLog
+Source = Union[Client, "OpenLog"]  # the readers of logs are loaded only with a log
 
 
 class Workspace:
-    def __init__(self, bench: Workbench, client: Client | None, log: OpenLog | None) -> None:
+    def __init__(self, bench: Workbench, client: Client | None, log: "OpenLog | None") -> None:
         self.bench = bench
         self.logs = [log] if log else []
         self.source: Source | None = log or client
@@ -33,7 +33,12 @@ class Workspace:
         return [*self.bench.sessions, *self.logs]
 
     @property
-    def broker(self) -> Broker | None:
+    def log(self) -> "OpenLog | None":
+        """The one in view."""
+        return None if isinstance(self.source, Client) else self.source
+
+    @property
+    def broker(self) -> "Broker | None":
         return self.source.broker if isinstance(self.source, Client) else None
 
     @property
@@ -69,12 +74,12 @@ class Workspace:
             self.show(others[sources.index(self.source) % len(others) if self.source in sources else 0])
         return bool(others)
 
-    def open_log(self, log: OpenLog) -> None:
+    def open_log(self, log: "OpenLog") -> None:
         self.logs.append(log)
         self.show(log)
         log.read_in_background()
 
-    def drop_log(self, log: OpenLog) -> None:
+    def drop_log(self, log: "OpenLog") -> None:
         self.logs.remove(log)
         if self.source is log:
             self.show(self.client or next(iter(self.logs), None))

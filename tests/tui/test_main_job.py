@@ -1,11 +1,12 @@
 """The live screen, by its keys."""
 
 import asyncio
+from pathlib import Path
 
 import pytest
 
 from fixtui.errors import InputError
-from fixtui.tui.keymap import load_keymap
+from fixtui.tui.keymap import keymap_files, load_keymap
 from tests.support.counterparties import free_port, write_profile
 from tests.support.screen import screen_on
 
@@ -196,3 +197,9 @@ def test_a_mistake_in_a_keymap_is_named(home, line, error):
     (home / "keymap.toml").write_text(f"[keys]\n{line}\n")
     with pytest.raises(InputError, match=error):
         load_keymap("vim")
+
+
+@pytest.mark.parametrize("name", ["default", "vim", "emacs"])
+def test_the_built_in_keymaps_pass_the_checks_that_a_users_gets(name):
+    Path("copy.toml").write_bytes(keymap_files()[name].read_bytes())
+    assert load_keymap("copy.toml").sections == load_keymap(name).sections

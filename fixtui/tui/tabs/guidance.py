@@ -9,7 +9,6 @@ from fixtui.diagnose.phrases import name_of
 from fixtui.dictionary import message_help
 from fixtui.profiles.profile import ANY, is_loopback
 from fixtui.render.narration import describe_row
-from fixtui.sources.openlog import OpenLog
 from fixtui.transcript.transcript import Transcript
 from fixtui.tui.holding import proxy_tips
 from fixtui.tui.look import Look
@@ -22,7 +21,7 @@ def when_empty(look: Look, source: Source | None, *, filtered: bool) -> list[Tex
     lines = []
     if filtered:
         lines = [f"No message matches. `{key('back')}` clears the filter."]
-    elif isinstance(source, OpenLog):
+    elif source is not None and not isinstance(source, Client):
         lines = [source.error or ("Waiting for messages…" if source.follow else "Reading…")]
     elif source:
         profile = source.profile
@@ -40,7 +39,7 @@ def about(look: Look, workspace: Workspace, row: int) -> list[Text]:
     paragraphs = _row(look, source.transcript, row) if source and row else []
     if (proxy := workspace.proxy) and proxy.is_running and not len(proxy.transcript):
         return [look.paint(("prose", tip)) for tip in proxy_tips(look, proxy)]
-    if isinstance(source, OpenLog):
+    if source is not None and not isinstance(source, Client):
         return [*paragraphs, *(look.paint(("warning", note)) for note in source.notes)]
     tips = _tips(look, source) if source and not workspace.is_coached else []
     return [*paragraphs, *([Text()] if paragraphs and tips else []), *(look.paint(("prose", tip)) for tip in tips)]

@@ -9,7 +9,6 @@ from textual.containers import Vertical
 from fixtui.client.client import Client
 from fixtui.diagnose.finding import Finding
 from fixtui.dictionary import help_line
-from fixtui.sources.openlog import OpenLog
 from fixtui.transcript.filters import Filter
 from fixtui.transcript.transcript import Entry
 from fixtui.tui.holding import PROXY_HINTS, HeldPanel
@@ -230,7 +229,7 @@ class MessagesTab(Tab):
             self.look.theme,
             self.look.keymap,
             self.shows_bytes,
-            isinstance(source, OpenLog) and source.notes,
+            self.workspace.log and self.workspace.log.notes,
         )
         if shown != self._shown:
             self._shown = shown

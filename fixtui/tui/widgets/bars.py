@@ -2,12 +2,16 @@
 
 import time
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from fixtui.client.client import Client
 from fixtui.session import State
-from fixtui.sources.openlog import OpenLog
 from fixtui.tui.look import Piece
 from fixtui.tui.widgets.base import Bar
+from fixtui.tui.workspace import Source
+
+if TYPE_CHECKING:
+    from fixtui.sources.openlog import OpenLog
 
 _STATES = {
     State.DISCONNECTED: ("quiet", "○"),
@@ -21,9 +25,7 @@ Part = tuple[int, list[Piece]]
 
 
 class StatusLine(Bar):
-    def update(
-        self, source: Client | OpenLog | None, place: str, elsewhere: Sequence[str], own: Sequence[Part] = ()
-    ) -> None:
+    def update(self, source: Source | None, place: str, elsewhere: Sequence[str], own: Sequence[Part] = ()) -> None:
         """`elsewhere` says what goes on in the other sessions. `own` stands for the source's parts."""
         parts: list[Part] = [(3, [("key", "fixtui")]), *([(8, [("quiet", place)])] if place else [])]
         parts += own or (_client(source) if isinstance(source, Client) else _log(source) if source else [])
@@ -88,7 +90,7 @@ def _client(client: Client) -> list[Part]:
     return parts
 
 
-def _log(log: OpenLog) -> list[Part]:
+def _log(log: "OpenLog") -> list[Part]:
     following = log.follow and log.progress >= 1
     state = "● following" if following and log.reading else f"◐ reading {log.progress:.0%}" if log.reading else ""
     state = "stopped early" if log.cancelled.is_set() else state
@@ -104,7 +106,7 @@ def _log(log: OpenLog) -> list[Part]:
     ]
 
 
-def _problems(source: Client | OpenLog | None) -> list[Piece]:
+def _problems(source: Source | None) -> list[Piece]:
     if not source or source.transcript.concealed:
         return []
     findings = source.transcript.findings

@@ -5,23 +5,25 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from fixtui.commands import language
-from fixtui.commands.completion import Choice, complete
 from fixtui.commands.history import TypedLines
-from fixtui.commands.redaction import redact
 from fixtui.diagnose.finding import SIGNS
 from fixtui.diagnose.predict import Verdict
 from fixtui.errors import FixtuiError
 from fixtui.tui.look import Piece
-from fixtui.tui.vocabulary import VOCABULARY
 from fixtui.tui.widgets.line_editor import LineEditor
 from fixtui.tui.widgets.prose import Prose
 from fixtui.tui.widgets.rows import Rows
 from fixtui.tui.workspace import Workspace
 from fixtui.wire import shorten
+
+if TYPE_CHECKING:
+    from fixtui.commands.completion import Choice
+    from fixtui.tui.vocabulary import TypingAid
 
 _PROMPTS = {"command": ":", "filter": "filter:", "search": "search:"}
 _FILTER_TERMS = " `35=8 Side=Buy`  `Text~late`  `problems`  `order=ID`  `session=ID`  `from=9:30`  or a word"
@@ -36,7 +38,7 @@ class Suggestions(Rows):
         self.choices: list[Choice] = []
         self.has_cursor = False
 
-    def offer(self, choices: list[Choice]) -> None:
+    def offer(self, choices: "list[Choice]") -> None:
         self.choices, self.cursor, self.top, self.has_cursor = choices, 0, 0, False
         self.styles.height = min(len(choices), _MOST_SUGGESTIONS)
         self.refresh()
@@ -74,6 +76,12 @@ class CommandBar(Prose):
         self._history = self._history or TypedLines()
         return self._history
 
+    @cached_property
+    def _aid(self) -> "TypingAid":
+        from fixtui.tui.vocabulary import TypingAid
+
+        return TypingAid(self._workspace)
+
     def open(self, mode: str, text: str = "") -> None:
         self.mode, self._recalled, self.opened_at = mode, [], time.time()
         self.editor.set(text)
@@ -110,7 +118,7 @@ class CommandBar(Prose):
         if key == "enter":
             text = self.editor.text
             if self.mode == "command":
-                self.history.add(text.strip(), redact(text.strip(), self._workspace.bench))
+                self.history.add(text.strip(), self._aid.redacted(text.strip()))
             return text
         if key in ("escape", "ctrl+g", "ctrl+c") or (key == "backspace" and not self.editor.text):
             self.close()
@@ -139,12 +147,12 @@ class CommandBar(Prose):
     def catch_up(self) -> None:
         """Suggestions and the verdict are worked out between keys, not for each key of a fast typist."""
         if self._stale and self.mode == "command":
-            line, client, bench = self.editor.text, self._workspace.client, self._workspace.bench
+            line = self.editor.text
             at_end = self.editor.caret == len(line) and not self._recalled and len(line) < 2000
-            choices = complete(line, client, bench, VOCABULARY) if at_end else []
+            choices = self._aid.choices(line) if at_end else []
             self._suggestions.offer([] if [choice.text for choice in choices] == line.split()[-1:] else choices)
             self._before_word = re.sub(r"\S*$", "", line, count=1) if choices else ""
-            self.verdict = language.foresee(line, client, bench)
+            self.verdict = self._aid.verdict(line)
         self._stale = False
 
     def _cycle(self, step: int) -> None:
@@ -159,7 +167,7 @@ class CommandBar(Prose):
         text = suggestions.choices[index].text
         ending = " " if suggestions.count == 1 and not text.endswith(("=", os.sep)) else ""
         self.editor.set(self._before_word + text + ending)
-        self.verdict = language.foresee(self.editor.text, self._workspace.client, self._workspace.bench)
+        self.verdict = self._aid.verdict(self.editor.text)
         self._stale = suggestions.count == 1
         self.redraw()
 
@@ -180,15 +188,14 @@ class CommandBar(Prose):
             return verdict.severity or "added", f" {SIGNS.get(verdict.severity or '', '✔')} {verdict.text}"
         if self.mode != "command":
             return "prose", _FILTER_TERMS if in_messages else " Words or a tag, then `enter`"
-        word = self.editor.text.partition(" ")[0]
-        usage = language.COMMANDS[word].usage if word in language.COMMANDS else VOCABULARY.commands.get(word)
+        usage = self._aid.usage(self.editor.text.partition(" ")[0])
         return "prose", f" {usage}" if usage else " `tab` completes  `↑` recalls  `enter` runs  `esc` closes"
 
     def redraw(self) -> None:
         look, width = self.look, max(self.size.width - 1, 20)
         if self.mode:
             prompt = look.paint(("key", f"{_PROMPTS[self.mode]} "))
-            shown = redact(self.editor.text, self._workspace.bench, keep_length=True)
+            shown = self._aid.redacted(self.editor.text, keep_length=True)
             room = width - prompt.cell_len
             self.show([prompt + self.editor.draw(room - 1, look.tones["plain"], look.tones["caret"], shown)[:room]])
         else:
