@@ -31,7 +31,10 @@ class Tls(Settings, frozen=True):
     key: str = ""
     server_name: str = ""
     verify: bool = True
-    verify_name: bool = True
+    verify_name: bool | None = None  # by default, unless `ca` is the server's own certificate
+    min_version: Literal["1.2", "1.3"] = "1.2"
+    ciphers: str = ""
+    crl: str = ""
 
 
 class Proxy(Settings, frozen=True):
