@@ -61,7 +61,7 @@ def _originals(client: Client, line: int) -> dict[Field, str]:
 def repair_draft(finding: Finding, client: Client) -> Message | None:
     """None if the finding has no message of ours to send again."""
     message, original = finding.draft or finding.original, finding.original
-    if not message or not finding.ref_line or not client.transcript.is_outbound(finding.ref_line):
+    if finding.is_copy or not message or not finding.ref_line or not client.transcript.is_outbound(finding.ref_line):
         return None
     keep = finding.tags[0] if finding.tags else None
     draft = redraft(message, client, finding.ref_line, new_id=finding.fresh_id, keep=keep)

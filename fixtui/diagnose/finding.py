@@ -52,6 +52,7 @@ class Finding(Struct, frozen=True, eq=False, gc=False):
     fresh_id: bool = False  # the ClOrdID is used up
     also: tuple[str, ...] = ()
     fate: Fate = "unknown"  # of the message at fault
+    is_copy: bool = False  # it, or an earlier sending of it, may stand, so it must not go out again
     needs_action: bool = True
     between_messages: bool = False  # it shows after `line`, in a row of its own
     origin: tuple[int, int] | None = None  # the file and line of the event or setting, if it rests on one

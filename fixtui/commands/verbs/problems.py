@@ -91,7 +91,7 @@ def resend(bench: Workbench, client: Client, finding: Finding, draft: Message, s
 
 def _fix_session(bench: Workbench, client: Client, finding: Finding) -> Result:
     """For a problem that no message of ours can mend."""
-    theirs = finding.original
+    theirs = None if finding.is_copy else finding.original
     if finding.rule == "fix.seq-too-low" and theirs and theirs.seq and not client.session.logged_on:
         following = theirs.seq + 1
         client.connection.do(lambda _: client.session.inbound.restart(following))

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.history import Record, SessionSide
 from fixtui.diagnose.phrases import outcome_of
+from fixtui.diagnose.rejects.copies import minding_answers, minding_copies
 from fixtui.diagnose.rejects.explain import explain
 from fixtui.diagnose.rejects.fate import with_fate
 from fixtui.diagnose.rejects.parse import Rejection, in_a_venues_words, read_rejection
@@ -108,9 +109,15 @@ class Refusals:
         context = traffic.context(refused, now, side) if refused else None
         if context and (rejection.ref_type != context.subject.message.msg_type or rejection.is_of_an_absence):
             rejection = self._read(side, rejection.message, context.subject.message)
-        finding = explain(rejection, record.line, context, traffic.name(side), side)
-        finding = with_fate(finding, rejection.message, refused, side, traffic.history)
+        explained = explain(rejection, record.line, context, traffic.name(side), side)
+        finding = with_fate(explained, rejection.message, refused, side, traffic.history)
+        is_as_explained = finding is explained
         finding = for_the_reader(finding, rejection, context, side, traffic)
+        if refused and (is_as_explained or not rejection.row.order):
+            after = outcome_of("", side.types, session_ended=finding.ends_session)
+            finding = minding_copies(finding, refused, traffic, after)
+            if not rejection.row.answers or finding.tags[:1] == (11,):
+                finding = minding_answers(finding, refused, traffic, after)
         if refused and context and context.subject.message.msg_type == "A" and not refused.side.logged_on:
             self._failed_logon = refused, side, record.line
         earlier = self._findings.about(refused.line) if refused else None
@@ -129,6 +136,9 @@ class Refusals:
             outcome = finding.outcome + " The session was logged out." * (
                 not finding.outcome.endswith(("on.", "session."))
             )
+        if finding.is_copy:  # what became of the first stays
+            goes_on, ended = (outcome_of("", side.types, session_ended=one) for one in (False, True))
+            outcome = finding.outcome.replace(goes_on, ended)
         if side.venue.settings.session.reset_on_connect:
             outcome += " The next one starts again from sequence number 1."
         next_seq = rejection.message.number(789) or finding.next_seq

@@ -8,7 +8,7 @@ from fixtui.diagnose.validate.subject import shown
 from fixtui.orders import amount, is_status_reply
 from fixtui.wire import Message
 
-_SAME_TRADE = (55, 48, 54, 38, 44)
+SAME_TRADE = (55, 48, 54, 38, 44)
 _OVER = {"2": "filled", "3": "done for the day", "4": "cancelled", "C": "expired"}
 _OPEN = {
     "0": "working",
@@ -17,6 +17,7 @@ _OPEN = {
     "6": "being cancelled",
     "E": "being replaced",
 }
+STATES = {**_OPEN, **_OVER}
 
 
 def with_fate(
@@ -36,7 +37,7 @@ def with_fate(
     is_duplicate = 11 in finding.tags or refusal[103] == "6" or refusal[39] != "8"
     first = _first_copy(refused, request, side, history) if refused and request and is_duplicate else None
     if first or refusal[39] in _OPEN or refusal[39] in _OVER:
-        state = {**_OPEN, **_OVER}.get(refusal[39]) or {**_OPEN, **_OVER}.get(first[39] if first else "", "accepted")
+        state = STATES.get(refusal[39]) or STATES.get(first[39] if first else "", "accepted")
         outcome = f"This copy was refused. The first order with this ClOrdID is {state}."
         if not first and not (request and request[97] == "Y"):
             return replace(finding, outcome=outcome)
@@ -79,6 +80,6 @@ def _first_copy(refused: Record, request: Message, side: SessionSide, history: H
         if record.side is side and side.types[message.msg_type].order == "report":
             report = report or message
         elif record.side is refused.side and message.msg_type == request.msg_type:
-            is_same = all(message[tag] == request[tag] for tag in _SAME_TRADE)
+            is_same = all(message[tag] == request[tag] for tag in SAME_TRADE)
             return report if is_same and report and report[39] not in ("8", "4", "C") else None
     return None

@@ -27,5 +27,7 @@ def impossible_report(found: Impossibility, report: Message, line: int, peer: st
 
 
 def acknowledged_too(refusal: Finding, peer: str) -> Finding:
+    if refusal.is_copy:
+        return refusal
     outcome = f"Yet {peer} also acknowledged the order, so it may be working."
     return replace(refusal, outcome=outcome, fix="Ask with `status` before you send it again.", fate="unknown")

@@ -13,6 +13,7 @@ from fixtui.diagnose.advice import as_theirs
 from fixtui.diagnose.context import describe
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.history import History, Record, SessionSide
+from fixtui.diagnose.rejects.copies import minding_copies
 from fixtui.diagnose.tracking import recovery, silence
 from fixtui.diagnose.tracking.logons import Logons
 from fixtui.diagnose.traffic import Traffic
@@ -242,6 +243,8 @@ class OpenRequests:
             finding = replace(finding, fix=f"Nothing, as long as {context.peer} takes it.")
         if waiting.message[43] == "Y" and faults[0].rule.topic == "groups":
             finding = recovery.altered_copy(self.traffic, waiting.record, finding)
+        if finding.tags[:1] == (34,):
+            finding = minding_copies(finding, waiting.record, self.traffic)
         self.traffic.findings.add(finding)
 
     def _unanswered(self, waiting: Pending, line: int, ended: bool) -> None:
