@@ -11,6 +11,7 @@ from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.history import WELL_KNOWN, Entry, Record, SessionSide
 from fixtui.diagnose.rejects.correlate import Refusals
 from fixtui.diagnose.tracking import incidents, recovery, sightings, silence
+from fixtui.diagnose.tracking.aftermath import Aftermath
 from fixtui.diagnose.tracking.fills import Fills
 from fixtui.diagnose.tracking.gaps import Gaps
 from fixtui.diagnose.tracking.logons import Logons
@@ -23,7 +24,7 @@ from fixtui.dictionary import Dictionary
 from fixtui.events import Disconnected, Sighting
 from fixtui.orders import is_status_reply
 from fixtui.venues.venue import Venue
-from fixtui.wire import DATA_TAGS, Message, Moment, decode, parse_timestamp
+from fixtui.wire import ADMIN_TYPES, DATA_TAGS, Message, Moment, decode, parse_timestamp
 
 _CLOCKS_APART = 10
 _CUT_OFF = f"\x01{CUT_OFF}\x01".encode()
@@ -47,6 +48,9 @@ class Conversation:
         self._requests, self._gaps = OpenRequests(traffic, self._logons), Gaps(traffic)
         self._has_skipped_to_logout = False  # which nobody asks about, even in a whole log
         self._has_told_of_losses = False
+        self._aftermath = Aftermath(traffic)
+        self._unheard: set[SessionSide] = set()  # whose latest bytes the source lacks
+        self._doubtful_logon: Record | None = None  # which may as well answer one that the source lacks
         self._quiet: Finding | None = None  # the latest missed Heartbeat, which may only be missing from the log
         adds_up = self._fills.passes if self._fills else None
         self._skimmer = Skimmer(traffic.history.small.append, self._requests.tolerated, adds_up)
@@ -78,7 +82,10 @@ class Conversation:
             return
         if previous and not traffic.evidence.both_directions and _has_started_again(message, previous):
             side.epoch, side.expected = line, 0
-        record = side.last = Record(line, raw, side, message.seq, side.expected, side.logged_on)
+        if self._doubtful_logon and message.msg_type != "A" and side is self._doubtful_logon.side.other:
+            self._take_logon_for_an_answer()
+        is_late = self._aftermath.takes_in(side, message)
+        record = side.last = Record(line, raw, side, message.seq, side.expected, None if is_late else side.logged_on)
         side.count += 1
         if len(message.msg_type) < 3:
             self.types_seen.add(message.msg_type)
@@ -98,6 +105,9 @@ class Conversation:
             traffic.history.add(record)
             self._count(record, message)
         self._gaps.hear(record, message, steady)
+        self._unheard.discard(side)
+        if is_late and not is_refusal and message.msg_type not in ADMIN_TYPES:
+            self._findings.add(self._aftermath.finding(record, message))
         if raw.endswith(_CUT_OFF) and not is_refusal:
             self._findings.add(silence.cut_off(traffic, record, is_alone=line == 1))
         if self._fills and not is_refusal and side.types[message.msg_type].order == "report":
@@ -125,6 +135,18 @@ class Conversation:
                 and not (side.is_like_its_peer or side.other.is_like_its_peer)
             ):
                 self._skimmer.trust(known, subject, side)
+
+    def connected(self) -> None:
+        self._aftermath.connected()
+        self._unheard.clear()
+
+    def _take_logon_for_an_answer(self) -> None:
+        logon, self._doubtful_logon = self._doubtful_logon, None
+        if logon and (side := logon.side).logon_open is logon:
+            self._requests.forget(side)
+            side.logged_on = side.other.logged_on = None
+            side.other.expected = 0  # the one that is missing may have reset the numbers
+            side.invalidate()
 
     def _is_logged_twice(self, raw: bytes, message: Message, side: SessionSide) -> bool:
         """As when both ends write to one screen."""
@@ -160,6 +182,7 @@ class Conversation:
             self._gaps.settle(side.other, ended=not side.other.logout_sent)
             side.logout_sent = True
             if side.other.logout_sent or not side.logged_on:
+                self._aftermath.ending(side)
                 side.logged_on = side.other.logged_on = False if side.other.last else None
 
     def _times_out(self, logout: Record) -> bool:
@@ -205,6 +228,8 @@ class Conversation:
             if side.logon_open:
                 self._requests.settle(record.line, ended=False, side=side, msg_type="A")
             side.logon_open = record
+            if other in self._unheard:
+                self._doubtful_logon = record
             return
         side.logon, other.logon, other.logon_open = logon, self.traffic.masked(request), None
         side.logged_on = other.logged_on = True
@@ -251,6 +276,14 @@ class Conversation:
         for finding in self._findings.at(logon.line):
             if finding.rule == "fix.clock-off":
                 self._findings.withdraw(finding)
+
+    def _doubt_clock_warning(self, unheard: SessionSide) -> None:
+        """What the source lacks, just after the Logons, may have been a refusal over the time."""
+        last = max(one.last[0] if one.last else 0 for one in (unheard, unheard.other))
+        for finding in self._findings.at(last):
+            if finding.rule == "fix.clock-off":
+                outcome = "The capture lacks what came next, which may have been a refusal of the Logon."
+                self._findings.update(replace(finding, outcome=outcome))
 
     def settle_logons(self) -> None:
         """The reader's engine has refused the Logon that just came in. It may have answered the one before."""
@@ -326,6 +359,8 @@ class Conversation:
 
     def sighted(self, event: Sighting) -> Finding | None:
         """Returns the finding that goes with it, if one does."""
+        if event.what != "missed":
+            self._take_logon_for_an_answer()
         sender = self.sides.known(decode(event.message, self._data_tags), None) if event.message else None
         side, finding = sender if event.by_sender or not sender else sender.other, None
         if event.what == "missed":
@@ -351,7 +386,9 @@ class Conversation:
         if self._fills:
             self._fills.lose_track()
         if side:
-            if not side.logged_on or side.logout_sent:  # a Logon, which may have reset the numbers
+            self._unheard.add(side)
+            self._doubt_clock_warning(side)
+            if not side.logged_on or side.logout_sent or side.other.logon_open:  # a Logon may have reset the numbers
                 side.logged_on = side.other.logged_on = None
                 side.expected = 0
                 side.invalidate()
@@ -385,11 +422,13 @@ class Conversation:
 
     def _on_ended(self, side: SessionSide) -> None:
         self._gaps.settle(side, ended=False)
+        self._aftermath.ending(side)
         side.logged_on, side.logon_open = False, None
         side.invalidate()
 
     def finish(self) -> None:
         """The source ends here, or has nothing more for now."""
+        self._take_logon_for_an_answer()
         self._requests.settle(self._line, ended=False)
         self._gaps.settle(ended=False)
         damage = self._requests.damage

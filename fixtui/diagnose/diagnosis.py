@@ -18,6 +18,7 @@ from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError
 from fixtui.events import (
     ClockStepped,
+    Connected,
     ConnectFailed,
     Disconnected,
     EngineLine,
@@ -63,7 +64,8 @@ class Diagnosis:
 
     def _follower(self, evidence: Evidence) -> Conversation:
         traffic = Traffic(evidence, self.findings, self.masker, self.reader)
-        return Conversation(traffic, self._venue, self._dictionary, fast=self._fast)
+        venue, dictionary = self._venue or evidence.venue, self._dictionary or evidence.dictionary
+        return Conversation(traffic, venue, dictionary, fast=self._fast)
 
     def begin(self, evidence: Evidence) -> None:
         """What follows is of this kind, and owes nothing to what came before."""
@@ -108,6 +110,8 @@ class Diagnosis:
             self._stepped += event.seconds
         conversation.tick(event.time - self._stepped)
         match event:
+            case Connected():
+                conversation.connected()
             case Disconnected():
                 return conversation.disconnected(event)
             case ConnectFailed():

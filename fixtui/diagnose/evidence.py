@@ -35,6 +35,8 @@ class Evidence:
     has_clock: bool = False  # one clock gave each its time, so they are in their true order
     sees_connections: bool = False  # each connection's end is there too
     own_side: OwnSide | None = None
+    venue: Venue | None = None  # where a source without an own side names one
+    dictionary: Dictionary | None = None
 
 
 def evidence_of(
