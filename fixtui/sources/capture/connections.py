@@ -1,13 +1,14 @@
 """Follows the TCP connections of a capture, and tells what those that speak FIX said and did."""
 
 import re
-from collections import Counter, OrderedDict
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from typing import Literal
 
 from fixtui.events import Connected, Event, Messages, Origin, Sighting
 from fixtui.sources.capture.frames import Segment, is_loopback, port_of, receiver_of, reversed_flow
+from fixtui.sources.capture.relays import MOST_RELAYED, Relay, Sender
 from fixtui.sources.capture.streams import Stream
 from fixtui.sources.capture.tally import Tally
 from fixtui.sources.capture.tcp import ACK, FIN, RST, SYN, WINDOW, Direction, distance
@@ -16,7 +17,6 @@ from fixtui.wire import printable, shorten
 MOST_CONNECTIONS = 10_000
 _MOST_HELD_BYTES = 32 << 20
 _LOOK_AHEAD = 64  # segments, for an earlier one where a connection's start is not in the capture
-_MOST_RELAYED = 2000
 _AGING_SECONDS = 0.1
 _SENDER, _TARGET = re.compile(rb"\x0149=([^\x01]*)").search, re.compile(rb"\x0156=([^\x01]*)").search
 What = Literal["closed", "reset", "missed", "tls", "wrong-separator"]
@@ -28,10 +28,15 @@ class _End:
     def __init__(self, flow: bytes, connection: "_Connection", output: "Connections") -> None:
         self.flow, self.connection, self._output = flow, connection, output
         self.tcp, self.stream, self.other = Direction(self), Stream(), self
-        self.name = ""
+        self.name, self.comp_id = "", b""
+        self.onward: Sender | None = None
         self.is_seen = False
         self.has_hole = False  # since its last message
         self.file = 0
+
+    @property
+    def is_closed(self) -> bool:
+        return self.connection.is_closed
 
     @property
     def label(self) -> str:
@@ -72,7 +77,7 @@ class _Connection:
         self.ending: tuple[_End, What, float] | None = None
         self.is_closed = False
         self.missed = 0  # bytes, before its first message
-        self.relayed: OrderedDict[bytes, _Connection] | None = None  # shared with the others of its session
+        self.relay: Relay | None = None  # shared with the others of its session
 
     @property
     def to_server(self) -> bytes:
@@ -193,12 +198,8 @@ class Connections:
         if is_first:
             self._introduce(end, raws[0], time)
         end.has_hole = False
-        if (relayed := connection.relayed) is not None:
-            fresh = [raw for raw in raws if relayed.setdefault(raw, connection) is connection]
-            self.tally.relayed += len(raws) - len(fresh)
-            raws = fresh
-            while len(relayed) > _MOST_RELAYED:
-                relayed.popitem(last=False)
+        if connection.relay:
+            raws = connection.relay.fresh(end, raws)
         if end.file != self._file:
             self._flush()
             self._file = end.file
@@ -212,16 +213,19 @@ class Connections:
         connection = end.connection
         names = [found[1] if found else b"" for found in (_SENDER(raw), _TARGET(raw))]
         end.name, end.other.name = (shorten(printable(name[:200].decode("latin-1")), 40) for name in names)
-        connection.session = tuple(sorted(names))
+        (end.comp_id, end.other.comp_id), connection.session = names, tuple(sorted(names))
         for earlier in list(self._sessions.get(connection.session, ())):
             earlier.ends[0].tcp.age(time + 1)
             if earlier.ending:
                 self.close(earlier)
         if others := self._sessions.setdefault(connection.session, []):  # perhaps the two legs of a relay
-            if others[-1].relayed is None:
-                recent = [*self._recent[-_MOST_RELAYED:], *self._raws][-_MOST_RELAYED:]
-                others[-1].relayed = OrderedDict.fromkeys(recent, others[-1])
-            connection.relayed = others[-1].relayed
+            if not others[-1].relay:
+                recent = [*self._recent, *self._raws][-MOST_RELAYED:]
+                told = (
+                    (one, raw) for raw in recent for one in others[-1].ends if b"\x0149=%s\x01" % one.comp_id in raw
+                )
+                others[-1].relay = Relay(self.tally, told)
+            connection.relay = others[-1].relay
         others.append(connection)
         self.tally.speaks_fix(receiver_of(connection.to_server))
         if client := connection.client:
@@ -313,7 +317,7 @@ class Connections:
                 self._is_timed = self._times[0] > 0
             origin = Origin(self._file, range(first, first + len(raws)))
             self._events.append(Messages(raws, origin, times=self._times if self._is_timed else ()))
-            self._recent = [*self._recent, *raws][-_MOST_RELAYED:]
+            self._recent = [*self._recent, *raws][-MOST_RELAYED:]
             self._raws, self._times = [], []
 
     def _drain(self) -> list[Event]:

@@ -18,6 +18,9 @@ class Tally:
     junk: int = 0
     cut_packets: int = 0
     relayed: int = 0  # messages
+    changed: int = 0
+    changed_at_first: int = 0  # before it was known to be a relay
+    not_relayed: int = 0
     unfinished: int = 0
     _fix_servers: set[str] = field(default_factory=set)
     _others: dict[Fate, Counter[str]] = field(default_factory=dict)
@@ -41,6 +44,9 @@ class Tally:
             (self.unfinished, "message", "Left out: {} cut off by the end of a connection or of the capture."),
             (self.junk, "byte", "Left out: {} of something other than FIX, sent between messages."),
             (self.relayed, "message", "Counted once: {} seen on two connections, as on both sides of a proxy."),
+            (self.changed, "message", "Shown as the receiver got it: {} that the proxy changed."),
+            (self.changed_at_first, "message", "Shown as it was sent: {} that the proxy changed, at the start."),
+            (self.not_relayed, "message", "Left out: {} that went into the proxy, and did not come out as the same."),
         )
         return [*(text.format(_many(count, noun)) for count, noun, text in counted if count), *self._of_others()]
 
