@@ -1,8 +1,9 @@
 """Turns the relay's notices into the log's records: it masks the secrets, and puts the rest in words. No I/O."""
 
 import re
+from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from fixtui.diagnose.repair import difference
 from fixtui.diagnose.validate.clocks import describe_span
@@ -18,6 +19,7 @@ from fixtui.wire import DATA_TAGS, Field, Message, decode, printable, shorten
 _TLS_HANDSHAKE, _TLS_ALERT = b"\x16\x03", b"\x15\x03"
 _NOISE_SECONDS = 1  # between two remarks on one connection's noise
 _MOST_CHANGES = 12
+_MOST_ENDED = 1000
 _WITHOUT_SOH = re.compile(rb"\s*8=FIXT?\.\d\.\d[^\x01]{0,6}9=").match
 _ADD_TLS = "use --tls, or a profile with TLS"
 
@@ -27,7 +29,6 @@ class _Connection:
     venue: Venue | None = None
     is_encrypted: bool = False
     noise_told: float = float("-inf")
-    held_since: dict[int, float] = field(default_factory=dict)
 
 
 class Annotator:
@@ -36,6 +37,7 @@ class Annotator:
         self._masker, self._venue, self._dictionary = masker, venue, dictionary
         self._data_tags = dictionary.data_tags if dictionary else DATA_TAGS
         self._connections: dict[int, _Connection] = {}
+        self._ended = deque[int]()  # after a half-close, the other end may still speak
         self.version = ""  # of the latest connection
         self.venue = venue or load_venue("fix")
 
@@ -43,10 +45,20 @@ class Annotator:
         version = (version_of(message) if message else None) or self.version
         return self._dictionary or self.venue.dictionary(version or None)
 
+    def shown(self, message: Message) -> Message:
+        """Masked. A Logon may be held before its record has told which tags are secret."""
+        venue = self._venue or (detect_venue(message) if message.msg_type == "A" else self.venue)
+        if message.msg_type == "A":
+            self._masker.cover(venue, self._dictionary or venue.dictionary(version_of(message)))
+        return self._masker.message(message, venue, learn=False)
+
     def describe(self, message: Message, outbound: bool) -> str:
-        """As its row would read."""
-        dictionary, masked = self.dictionary_for(message), self._masker.message(message, self.venue, learn=False)
+        """As its row would read, and with its id, because two orders may have the same terms."""
+        dictionary, masked = self.dictionary_for(message), self.shown(message)
         name, summary = short_name(masked, dictionary, self.venue), summarise(masked, dictionary, self.venue)
+        identity = shorten(printable(masked[self.venue.message_types[masked.msg_type].id or 11]), 40)
+        if identity and identity not in summary.split(" · "):
+            summary = f"{identity} · {summary}".removesuffix(" · ")
         return f"{'→' if outbound else '←'} {shorten(printable(masked[34]), 9)} {name} {shorten(summary, 80)}".strip()
 
     def records(self, notice: Notice) -> Iterator[Record]:
@@ -81,7 +93,9 @@ class Annotator:
             case Noise():
                 return self._noise(notice)
             case Ended():
-                self._connections.pop(number, None)
+                self._ended.append(number)
+                if len(self._ended) > _MOST_ENDED:
+                    self._connections.pop(self._ended.popleft(), None)
                 if notice.by == "proxy":
                     return "cut", f"The proxy {notice.how} connection {number}. {notice.detail}".strip()
                 text = f"The {notice.by} {notice.how} connection {number}. {notice.detail}".strip()
@@ -89,16 +103,12 @@ class Annotator:
         return None
 
     def _handled(self, notice: Handled) -> str:
-        before, held_since = self._masked(notice.raw, notice.connection), self._of(notice).held_since
+        before = self._masked(notice.raw, notice.connection)
         row = f"({self.describe(before, notice.outbound)})"
         what = f"#{notice.number} {row}"
-        if notice.how == "held":
-            held_since[notice.number] = notice.time
-            return f"Held {what}."
-        seconds = notice.time - held_since.pop(notice.number, notice.time)
         match notice.how:
             case "passed":
-                return f"Passed #{notice.number} after {describe_delay(seconds)} {row}."
+                return f"Passed #{notice.number} after {describe_delay(notice.seconds)} {row}."
             case "edited":
                 changes = self._changes(before, self._masked(notice.edited, notice.connection))
                 return f"Edited #{notice.number}: {changes} {row}."

@@ -1,23 +1,32 @@
 """The notices that wait for the diagnosis. However far behind that is, memory stays level and the bytes flow."""
 
+import os
 import struct
 import tempfile
 from collections import deque
-from typing import IO
+from functools import cached_property
+from typing import IO, TYPE_CHECKING
 
 from msgspec import msgpack
 
 from fixtui.proxy.notices import Notice, Said
 
+if TYPE_CHECKING:
+    from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+
 MOST_IN_MEMORY = 8 * 1024 * 1024
 MOST_ON_DISK = 2 * 1024 * 1024 * 1024
 _BLOCK_BYTES = 64 * 1024
+_NONCE_BYTES = 12
 _SIZE = struct.Struct("<I")
 _encode, _decode = msgpack.Encoder().encode, msgpack.Decoder(Notice).decode
 
 
 class Backlog:
-    """Blocks in memory, then those in a private temporary file, then the block that is being filled."""
+    """Blocks in memory, then those in a private temporary file, then the block that is being filled.
+
+    They are not masked, so the file is encrypted, with a key that is kept only in memory.
+    """
 
     def __init__(self) -> None:
         self._blocks: deque[bytes] = deque()
@@ -26,6 +35,12 @@ class Backlog:
         self._sizes_on_disk: deque[int] = deque()
         self._read = self._written = 0
         self._open = bytearray()
+
+    @cached_property
+    def _cipher(self) -> "AESGCM":
+        from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+
+        return AESGCM(AESGCM.generate_key(256))
 
     @property
     def size(self) -> int:
@@ -55,11 +70,13 @@ class Backlog:
             if not self._sizes_on_disk:
                 self._file.close()
                 self._file, self._read, self._written = None, 0, 0
-            return block
+            return self._cipher.decrypt(block[:_NONCE_BYTES], block[_NONCE_BYTES:], None)
         block, self._open = bytes(self._open), bytearray()
         return block
 
     def _spill(self, block: bytes) -> bool:
+        nonce = os.urandom(_NONCE_BYTES)
+        block = nonce + self._cipher.encrypt(nonce, block, None)
         try:
             self._file = self._file or tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
             self._file.seek(self._written)

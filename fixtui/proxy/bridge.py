@@ -120,7 +120,7 @@ class Bridge:
         }
         self.is_joined = self.is_over = self._has_told_end = False
         self._other = {engine: venue, venue: engine}
-        self._first_end: tuple[Party, Ending] | None = None
+        self._first_end: tuple[float, Party, Ending] | None = None
         self._detail = ""
         self._loop = asyncio.get_running_loop()
         self._timer: tuple[float, asyncio.TimerHandle] | None = None
@@ -159,7 +159,7 @@ class Bridge:
         self.advance()
 
     def pass_ending(self, receiver: Socket, how: Ending) -> None:
-        self._first_end = self._first_end or (self._other[receiver].party, how)
+        self._first_end = self._first_end or (clock.now().wall, self._other[receiver].party, how)
         if how == "reset" or receiver.is_gone or self.lanes[receiver].has_ended:
             self._finish(how)
         elif receiver.transport and receiver.transport.can_write_eof():
@@ -171,14 +171,15 @@ class Bridge:
 
     def cut(self, how: Ending, detail: str = "") -> None:
         if not self._first_end:
-            self._first_end, self._detail = ("proxy", how), detail
+            self._first_end, self._detail = (clock.now().wall, "proxy", how), detail
         self._finish(how)
 
     def tell_end(self) -> None:
         """Once, if either side has ended."""
         if self._first_end and self.is_joined and not self._has_told_end:
             self._has_told_end = True
-            self._tell(Ended(clock.now().wall, self.number, *self._first_end, self._detail))
+            time, by, how = self._first_end
+            self._tell(Ended(time, self.number, by, how, self._detail))
 
     def _finish(self, how: Ending) -> None:
         if self.is_over:

@@ -197,7 +197,8 @@ class Lane:
                 self._report([Frame(raw, garbage=False) for raw in _outcome(piece)], now)
 
     def _tell_of(self, piece: _Piece, how: Literal[Decision, "held", "lost"], now: Moment) -> None:
-        self._tell(Handled(now.wall, self._connection, self._outbound, piece.number, how, piece.data, piece.edited))
+        what = piece.number, how, piece.data, piece.edited, now.steady - piece.arrived
+        self._tell(Handled(now.wall, self._connection, self._outbound, *what))
 
     def _report(self, frames: Iterable[Frame], now: Moment) -> None:
         for is_garbage, run in groupby(frames, lambda frame: frame.garbage):

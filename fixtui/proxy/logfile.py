@@ -12,7 +12,7 @@ from fixtui.sources.proxylog import HEADING, MARK, Record
 class LogFile:
     """Private to the user. A log of an earlier run is added to, and no other file is touched."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, first: Iterable[Record] = ()) -> None:
         self.path = path
         try:
             ending = self._last_byte()
@@ -20,6 +20,7 @@ class LogFile:
         except (OSError, ValueError) as error:
             raise self._cannot_write(error) from None
         self._write(HEADING if ending in b"\n" else b"\n" + HEADING)
+        self.add(first)
 
     def _last_byte(self) -> bytes:
         if not (self.path.is_file() and self.path.stat().st_size):

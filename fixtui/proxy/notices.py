@@ -43,6 +43,7 @@ class Handled(_Notice, frozen=True):
     how: Literal[Decision, "held", "lost"]
     raw: bytes
     edited: bytes = b""
+    seconds: float = 0  # since it was held
 
 
 class Ended(_Notice, frozen=True):

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from msgspec import json
+
 from fixtui.client.cancelling import stop_if_cancelled
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.predict import Verdict, predict
@@ -14,7 +16,7 @@ from fixtui.dictionary import Dictionary
 from fixtui.errors import Failure, InputError, crash_report
 from fixtui.events import Tick
 from fixtui.profiles.credentials import Ask, fetch_connection_credentials
-from fixtui.profiles.profile import address_text
+from fixtui.profiles.profile import Profile, address_text
 from fixtui.proxy.annotator import Annotator, describe_delay
 from fixtui.proxy.backlog import notices_in
 from fixtui.proxy.ends import Ends
@@ -23,7 +25,8 @@ from fixtui.proxy.notices import Decision, Ending, Held, Status
 from fixtui.proxy.process import RelayProcess
 from fixtui.proxy.relay import Relay
 from fixtui.sources.openlog import OpenLog
-from fixtui.sources.proxylog import EVIDENCE, MICROSECONDS, Connections, Record
+from fixtui.sources.proxylog import EVIDENCE, MICROSECONDS, RULES, Connections, Record
+from fixtui.sources.recorded import Rules
 from fixtui.transcript.transcript import Entry
 from fixtui.venues.filling import fill_draft
 from fixtui.wire import AUTO, Field, Message, decode, seal
@@ -34,6 +37,16 @@ _CATCH_UP_SECONDS = 2  # that a stopping proxy gives the diagnosis; the log gets
 _SETTLE_SECONDS = 1
 _ROWS_OF_AN_ENDING = 4
 _WAYS: dict[tuple[bool, ...], str] = {(True,): " from the engine", (False,): " from the venue"}
+
+
+def _rules(ends: Ends, profile: Profile) -> Record:
+    venue, settings = profile.venue, profile.settings
+    files = (
+        str(profile.path(one).resolve()) if one else "" for one in (settings.dictionary, settings.transport_dictionary)
+    )
+    name, version = venue.name if venue.is_built_in else str(venue.folder), profile.dictionary_version
+    rules = Rules(name, version if ends.profile else "", *files)
+    return Record(round(time.time() * MICROSECONDS), 0, RULES, json.encode(rules))
 
 
 class Proxy(OpenLog):
@@ -50,7 +63,7 @@ class Proxy(OpenLog):
         self.trouble = ""  # with the log or the relay
         self._relay = RelayProcess(ends, fetch_connection_credentials(profile, ask))
         try:
-            self._log = LogFile(log) if log else None
+            self._log = LogFile(log, [_rules(ends, profile)] if venue else []) if log else None
         except InputError:
             self._relay.close()
             raise
@@ -59,11 +72,13 @@ class Proxy(OpenLog):
         self.transcript.title = f"proxy {self.port}"
         self.transcript.begin(EVIDENCE)
         self._diagnoses_until = float("inf")
-        self._taking = threading.Lock()
+        self._taking, self._asking = threading.Lock(), threading.Lock()
         watches = " It only watches: this is production." if self.only_watches else ""
         self._note("note", f"Listening on {self.here}, for {self.there}.{watches}")
         self._thread = threading.Thread(target=self._follow, name="fixtui-proxy", daemon=True)
         self._thread.start()
+        self._watcher = threading.Thread(target=self._watch, name="fixtui-proxy-status", daemon=True)
+        self._watcher.start()
 
     @property
     def progress(self) -> float:
@@ -94,15 +109,26 @@ class Proxy(OpenLog):
             while self.is_running:
                 time.sleep(_BREATH_SECONDS if self._take() else _POLL_SECONDS)
         except Exception as error:
-            self.trouble, self.is_running, self.status = crash_report(error), False, Status()
+            with self._asking:
+                self.trouble, self.is_running, self.status = crash_report(error), False, Status()
             self._relay.close()
             self._end(self.trouble)
+
+    def _watch(self) -> None:
+        """A message that is held shows at once, however long the diagnosis takes over those before it."""
+        with suppress(Failure):  # `_follow` tells of it
+            while self.is_running:
+                time.sleep(_POLL_SECONDS)
+                with self._asking:
+                    if self.is_running and self.status.hold and self._taking.locked():
+                        self.status = self._relay.call(Relay.status)
 
     def _take(self) -> bool:
         """Whether there is more."""
         with self._taking:
-            now, block, status = self._relay.call(Relay.take)
-            self.status = status
+            with self._asking:
+                now, block, status = self._relay.call(Relay.take)
+                self.status = status
             records: list[Record] = []
             for notice in notices_in(block):
                 try:
@@ -144,6 +170,7 @@ class Proxy(OpenLog):
             return
         self.is_running = False
         self._thread.join()
+        self._watcher.join()
         self._diagnoses_until = time.monotonic() + _CATCH_UP_SECONDS
         try:
             with suppress(Failure):
@@ -196,7 +223,7 @@ class Proxy(OpenLog):
 
     def entry_of(self, held: Held) -> Entry:
         """To show it. It has no line yet."""
-        masked = self.masker.message(self.message_of(held), self.annotator.venue, learn=False)
+        masked = self.annotator.shown(self.message_of(held))
         return Entry(0, masked, held.outbound, held.since, self.dictionary, self.annotator.venue)
 
     def decide(self, number: int | None, decision: Decision, edited: bytes = b"") -> tuple[int, int]:

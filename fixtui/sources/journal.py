@@ -6,15 +6,14 @@ from pathlib import Path
 from typing import cast
 
 from fixtui.diagnose.evidence import Evidence, OwnSide, evidence_of
-from fixtui.dictionary import Dictionary, is_version
-from fixtui.errors import InputError
+from fixtui.dictionary import Dictionary
 from fixtui.events import Event, Messages, Opened, Origin
 from fixtui.journal import Stored, batch_of, read_journal
-from fixtui.profiles.profile import venue_dictionary
 from fixtui.sources.reader import Batch, LogReader
+from fixtui.sources.recorded import dictionary_of, venue_of
 from fixtui.sources.source import Source
 from fixtui.venues.detection import detect_venue
-from fixtui.venues.venue import Venue, load_venue
+from fixtui.venues.venue import Venue
 from fixtui.wire import decode
 
 
@@ -48,26 +47,9 @@ class JournalReader(LogReader):
 
     def _evidence(self, opened: Opened) -> Evidence:
         if (key := (opened.venue, opened.version, opened.dictionary)) not in self._loaded:
-            venue = self._venue or self._venue_of(opened)
-            self._loaded[key] = venue, self._dictionary or self._dictionary_of(opened, venue)
+            venue = self._venue or venue_of(opened, self.source.notes)
+            self._loaded[key] = venue, self._dictionary or dictionary_of(opened, venue, self.source.notes)
         return evidence_of(opened, *self._loaded[key])
-
-    def _venue_of(self, opened: Opened) -> Venue:
-        try:
-            return load_venue(opened.venue)
-        except InputError:
-            self.source.notes.append(f"The venue {opened.venue} cannot be loaded here. --venue gives its folder.")
-            return load_venue("fix")
-
-    def _dictionary_of(self, opened: Opened, venue: Venue) -> Dictionary:
-        version = opened.version if is_version(opened.version) else venue.settings.version
-        files = (opened.dictionary, opened.transport_dictionary)
-        try:
-            return venue_dictionary(venue, version, *(Path(name) if name else None for name in files))
-        except InputError:
-            names = " or ".join(filter(None, files))
-            self.source.notes.append(f"{names} cannot be read here. --dictionary gives its place.")
-        return venue.dictionary(version)
 
     def _evidence_without_events(self, first: Stored) -> Evidence:
         """For messages that no `Opened` comes before. They have their times and directions, and no more."""

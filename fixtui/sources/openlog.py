@@ -58,7 +58,7 @@ class OpenLog:
         ]
         self.readers = [_reader(source, venue, dictionary, file) for file, source in enumerate(sources)]
         self.own_dictionary = next((Path(one.dictionary_path) for one in self.settings if one.dictionary_path), None)
-        self.follow = follow
+        self.follow, self._given = follow, (venue, dictionary)
         self._joint_notes: Callable[[], list[str]] = list  # of captures that are read as one
         names = [*(source.name for source in sources), *(beside.settings_files if beside else ())]
         most, reader = MOST_FINDINGS_WITHOUT_END if follow else None, Reader(me, self.settings)
@@ -155,7 +155,9 @@ class OpenLog:
         if starts and all(map(is_capture, starts)) and not (self.follow and starts[1:]):
             yield from self._captured()
             return
-        self.readers = [_by_content(reader, starts[file], file) for file, reader in enumerate(self.readers)]
+        self.readers = [
+            _by_content(reader, starts[file], file, self._given) for file, reader in enumerate(self.readers)
+        ]
         journals = [reader for reader in self.readers if isinstance(reader, JournalReader | ProxyLogReader)]
         if len(journals) == len(self.readers):
             for number, journal in enumerate(journals):
@@ -209,11 +211,11 @@ def _start_of(reader: LogReader) -> bytes:
     return _SQLITE_MARK if isinstance(reader, JournalReader) else reader.source.peek(max(len(MARK), MARK_BYTES))
 
 
-def _by_content(reader: LogReader, start: bytes, file: int) -> LogReader:
+def _by_content(reader: LogReader, start: bytes, file: int, given: tuple[Venue | None, Dictionary | None]) -> LogReader:
     if is_capture(start):
         from fixtui.sources.capture.reader import CaptureReader
 
         return CaptureReader(reader.source, file)
     if kind := next((kind for mark, kind in OTHER_FORMATS.items() if start.startswith(mark)), None):
         raise InputError(f"{reader.source.name} is a {kind} capture. Convert it first: `editcap IN OUT.pcapng`.")
-    return ProxyLogReader(reader.source, None, file) if start.startswith(MARK) else reader
+    return ProxyLogReader(reader.source, *given) if start.startswith(MARK) else reader

@@ -4,20 +4,29 @@ A live proxy makes its events from the same records, so its log leads to the sam
 """
 
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import lru_cache
 from itertools import groupby
 from typing import Literal, NamedTuple
 
+from msgspec import DecodeError, json
+
 from fixtui.diagnose.evidence import Evidence
+from fixtui.dictionary import Dictionary
 from fixtui.events import Altered, Connected, ConnectFailed, EngineLine, Event, Messages, Origin, Owner, Sighting
 from fixtui.sources.reader import Batch, LogReader
+from fixtui.sources.recorded import Rules, dictionary_of, venue_of
+from fixtui.sources.source import Source
+from fixtui.venues.venue import Venue
 from fixtui.wire import decode, format_timestamp, parse_timestamp, visible
 
 MARK = b"# fixtui proxy log"
 HEADING = MARK + b", format 1: UTC, connection, what; OUT is from the engine, IN from the venue\n"
 EVIDENCE = Evidence(exact_bytes=True, both_directions=True, has_clock=True, sees_connections=True)
 MICROSECONDS = 1_000_000
+RULES = "rules"  # the kind of the record that names the venue and the dictionary
 
 _ENDINGS: dict[str, tuple[bool, Literal["closed", "reset", "tls", "cut"]]] = {  # whether it was the engine, and how
     "engine-closed": (True, "closed"),
@@ -73,6 +82,7 @@ class Connections:
     def __init__(self, file: int | None = None) -> None:
         self._file = file
         self._latest: dict[int, Record] = {}
+        self._ended = deque[int](maxlen=_MOST_OPEN)  # after a half-close, the other end may still speak
 
     def events(self, records: Iterable[Record]) -> Iterator[Event]:
         for (time, connection, kind), run in groupby(records, lambda record: record[:3]):
@@ -80,9 +90,10 @@ class Connections:
                 yield from map(self._event, run)
                 continue
             messages = list(run)
-            if kind == "OUT" and connection not in self._latest:
-                yield Owner(decode(messages[0].data)[49])
-            self._latest[connection] = messages[-1]
+            if connection in self._latest or connection not in self._ended:
+                if kind == "OUT" and connection not in self._latest:
+                    yield Owner(decode(messages[0].data)[49])
+                self._latest[connection] = messages[-1]
             if len(self._latest) > _MOST_OPEN:
                 del self._latest[next(iter(self._latest))]
             origin = None if self._file is None else Origin(self._file, [one.line for one in messages])
@@ -94,6 +105,7 @@ class Connections:
             by_engine, how = _ENDINGS[kind]
             if not (latest := self._latest.pop(record.connection, None)):
                 return EngineLine(time, text)
+            self._ended.append(record.connection)
             is_spare = any(_names(other) == _names(latest) for other in self._latest.values())
             return Sighting(time, how, text, latest.data, by_engine == (latest.kind == "OUT"), is_spare=is_spare)
         if kind in _CHANGES:
@@ -111,6 +123,22 @@ def _names(record: Record) -> set[str]:
 
 
 class ProxyLogReader(LogReader):
+    def __init__(self, source: Source, venue: Venue | None, dictionary: Dictionary | None) -> None:
+        """A venue or a dictionary that is given stands in for the one that the proxy had."""
+        super().__init__(source, dictionary)
+        self._venue = venue
+        self._loaded: dict[bytes, Evidence] = {}
+
+    def _evidence(self, data: bytes) -> Evidence:
+        try:
+            rules, notes = json.decode(data, type=Rules), self.source.notes
+        except (DecodeError, UnicodeError):
+            self.skipped += 1
+            return EVIDENCE
+        venue = self._venue or venue_of(rules, notes)
+        is_named = rules.version and not self._dictionary and (rules.dictionary or not self._venue)
+        return replace(EVIDENCE, venue=venue, dictionary=dictionary_of(rules, venue, notes) if is_named else None)
+
     def batches(self) -> Iterator[Batch]:
         """The messages alone, to merge with other logs."""
         for event in self.events(0):
@@ -123,7 +151,12 @@ class ProxyLogReader(LogReader):
             records: list[Record] = []
             for text in lines:
                 number += 1
-                if record := _record(text, number):
+                if (record := _record(text, number)) and record.kind == RULES:
+                    yield from connections.events(records)
+                    self._loaded[record.data] = self._loaded.get(record.data) or self._evidence(record.data)
+                    yield self._loaded[record.data]
+                    records = []
+                elif record:
                     records.append(record)
                 elif text.startswith(MARK):  # another run
                     yield from connections.events(records)

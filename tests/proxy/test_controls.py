@@ -30,7 +30,7 @@ def holding_an_order(tester, terms="out 35=D"):
 
 def test_an_edit_renews_the_length_and_the_checksum_and_changes_nothing_else(middle):
     _, venue, raw = holding_an_order(tester := middle(), "NewOrderSingle Side=Buy")
-    assert tester.run("held") == "#1 → 2 NewOrderSingle Buy 100 IBM @ 151.25 Day"
+    assert tester.run("held") == "#1 → 2 NewOrderSingle A1 · Buy 100 IBM @ 151.25 Day"
     tester.run("edit Price=7 -TimeInForce")
     venue.read()
     assert venue.raw == order(2, ORDER.replace("151.25|59=0", "7"), fields(raw)[52])

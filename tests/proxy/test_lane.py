@@ -175,3 +175,16 @@ def test_a_backlog_without_room_says_what_it_lost(monkeypatch):
         waiting.add(Passed(0.0, 1, True, ORDERS))
     assert waiting.size < 400_000
     assert any(isinstance(notice, Said) and "not shown" in notice.text for notice in drained(waiting))
+
+
+def test_what_waits_on_disk_holds_no_secret_in_the_clear(monkeypatch, tmp_path):
+    monkeypatch.setattr(backlog, "MOST_IN_MEMORY", 0)
+    monkeypatch.setattr(
+        backlog.tempfile, "TemporaryFile", lambda buffering: (tmp_path / "spilt").open("w+b", buffering)
+    )
+    waiting, notices = backlog.Backlog(), [Passed(0.0, 1, True, [client("A", 1, "554=hunter22")])] * 3000
+    for notice in notices:
+        waiting.add(notice)
+    spilt = (tmp_path / "spilt").read_bytes()
+    assert len(spilt) > 100_000 and b"hunter22" not in spilt
+    assert drained(waiting) == notices
