@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fixtui.client.client import Client
 from fixtui.client.editing import Edit, apply_edits
+from fixtui.client.scope import latest_order
 from fixtui.errors import Failure
 from fixtui.orders import Order
 from fixtui.venues.masking import DISTINCTIVE
@@ -27,7 +28,8 @@ def draft_from(client: Client, template: Template, edits: list[Edit], order: Ord
     if not order and is_chained(client, template):
         named = next((client.order(edit.value) for edit in edits if edit.tag in (41, 11)), None)
         is_status = client.venue.message_types[template.type].order == "status"
-        order = named or client.blotter.latest(open_only=not is_status) or client.blotter.latest(open_only=False)
+        is_bare = all(edit.tag != (11 if is_status else 41) or edit.action == "drop" for edit in edits)
+        order = named or _latest(client, is_status=is_status, is_bare=is_bare)
     if not order:
         draft = client.drafter.build(template)
         return apply_edits(draft, [*_narrowing(draft, edits), *edits], client.dictionary)
@@ -38,6 +40,16 @@ def draft_from(client: Client, template: Template, edits: list[Edit], order: Ord
             name = client.dictionary.names.get(tag, tag)
             raise Failure(f"Not sent: the journal has this order's {name} as stars, to hide a secret. Add {name}=VALUE")
     return draft
+
+
+def _latest(client: Client, *, is_status: bool, is_bare: bool) -> Order | None:
+    """A request that names an unknown order needs none, if a script has none of its own to lend it terms."""
+    try:
+        return latest_order(client, open_only=not is_status) or latest_order(client, open_only=False)
+    except Failure:
+        if is_bare:
+            raise
+        return None
 
 
 def _narrowing(draft: Message, edits: list[Edit]) -> list[Edit]:

@@ -4,6 +4,7 @@ import re
 
 from fixtui.client.editing import Edit, apply_edits
 from fixtui.client.orders import draft_from
+from fixtui.client.scope import latest_order, open_orders
 from fixtui.commands.command import Action, Arguments, Result, command
 from fixtui.commands.edits import parse_edits
 from fixtui.commands.verbs.broker import end_unasked
@@ -53,13 +54,13 @@ def _about_an_order(arguments: Arguments, name: str) -> Action:
                 {**dict(draft_from(client, client.drafter.template("limit-order"), []).fields), 11: identity}
             )
             return draft_from(client, template, edits, client.order(identity) or stand_in)
-        if not (latest := client.blotter.latest(open_only=name != "status")):
+        if not (latest := latest_order(client, open_only=name != "status")):
             raise Failure(f"There is no open order. To send one all the same, give its id: {name} CLORDID")
         return draft_from(client, template, edits, latest)
 
     def every_order() -> Result:
         client.settle()
-        working = [order for order in list(client.blotter.orders) if order.is_open and order.pending != "cancel"]
+        working = open_orders(client)
         for each in working:
             transmit(arguments.bench, client, draft_from(client, template, edits, each))
         return Result(f"Sent {name} for {len(working)} open {'order' if len(working) == 1 else 'orders'}.", "echo")
