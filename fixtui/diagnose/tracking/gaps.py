@@ -1,5 +1,6 @@
 """Sequence gaps: why each one opened, and whether it was filled."""
 
+from collections import deque
 from dataclasses import dataclass
 
 from msgspec.structs import replace
@@ -15,6 +16,7 @@ from fixtui.wire import Message
 _NEARBY = _MOST_SIDES = 10_000
 _PATIENCE_MESSAGES = 5000
 _PATIENCE_SECONDS = 10
+_MOST_LOSSES = 1000
 _RESEND = "Resend each message with PossDupFlag (43)=Y, or cover them with a SequenceReset gap fill."
 _RECONCILE = "Ask for the status of the open orders, and hold the positions against the counterparty's."
 _KEEP_THE_PROMISE = "A gap fill uses up no number of its own: the next message must have its NewSeqNo."
@@ -37,7 +39,7 @@ class Gaps:
         self._traffic, self._findings = traffic, traffic.findings
         self.open: dict[SessionSide, _Gap] = {}
         self.unasked: Finding | None = None
-        self.has_losses = False  # the source itself says that it lacks messages
+        self._losses = deque[tuple[SessionSide | None, int]](maxlen=_MOST_LOSSES)  # that the source itself tells of
         self._holes: dict[SessionSide, tuple[int, int]] = {}  # the latest jump in each side's numbers
         self._asked: dict[SessionSide, int] = {}  # the number from which each side was last asked to resend
         self._closed: tuple[int, _Gap] | None = None  # the latest, with the line that closed it
@@ -45,11 +47,11 @@ class Gaps:
     @property
     def are_expected(self) -> bool:
         """Whether the source is known to leave messages out."""
-        return self.has_losses or self.unasked is not None
+        return bool(self._losses) or self.unasked is not None
 
     def lose_track(self, side: SessionSide | None) -> None:
         """Messages from this side are missing here. They may have filled its gap."""
-        self.has_losses = True
+        self._losses.append((side, self._findings.messages))
         if side and (gap := self.open.pop(side, None)) and not gap.overdue:
             self._retell(gap, "fix.gap", "note", "A gap", "The capture lacks the packets that may have filled it.")
 
@@ -73,8 +75,10 @@ class Gaps:
         if first < begin <= last and not self.are_expected and not self._holes and not traffic.evidence.has_clock:
             self._findings.add(recovery.asked_too_late(traffic, request, first, begin))
             return None
+        before = 0  # the line of its last message before those that are wanted
         for record in traffic.history.sent_by(side, _NEARBY):
             if record.line < side.epoch or (record.seq or 0) < begin:
+                before = record.line
                 break
             if record.seq == begin and b"\x0135=4\x01" in record.raw:
                 return None
@@ -94,6 +98,8 @@ class Gaps:
                     return record
                 return None  # the log has it, so it is merely wanted again
             revealing = record
+        if revealing and any(one in (side, None) and before <= line < revealing.line for one, line in self._losses):
+            return None  # they may have arrived, and be merely wanted again
         if revealing and begin > 0 and side not in self.open:
             self._open(side, begin, revealing, request.line, now)
         return None

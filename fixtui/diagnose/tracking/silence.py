@@ -7,6 +7,7 @@ from fixtui.diagnose.context import describe
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.history import Record
 from fixtui.diagnose.phrases import effect_of_refusing, name_of
+from fixtui.diagnose.rejects.copies import minding_copies
 from fixtui.diagnose.traffic import Traffic
 from fixtui.diagnose.validate.clocks import describe_offset, describe_span, zone_remark
 from fixtui.diagnose.validate.edits import checksum_slip, proves_its_envelope_wrong
@@ -39,7 +40,7 @@ def ignored(traffic: Traffic, record: Record, fault: Fault, line: int) -> Findin
         finding = replace(finding, cause=f"{finding.cause} {slip}")
     if traffic.reader.is_known_as(record.side) is False and record.side.is_venue:
         finding = as_theirs(finding, traffic.name(record.side))
-    return replace(finding, confidence="likely") if is_doubtful else finding
+    return minding_copies(replace(finding, confidence="likely") if is_doubtful else finding, record, traffic)
 
 
 def faulty_and_unanswered(traffic: Traffic, record: Record, fault: Fault, now: float | None, ended: bool) -> Finding:
@@ -48,7 +49,7 @@ def faulty_and_unanswered(traffic: Traffic, record: Record, fault: Fault, now: f
     is_silent = traffic.evidence.both_directions or (last is not None and last[0] > record.line)
     did = "hung up after" if ended else "did not answer" if is_silent else "would refuse"
     seen = "No refusal came." if is_silent or ended else "The log has no answer to it."
-    return replace(
+    finding = replace(
         describe(fault, context, record.line),
         headline=f"{context.peer} {did} {context.name}",
         outcome=f"{seen} This is what our own checks find in the message.",
@@ -56,6 +57,7 @@ def faulty_and_unanswered(traffic: Traffic, record: Record, fault: Fault, now: f
         confidence="likely",
         fate="ignored" if ended and fault.rule.effect == "disconnect" else "unknown",
     )
+    return minding_copies(finding, record, traffic)
 
 
 def no_answer(traffic: Traffic, record: Record, message: Message, line: int, ended: bool) -> Finding:
