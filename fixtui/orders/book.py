@@ -2,14 +2,13 @@
 
 from collections import deque
 from decimal import Decimal
-from functools import partial
 from typing import NamedTuple
 
 from fixtui.orders.entries import BID, OFFER, QUALIFIERS, Entry
 from fixtui.orders.order import amount
 
 MOST_ENTRIES = 10_000  # of a side
-_NEW, _CHANGE, _DELETE, _DELETE_THRU, _DELETE_FROM = "01234"
+NEW, _CHANGE, DELETE, _DELETE_THRU, _DELETE_FROM = "01234"
 _RIGHTS = {"0": "put", "1": "call"}
 _MOST_AMOUNTS = 32_768  # a market has far more prices than an order does
 
@@ -26,34 +25,34 @@ class _Amounts(dict[str, Decimal | None]):
         return self.setdefault(text, amount(text))
 
 
-_amounts = _Amounts()
-_level = partial(tuple.__new__, Level)
+amounts = _Amounts()
+_Resting = tuple[Decimal, Decimal]  # as a Level, and quicker to make
 _Key = str | Decimal | object  # an entry's id; its price; or, for one known by its position alone, a token
 
 
 class BookSide:
     def __init__(self, kind: str) -> None:
         self.sign = -1 if kind == BID else 1  # a price times this is lower the better it is
-        self.entries: dict[_Key, Level] = {}
+        self.entries: dict[_Key, _Resting] = {}
         self.known_to: Decimal | None = None  # the snapshot's worst price; beyond it, levels may be missing
-        self._positions: list[_Key] | None = None
-        self._best: Decimal | None = None
+        self.positions: list[_Key] | None = None
+        self.known_best: Decimal | None = None  # None while it has to be worked out again
         self.has_moved = False  # its best price may have, since `note_best`
 
     def reset(self) -> None:
-        self.entries, self.known_to, self._positions, self._best = {}, None, None, None
+        self.entries, self.known_to, self.positions, self.known_best = {}, None, None, None
         self.has_moved = True
 
     @property
     def best(self) -> Decimal | None:
-        if self._best is None and (entries := list(self.entries.values())):
-            return (max if self.sign < 0 else min)(entries).price
-        return self._best
+        if self.known_best is None and (entries := list(self.entries.values())):
+            return (max if self.sign < 0 else min)(entries)[0]
+        return self.known_best
 
     def note_best(self) -> Decimal | None:
         """As `best`, for the one thread that writes."""
-        self._best, self.has_moved = self.best, False
-        return self._best
+        self.known_best, self.has_moved = self.best, False
+        return self.known_best
 
     def levels(self, most: int) -> list[Level]:
         """The best first, with the entries at one price added up."""
@@ -65,87 +64,67 @@ class BookSide:
     def add(self, key: _Key, level: Level) -> None:
         if len(self.entries) < MOST_ENTRIES:
             self.entries[key], self.has_moved = level, True
-            if self._best is not None and level.price * self.sign < self._best * self.sign:
-                self._best = level.price
+            if self.known_best is not None and level.price * self.sign < self.known_best * self.sign:
+                self.known_best = level.price
 
-    def remove(self, key: _Key) -> Level | None:
+    def remove(self, key: _Key) -> _Resting | None:
         level = self.entries.pop(key, None)
         self.has_moved = True
-        if level and level.price == self._best:
-            self._best = None
+        if level and level[0] == self.known_best:
+            self.known_best = None
         return level
-
-    def update_plainly(self, action: str, entry_id: str, price: str, size: str) -> bool:
-        """As `update`, for a whole new entry or one that is there. False, with nothing changed, for any other."""
-        entries, best, key = self.entries, self._best, entry_id or _amounts[price]
-        if action == _DELETE:
-            if not (old := entries.pop(key, None)):
-                return False
-        else:
-            new_price, new_size = _amounts[price], _amounts[size]
-            if new_price is None or not new_size or len(entries) >= MOST_ENTRIES:
-                return False
-            if not (old := entries.pop(key, None)) and action != _NEW:
-                return False
-            entries[key] = _level((new_price, new_size))
-            if best is not None and (new_price > best if self.sign < 0 else new_price < best):
-                self._best, self.has_moved = new_price, True
-        if best is None or (old and old[0] == best):
-            self._best, self.has_moved = None, True
-        self._positions = None
-        return True
 
     def update(self, entry: Entry, depth: int | None) -> bool:
         """False if it changes or deletes an entry that should be there, and is not."""
-        action, price, size = entry.get(279, _NEW), _amounts[entry.get(270, "")], _amounts[entry.get(271, "")]
+        action, price, size = entry.get(279, NEW), amounts[entry.get(270, "")], amounts[entry.get(271, "")]
         if action in (_DELETE_THRU, _DELETE_FROM):
             self._delete_many(entry, price, from_the_best=action == _DELETE_THRU)
             return True
         if 278 not in entry and (position := entry.get(290) or entry.get(1023, "")).isdigit() and position.isascii():
             return self._update_at(int(position[:9]) - 1, action, price, size, depth)
-        self._positions, key = None, entry.get(278) or price
+        self.positions, key = None, entry.get(278) or price
         old = self.remove(entry.get(280) or key)
-        if not old and action != _NEW and 278 in entry:  # a snapshot may have had no ids
+        if not old and action != NEW and 278 in entry:  # a snapshot may have had no ids
             old = self.remove(price)
         # A top of book is changed to its next price, and the last one is never deleted.
         is_top = 278 not in entry and (depth == 1 or (depth is None and action == _CHANGE and len(self.entries) == 1))
-        if is_top and not old and action != _DELETE:
+        if is_top and not old and action != DELETE:
             self.reset()
-        if action != _DELETE and (level := _changed(old, price, size)):
+        if action != DELETE and (level := _changed(old, price, size)):
             self.add(key, level)
-        if old or action == _NEW or is_top:
+        if old or action == NEW or is_top:
             return True
         is_in_sight = price is not None and self.known_to is not None and (self.known_to - price) * self.sign >= 0
         return not (is_in_sight or depth == 0 or (278 in entry and price is None))
 
     def _delete_many(self, entry: Entry, price: Decimal | None, *, from_the_best: bool) -> None:
-        keys = sorted(self.entries, key=lambda key: self.entries[key].price * self.sign)
-        position = _amounts[entry.get(290) or entry.get(1023, "")]
+        keys = sorted(self.entries, key=lambda key: self.entries[key][0] * self.sign)
+        position = amounts[entry.get(290) or entry.get(1023, "")]
         for at, key in enumerate(keys, 1):
-            beyond = at - position if position else (self.entries[key].price - price) * self.sign if price else 0
+            beyond = at - position if position else (self.entries[key][0] - price) * self.sign if price else 0
             if beyond <= 0 if from_the_best else beyond >= 0:
                 self.remove(key)
-        self._positions = None
+        self.positions = None
 
     def _update_at(self, at: int, action: str, price: Decimal | None, size: Decimal | None, depth: int | None) -> bool:
-        if self._positions is None:
-            self._positions = sorted(self.entries, key=lambda key: self.entries[key].price * self.sign)
-        keys = self._positions
-        old = self.remove(keys.pop(at)) if action != _NEW and 0 <= at < len(keys) else None
-        if action != _DELETE and (level := _changed(old, price, size)) and len(keys) < MOST_ENTRIES:
+        if self.positions is None:
+            self.positions = sorted(self.entries, key=lambda key: self.entries[key][0] * self.sign)
+        keys = self.positions
+        old = self.remove(keys.pop(at)) if action != NEW and 0 <= at < len(keys) else None
+        if action != DELETE and (level := _changed(old, price, size)) and len(keys) < MOST_ENTRIES:
             keys.insert(max(at, 0), key := object())
             self.add(key, level)
         while depth and len(keys) > depth:  # what is pushed out of the depth gets no delete of its own
             self.remove(keys.pop())
-        return bool(old) or action == _NEW or (action == _DELETE and at == len(keys) == depth)
+        return bool(old) or action == NEW or (action == DELETE and at == len(keys) == depth)
 
 
-def _changed(old: Level | None, price: Decimal | None, size: Decimal | None) -> Level | None:
+def _changed(old: _Resting | None, price: Decimal | None, size: Decimal | None) -> Level | None:
     """None for a size of 0, by which some venues delete."""
-    price = price if price is not None else old.price if old else None
+    price = price if price is not None else old[0] if old else None
     if price is None or size == 0:
         return None
-    return Level(price, size or (old.size if old else Decimal(0)))
+    return Level(price, size or (old[1] if old else Decimal(0)))
 
 
 class Book:

@@ -1,8 +1,10 @@
 """The books, subscriptions and quotes of a conversation, and updates that cannot be true."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from operator import length_hint
 
-from fixtui.orders.book import Book, Level
+from fixtui.orders.book import DELETE, MOST_ENTRIES, NEW, Book, Level, amounts
 from fixtui.orders.entries import BID, OFFER, TRADE, Entry, read_entries
 from fixtui.orders.instruments import FURTHER_NAMES, MOST_BOOKS, Instruments
 from fixtui.orders.order import Impossibility, amount
@@ -57,9 +59,8 @@ class Market:
                     del self.quotes[key]
 
     def apply(self, text: str, *, is_snapshot: bool) -> list[_Odd]:
-        if not is_snapshot and (update := self._updates.read(text)):
-            self.revision += 1
-            return self._update_plainly(text, *update)
+        if not is_snapshot:
+            self._updates.note_missed(text)
         own, entries = read_entries(text)
         if own.get(43) == "Y":
             return []
@@ -81,36 +82,79 @@ class Market:
                 book.trades.append(trade)
         return [] if book.is_in_pieces else _newly_crossed([book])
 
-    def _update_plainly(self, text: str, own: Entry, rows: Iterable[Row]) -> list[_Odd]:
-        """Takes entries for as long as they simply add, change or delete. `_update` takes over at any other."""
+    def apply_usual(self, raws: Sequence[bytes]) -> Iterator[tuple[int, list[_Odd] | None]]:
+        """As `apply`, for the updates of the feed's usual form. Gives the place of each that is odd.
+
+        Any other message comes with None, and must be dealt with before going on.
+        """
+        for at, rows in self._updates.runs(raws):
+            yield from self._update_plainly(raws, at, rows) if rows else [(at, None)]
+            self.revision += bool(rows)
+
+    def _update_plainly(self, raws: Sequence[bytes], at: int, rows: list[Row]) -> Iterator[tuple[int, list[_Odd]]]:
+        """Takes entries that simply add, change or delete. From any other, `_update` takes the rest of its message.
+
+        This loop is most of the time that market data takes, which is why it is one piece.
+        """
+        at, left = at - 1, iter(rows)
         touched: dict[Book, bool] = {}
-        book, last_symbol, last_security, done = None, "", "", 0
-        for action, kind, entry_id, symbol, security, rpt_seq, price, size in rows:
-            if not book or ((symbol != last_symbol or security != last_security) and (symbol or security)):
-                if symbol or security:
-                    book = self._instruments.named.get((own.get(49, ""), symbol, security))
-                elif action == "0" or not entry_id:
-                    book = self._book(own, own) or self._subscribed(own)
-                else:
-                    book = self._instruments.holding(entry_id, own.get(49, ""))
-                if not book or book.has_ended or own.get(262, book.feed) != book.feed:
+        book: Book | None = None
+        last_sender = last_terms = last_symbol = last_security = ""
+        has_moved = False
+        while True:
+            for opens, sender, terms, action, kind, entry_id, symbol, security, price_text, size_text, rpt_seq in left:
+                if opens:
+                    if has_moved and (odds := _newly_crossed(touched)):
+                        yield at, odds
+                    at, touched, has_moved = at + 1, {}, False
+                    if terms != last_terms or sender != last_sender or not (symbol or security):
+                        book, own, last_sender, last_terms = None, self._updates.owns[sender, terms], sender, terms
+                if not book or ((symbol != last_symbol or security != last_security) and (symbol or security)):
+                    if symbol or security:
+                        book = self._instruments.named.get((own.get(49, ""), symbol, security))
+                    elif action == NEW or not entry_id:
+                        book = self._book(own, own) or self._subscribed(own)
+                    else:
+                        book = self._instruments.holding(entry_id, own.get(49, ""))
+                    if not book or book.has_ended or own.get(262, book.feed) != book.feed:
+                        break
+                    last_symbol, last_security, bids, offers = symbol, security, book.sides[BID], book.sides[OFFER]
+                    has_moved = has_moved or bids.has_moved or offers.has_moved or bool(touched)
+                if rpt_seq and 0 < book.rpt_seq < _number(rpt_seq) - 1:
                     break
-                last_symbol, last_security, sides = symbol, security, book.sides
-            if rpt_seq and 0 < book.rpt_seq < _number(rpt_seq) - 1:
+                if not entry_id and (book.depth if book.has_snapshot else self._depth(own)) == 1:
+                    break
+                side = bids if kind == BID else offers if kind == OFFER else None if kind else book.side_with(entry_id)
+                if not side:
+                    break
+                entries, best, key = side.entries, side.known_best, entry_id or amounts[price_text]
+                if action == DELETE:
+                    if not (old := entries.pop(key, None)):
+                        break
+                else:
+                    price, size = amounts[price_text], amounts[size_text]
+                    if price is None or not size or len(entries) >= MOST_ENTRIES:
+                        break
+                    if not (old := entries.pop(key, None)) and action != NEW:
+                        break
+                    entries[key] = price, size
+                    if best is not None and (price > best if side is bids else price < best):
+                        side.known_best, has_moved = price, True
+                if best is None or (old and old[0] == best):
+                    side.known_best, has_moved = None, True
+                side.positions, touched[book] = None, True
+                if rpt_seq:
+                    book.rpt_seq = _number(rpt_seq)
+            else:
                 break
-            if not entry_id and (book.depth if book.has_snapshot else self._depth(own)) == 1:
-                break
-            side = sides.get(kind) if kind else book.side_with(entry_id)
-            if not side or not side.update_plainly(action, entry_id, price, size):
-                break
-            touched[book] = True
-            done += 1
-            if rpt_seq:
-                book.rpt_seq = _number(rpt_seq)
-        else:
-            is_still = len(touched) == 1 and not (sides[BID].has_moved or sides[OFFER].has_moved)
-            return [] if is_still else _newly_crossed(touched)
-        return self._update(own, read_entries(text)[1][done:], book, touched)
+            entries_left = read_entries(raws[at].decode("latin-1"))[1][_entries_before(rows, length_hint(left)) :]
+            if odds := self._update(own, entries_left, book, touched):
+                yield at, odds
+            book, has_moved = None, False
+            for _ in islice(left, len(entries_left) - 1):
+                pass
+        if has_moved and (odds := _newly_crossed(touched)):
+            yield at, odds
 
     def _update(self, own: Entry, entries: list[Entry], book: Book | None, touched: dict[Book, bool]) -> list[_Odd]:
         """`touched` has each book of the entries before, and whether this subscription is the one that it follows."""
@@ -160,6 +204,11 @@ class Market:
     def _depth(self, own: Entry) -> int | None:
         request = self.subscriptions.get(own.get(262, ""))
         return _number(own[264]) if 264 in own else request.number(264) if request else None
+
+
+def _entries_before(rows: list[Row], left: int) -> int:
+    """Those of its own message, for the row that has this many after it."""
+    return next(count for count in range(len(rows)) if rows[-1 - left - count][0])
 
 
 def _keep(recent: dict[str, Message], key: str, message: Message, most: int) -> None:

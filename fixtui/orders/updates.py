@@ -1,16 +1,18 @@
-"""Reads an incremental update in two calls of a regex, once it has learnt in which order the feed puts its tags."""
+"""Reads a run of incremental updates in one call of a regex, once it has learnt how the feed orders its tags."""
 
 import re
-from collections.abc import Callable, Iterable
-from operator import itemgetter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate, pairwise
+from operator import countOf, itemgetter
 from typing import NamedTuple
 
-from fixtui.orders.entries import READ, Entry
+from fixtui.orders.entries import READ, Entry, read_entries
 
-Row = tuple[str, str, str, str, str, str, str, str]
-"""An entry's values of ROW_TAGS, empty where it has none."""
-ROW_TAGS = (279, 269, 278, 55, 48, 83, 270, 271)
-_HEADER_TAGS = (49, 55, 48, 262, 264)
+Row = tuple[str, str, str, str, str, str, str, str, str, str, str]
+"""For a message's first entry: a mark, the sender, and the text of _OWN_TAGS. For any: its values of ROW_TAGS."""
+ROW_TAGS = (279, 269, 278, 55, 48, 270, 271, 83)  # in the dictionary's order, which most feeds keep
+_OWN_TAGS = (55, 48, 262, 264)
+_BETWEEN = b"\x01\x00"  # messages, so that no value runs on into the next
 _FIRST = "\x01279="
 _PLAIN_FIELDS = re.compile(r"8=[^\x01]+(?:\x01[1-9][0-9]{0,8}=[^\x01]+)+\x01").fullmatch
 _TAGS = re.compile(r"\x01([0-9]+)=").findall
@@ -36,37 +38,49 @@ class _Layout(NamedTuple):
         always = (self.always if self.tags else frozenset(merged)).intersection(*parts)
         return _Layout(tuple(merged), always) if len(merged) <= _MOST_TAGS else _Layout()
 
-    def pattern(self, wanted: tuple[int, ...]) -> str:
-        texts = {tag: rf"\x01{tag}=" + (r"([^\x01]{1,64}+)" if tag in wanted else r"[^\x01]++") for tag in self.tags}
-        return "".join(text if tag in self.always else f"(?:{text}|)" for tag, text in texts.items())
+    def fields(self, wanted: tuple[int, ...]) -> dict[int, str]:
+        """The regex for each."""
+        values = {35: "X", **dict.fromkeys(wanted, r"([^\x01]{1,64}+)")}
+        texts = {tag: rf"\x01{tag}=" + values.get(tag, r"[^\x01]++") for tag in self.tags}
+        return {tag: text if tag in self.always else f"(?:{text}|)" for tag, text in texts.items()}
+
+
+class _Owns(dict[tuple[str, str], Entry]):
+    def __missing__(self, texts: tuple[str, str]) -> Entry:
+        if len(self) >= _MOST_HEADERS:
+            self.clear()
+        return self.setdefault(texts, read_entries("\x0149=" + "".join(texts))[0])
 
 
 class UpdateReader:
     def __init__(self) -> None:
+        self.owns = _Owns()  # a message's own fields, by what its first row has of them
         self._header_layout = self._entry_layout = _Layout()
-        self._header = self._entry = re.compile("(?!)")
-        self._row: Callable[[tuple[str, ...]], Row] = itemgetter(*range(len(ROW_TAGS)))
-        self._owns: dict[tuple[str, ...], Entry] = {}
+        self._rows = re.compile("(?!)").findall
+        self._in_order: Callable[[Row], Row] | None = None
         self._missed, self._patience = 0, 2
 
-    def read(self, text: str) -> tuple[Entry, Iterable[Row]] | None:
-        """The message's own fields and its entries. None if it has a field that only `read_entries` knows."""
-        if header := self._header.match(text):
-            entries = self._entry.findall(text, header.end())
-            if len(entries) == text.count(_FIRST):
-                return self._owns.get(header.groups()) or self._own(header), map(self._row, entries)
+    def runs(self, raws: Sequence[bytes]) -> Iterator[tuple[int, list[Row]]]:
+        """Where each run of updates starts, and its rows. A message that it cannot read comes alone, with none."""
+        text, at = _BETWEEN.join([b"", *raws, b""]).decode("latin-1"), 0
+        is_parted, sizes = text.count("\0") == len(raws) + 1, [0, *accumulate(map(len, raws))]
+        while at < len(raws):
+            rows = self._rows(text, sizes[at] + len(_BETWEEN) * at + 1) if is_parted else []
+            while rows and not rows.pop()[0]:  # the message at which it stopped, as far as that was read
+                pass
+            if rows:
+                yield at, list(map(self._in_order, rows)) if self._in_order else rows
+                at += len(rows) - countOf(map(itemgetter(0), rows), "")
+            if at < len(raws):
+                yield at, []
+                at += 1
+
+    def note_missed(self, text: str) -> None:
+        """An update that it could not read."""
         self._missed += 1
         if self._missed >= self._patience:
             self._missed, self._patience = 0, min(self._patience + 1 + self._patience // 4, _MOST_PATIENCE)
             self._learn(text)
-        return None
-
-    def _own(self, header: re.Match[str]) -> Entry:
-        if len(self._owns) >= _MOST_HEADERS:
-            self._owns.clear()
-        tags = (tag for tag in self._header_layout.tags if tag in _HEADER_TAGS)
-        own = {tag: value for tag, value in zip(tags, header.groups(), strict=True) if value}
-        return self._owns.setdefault(header.groups(), own)
 
     def _learn(self, text: str) -> None:
         if len(text) > _LONGEST_LEARNT or not _PLAIN_FIELDS(text):
@@ -74,11 +88,34 @@ class UpdateReader:
         before, *entries = (list(map(int, _TAGS(part))) for part in text[: -len("|10=000|")].split(_FIRST))
         header, entry = self._header_layout.merged([before[:-1]]), self._entry_layout.merged(entries)
         passed = {107, 290, 1023} if 278 in entry.always else {107}  # a position matters only without an id
-        unread = READ & ({*header.tags} - {*_HEADER_TAGS} | {*entry.tags} - {*ROW_TAGS, *passed})
-        if unread or before[-1:] != [268] or not header.tags or not entry.tags:
-            return
-        self._header_layout, self._entry_layout, self._owns = header, entry, {}
-        self._header = re.compile(rf"8=[^\x01]++{header.pattern(_HEADER_TAGS)}\x01268=[1-9][0-9]*+(?={_FIRST})")
-        self._entry = re.compile(rf"{_FIRST}([012]){entry.pattern(ROW_TAGS)}(?={_FIRST}|\x0110=...\x01\Z)()")
-        groups = [279, *(tag for tag in entry.tags if tag in ROW_TAGS)]  # and an empty one, for those that never come
-        self._row = itemgetter(*(groups.index(tag) if tag in groups else len(groups) for tag in ROW_TAGS))
+        unread = READ & ({*header.tags} - {49, *_OWN_TAGS} | {*entry.tags} - {*ROW_TAGS, *passed})
+        is_usual = before[-1:] == [268] and 35 in header.always and 49 in header.tags[: _own_part(header.tags).start]
+        if is_usual and 49 in header.always and entry.tags and not unread:
+            self._header_layout, self._entry_layout = header, entry
+            self._write(header.fields((49,)), entry.fields(ROW_TAGS))
+
+    def _write(self, header: dict[int, str], entry: dict[int, str]) -> None:
+        tags = [279, *entry]
+        for earlier, tag in pairwise(ROW_TAGS):
+            if tag not in tags:  # it never comes, and gets an empty group
+                tags.insert(tags.index(earlier) + 1, tag)
+        values = "".join(entry.get(tag, "()") for tag in tags[1:])
+        ending = rf"(?:(?={_FIRST})|\x0110=[^\x01]{{3}}\x01\x01(?=\x00))"
+        # Where no entry fits, a last row takes all that is left.
+        row = rf"(?:(\x00)(?:{_opening(header)}|(?s:.*))|)(?:{_FIRST}([012]){values}{ending}|(?s:.*))"
+        self._rows = re.compile(row).findall
+        groups = [tag for tag in tags if tag in ROW_TAGS]
+        self._in_order = (
+            None if groups == [*ROW_TAGS] else itemgetter(0, 1, 2, *(3 + groups.index(tag) for tag in ROW_TAGS))
+        )
+
+
+def _own_part(tags: Sequence[int]) -> slice:
+    places = [at for at, tag in enumerate(tags) if tag in _OWN_TAGS]
+    return slice(places[0], places[-1] + 1) if places else slice(len(tags), len(tags))
+
+
+def _opening(header: dict[int, str]) -> str:
+    fields, own = list(header.values()), _own_part(list(header))
+    before, within, after = ("".join(part) for part in (fields[: own.start], fields[own], fields[own.stop :]))
+    return rf"8=[^\x01]++{before}({within}){after}\x01268=[1-9][0-9]*+"

@@ -27,24 +27,27 @@ class MarketKeeper:
         return not _TYPES.isdisjoint(self._diagnosis.conversation.types_seen)
 
     def enter(self, raws: Sequence[bytes], first: int, outbound: bool | None) -> None:
-        apply = self.market.apply
-        for line, raw in enumerate(raws, first):
-            try:
-                kind = found[1] if (found := _TYPE_IN(text := raw.decode("latin-1"))) else ""
-                if kind not in ("X", "W"):
-                    self._hear(kind, raw, outbound)
-                elif not outbound and (odds := apply(text, is_snapshot=kind == "W")):
-                    self._tell(odds, line)
-            except Exception as error:
-                self._diagnosis.report_own_fault(error, line)
+        left = ((at, None) for at in range(len(raws))) if outbound else self.market.apply_usual(raws)
+        try:
+            for at, odds in left:
+                self._tell(odds or self._hear(raws[at], first + at, outbound), first + at)
+        except Exception as error:
+            self._diagnosis.report_own_fault(error, first)
 
-    def _hear(self, kind: str, raw: bytes, outbound: bool | None) -> None:
-        if kind == "A":
-            self.market.log_on(decode(raw)[49])
-        elif kind == "R" and outbound:
-            self.market.unquoted = decode(raw)[131]
-        elif kind in _TYPES and (kind == "V" or not outbound):
-            self.market.hear(decode(raw))
+    def _hear(self, raw: bytes, line: int, outbound: bool | None) -> list[tuple[Book, Impossibility]]:
+        try:
+            kind = found[1] if (found := _TYPE_IN(text := raw.decode("latin-1"))) else ""
+            if kind in ("X", "W") and not outbound:
+                return self.market.apply(text, is_snapshot=kind == "W")
+            if kind == "A":
+                self.market.log_on(decode(raw)[49])
+            elif kind == "R" and outbound:
+                self.market.unquoted = decode(raw)[131]
+            elif kind in _TYPES and (kind == "V" or not outbound):
+                self.market.hear(decode(raw))
+        except Exception as error:
+            self._diagnosis.report_own_fault(error, line)
+        return []
 
     def _tell(self, odds: list[tuple[Book, Impossibility]], line: int) -> None:
         for book, odd in odds:

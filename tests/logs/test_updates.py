@@ -1,12 +1,13 @@
 """Updates that are read by the learnt regex leave the books and findings that the careful reading leaves."""
 
 import random
+from itertools import islice
 
 import pytest
 
-from fixtui.orders.market import Market
+from fixtui.diagnose.diagnosis import Diagnosis
 from fixtui.orders.updates import UpdateReader
-from fixtui.wire import decode
+from fixtui.transcript.marketkeeper import MarketKeeper
 from tests.support.messages import broker, client
 
 FEEDS = {
@@ -30,34 +31,45 @@ def entry(form, dice, numbers):
     return "|".join([first, *(field for field in rest if dice.random() < 0.97), *odd])
 
 
-def story(form, seed):
-    dice, market, numbers, told = random.Random(seed), Market(), {}, []
+def messages(form, dice):
+    numbers = {}
     for seq in range(1, 900):
         feed, luck = "M1" if dice.random() < 0.98 else "M2", dice.random()
         if luck < 0.02:
-            request = f"262={feed}|263={dice.choice('1112')}|264={dice.choice('0015')}|146=1|55=IBM"
-            market.hear(decode(client("V", seq, request)))
+            yield client("V", seq, f"262={feed}|263={dice.choice('1112')}|264={dice.choice('0015')}|146=1|55=IBM")
         elif luck < 0.025:
-            market.log_on("BROKER")
+            yield broker("A", seq, "98=0|108=30")
         elif luck < 0.035:
-            snapshot = f"262={feed}|55=IBM|48=IBM|268=2|269=0|278=E1|270=101|271=1|269=1|278=E9|270=109|271=1"
-            told.append([odd for _, odd in market.apply(broker("W", seq, snapshot).decode(), is_snapshot=True)])
+            sides = "269=0|278=E1|270=101|271=1|269=1|278=E9|270=109|271=1"
+            yield broker("W", seq, f"262={feed}|55=IBM|48=IBM|268=2|{sides}")
         else:
             entries = [entry(form, dice, numbers) for _ in range(dice.randint(1, 4))]
-            text = broker("X", seq, f"262={feed}|268={len(entries)}|{'|'.join(entries)}").decode()
-            told.append([(book.name, odd) for book, odd in market.apply(text, is_snapshot=False)])
+            raw = broker("X", seq, f"262={feed}|268={len(entries)}|{'|'.join(entries)}")
+            damaged = [raw[: dice.randrange(len(raw))], raw + raw, raw.replace(b"=X", b"=8"), raw + b"\x01\x00" + raw]
+            yield dice.choice(damaged) if luck > 0.98 else raw
+
+
+def story(form, seed, monkeypatch):
+    dice, keeper, told, careful = random.Random(seed), MarketKeeper(Diagnosis()), [], []
+    market, apply, raws, line = keeper.market, keeper.market.apply, messages(form, dice), 1
+    monkeypatch.setattr(market, "apply", lambda text, **kind: careful.append(text) or apply(text, **kind))
+    monkeypatch.setattr(keeper, "_tell", lambda odds, line: told.extend((line, one.name, odd) for one, odd in odds))
+    while batch := list(islice(raws, dice.choice([1, 1, 2, 5, 20]))):
+        keeper.enter(batch, line, None)
+        line += len(batch)
         for book in market.books:
             sides = [(list(side.entries.values()), side.best) for side in book.sides.values()]
             told.append((book.name, book.feed, book.rpt_seq, sides, list(book.history), list(book.trades)))
-    return told
+    assert not keeper._diagnosis.findings.all()  # of faults of our own
+    return told, len(careful)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("feed", FEEDS)
 def test_both_readings_keep_the_same_books(feed, seed, monkeypatch):
-    plain, update_plainly = [], Market._update_plainly
-    monkeypatch.setattr(Market, "_update_plainly", lambda *given: plain.append(1) or update_plainly(*given))
-    quickly = story(FEEDS[feed], seed)
-    assert len(plain) > 400
-    monkeypatch.setattr(UpdateReader, "read", lambda *_: None)
-    assert quickly == story(FEEDS[feed], seed)
+    quickly, read_carefully = story(FEEDS[feed], seed, monkeypatch)
+    assert read_carefully < 450
+    monkeypatch.setattr(UpdateReader, "note_missed", lambda *_: None)
+    carefully, read_carefully = story(FEEDS[feed], seed, monkeypatch)
+    assert read_carefully > 800
+    assert quickly == carefully
