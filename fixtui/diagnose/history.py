@@ -1,10 +1,11 @@
 """The recent past of a conversation, kept as bytes, and finding in it the message that an answer refers to."""
 
 import re
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from heapq import merge
 from itertools import islice, takewhile
+from operator import itemgetter
 from typing import NamedTuple
 
 from fixtui.dictionary import Dictionary
@@ -17,6 +18,7 @@ REMEMBERED = 50_000
 WELL_KNOWN = 3  # messages, after which a pair of CompIDs is a session and not a slip
 SMALL_BYTES = 2048
 _NEARBY, _SCANNED_AT_ONCE = 2000, 100
+_WHOLE_FIELD = re.compile(rb"(\x01[0-9]+=)[^\x01]*\x01").fullmatch
 _ECHOED = (55, 54)
 _LARGE_BUDGET = 48 * 1024 * 1024
 
@@ -102,12 +104,29 @@ Entry = tuple[int, bytes, SessionSide, int | None, int, bool | None]
 """A record as a plain tuple, which is quicker to make."""
 
 
+class _Tally:
+    """How often each value of one tag has come of late, at the most. A search can stop when it has found so many."""
+
+    def __init__(self, name: bytes) -> None:
+        self._fields_in = re.compile(name + rb"[^\x01]*+").findall
+        self._counts, self._first, self._last = Counter[bytes](), 0, 0
+
+    def of(self, field: bytes, newest: int, backwards: Iterator[Entry]) -> int:
+        if newest - self._first > 10 * _NEARBY:
+            self._counts, self._first, self._last = Counter(), newest, 0
+        if new := min(newest - self._last, _NEARBY):
+            self._counts.update(self._fields_in(b"\x01".join(map(itemgetter(1), islice(backwards, new)))))
+            self._last = newest
+        return self._counts[field[:-1]]
+
+
 class History:
     def __init__(self) -> None:
         self.small: deque[Entry] = deque(maxlen=REMEMBERED)
         self._large: deque[Entry] = deque()
         self._large_bytes = 0
         self._fields: dict[bytes, tuple[int, set[int]]] = {}  # by a tag: up to which line, and its fields' hashes
+        self._tallies: dict[bytes, _Tally] = {}  # by a tag
 
     def add(self, record: Record) -> None:
         if len(record.raw) <= SMALL_BYTES:
@@ -172,7 +191,11 @@ class History:
 
     def holding(self, needle: bytes) -> Iterator[Record]:
         """The recent messages with these bytes, newest first."""
-        return (Record(*entry) for entry in islice(self._backwards(), _NEARBY) if entry[1].find(needle) >= 0)
+        found = (Record(*entry) for entry in islice(self._backwards(), _NEARBY) if entry[1].find(needle) >= 0)
+        if not (field := _WHOLE_FIELD(needle)) or not (newest := next(self._backwards(), None)):
+            return found
+        tally = self._tallies.get(field[1]) or self._tallies.setdefault(field[1], _Tally(field[1]))
+        return islice(found, tally.of(needle, newest[0], self._backwards()))
 
     def find(self, sent: Callable[[SessionSide], bool], needle: bytes, types: tuple[str, ...] | None) -> Record | None:
         for count, entry in enumerate(self._backwards()):

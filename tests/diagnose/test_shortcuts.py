@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from fixtui.diagnose import repair
+from fixtui.diagnose import history, repair
 from fixtui.diagnose.rejects import parse
 from fixtui.diagnose.validate import examine as examining
 from fixtui.diagnose.validate.subject import Facts, Subject
@@ -24,6 +24,7 @@ def go_the_long_way(monkeypatch):
         monkeypatch.setattr(Subject, "doubtful", property(lambda one: range(one.message.field_count)))
         monkeypatch.setattr(parse, "_read_again", parse._read)
         monkeypatch.setattr(parse, "_possible_speakers", lambda _, venues: venues)
+        monkeypatch.setattr(history, "_WHOLE_FIELD", lambda _: None)
         monkeypatch.setattr(repair, "_one_change", lambda *_: [])
         monkeypatch.setattr(envelope, "_is_framed", lambda _: False)
 
@@ -89,3 +90,16 @@ def test_a_refusal_finds_an_order_long_before_it_and_none_that_is_not_there():
     log += [broker("8", 2, refusal + "B7"), broker("8", 3, refusal + "A7"), client("D", 400, ORDER.replace("A1", "B8"))]
     log += [*(broker("0", n) for n in range(4, 200)), broker("8", 200, refusal + "B8"), broker("8", 201, refusal + "A")]
     assert [found["ref_line"] for found in findings(log)] == [None, 8, 403, None]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_search_that_stops_early_has_found_every_message(seed, monkeypatch):
+    monkeypatch.setattr(history, "_NEARBY", 30)
+    dice, past, raws, line = random.Random(seed), history.History(), [], 0
+    for _ in range(300):
+        for _ in range(dice.choice([0, 1, 1, 3, 50])):
+            fields = b"".join(b"\x01%d=%d" % (dice.choice([11, 111]), dice.randrange(20)) for _ in range(3))
+            raws.append(b"8=" + b"x" * dice.choice([1, 1, 3000]) + fields + dice.choice([b"\x01", b""]))
+            past.add(history.Record(line := line + dice.choice([1, 1, 2]), raws[-1], None, 1, 1, True))
+        needle = b"\x0111=%d\x01" % dice.randrange(20)
+        assert [one.raw for one in past.holding(needle)] == [raw for raw in raws[:-31:-1] if needle in raw]
