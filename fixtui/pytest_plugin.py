@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _MOST_REFUSED_LOGONS = 2
 _PROFILE = pytest.StashKey[str]()
+_IS_PRODUCTION = pytest.StashKey[bool]()
+_UNUSED_VALUES = pytest.StashKey[set[str]]()  # of --fix-set, by every script that was collected
 _REFUSED_LOGONS = pytest.StashKey[int | None]()  # tests that failed on one; None once a logon has been accepted
 
 
@@ -38,7 +40,11 @@ def pytest_configure(config: pytest.Config) -> None:
     except InputError as error:
         raise pytest.UsageError(f"--fix-profile: {error}") from None
     if profile.settings.production and not config.getoption("fix_yes"):
-        raise pytest.UsageError(f"{profile.name} is a production profile. To test on it all the same, add --fix-yes.")
+        raise pytest.UsageError(
+            f"{profile.name} is a production profile. To test on it all the same, add --fix-yes. "
+            "That does not hold for a .fix script with cases, which only `fixtui run --yes` runs there."
+        )
+    config.stash[_IS_PRODUCTION] = profile.settings.production
     if (config.getoption("numprocesses", None) or 0) > 1:
         raise pytest.UsageError(f"{profile.name} is one FIX session, which workers cannot share. Add -n 0.")
     # A test may change the working folder.
@@ -106,6 +112,8 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> "ScriptFil
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_finish(session: pytest.Session) -> None:
     """Whatever has shuffled the tests, the steps of a sequence run together and in order."""
+    for name in sorted(session.config.stash.get(_UNUSED_VALUES, set())):
+        raise pytest.UsageError(f"--fix-set {name}: no script uses ${name}, so nothing was sent.")
     blocks: dict[pytest.Item | ScriptFile, list[pytest.Item]] = {}
     for item in session.items:
         if isinstance(item, Case) and item.file.script.is_sequence:
@@ -124,6 +132,7 @@ class ScriptFile(pytest.File):
     script: "Script"
     steps: list["Case"]  # of a sequence, those that are selected
     run: "ScriptRun | None" = None
+    is_refused = False  # it is then one test, which fails
     reached = -1  # the place of the last case that the run has played
 
     def collect(self) -> Iterator["Case"]:
@@ -134,10 +143,14 @@ class ScriptFile(pytest.File):
             self.script = read_script(self.path, parse_values(self.config.getoption("fix_set") or ()))
         except InputError as error:
             raise self.CollectError(str(error)) from None
+        is_production = self.config.stash.get(_IS_PRODUCTION, False)
+        self.is_refused = is_production and bool(self.script.parts)
+        unused = set(self.script.unused_values)
+        self.config.stash[_UNUSED_VALUES] = self.config.stash.get(_UNUSED_VALUES, unused) & unused
         self.steps = []
-        for place, part in enumerate(self.script.parts):
+        for place, part in enumerate([] if self.is_refused else self.script.parts):
             yield Case.from_parent(self, name=part.name, part=part, place=place)
-        if not self.script.parts and self.script.opening.commands:
+        if self.is_refused or (not self.script.parts and self.script.opening.commands):
             yield Case.from_parent(self, name=self.path.stem, part=None, place=0)
 
     def teardown(self) -> None:
@@ -155,12 +168,17 @@ class Case(pytest.Item):
         from fixtui.api.scripted import ScriptRun
 
         file = self.file
+        if file.is_refused:
+            reason = "has cases, so it is refused on a production profile. `fixtui run --yes` runs it there."
+            pytest.fail(f"{self.path.name} {reason}", pytrace=False)
         file.run = file.run or ScriptRun(file.script, _connect(self.config, file.script.venue))
         if hasattr(self.config, "workerinput"):  # another worker has the steps before, on a practice venue of its own
             for step in (step for step in file.steps if file.reached < step.place < self.place):
                 file.run.play(step.part)
         file.reached = self.place
         status, detail = file.run.play(self.part)
+        for warning in file.run.warnings:
+            self.warn(pytest.PytestWarning(warning))
         if status == "failed":
             pytest.fail(detail, pytrace=False)
         if status == "skipped":

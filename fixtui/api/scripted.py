@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterator
 
 from fixtui.api.postmortem import postmortem
 from fixtui.api.session import Session
+from fixtui.client.checks import collecting_checks
 from fixtui.commands.script import Part, Script, check_script
 from fixtui.errors import FixtuiError
 from fixtui.scripts.runner import CaseResult, Status, run_lines, run_suite
@@ -17,20 +18,25 @@ class ScriptRun:
         self._asked: list[Part] = []
         self._results: Iterator[CaseResult] | None = None
         self._broken = ""  # why no case can run
+        self.warnings: list[str] = []  # of the last case
 
     def play(self, case: Part | None) -> tuple[Status, str]:
         """The verdict and its reason. None stands for the whole of a script without cases."""
         client, bench = self.session._client, self.session._bench
+        self.warnings = []
         if self._broken:
             return "failed", self._broken
         try:
             if case is None:
                 check_script(self._script, client, bench)
-                run_lines(self._script.opening.commands, self.session._interpreter)
+                with collecting_checks() as checks:
+                    run_lines(self._script.opening.commands, self.session._interpreter)
+                self.warnings = [check.warning for check in checks if check.warning]
                 return "passed", ""
             self._asked.append(case)
             self._results = self._results or run_suite(self._script, self._as_asked(), client, bench)
             result = next(self._results)
+            self.warnings = result.warnings
         except FixtuiError as error:
             client = self.session._client
             self._broken = postmortem(client, str(error)) if len(client.transcript) else str(error)

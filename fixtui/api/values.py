@@ -6,10 +6,12 @@ from decimal import Decimal
 from enum import Enum
 from typing import Any
 
+from fixtui.commands.conditions import values_named
 from fixtui.commands.words import quote
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError
 from fixtui.venues.fieldnames import tag_named, value_named
+from fixtui.wire import SOH
 
 Single = str | bytes | int | float | Decimal | date | Enum
 Value = Single | Sequence[Single] | Sequence[Mapping[Any, Any]] | None
@@ -33,7 +35,15 @@ def edits(terms: Sequence[Terms], dictionary: Dictionary) -> Iterator[str]:
             elif isinstance(value, list | tuple) and value and all(isinstance(one, Mapping) for one in value):
                 yield from _entries(tag, value, dictionary)
             else:
-                yield f"{tag}={quote(_on_the_wire(tag, value, dictionary), always=True)}"
+                yield f"{tag}={quote(_one_field(tag, value, dictionary), always=True)}"
+
+
+def _one_field(tag: int, value: object, dictionary: Dictionary) -> str:
+    """Only a data field, which has its length before it, can hold the separator."""
+    text = _on_the_wire(tag, value, dictionary)
+    if SOH in text and tag not in dictionary.data_tags.values():
+        raise InputError(f"{dictionary.label(tag)}: the value has an SOH in it, which would start another field.")
+    return text
 
 
 def _entries(count: int, entries: Sequence[Mapping[Any, Value]], dictionary: Dictionary) -> Iterator[str]:
@@ -54,12 +64,21 @@ def conditions(terms: Sequence[Terms], dictionary: Dictionary) -> Iterator[str]:
             if value is None:
                 yield f"-{dictionary.names.get(tag, tag)}"
             elif isinstance(value, list | tuple):
-                choices = [_on_the_wire(tag, one, dictionary) for one in value]
+                choices = _expected(tag, value, dictionary)
                 if not choices or any(quote(choice) != choice for choice in choices):
                     raise InputError(f"{dictionary.label(tag)}: a list takes one or more plain words or numbers.")
                 yield f"{tag}={'|'.join(choices)}"
             else:
-                yield f"{tag}={quote(_on_the_wire(tag, value, dictionary), always=True)}"
+                yield f"{tag}={quote(_expected(tag, [value], dictionary)[0], always=True)}"
+
+
+def _expected(tag: int, values: Sequence[object], dictionary: Dictionary) -> list[str]:
+    plain = [one.value if isinstance(one, Enum) else one for one in values]
+    try:
+        named = values_named(tag, [one for one in plain if isinstance(one, str)], dictionary)
+    except InputError as error:
+        raise InputError(str(error).replace("put it in quotes", "give it as bytes")) from None
+    return [*named, *(_on_the_wire(tag, one, dictionary) for one in plain if not isinstance(one, str))]
 
 
 def _on_the_wire(tag: int, value: object, dictionary: Dictionary) -> str:

@@ -25,6 +25,7 @@ from fixtui.errors import InputError, did_you_mean
 @report_option
 @checklists.set_option
 @checklists.resume_option
+@checklists.unfinished_option
 @json_option
 @click.option("--case", "wanted", multiple=True, metavar="TEXT", help="Only the cases whose names contain this.")
 @click.option("--list", "listing", is_flag=True, help="List the suite's cases, or with no suite, the suites.")
@@ -35,6 +36,7 @@ def certify(
     reports: tuple[Path, ...],
     values: tuple[str, ...],
     resume: bool,
+    unfinished: str | None,
     as_json: bool,
     wanted: tuple[str, ...],
     listing: bool,
@@ -45,6 +47,7 @@ def certify(
     from fixtui.profiles.files import load_profile
     from fixtui.scripts.checklist import Checklist
     from fixtui.scripts.reports import as_json as json_report
+    from fixtui.scripts.reports.report import warnings
     from fixtui.scripts.runner import refuse_production
     from fixtui.scripts.script import find_scripts, named_script, read_script
 
@@ -62,19 +65,21 @@ def certify(
     if listing:
         say("\n".join(case.name for case in cases))
         return 0
-    checklists.check_arguments(script, reports)
+    checklists.check_arguments(script, reports, [profile, settings])
     if profile:
         refuse_production(load_profile(profile))  # before any credential is asked for
     with Workbench(Face(ask_secret=ask_secret, pause=checklists.pauser(None))) as bench:
         client = open_session(bench, profile, None, settings, script.venue or "fix")
         checklist, previous = Checklist(script, client, bench), None
-        left = checklists.take_up(checklist, cases, quiet=as_json) if resume else cases
+        left = checklists.take_up(checklist, cases, unfinished, quiet=as_json) if resume else cases
         if client.profile.is_acceptor and not as_json:
             say(f"The client is to connect to {':'.join(map(str, client.address))}.", "quiet")
         with checklists.reported(checklist, cases, reports):
             for result in checklist.run(left):
                 if not as_json:
                     print_result(result, previous)
+                    for warning in warnings(result):
+                        say(warning, "warning", 10, wrap=True)
                 previous = result
     report = checklist.report(cases)
     if as_json:

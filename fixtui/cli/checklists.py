@@ -1,5 +1,8 @@
 """What `run` and `certify` share: variables, pauses, reports, and taking up an interrupted run."""
 
+import os
+import re
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -18,17 +21,48 @@ if TYPE_CHECKING:
 
 set_option = click.option("--set", "values", multiple=True, metavar="NAME=VALUE", help="Give $NAME this value.")
 resume_option = click.option("--resume", is_flag=True, help="Take up the last run with this profile where it stopped.")
+unfinished_option = click.option(
+    "--unfinished",
+    type=click.Choice(["again", "skip"]),
+    help="With --resume: what to do with a step that would send its messages a second time.",
+)
+_READ_FILES = ("batch", "set", "send", "burst", "open", "practice")
 
 
-def check_arguments(script: "Script", reports: Sequence[Path]) -> None:
+def check_arguments(
+    script: "Script", reports: Sequence[Path], inputs: Sequence[str | Path | None], log: Path | None = None
+) -> None:
+    from fixtui.commands.script import refuse_unused
     from fixtui.scripts.reports import renderer_for
 
     for path in reports:
         renderer_for(path)
-        if path.resolve() == script.path.resolve():
-            raise InputError(f"{path}: the report would replace the script.")
-    for name in script.unused_values:
-        complain(f"--set {name}: {script.path.name} does not use ${name}.")
+    refuse_unused(script)
+    outputs = [*(("report", path) for path in reports), *([("log", log)] if log else [])]
+    read = {*map(str, filter(None, inputs)), *_files_of(script)} if outputs else set()
+    for what, path in outputs:
+        if _is_same(path, script.path):
+            raise InputError(f"{path}: the {what} would replace the script.")
+        if any(_is_same(path, name.partition("#")[0]) or _is_same(path, name) for name in read):
+            raise InputError(f"{path}: the {what} would replace a file that this run reads. Choose another name.")
+    if log and any(path.resolve() == log.resolve() for path in reports):
+        raise InputError(f"{log}: the log and a report cannot be the same file.")
+
+
+def _files_of(script: "Script") -> Iterator[str]:
+    """Every word that may name one."""
+    yield from script.values.values()
+    for line in {line.text: line for line in script.lines}.values():
+        words = re.findall(r"""'([^']*)'|"([^"]*)"|(\S+)""", line.rest) if line.word in _READ_FILES else []
+        yield from (os.path.expanduser("".join(parts)) for parts in words)  # noqa: PTH111, it never raises
+    yield from {str(line.path) for line in script.lines}
+
+
+def _is_same(path: Path, other: str | Path) -> bool:
+    try:
+        return path.samefile(other)
+    except (OSError, ValueError):
+        return False
 
 
 def pauser(printer: RowPrinter | None) -> Callable[[str, "Client", Callable[[], bool]], bool]:
@@ -48,7 +82,7 @@ def pauser(printer: RowPrinter | None) -> Callable[[str, "Client", Callable[[], 
     return pause
 
 
-def take_up(checklist: "Checklist", wanted: Sequence["Part"], *, quiet: bool) -> list["Part"]:
+def take_up(checklist: "Checklist", wanted: Sequence["Part"], unfinished: str | None, *, quiet: bool) -> list["Part"]:
     """The cases that are left."""
     if not checklist.take_up():
         raise InputError(
@@ -57,10 +91,31 @@ def take_up(checklist: "Checklist", wanted: Sequence["Part"], *, quiet: bool) ->
         )
     names = {case.name for case in wanted}
     left = [case for case in checklist.remaining if case.name in names]
+    repeated = [(case, why) for case in checklist.remaining if case.name in names and (why := checklist.repeats(case))]
+    for case, choice in [(case, unfinished or _ask_about(case, why)) for case, why in repeated]:
+        if choice == "again":
+            checklist.start_again(case)
+        else:
+            checklist.mark(case, "skipped", "Not run again, because it had already sent messages.")
+            left.remove(case)
     if not quiet:
         where = f'It goes on at "{left[0].name}".' if left else "Nothing is left to run."
         say(f"The run of {checklist.facts.get('Started')}: {checklist.report().tally}. {where}", "quiet", wrap=True)
     return left
+
+
+def _ask_about(case: "Part", why: str) -> str:
+    told = f'"{case.name}" cannot go on where it was. {why}'
+    if sys.stdin.isatty():
+        from fixtui.shell.asking import confirm
+
+        if confirm(f"{told}\nRun it again from its first line, and send that a second time?"):
+            return "again"
+        told = ""
+    raise InputError(
+        f"{told}\nNothing was sent. Add --unfinished again to run it from its first line, "
+        "or --unfinished skip to go on after it.".strip()
+    )
 
 
 @contextmanager
@@ -76,8 +131,12 @@ def reported(checklist: "Checklist", wanted: Sequence["Part"], paths: Sequence[P
         yield
     except (KeyboardInterrupt, SystemExit):
         write()
+        for result in checklist.report().results:
+            if result.is_stopped:
+                complain(f'"{result.name}": {result.detail}')
         if checklist.is_saved and (left := checklist.remaining):
-            complain(f'Interrupted. With --resume, the same command goes on at "{left[0].name}".')
+            asks = " It will ask before it sends anything twice." if any(map(checklist.repeats, left)) else ""
+            complain(f'Interrupted. With --resume, the same command goes on at "{left[0].name}".{asks}')
         raise
     except Failure:
         write()

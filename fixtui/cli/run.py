@@ -3,6 +3,8 @@
 import json
 import sys
 from collections.abc import Callable
+from contextlib import suppress
+from itertools import dropwhile, takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,10 +25,15 @@ from fixtui.cli.root import (
 from fixtui.errors import Failure, InputError
 
 if TYPE_CHECKING:
+    from fixtui.client.client import Client
     from fixtui.commands.language import Result
+    from fixtui.commands.script import Line, Script
+    from fixtui.commands.workbench import Workbench
     from fixtui.scripts.checklist import Checklist
     from fixtui.scripts.script import Part
     from fixtui.transcript.transcript import Transcript
+
+_SEND_ORDERS = ("order", "cancel", "replace", "status", "batch", "hit", "rfq", "subscribe")
 
 
 @fixtui.command()
@@ -38,6 +45,7 @@ if TYPE_CHECKING:
 @report_option
 @checklists.set_option
 @checklists.resume_option
+@checklists.unfinished_option
 @json_option
 @click.option("--yes", is_flag=True, help="Send to a production profile without asking.")
 def run(
@@ -49,6 +57,7 @@ def run(
     reports: tuple[Path, ...],
     values: tuple[str, ...],
     resume: bool,
+    unfinished: str | None,
     as_json: bool,
     yes: bool,
 ) -> int:
@@ -60,10 +69,10 @@ def run(
     from fixtui.venues.home import write_file
 
     parsed = read_script(script, parse_values(values))
-    checklists.check_arguments(parsed, reports)
+    checklists.check_arguments(parsed, reports, [profile, settings], log)
     if not parsed.opening.lines and not parsed.parts:
         click.echo(f"{script} has no commands.", err=True)
-    if log and (not log.parent.is_dir() or log.is_dir() or log.resolve() == script.resolve()):
+    if log and (not log.parent.is_dir() or log.is_dir()):
         raise InputError(f"{log}: the log cannot be written there.")
     printer = None if as_json else RowPrinter()
     bench = Workbench(Face(ask_secret=ask_secret, confirm=_confirmer(yes), pause=checklists.pauser(printer)))
@@ -71,8 +80,10 @@ def run(
         with bench:
             client = open_session(bench, profile, venue, settings, parsed.venue)
             check_script(parsed, client, bench)
+            if client.profile.settings.production and not bench.face.confirm:
+                _refuse_unattended(parsed, client, bench)
             checklist = Checklist(parsed, client, bench, is_suite=False)
-            cases = checklists.take_up(checklist, parsed.parts, quiet=as_json) if resume else parsed.parts
+            cases = checklists.take_up(checklist, parsed.parts, unfinished, quiet=as_json) if resume else parsed.parts
             with checklists.reported(checklist, parsed.parts, reports):
                 failure = _play(checklist, cases, printer)
     finally:
@@ -83,15 +94,18 @@ def run(
             )
     results = [checklist.results[case.name] for case in parsed.parts if case.name in checklist.results]
     passed = not failure and all(result.status != "failed" for result in results)
+    warnings = [words for result in checklist.report().results for words in result.warnings]
     if printer:
         for transcript in transcripts:
             printer.catch_up(transcript)
-        say("Passed." if passed else "Failed.", "passed" if passed else "failed")
+        warned = f", with {len(warnings)} warning{'s' if len(warnings) > 1 else ''}" if warnings else ""
+        say(f"Passed{warned}." if passed else "Failed.", "passed" if passed else "failed")
     else:
         document = {
             "passed": passed,
             "messages": sum(map(len, transcripts)),
             "failure": failure or None,
+            "warnings": warnings,
             "findings": _findings_as_json(transcripts),
             "cases": [result.as_json() for result in results],
         }
@@ -99,6 +113,27 @@ def run(
     if failure:
         raise Failure(failure)
     return int(not passed)
+
+
+def _refuse_unattended(script: "Script", client: "Client", bench: "Workbench") -> None:
+    """Before the logon, where it is plain that a later line would be refused."""
+    from fixtui.commands.script import unmet
+    from fixtui.wire import ADMIN_TYPES
+
+    def needs_a_yes(line: "Line") -> bool:
+        if line.word in ("send", "burst") and (name := "".join(line.words[line.word == "burst" :][:1])):
+            with suppress(InputError):
+                return client.drafter.template(name).type not in ADMIN_TYPES
+        return line.word in _SEND_ORDERS and not (line.word == "batch" and "check" in line.words)
+
+    parts = [part for part in script.parts if not unmet(script, part, client, bench)]
+    lines = [line for part in (script.opening, *([script.setup] if parts else []), *parts) for line in part.commands]
+    own = takewhile(lambda line: line.word not in ("open", "practice", "use"), lines)
+    for line in filter(needs_a_yes, dropwhile(lambda line: line.word not in ("logon", "listen"), own)):
+        raise line.error(
+            f"{client.profile.name} is a production profile, and there is nobody to ask before sending. "
+            "Pass --yes to allow it."
+        )
 
 
 def _confirmer(yes: bool) -> Callable[[str], bool] | None:

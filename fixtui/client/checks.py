@@ -18,6 +18,7 @@ class Check:
     outcome: Literal["met", "unmet", "attended", "unattended"]  # the last two are of a pause
     line: int = 0  # of the message that came
     fields: tuple[Comparison, ...] = ()
+    warning: str = ""  # why the message that met it may be the wrong one
 
     @property
     def is_pause(self) -> bool:

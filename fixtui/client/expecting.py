@@ -1,22 +1,26 @@
 """Waits for what `expect` asks, and says what came nearest if it does not come."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from fixtui.client.checks import Check, record
 from fixtui.client.client import Client
 from fixtui.client.matching import Pattern
 from fixtui.client.replays import replay_flag
+from fixtui.client.scope import Doubt, Scope, answered_line
 from fixtui.diagnose.finding import Finding
 from fixtui.errors import Failure
 from fixtui.render.narration import describe_row
 from fixtui.session import State
 from fixtui.transcript.transcript import is_quiet
-from fixtui.wire import Message, printable, shorten
+from fixtui.wire import ADMIN_TYPES, Message, printable, shorten
 
 _NEAREST_AMONG = 200
 _SECONDS_BEFORE_ASKING = 1
+_NAMING_TAGS = (11, 41, 37, 17, 19, 34, 45, 66, 379)
+_HEEDED_DROPS = WeakKeyDictionary[Client, int]()  # of a connection's count, those that need fail no `expect no`
 
 Ask = Callable[[Callable[[], bool]], object]
 """Has the tester bring about what is expected. It is handed the test of whether that has happened."""
@@ -41,6 +45,11 @@ class Expectation:
     or_disconnect: bool = False
     or_nothing: bool = False
     only_disconnect: bool = False
+    scope: Scope | None = None  # of the script that it is a line of
+
+    @property
+    def names_a_message(self) -> bool:
+        return any(tag in _NAMING_TAGS and sign in ("=", "~") for tag, sign, _ in self.pattern.conditions)
 
     @property
     def heading(self) -> str:
@@ -61,6 +70,7 @@ class Met(NamedTuple):
     message: Message | None = None  # not masked
     heeds_answer: bool = False  # it took notice of what the counterparty did, even if that was to refuse a logon
     line: int = 0
+    warning: str = ""
 
 
 class _Search:
@@ -84,7 +94,7 @@ class _Search:
             if typed and not _differences(self._client, wanted, line):
                 self.match = line
                 return True
-            if wanted.at_once and not routine:
+            if wanted.at_once and not routine and not _passed_over(self._client, wanted, line):
                 self.intruder = line
                 return True
         return closed and not self._client.reconnecting and not wanted.absent
@@ -93,8 +103,36 @@ class _Search:
 def _differences(client: Client, wanted: Expectation, line: int) -> list[str]:
     if found := wanted.pattern.differences(client.unmasked(line)):
         return found
-    flag = _unasked_replay(client, wanted, line)
-    return [f"it is a replay, which matches only with {client.dictionary.names.get(flag, flag)}=Y"] if flag else []
+    if flag := _unasked_replay(client, wanted, line):
+        return [f"it is a replay, which matches only with {client.dictionary.names.get(flag, flag)}=Y"]
+    return [reason] if (reason := _passed_over(client, wanted, line)) else []
+
+
+def _passed_over(client: Client, wanted: Expectation, line: int) -> str:
+    """Why this message cannot be the answer, whatever its fields are."""
+    if wanted.absent:
+        return ""
+    if not wanted.outbound and _predates_the_resend(client, wanted, line):
+        return "it is from before the ResendRequest, and its replay matches only with PossDupFlag=Y"
+    doubt = _doubt(client, wanted, line) if wanted.scope and wanted.scope.is_sequence else None
+    return doubt.text if doubt and doubt.is_grave else ""
+
+
+def _predates_the_resend(client: Client, wanted: Expectation, line: int) -> bool:
+    transcript, request = client.transcript, client.last_command_line
+    if not 0 < request <= len(transcript) or transcript.entry(request).message.msg_type != "2":
+        return False
+    if wanted.pattern.asks_for(43) or transcript.entry(line).message.msg_type in ADMIN_TYPES:
+        return False
+    return (answered_line(client, line) or line) < request
+
+
+def _doubt(client: Client, wanted: Expectation, line: int) -> Doubt | None:
+    if not wanted.scope or (wanted.outbound and not wanted.scope.is_sequence):
+        return None
+    doubt = wanted.scope.doubt(client, line, is_named=wanted.names_a_message or wanted.outbound)
+    is_logon = client.transcript.entry(line).message.msg_type == "A"
+    return None if is_logon and not wanted.scope.is_sequence else doubt
 
 
 def _unasked_replay(client: Client, wanted: Expectation, line: int) -> int:
@@ -113,7 +151,10 @@ def expect(client: Client, wanted: Expectation, ask: Ask | None = None) -> Met:
         unmet = error
         record(lambda: _check(client, wanted, unmet.came, unmet.line, is_met=False))
         raise
-    record(lambda: _check(client, wanted, "" if met.line else met.text, met.line, is_met=True))
+    if wanted.scope:
+        wanted.scope.note_met(client, met.line if wanted.names_a_message else 0)
+    words = "" if met.line else met.text
+    record(lambda: replace(_check(client, wanted, words, met.line, is_met=True), warning=met.warning))
     return met
 
 
@@ -135,6 +176,9 @@ def _awaited(client: Client, wanted: Expectation, ask: Ask | None) -> Met:
         if wanted.absent or wanted.or_nothing
         else client.cursors.received
     )
+    drops = client.connection.drops
+    if client.state is not State.DISCONNECTED:
+        _HEEDED_DROPS[client] = drops
     search = _Search(client, wanted, client.cursors.sent if wanted.outbound else since)
     if ask and not client.wait(search.done, min(wanted.within, _SECONDS_BEFORE_ASKING)):
         ask(search.done)
@@ -145,12 +189,14 @@ def _awaited(client: Client, wanted: Expectation, ask: Ask | None) -> Met:
     if wanted.absent:
         if search.match:
             raise Unmet(f"Expected no {wanted.pattern}, but got: {_row(client, search.match)}", line=search.match)
+        _insist_on_a_connection(client, wanted, f"no {wanted.pattern}")
         return Met(f"No {wanted.pattern} came in {wanted.within:g} s.")
     if search.intruder:
         raise _missed(client, wanted, f"Expected {wanted.pattern} next.", search.intruder)
     if search.match:
         return _matched(client, wanted, search.match)
     if (wanted.or_disconnect and closed) or (wanted.or_nothing and not _received_since(client, since, wanted)):
+        _insist_on_a_connection(client, wanted, f"{wanted.pattern} or nothing")
         client.cursors.received = client.cursors.received if wanted.only_disconnect else len(transcript)
         return Met("Disconnected." if closed else "Nothing came.", heeds_answer=True)
     if wanted.only_disconnect:
@@ -162,6 +208,31 @@ def _awaited(client: Client, wanted: Expectation, ask: Ask | None) -> Met:
         raise _missed(client, wanted, f"Expected {what}{why}.", nearest)
     came = "Nothing: the connection is closed" if closed else f"Nothing in {wanted.within:g} s"
     raise Unmet(f"Expected {what}{why}. Nothing came.", came)
+
+
+def _insist_on_a_connection(client: Client, wanted: Expectation, what: str) -> None:
+    """Silence proves nothing once the session has ended, unless the script reckons with that end."""
+    drops, is_closed = client.connection.drops, client.state is State.DISCONNECTED
+    if wanted.or_disconnect or (wanted.scope and wanted.scope.expects_the_end):
+        _HEEDED_DROPS[client] = drops
+        return
+    transcript, last = client.transcript, len(client.transcript)
+    lines = range(last, max(last - _NEAREST_AMONG, 0), -1)
+    said = next((line for line in lines if not transcript.is_outbound(line)), 0)
+    asked = transcript.entry(line).message.msg_type if 0 < (line := client.last_command_line) <= last else ""
+    if "A" in wanted.pattern.types or (is_closed and asked == "5"):
+        return
+    if is_closed and said and transcript.entry(said).message.msg_type == "5":
+        if said <= client.cursors.received or not client.session.logons:
+            return
+        why = f"{client.profile.peer} has logged out"
+    elif drops > _HEEDED_DROPS.get(client, 0):
+        why = "the connection was lost"
+    elif is_closed and not last and not client.broker:
+        why = "there is no connection"
+    else:
+        return
+    raise Unmet(f"Expected {what}, but {why}, so the silence proves nothing.", f"Nothing: {why}")
 
 
 def _matched(client: Client, wanted: Expectation, line: int) -> Met:
@@ -177,7 +248,9 @@ def _matched(client: Client, wanted: Expectation, line: int) -> Met:
         client.cursors.sent = line
     else:
         client.cursors.received = line
-    return Met(f"Matched: {_row(client, line)}", client.unmasked(line), heeds_answer=not wanted.outbound, line=line)
+    row, doubt = _row(client, line), _doubt(client, wanted, line)
+    warning = f"{row} matched, but {doubt.text}." if doubt else ""
+    return Met(f"Matched: {row}", client.unmasked(line), not wanted.outbound, line, warning)
 
 
 def expect_problem(client: Client, rule: str, within: float) -> Met:
@@ -201,6 +274,7 @@ def expect_problem(client: Client, rule: str, within: float) -> Met:
         instead = f"The latest is {other.rule}: {other.cause}" if other and is_new(other) else "There was none."
         record(lambda: Check(f"The problem {rule}", instead, "unmet"))
         raise Unmet(f"Expected the problem {rule} within {within:g} s. {instead}")
+    _HEEDED_DROPS[client] = client.connection.drops
     cursors.received, cursors.problem = max(finding.line, cursors.received), max(finding.number, cursors.problem)
     record(lambda: Check(f"The problem {rule}", finding.cause, "met", finding.line))
     return Met(f"Found {rule}.", client.unmasked(finding.line) if finding.line else None, heeds_answer=True)
@@ -232,7 +306,20 @@ def _nearest(client: Client, wanted: Expectation, since: int) -> int:
 def _missed(client: Client, wanted: Expectation, text: str, line: int) -> Unmet:
     how, finding = "; ".join(_differences(client, wanted, line)), client.transcript.finding_at(line)
     text += f"\nNearest: {_row(client, line)}\nBut {how}." + (f"\n{finding.cause}" if finding else "")
-    return Unmet(text, "a replay" if _unasked_replay(client, wanted, line) else "", line)
+    if _unasked_replay(client, wanted, line):
+        return Unmet(text, "a replay", line)
+    if reason := _passed_over(client, wanted, line):
+        text = text.replace("\nNearest: ", "\nPassed over: ", 1)
+        text += "" if reason in how else f"\nAlso, {reason}."
+        if answer := _last_answer(client, wanted):
+            text += f"\nWhat came instead: {_row(client, answer)}"
+    return Unmet(text, "passed over" if reason else "", line)
+
+
+def _last_answer(client: Client, wanted: Expectation) -> int:
+    """The last message that could have been the answer."""
+    lines = reversed(_received_since(client, client.cursors.received, wanted))
+    return next((other for other in lines if not _passed_over(client, wanted, other)), 0)
 
 
 def _row(client: Client, line: int) -> str:

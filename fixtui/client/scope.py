@@ -28,6 +28,16 @@ class Doubt(NamedTuple):
     is_grave: bool  # in a sequence, the message does not match
 
 
+@dataclass(frozen=True)
+class RowsSent:
+    """How far a batch has got."""
+
+    count: int
+    digest: str  # of its file
+    words: str
+    is_certain: bool  # no row that has gone still awaits its answer
+
+
 @dataclass
 class Orders:
     """Those that some requests were about."""
@@ -81,6 +91,7 @@ class Scope:
     def __init__(self, kind: Literal["script", "sequence", "built-in"] = "script") -> None:
         self.is_sequence, self._is_built_in = kind == "sequence", kind == "built-in"
         self.expects_the_end = False  # a line that follows expects a Logout or a disconnect
+        self.rows: RowsSent | None = None  # of the command under way; a batch that finds it set goes on from there
         self._trails = defaultdict[Client, Trail](Trail)
         self._taken_up = set[str]()  # the ids of this run's orders from before the program last ended
         self._case = ""
@@ -98,25 +109,28 @@ class Scope:
             self._trails[client].in_hand = Orders(ids)
 
     def begin_case(self, name: str, client: Client, *, goes_on: bool = False) -> None:
-        if not (goes_on and name == self._case):
-            self._case = name
-            self.follow(client)  # an order that was sent by hand between two steps is now the one in hand
-            for one, trail in self._trails.items():
-                here = len(one.transcript)
-                trail.unchecked.append(range(trail.checked_to + 1, here + 1))
-                self._trails[one] = Trail(
-                    trail.start, here, checked_to=here, unchecked=trail.unchecked, followed_to=trail.followed_to
-                )
-                self._trails[one].in_hand = trail.own or trail.in_hand
+        trail = self._trails[client]
+        requests = trail.first_request, trail.fresh_request, trail.last_request
+        self.follow(client)  # what was sent by hand meanwhile is in hand too, but is no request of the script's
+        trail.first_request, trail.fresh_request, trail.last_request = requests
+        if goes_on and name == self._case:
+            return
+        self._case = name
+        for one, old in self._trails.items():
+            here, in_hand = len(one.transcript), old.own or old.in_hand
+            old.unchecked.append(range(old.checked_to + 1, here + 1))
+            self._trails[one] = Trail(
+                old.start, here, checked_to=here, unchecked=old.unchecked, in_hand=in_hand, followed_to=old.followed_to
+            )
 
     def follow(self, client: Client) -> None:
         """Takes note of what commands have sent since the last call."""
         trail, transcript, last = self._trails[client], client.transcript, client.last_command_line
         if not trail.followed_to < last <= len(transcript):
             return
-        lines = application_lines(client, trail.followed_to, last, _MOST_FOLLOWED + 1)
-        trail.followed_to = last
-        if client.broker and last in lines:
+        lines = [] if client.broker else application_lines(client, trail.followed_to, _MOST_FOLLOWED + 1)
+        trail.followed_to = len(transcript)
+        if client.broker and transcript.entry(last).message.msg_type not in ADMIN_TYPES:
             return  # a broker's reports are no requests
         trail.last_request = first = min(lines, default=last)
         if not trail.fresh_request or trail.fresh_request <= trail.checked_to:
@@ -127,10 +141,6 @@ class Scope:
             for line in () if orders.is_any else {*lines, last}:
                 orders.add(transcript.entry(line).message, client)
 
-    def pass_over(self, client: Client) -> None:
-        """What has been sent so far was no request of this case's."""
-        self._trails[client].followed_to = len(client.transcript)
-
     def name_orders(self, client: Client, words: Iterable[str]) -> None:
         """A pause may say which order the tester is to act on."""
         self._trails[client].own.ids |= {order.ids[0] for word in words if (order := client.order(word)) and order.ids}
@@ -140,9 +150,6 @@ class Scope:
         trail.checked_to = len(client.transcript)
         if line and (report := _report_at(client, line)) and not (trail.own or trail.in_hand).is_any:
             trail.own.ids |= (set() if trail.own else trail.in_hand.ids) | _ids(report)
-
-    def fresh_request(self, client: Client) -> int:
-        return self._trails[client].fresh_request
 
     def doubt(self, client: Client, line: int, *, is_named: bool) -> Doubt | None:
         """Why this message may not be the answer. `is_named` says that the `expect` asks for it by an id."""
@@ -230,10 +237,10 @@ def answered_line(client: Client, line: int) -> int:
     return client.transcript.request_line(line) or 0
 
 
-def application_lines(client: Client, after: int, last: int, most: int) -> list[int]:
-    """Our application messages. Those that the session resent by itself are left out."""
-    transcript, lines = client.transcript, list[int]()
-    for line, raw in transcript.spool.scan(after + 1, min(last, len(transcript))):
+def application_lines(client: Client, after: int, most: int) -> list[int]:
+    """Our application messages, if a command has sent any. Those that the session resent by itself are left out."""
+    transcript, last, lines = client.transcript, client.last_command_line, list[int]()
+    for line, raw in transcript.spool.scan(after + 1, len(transcript)) if last > after else ():
         if transcript.is_outbound(line) and (line == last or b"\x0143=Y\x01" not in raw):
             kind = _TYPE.search(raw)
             lines += [line] if not kind or kind[1].decode("latin-1") not in ADMIN_TYPES else []

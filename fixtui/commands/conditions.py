@@ -5,13 +5,22 @@ from collections.abc import Sequence
 
 from fixtui.client.matching import Condition
 from fixtui.commands.words import Word
-from fixtui.dictionary import Dictionary, latest
-from fixtui.errors import InputError, did_you_mean, quoted
+from fixtui.dictionary import VERSIONS, Dictionary, latest, standard
+from fixtui.errors import InputError, closest, did_you_mean, quoted
 from fixtui.venues.fieldnames import tag_named, value_named
 from fixtui.wire import to_wire
 
 OUTCOMES = ("nothing", "disconnect", "any")
 _CONDITION = re.compile(r"([^=~!<>]+)(!=|>=|<=|=|~|>|<)(.*)", re.S)
+_LIKE_A_NAME = re.compile(r"[A-Za-z][A-Za-z _-]{2,}")
+_TWO_SPELLINGS = {
+    "cancelled": "canceled",
+    "ised": "ized",
+    "til": "till",
+    "until": "till",
+    "partialfill": "partiallyfilled",
+}
+_SPELLINGS = [*_TWO_SPELLINGS.items(), *((other, one) for one, other in _TWO_SPELLINGS.items())]
 
 
 def parse_types(word: str, dictionary: Dictionary) -> tuple[str, ...]:
@@ -41,7 +50,44 @@ def _condition(word: Word, dictionary: Dictionary) -> Condition:
         return Condition(tag_named(word.text.removeprefix("-"), dictionary), "-" if word.text.startswith("-") else "")
     tag, sign, typed = tag_named(found[1], dictionary), found[2], found[3]
     choices = [typed] if word.quoted else typed.split("|")
-    named = sign in ("=", "!=") and not word.quoted
-    return Condition(
-        tag, sign, tuple(value_named(tag, choice, dictionary) if named else to_wire(choice) for choice in choices)
-    )
+    if word.quoted or sign not in ("=", "!="):
+        return Condition(tag, sign, tuple(map(to_wire, choices)))
+    return Condition(tag, sign, values_named(tag, choices, dictionary))
+
+
+def values_named(tag: int, choices: Sequence[str], dictionary: Dictionary) -> tuple[str, ...]:
+    """A misspelt name would never match, and so would pass every `expect no` and every `!=`."""
+    values = [_value(tag, choice, dictionary) for choice in choices]
+    for choice in (choice for choice, value in zip(choices, values, strict=True) if value is None):
+        # One script may serve several versions, as with ExecType=Fill|Trade.
+        if not (any(values) and any(_value(tag, choice, standard(version)) for version in _having(tag))):
+            raise InputError(
+                f"{quoted(choice)} is not a value of {dictionary.label(tag)}."
+                f"{did_you_mean(choice, _names(tag, dictionary))} To mean that very text, put it in quotes."
+            )
+    return tuple(to_wire(choice) if value is None else value for choice, value in zip(choices, values, strict=True))
+
+
+def _having(tag: int) -> list[str]:
+    return [version for version in VERSIONS if (definition := standard(version).field(tag)) and definition.enums]
+
+
+def _names(tag: int, dictionary: Dictionary) -> list[str]:
+    if tag in (35, 372):
+        return list(dictionary.message_names.values())
+    definition = dictionary.field(tag)
+    labels = map(definition.meaning, definition.enums) if definition else ()
+    return ["".join(part[:1].upper() + part[1:] for part in re.split(r"[\W_]+", label)) for label in labels if label]
+
+
+def _value(tag: int, typed: str, dictionary: Dictionary) -> str | None:
+    """None for what is plainly meant as a name, and is none."""
+    value, definition = value_named(tag, typed, dictionary), dictionary.field(tag)
+    if value != typed or not _LIKE_A_NAME.fullmatch(typed) or not definition or typed in definition.enums:
+        return value
+    squashed = re.sub(r"[ _-]", "", typed.lower())
+    if code := next(filter(None, (definition.code_for(squashed.replace(*pair)) for pair in _SPELLINGS)), None):
+        return code
+    if definition.type in ("CHAR", "INT", "BOOLEAN", "MULTIPLECHARVALUE"):  # no code of these types is a word
+        return None if definition.enums or definition.type == "BOOLEAN" else value
+    return None if not typed.isupper() and closest(typed, _names(tag, dictionary), 0.75) else value

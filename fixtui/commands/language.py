@@ -3,14 +3,16 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 from fixtui.client.client import Client
 from fixtui.client.preview import preview
+from fixtui.client.scope import Scope, within
 from fixtui.commands import verbs
 from fixtui.commands.command import COMMANDS, Action, Arguments, Invocation, Result, Sending, command, parse
 from fixtui.commands.redaction import for_replay, masked, redact
-from fixtui.commands.script import Line, check_script, parse_values, read_script, unmet
+from fixtui.commands.script import Line, check_script, parse_values, read_script, refuse_unused, unmet
 from fixtui.commands.workbench import Step, Workbench
 from fixtui.diagnose.predict import Verdict
 from fixtui.errors import Failure, FixtuiError
@@ -21,6 +23,8 @@ _FORESEEN = ("send", "order", "cancel", "replace", "status", "raw", "resend", "l
 _FORESEEN_TOO = ("ack", "refuse", "fill", "bust", "correct", "expire", "reply")  # as the acceptor
 _LONGEST_FORESEEN = 10_000  # characters; a verdict is worked out at each key
 _MOST_STEPS = 10_000
+_LOOK_AHEAD = 6
+_THE_END = re.compile(r"(?:next\s+)?(?:\w+\|)*(?:logout|5|disconnect)\b", re.I)
 
 Watcher = Callable[[str, Result], None]
 """Hears each command once it has run, without its secrets, and its result."""
@@ -56,8 +60,8 @@ def foresee(line: str, client: Client | None, bench: Workbench) -> Verdict | Non
 class Interpreter:
     """For a script or a prompt, where only a line of its own, such as `use`, changes the session."""
 
-    def __init__(self, bench: Workbench, client: Client) -> None:
-        self.bench, self.client = bench, client
+    def __init__(self, bench: Workbench, client: Client, scope: Scope | None = None) -> None:
+        self.bench, self.client, self.scope = bench, client, scope or Scope()
 
     def run(self, line: str) -> Result:
         result = run(Invocation(line, self.client), self.bench)
@@ -69,21 +73,31 @@ def run_lines(
     lines: Sequence[Line], interpreter: Interpreter, watch: Watcher | None = None, *, afresh: bool = False
 ) -> None:
     """With `afresh`, what came before these lines cannot pass for the answer to a message that they send."""
-    bench, client = interpreter.bench, interpreter.client
+    bench, client, scope = interpreter.bench, interpreter.client, interpreter.scope
     before, cursors = len(client.transcript), client.cursors
-    for line in lines:
-        if afresh and client.last_command_line > before:
-            cursors.received, cursors.sent = max(cursors.received, before), max(cursors.sent, before)
+    for at, line in enumerate(lines):
+        scope.expects_the_end = line.word == "expect" and _expects_the_end(lines[at + 1 : at + _LOOK_AHEAD])
         try:
-            result = interpreter.run(line.text)
+            with within(scope):
+                result = interpreter.run(line.text)
         except FixtuiError as error:
             error.args = (f"{line.place}: {error}",)
             raise
+        finally:
+            scope.follow(interpreter.client)
+        scope.rows = None
+        if afresh and not scope.is_sequence and client.last_command_line > before:
+            cursors.received, cursors.sent = max(cursors.received, before), max(cursors.sent, before)
         if watch:
             watch(redact(line.text, bench), result)
     if bench.refused_logon:
         refused_logon, bench.refused_logon = bench.refused_logon, ""
         raise Failure(f"{lines[-1].path}: {refused_logon}" if lines else refused_logon)
+
+
+def _expects_the_end(lines: Sequence[Line]) -> bool:
+    expected = takewhile(lambda line: line.word in ("expect", "capture", "wait"), lines)
+    return any(_THE_END.match(line.rest) for line in expected if line.word == "expect")
 
 
 @command("source FILE [NAME=VALUE]", "Run a script in this session, up to its first failure.", "Scripts")
@@ -92,24 +106,34 @@ def source(arguments: Arguments) -> Action:
     client, bench = arguments.client, arguments.bench
     path = Path(arguments.take("The file").text).expanduser()
     script = read_script(path, parse_values(word.text for word in arguments.words))
+    refuse_unused(script)
     if reason := unmet(script, script.opening, client, bench):
         raise Failure(f"{path} was not run. {reason}")
     check_script(script, client, bench)
 
     def play() -> Result:
-        interpreter, said, skipped = Interpreter(bench.fork(), client), [], []
+        interpreter, said, skipped = Interpreter(bench.fork(), client, script.new_scope()), [], []
+        before = {name: bench.variables[name] for name in script.values if name in bench.variables}
 
         def watch(_command: str, result: Result) -> None:
             said.extend([result.text] if result.tone == "output" else [])
 
-        lines = script.opening.commands
+        parts = [("", script.opening.commands)]
         for case in script.parts:
             if reason := unmet(script, case, client, bench):
                 skipped.append(f'"{case.name}" was skipped. {reason}')
             else:
-                lines += [*script.setup.commands, *case.commands]
-        run_lines(lines, interpreter, watch, afresh=True)
-        met = sum(line.word == "expect" for line in lines)
+                parts.append((case.name, [*script.setup.commands, *case.commands]))
+        try:
+            first = len(client.transcript)
+            for name, lines in parts:
+                interpreter.scope.begin_case(name, client)
+                run_lines(lines, interpreter, watch, afresh=client.last_command_line <= first)
+        finally:
+            for name in script.values:  # they were given for this run only
+                bench.variables.pop(name, None)
+            bench.variables |= before
+        met = sum(line.word == "expect" for _, lines in parts for line in lines)
         verdict = f"{path.name} ran to its end" + (f", and {met} of {met} expectations were met." if met else ".")
         return Result("\n".join([*said, *skipped, verdict]), "output" if said or skipped else "success")
 

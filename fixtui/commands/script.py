@@ -8,17 +8,21 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fixtui.client.client import Client
+from fixtui.client.scope import RowsSent, Scope
 from fixtui.commands.command import COMMANDS, Invocation, parse
 from fixtui.commands.redaction import redact
 from fixtui.commands.words import quote, quote_path
 from fixtui.commands.workbench import Workbench
+from fixtui.dictionary.formats import FORMATS
 from fixtui.errors import FixtuiError, InputError, closest, did_you_mean, quoted
+from fixtui.orders import amount
 from fixtui.venues.fieldnames import tag_named
 from fixtui.venues.textfile import read_text
 from fixtui.wire import to_wire, visible
 
 MAX_SCRIPT_LINES = 200_000
 _MAX_DEPTH = 16
+BUILT_IN_SUITES = Path(__file__).parents[1] / "scripts" / "suites"
 _MOST_ROUNDS = 10_000
 _NAME = r"[A-Za-z_]\w*"
 _HEADINGS = ("title", "venue", "covers")
@@ -66,6 +70,7 @@ class Part:
     name: str
     lines: list[Line] = field(default_factory=list)
     done: int = 0  # of a step that is taken up part-way: the commands to pass over, those of the setup counted
+    rows: RowsSent | None = None  # and how far the next had got, if it is a batch
 
     @property
     def commands(self) -> list[Line]:
@@ -94,7 +99,19 @@ class Script:
     @property
     def unused_values(self) -> list[str]:
         text = "\n".join(line.text for line in self.lines if line.number)
-        return [name for name in self.values if not re.search(rf"\$\{{?{name}\b", text)]
+        return [name for name in self.values if not re.search(rf"(\$\{{?|(?i:require\s+variable\s+)){name}\b", text)]
+
+    def new_scope(self) -> Scope:
+        is_built_in = self.path.resolve().parent == BUILT_IN_SUITES.resolve()
+        return Scope("sequence" if self.is_sequence else "built-in" if is_built_in else "script")
+
+
+def refuse_unused(script: Script) -> None:
+    """A misspelt name would leave the script to trade with its default."""
+    for name in script.unused_values:
+        text = "\n".join(line.text for line in script.lines if line.number)
+        used = dict.fromkeys(re.findall(rf"\$\{{?({_NAME})", text))
+        raise InputError(f"{script.path.name} does not use ${name}, so nothing was sent.{did_you_mean(name, used)}")
 
 
 def parse_values(given: Iterable[str]) -> dict[str, str]:
@@ -226,8 +243,39 @@ def _with_its_file(line: Line) -> Line:
 
 def check_script(script: Script, client: Client, bench: Workbench) -> None:
     with bench.rehearsal() as rehearsal:
+        known, given = set[str](), set[str]()  # variables whose values are plain before the run; those from outside
         for line in script.lines:
             client = _check_line(line, client, rehearsal)
+            if not (used := set(re.findall(r"\$\{?(\w+)", line.text))) and not line.variable:
+                continue
+            if used & given:
+                _check_numbers(line, {name: rehearsal.variables[name] for name in used & given}, client)
+            if line.word == "set" and (used <= known or not line.number):
+                parse(Invocation(line.text, client), rehearsal)()
+                known.add(line.variable)
+                given = given | {line.variable} if used & given or not line.number else given - {line.variable}
+            elif line.variable in known:
+                known, given = known - {line.variable}, given - {line.variable}
+                rehearsal.variables[line.variable] = "1"
+
+
+def _check_numbers(line: Line, values: Mapping[str, str], client: Client) -> None:
+    """A script may send a bad number on purpose, but one that was given from outside is a slip."""
+    variable, dictionary = r"\$\{?(\w+)\}?(?!\S)", client.dictionary
+    places = re.findall(rf"(?<!\S)\+?(\w+)={variable}", line.rest)
+    if line.word == "order":
+        places += [("38", name) for name in re.findall(rf"^\w+\s+{variable}", line.rest)]
+        places += [("44", name) for name in re.findall(rf"@\s*{variable}", line.rest)]
+    for field_name, name in places if line.word not in ("pause", "raw", *NOTES) else ():
+        tag = int(field_name[:9]) if field_name.isdecimal() else dictionary.tag_of(field_name)
+        if name not in values or not tag or not (definition := dictionary.field(tag)) or definition.enums:
+            continue
+        form = FORMATS.get(definition.type)
+        if form and form.fits("12") and not form.fits("x") and amount(values[name]) is None:
+            raise line.error(
+                f"${name} is {quoted(values[name])}, but {dictionary.label(tag)} is a number, such as 1000 or 10.5. "
+                f'To send it anyway, write "${name}" in quotes.'
+            )
 
 
 def _check_line(line: Line, client: Client, bench: Workbench) -> Client:

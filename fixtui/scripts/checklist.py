@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from itertools import takewhile
@@ -15,13 +15,14 @@ from fixtui.commands.redaction import masked, redact, without_secret_fields
 from fixtui.commands.script import Line, Part, Script, check_script, unmet
 from fixtui.commands.workbench import Workbench
 from fixtui.errors import Failure
-from fixtui.scripts.bookmarks import Bookmark, StepUnderWay
+from fixtui.scripts.bookmarks import Bookmark, Place, StepUnderWay, having_sent, sent_since
 from fixtui.scripts.reports import Report, session_facts
 from fixtui.scripts.results import CaseResult, Status
 from fixtui.scripts.runner import as_a_suite, run_cases, run_suite, to_known_state
 from fixtui.scripts.saved import SavedRun, digest
 from fixtui.wire import format_timestamp, visible
 
+_SAVED_IN_FULL, _SECONDS_BETWEEN_SAVES = 30, 5  # of a longer step, the evidence is saved only now and then
 _JOINS, _LEAVES = ("logon", "listen"), ("logout", "disconnect", "drop")
 _SEND_NOTHING = ("timeout", "open", "use")  # and still hold for the lines after them
 _RESETS = re.compile(r"\s(?:141|34|ResetSeqNumFlag|MsgSeqNum)=\S+", re.I)
@@ -39,8 +40,8 @@ class Checklist:
         self.runs = 0  # that have ended
         self.facts: dict[str, str] = {}
         self.is_cut_short = False  # the last run did not reach its end
-        self._opening: CaseResult | None = None  # if it failed, or is all that there is
-        self.interpreter = Interpreter(bench.fork(), client)
+        self._opening: CaseResult | None = None  # if it failed or was stopped, or is all that there is
+        self.interpreter = Interpreter(bench.fork(), client, script.new_scope())
         self._has_begun = self._is_taken_up = False
         self._variables = {line.variable for line in script.lines} - {""}
         self._kept_variables: dict[str, str] = {}
@@ -74,13 +75,39 @@ class Checklist:
         missing = CaseResult("", "skipped", "Not run.", self._client.transcript, tries=0)
         stopped = {name: bookmark.so_far for name, bookmark in dict(self.bookmarks).items()}
         listed = [
-            results.get(case.name) or stopped.get(case.name) or replace(missing, name=case.name)
+            stopped.get(case.name) or results.get(case.name) or replace(missing, name=case.name)
             for case in self.script.parts
-            if case.name in results or case.name in names
+            if case.name in results or case.name in stopped or case.name in names
         ]
         opening = [self._opening] if self._opening else []
         numbers = {case.name: number for number, case in enumerate(self.script.parts, 1)}
-        return Report(self.script.title, self.facts, [*opening, *listed], names <= results.keys(), numbers)
+        is_whole = names <= results.keys() and not any(result.is_stopped for result in (*opening, *listed))
+        return Report(self.script.title, self.facts, [*opening, *listed], is_whole, numbers)
+
+    def repeats(self, case: Part) -> str:
+        """What the tester must be told before this case is run, if that might send something a second time."""
+        bookmark, last = self.bookmarks.get(case.name), self.results.get(case.name)
+        if bookmark:
+            return bookmark.so_far.detail if bookmark.place.is_unsure else ""
+        is_repeat = self.script.is_sequence and last and last.status == "failed" and last.sent
+        return f"It failed, when it had sent {having_sent(last.sent)}." if last and is_repeat else ""
+
+    @property
+    def opening_repeats(self) -> str:
+        """The same of the lines before the first case."""
+        opening = self._opening
+        return (
+            f"The lines before the first case had sent {having_sent(opening.sent)}." if opening and opening.sent else ""
+        )
+
+    def start_again(self, case: Part) -> None:
+        """On the tester's word, its next run is from its first line. The report keeps what it had sent."""
+        if (bookmark := self.bookmarks.pop(case.name, None)) and bookmark.has_sent:
+            last, so_far = self.results.get(case.name), bookmark.so_far
+            ids = " ".join(sorted(_sent_ids(so_far)))
+            detail = f"{so_far.detail} ClOrdID: {ids}" if ids else so_far.detail
+            tries = (last.tries if last else 0) + 1
+            self.results[case.name] = replace(so_far, detail=detail, tries=tries, earlier=_history(last))
 
     def take_up(self, *, only_unfinished: bool = False) -> bool:
         """Whether there was an earlier run. A case that has been edited since loses its verdict."""
@@ -93,12 +120,20 @@ class Checklist:
             known, bookmark = progress.bookmarks.get(case.name, ("", None))
             if bookmark and known == self._digest(case):
                 self.bookmarks[case.name] = bookmark
+            elif bookmark and bookmark.has_sent:
+                edited = replace(bookmark.so_far, detail=f"{bookmark.so_far.detail} It has been edited since.")
+                self.bookmarks[case.name] = Bookmark(Place(is_unsure=True), edited)
         is_unfinished = bool(self.remaining) if self.script.is_sequence else progress.is_cut_short
         if only_unfinished and not (is_unfinished and (self.results or self.bookmarks)):
             self.results, self.bookmarks = {}, {}
             return False
         self.facts, self.is_cut_short, self._is_taken_up = progress.facts, is_unfinished, True
         self._saved.is_current = True
+        evidence = {name: result for name, (_, result) in progress.results.items()}
+        evidence |= {name: bookmark.so_far for name, (_, bookmark) in progress.bookmarks.items()}
+        self.interpreter.scope.take_up(
+            self._client, map(_sent_ids, sorted(evidence.values(), key=lambda one: one.started))
+        )
         self._kept_variables = {
             name: value for name, value in progress.variables.items() if name not in self.script.values
         }
@@ -112,7 +147,9 @@ class Checklist:
         if last and not bookmark and status == "passed":
             self._capture_from_nearest(case, last)
         note, evidence = visible(masked(note, self._bench)), bookmark.so_far if bookmark else last or unrun
-        self._keep(case, replace(evidence, status=status, detail="", by_hand=True, note=note, earlier=_history(last)))
+        earlier = (*_history(last), *([f"stopped: {bookmark.so_far.detail}"] if bookmark else []))
+        marked = replace(evidence, status=status, detail="", by_hand=True, note=note, earlier=earlier)
+        self._keep(case, replace(marked, started=time.time()))
 
     def _capture_from_nearest(self, case: Part, last: CaseResult) -> None:
         """To pass a step is to accept the message that failed it, so its `capture` lines take from that one."""
@@ -129,7 +166,11 @@ class Checklist:
 
     def run(self, cases: Sequence[Part], watch: Watcher | None = None) -> Generator[CaseResult, None, None]:
         """A step with a bookmark goes on from there. Raises if the lines before the first case fail."""
+        for case in cases:
+            if case.name in self.bookmarks and (reason := self.repeats(case)):
+                raise Failure(f'"{case.name}" was not run, as that might send something twice. {reason}')
         self._start()
+        self.interpreter.scope.start(self._client)
         self.waiting, self._opening = [case.name for case in cases], None
         self._note_cut_short(len(cases) > 1 or self.is_cut_short)
         try:
@@ -147,39 +188,63 @@ class Checklist:
             self.waiting, self.runs = [], self.runs + 1
 
     def _isolated(self, cases: Sequence[Part]) -> Iterator[CaseResult]:
+        def run(begun: Iterable[Part], advance: Watcher) -> Iterator[CaseResult]:
+            return run_suite(self.script, begun, self._client, self._bench, advance, self.interpreter.scope)
+
         with self._as_the_opening([]):
-            yield from run_suite(self.script, cases, self._client, self._bench)
+            yield from self._with_bookmarks(cases, None, run)
 
     def _in_order(self, cases: Sequence[Part], watch: Watcher | None) -> Iterator[CaseResult]:
         script, interpreter, client = self.script, self.interpreter, self._client
         with as_a_suite(client, interpreter.bench) if self._is_suite else nullcontext():
             is_ruled_out = script.parts and unmet(script, script.opening, client, interpreter.bench)
-            afresh = self._has_begun or any(case is not script.parts[0] for case in cases[:1])
             if not is_ruled_out and (cases or not script.parts):
                 with collecting_checks() as checks, self._as_the_opening(checks):
                     self._prepare(cases[0] if cases else None, watch)
-            if script.is_sequence:
-                yield from self._with_bookmarks(cases, watch, afresh=afresh)
-            else:
-                yield from run_cases(script, cases, interpreter, watch, isolated=False)
 
-    def _with_bookmarks(self, cases: Sequence[Part], watch: Watcher | None, *, afresh: bool) -> Iterator[CaseResult]:
+            def run(begun: Iterable[Part], advance: Watcher) -> Iterator[CaseResult]:
+                return run_cases(script, begun, interpreter, advance, isolated=False)
+
+            yield from self._with_bookmarks(cases, watch, run)
+
+    def _with_bookmarks(
+        self,
+        cases: Sequence[Part],
+        watch: Watcher | None,
+        run: Callable[[Iterable[Part], Watcher], Iterator[CaseResult]],
+    ) -> Iterator[CaseResult]:
         under_way: list[tuple[Part, StepUnderWay]] = []
+        saved_at = 0.0  # the evidence of the step under way
 
         def begun(case: Part) -> Part:
+            nonlocal saved_at
             earlier, lines = self.bookmarks.get(case.name), [*self.script.setup.commands, *case.commands]
-            under_way.append((case, StepUnderWay(case.name, lines, self.interpreter.client, earlier)))
-            return replace(case, done=earlier.done if earlier else 0)
+            step = StepUnderWay(case.name, lines, self.interpreter.client, earlier, can_go_on=self.script.is_sequence)
+            under_way.append((case, step))
+            place, saved_at = earlier.place if earlier else Place(), 0
+            self.interpreter.scope.rows = place.rows
+            write_ahead(case, step)
+            return replace(case, done=place.done, rows=place.rows)
+
+        def write_ahead(case: Part, step: StepUnderWay) -> None:
+            """In case the program is killed during the next command."""
+            nonlocal saved_at
+            if not self._saved or not step.is_worth_saving:
+                return
+            if step.done < _SAVED_IN_FULL or step.is_at_a_pause or time.time() > saved_at + _SECONDS_BETWEEN_SAVES:
+                bookmark, saved_at = step.if_killed(), time.time()
+                self._save(case, bookmark.so_far, bookmark.place)
+            else:
+                self._saved.move(step.place_if_killed, self._harmless_variables())
 
         def advance(command: str, result: Result) -> None:
             under_way[0][1].advance()
-            if under_way[0][1].is_at_a_pause:  # where a run is most likely to be killed
-                self._keep_bookmark(*under_way[0])
+            write_ahead(*under_way[0])
             if watch:
                 watch(command, result)
 
         try:
-            for result in run_cases(self.script, map(begun, cases), self.interpreter, advance, afresh=afresh):
+            for result in run(map(begun, cases), advance):
                 yield under_way.pop()[1].whole(result)
         finally:
             for case, step in under_way:
@@ -192,7 +257,7 @@ class Checklist:
         before = [line for part in (script.opening, *script.parts[:at]) for line in part.commands]
         ahead = [*script.setup.commands, *first.commands] if first else []
         if first and (bookmark := self.bookmarks.get(first.name)):
-            before, ahead = before + ahead[: bookmark.done], ahead[bookmark.done :]
+            before, ahead = before + ahead[: bookmark.place.done], ahead[bookmark.place.done :]
         if not self._has_begun:
             check_script(script, self._client, self._bench)
             if self._is_taken_up and self._has_run:
@@ -223,7 +288,8 @@ class Checklist:
 
     @contextmanager
     def _as_the_opening(self, checks: list[Check]) -> Iterator[None]:
-        transcript, at = self._client.transcript, time.time()
+        transcript, at, waiting = self._client.transcript, time.time(), len(self.waiting)
+        self.interpreter.scope.rows = None
         first, name = len(transcript) + 1, "Before the first case" if self.script.parts else self.script.title
 
         def result(status: Status, detail: str) -> CaseResult:
@@ -233,10 +299,16 @@ class Checklist:
 
         try:
             yield
-        except Cancelled:
+        except (Cancelled, KeyboardInterrupt, SystemExit):
+            if not self.bookmarks and len(self.waiting) == waiting and len(transcript) >= first:
+                sent, rows = sent_since(self._client, first), self.interpreter.scope.rows
+                detail = f"It was stopped{f', when it had sent {having_sent(sent)}' if sent else ''}."
+                self._opening = replace(
+                    result("skipped", f"{detail} {rows.words}" if rows else detail), tries=0, sent=sent
+                )
             raise
         except Failure as error:
-            self._opening = result("failed", str(error))
+            self._opening = replace(result("failed", str(error)), sent=sent_since(self._client, first))
             raise
         self._opening = None if self.script.parts else result("passed", "")
 
@@ -258,21 +330,27 @@ class Checklist:
         self._save(case, result)
 
     def _keep_bookmark(self, case: Part, step: StepUnderWay) -> None:
-        if bookmark := step.bookmark:
-            self.bookmarks[case.name] = bookmark
-            self._save(case, bookmark.so_far, bookmark.done)
+        bookmark = step.stopped(self.interpreter.scope)
+        self.bookmarks[case.name] = bookmark
+        self._save(case, bookmark.so_far, bookmark.place)
 
-    def _save(self, case: Part, result: CaseResult, done: int = 0) -> None:
+    def _save(self, case: Part, result: CaseResult, place: Place | None = None) -> None:
         if self._saved:
-            known = self._bench.variables if self._has_begun else self._kept_variables
-            lines = {name: f"set {name} {known[name]}" for name in self._variables & known.keys()}
-            harmless = {name: known[name] for name, line in lines.items() if redact(line, self._bench) == line}
-            self._saved.add(result, self._digest(case), harmless, done)
+            self._saved.add(result, self._digest(case), self._harmless_variables(), place)
+
+    def _harmless_variables(self) -> dict[str, str]:
+        known = self._bench.variables if self._has_begun else self._kept_variables
+        lines = {name: f"set {name} {known[name]}" for name in self._variables & known.keys()}
+        return {name: known[name] for name, line in lines.items() if redact(line, self._bench) == line}
 
     def _digest(self, case: Part) -> str:
         """Secrets are left out by their fields' names alone, because a later run has not yet learnt any."""
         lines = (*self.script.setup.commands, *case.commands)
         return digest("\n".join(without_secret_fields(line.text, self._bench) for line in lines))
+
+
+def _sent_ids(result: CaseResult) -> set[str]:
+    return {exhibit.ids["ClOrdID"] for exhibit in result.exhibits if exhibit.outbound and "ClOrdID" in exhibit.ids}
 
 
 def _history(last: CaseResult | None) -> tuple[str, ...]:

@@ -51,17 +51,29 @@ class CaseResult:
     tries: int = 1
     earlier: tuple[str, ...] = ()  # the verdicts that this one has replaced
     kept: tuple[Exhibit, ...] = ()  # the evidence from before the run was taken up from a file
+    sent: int = 0  # application messages
+
+    @property
+    def is_stopped(self) -> bool:
+        """It was begun, and has no verdict."""
+        return bool(self.started) and not (self.tries or self.by_hand)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [check.warning for check in self.checks if check.warning]
 
     @property
     def manner(self) -> str:
         """How the verdict came about, if not simply by a run."""
         if self.by_hand:
             return "by hand"
+        if self.status == "passed" and self.checks and all(check.outcome == "attended" for check in self.checks):
+            return "on the tester's word"
         return f"on rerun, try {self.tries}" if self.tries > 1 else ""
 
     @property
     def verdict(self) -> str:
-        return f"{self.status} {self.manner}".strip()
+        return "stopped" if self.is_stopped else f"{self.status} {self.manner}".strip()
 
     @property
     def exhibits(self) -> tuple[Exhibit, ...]:
@@ -90,6 +102,7 @@ class CaseResult:
                 {"expected": check.expected_in_full, "came": check.came_in_full, "outcome": check.outcome}
                 for check in self.checks
             ],
+            "warnings": self.warnings,
             "by_hand": self.by_hand,
             "note": self.note,
             "tries": self.tries,

@@ -10,6 +10,7 @@ from dataclasses import replace
 from fixtui.client.cancelling import Cancelled
 from fixtui.client.checks import Check, collecting_checks
 from fixtui.client.client import Client
+from fixtui.client.scope import Scope
 from fixtui.commands.language import Interpreter, Watcher, run_lines
 from fixtui.commands.script import Part, Script, check_script, unmet
 from fixtui.commands.workbench import Workbench
@@ -55,14 +56,23 @@ def as_a_suite(client: Client, bench: Workbench) -> Iterator[None]:
         connection.on_dropped = on_dropped
 
 
-def run_suite(script: Script, cases: Iterable[Part], client: Client, bench: Workbench) -> Iterator[CaseResult]:
-    interpreter = Interpreter(bench := bench.fork(), client)
+def run_suite(
+    script: Script,
+    cases: Iterable[Part],
+    client: Client,
+    bench: Workbench,
+    watch: Watcher | None = None,
+    scope: Scope | None = None,
+) -> Iterator[CaseResult]:
+    """`watch` hears the cases' commands."""
+    interpreter = Interpreter(bench := bench.fork(), client, scope or script.new_scope())
+    interpreter.scope.start(client)
     with as_a_suite(client, bench):
         try:
             if not unmet(script, script.opening, client, bench):
                 check_script(script, client, bench)
                 run_lines(script.opening.commands, interpreter)
-            yield from run_cases(script, cases, interpreter)
+            yield from run_cases(script, cases, interpreter, watch)
         finally:
             client.session.controls = Controls()
 
@@ -74,17 +84,13 @@ def run_cases(
     watch: Watcher | None = None,
     *,
     isolated: bool = True,
-    afresh: bool = False,
 ) -> Iterator[CaseResult]:
-    """`isolated` logs out and undoes the tester's controls around each case, unless the script is a sequence.
-
-    `afresh` says that the first case does not follow on from one that passed.
-    """
+    """`isolated` logs out and undoes the tester's controls around each case, unless the script is a sequence."""
     given_up, client, bench = "", interpreter.client, interpreter.bench
     passed: list[range] = []
     refused: list[str] = []  # the first line of each case that failed before any logon had been accepted
     logons, spares_the_account = client.session.logons, isolated or script.is_sequence
-    isolated = isolated and not script.is_sequence
+    isolated, afresh = isolated and not script.is_sequence, False  # afresh: the case before has failed
     for case in cases:
         if reason := given_up or unmet(script, case, client, bench) or _uncaptured(script, case, interpreter):
             yield CaseResult(case.name, "skipped", reason, client.transcript)
@@ -116,6 +122,8 @@ def _run_case(
 ) -> CaseResult:
     client, bench = interpreter.client, interpreter.bench
     first, at, started = len(client.transcript) + 1, time.time(), time.monotonic()
+    interpreter.scope.begin_case(case.name, client, goes_on=bool(case.done or case.rows))
+    interpreter.scope.rows = case.rows
     with collecting_checks() as checks:
         try:
             run_lines([*script.setup.commands, *case.commands][case.done :], interpreter, watch, afresh=afresh)
@@ -169,6 +177,8 @@ def _verdict(script: Script, case: Part, checks: list[Check], *, isolated: bool)
         return "skipped", "It expects nothing, so it cannot pass."
     if checks and all(line.word == "pause" for line in case.commands) and checks[-1].outcome == "unattended":
         return "skipped", "It needs a tester, and there was no terminal."
+    if checks and all(check.outcome == "attended" for check in checks):
+        return "passed", about
     return "passed", f"{about} It expects nothing.".strip() if script.is_sequence else about
 
 

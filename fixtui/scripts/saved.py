@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 
 import msgspec
 
@@ -12,11 +12,12 @@ from fixtui.client.checks import Check
 from fixtui.client.client import Client
 from fixtui.commands.script import Script
 from fixtui.errors import InputError
-from fixtui.scripts.bookmarks import Bookmark
+from fixtui.scripts.bookmarks import Bookmark, Place
 from fixtui.scripts.results import CaseResult, Exhibit, Status
 from fixtui.venues.home import data_folder, store
 
 FORMAT = 1
+_MOVED = "The program ended during this step. It had sent more than is shown, which the journal has."
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class _Verdict:
     tries: int
     earlier: tuple[str, ...]
     kept: tuple[Exhibit, ...]
+    sent: int = 0
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class _Record:
     variables: dict[str, str] | None = None
     verdict: _Verdict | None = None
     digest: str = ""  # of the case's lines, so that a verdict is not kept for a case that has been edited
-    done: int = 0  # if not 0, the verdict is only a bookmark
+    place: Place | None = None  # with it, the verdict is only a bookmark; without a verdict, it moves the last one
     is_cut_short: bool | None = None
 
 
@@ -69,7 +71,7 @@ class SavedRun:
         if self.is_current:
             self._append(self._heading)
 
-    def add(self, result: CaseResult, case_digest: str, variables: dict[str, str], done: int = 0) -> None:
+    def add(self, result: CaseResult, case_digest: str, variables: dict[str, str], place: Place | None = None) -> None:
         """An earlier run is replaced only now, so that a run which cannot even start loses nothing."""
         if not self.is_current:
             with suppress(InputError):
@@ -78,7 +80,12 @@ class SavedRun:
         kept = result.detached()
         verdict = _Verdict(**{field.name: getattr(kept, field.name) for field in fields(_Verdict)})
         if self.is_current:
-            self._append(_Record(variables=variables, verdict=verdict, digest=case_digest, done=done))
+            self._append(_Record(variables=variables, verdict=verdict, digest=case_digest, place=place))
+
+    def move(self, place: Place, variables: dict[str, str]) -> None:
+        """The bookmark that was saved last. Its evidence stays as it was."""
+        if self.is_current:
+            self._append(_Record(variables=variables, place=place))
 
     def _append(self, record: _Record) -> None:
         with suppress(OSError), os.fdopen(os.open(self.path, os.O_WRONLY | os.O_APPEND), "w", encoding="utf-8") as file:
@@ -104,11 +111,15 @@ class SavedRun:
         progress.is_cut_short = progress.is_cut_short if record.is_cut_short is None else record.is_cut_short
         if verdict := record.verdict:
             result = CaseResult(transcript=self._client.transcript, **vars(verdict))
-            if record.done:
-                progress.bookmarks[verdict.name] = record.digest, Bookmark(record.done, result)
+            progress.bookmarks.pop(verdict.name, None)
+            if record.place:
+                progress.bookmarks[verdict.name] = record.digest, Bookmark(record.place, result)
             else:
                 progress.results[verdict.name] = record.digest, result
-                progress.bookmarks.pop(verdict.name, None)
+        elif record.place and progress.bookmarks:
+            name, (known, bookmark) = next(reversed(progress.bookmarks.items()))
+            so_far = replace(bookmark.so_far, detail=_MOVED, sent=max(bookmark.so_far.sent, 1))
+            progress.bookmarks[name] = known, Bookmark(record.place, so_far)
 
 
 def digest(text: str) -> str:

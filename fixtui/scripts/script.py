@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from fixtui.commands.script import Part, Script, check_script, read_script
+from fixtui.commands.script import BUILT_IN_SUITES, Part, Script, check_script, read_script
 from fixtui.errors import InputError, did_you_mean
 from fixtui.venues.home import config_folder
 
 __all__ = ["Part", "Script", "check_script", "find_scripts", "named_script", "read_script"]
 
-_BUILT_IN = {"suites": Path(__file__).parent / "suites", "lessons": Path(__file__).parents[1] / "training" / "lessons"}
+_BUILT_IN = {"suites": BUILT_IN_SUITES, "lessons": Path(__file__).parents[1] / "training" / "lessons"}
 
 
 def find_scripts(kind: str) -> dict[str, Path]:

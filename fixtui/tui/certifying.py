@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,10 @@ if TYPE_CHECKING:
 
 _RUNS = ("run-case", "run-all", "start-over")
 _VERDICTS: dict[str, "Status"] = {"pass": "passed", "fail": "failed", "skip": "skipped"}
+
+
+def _about_the_opening(checklist: "Checklist") -> str:
+    return f"{why} Run them again?" if (why := checklist.opening_repeats) else ""
 
 
 class Certifying:
@@ -67,18 +72,20 @@ class Certifying:
             raise Failure("No case is selected.")
 
         def run() -> None:
-            checklist.bookmarks.pop(case.name, None)
+            checklist.start_again(case)
             self._submit("run-case", checklist, [case], client)
 
         # The Enter that ends a pause may be pressed once too often.
         last = checklist.results.get(case.name)
         has_paused = last and any(check.is_pause for check in last.checks)
-        if case.name in checklist.bookmarks:
+        if case.name in checklist.bookmarks and (why := checklist.repeats(case)):
+            question = f"{why} Run it from its first line, and send that again?"
+        elif (bookmark := checklist.bookmarks.get(case.name)) and (bookmark.place.done or bookmark.place.rows):
             question = f"This step was stopped part-way, and {self._key('run-all')} goes on from there. Run it afresh?"
         elif last and last.status != "failed" and (checklist.script.is_sequence or has_paused):
             question = f"This step is already {last.verdict}. Run it again?"
         else:
-            question = ""
+            question = _about_the_opening(checklist)
         await self._if_agreed(case.name, question, run)
 
     async def _if_agreed(self, title: str, question: str, run: Callable[[], None]) -> None:
@@ -97,14 +104,27 @@ class Certifying:
         if not (cases := [case for case in wanted if case.name in shown]):
             raise Failure(f"Nothing is left to run. {self._key('start-over')} starts over.")
 
+        first, last = cases[0], checklist.results.get(cases[0].name)
+        # A later step that would send something twice gets a question of its own.
+        cases[1:] = takewhile(lambda case: not checklist.repeats(case), cases[1:])
+        is_stopped, why = first.name in checklist.bookmarks, checklist.repeats(first)
+
         def run() -> None:
+            if why:
+                checklist.start_again(first)
             tab.follow_run()
             self._submit("run-all", checklist, cases, client)
 
-        first, last = cases[0].name, checklist.results.get(cases[0].name)
-        repeats = checklist.script.is_sequence and last and last.status == "failed" and first not in checklist.bookmarks
-        question = "This step failed, and is neither skipped nor marked. Run it again, and go on?"
-        await self._if_agreed(first, question if repeats else "", run)
+        if is_stopped and why:
+            skip = self._key("command verdict skipped")
+            question = (
+                f"{why} It cannot go on from there; {skip} skips it. Run it from its first line, and send that again?"
+            )
+        elif checklist.script.is_sequence and last and last.status == "failed" and not is_stopped:
+            question = "This step failed, and is neither skipped nor marked. Run it again, and go on?"
+        else:
+            question = _about_the_opening(checklist)
+        await self._if_agreed(first.name, question, run)
 
     async def start_over(self) -> None:
         tab, checklist, client = await self._at_rest()

@@ -117,7 +117,12 @@ def test_production_needs_a_yes_and_takes_no_suite(peer):
     done = run_pytest("--fix-profile", profile, **files)
     assert (done.returncode, done.verdicts, "add --fix-yes" in done.stderr) == (4, {}, True)
     done = run_pytest("--fix-profile", profile, "--fix-yes")
-    assert (done.verdicts, "so it is refused" in done.stdout) == ({"test_a": "PASSED", "one": "FAILED"}, True)
+    assert (done.verdicts, "so it is refused" in done.stdout) == ({"test_a": "PASSED", "test_b": "FAILED"}, True)
+
+
+def test_a_value_that_no_script_uses_stops_pytest_before_any_test():
+    done = run_pytest("--fix-set", "sise=7", test_a_fix="set size 1\nlogon\norder buy $size IBM @ 10\n")
+    assert (done.returncode, done.verdicts, "no script uses $sise" in done.stderr) == (4, {}, True)
 
 
 def test_refused_logons_are_not_tried_again_and_again(peer):

@@ -172,6 +172,7 @@ def test_other_refusals(batch, field, cell, words):
         (f"{HEADER}\nX,,1,1", "B2: Side is empty"),
         (f"{HEADER}\n,,300,", "B2: Side is empty"),
         (f"{HEADER}\nX,Buy,1,151,25", "E2: its column has no name"),
+        (f"{HEADER},Note\nX,Buy,100,10,\nX,Buy,1,500,10", "E3: .* a comma may have split another"),
         (f"{HEADER},Text\nX,Buy,1,151,25,", "row 2: more cells than the header"),
         (f"{HEADER},Text\nX,Buy,1,151,25\nX,Buy,1,150", "row 2: more cells than other rows"),
         (f'{HEADER}\nX,Buy,1,"1\nY,Buy,1,1', "row 2: this is not CSV"),

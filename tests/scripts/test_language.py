@@ -86,9 +86,10 @@ def test_a_value_from_outside_takes_the_place_of_the_scripts_default():
     Path("s.fix").write_text(
         "set n 1\nset n $n + 1\nlogon\norder buy $n IBM @ 10 Text=$why\nexpect sent D 38=8 58~'a \"b\" $c=#d'\n"
     )
-    done = fixtui("run", "s.fix", "--venue", "fix", "--set", "n=7", "--set", 'why=a "b" $c=#d', "--set", "typo=1")
+    done = fixtui("run", "s.fix", "--venue", "fix", "--set", "n=7", "--set", 'why=a "b" $c=#d')
     assert done.returncode == 0, done.err
-    assert "does not use $typo" in done.err
+    done = fixtui("run", "s.fix", "--venue", "fix", "--set", "why=a", "--set", "typo=1")
+    assert (done.returncode, done.out) == (2, "") and "does not use $typo" in done.err
     assert "NAME=VALUE" in fixtui("run", "s.fix", "--set", "n").err
 
 

@@ -1,5 +1,6 @@
 """Each row of a table as a template, its edits and the answer that it expects."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -20,6 +21,7 @@ from fixtui.venues.templates import Template, saved_template
 from fixtui.wire import AUTO, printable
 
 TERMS = (54, 38, 44, 99, 202)  # with the instrument, what no example in a template may stand in for
+_PRICES = (44, 99, 202)
 _TYPES_WITHOUT = {44: set("135DJK"), 99: set("125DK")}  # the OrdTypes that have no such price
 _ID_LENGTHS = {"1": ("CUSIP", 9), "2": ("SEDOL", 7)}  # by SecurityIDSource
 
@@ -38,6 +40,7 @@ class Batch:
     title: str
     rows: list[Row]
     notes: list[str]
+    digest: str  # of the file
 
 
 def read_batch(path: Path, choices: Choices, client: Client, template: str, edits: Sequence[Edit]) -> Batch:
@@ -46,7 +49,7 @@ def read_batch(path: Path, choices: Choices, client: Client, template: str, edit
     reader = _RowReader(table, choices.decimal, client, template, edits, refusals)
     rows = [row for cells in table.rows if (row := reader.read(cells))]
     refusals.raise_any()
-    return Batch(table.title, rows, [*table.notes, *reader.notes])
+    return Batch(table.title, rows, [*table.notes, *reader.notes], hashlib.sha256(path.read_bytes()).hexdigest())
 
 
 class _RowReader:
@@ -129,7 +132,7 @@ class _RowReader:
         if not is_chained(client, template):
             for tag in (*TERMS, *client.venue.settings.instrument.fields):
                 if tag in example and tag not in given and tag not in unwanted:
-                    self._check_example(cells, template, tag, names_an_instrument=bool(given.get(48)))
+                    self._check_example(cells, template, tag, given)
             return Row(cells[0].row, template, edits, "", answer)
         if (order_id := given.get(tag := 11 if role == "status" else 41, "")) in ("", AUTO):
             self._refusals.add(place, f"a {role} needs {client.dictionary.label(tag)}, to say which order it is for.")
@@ -145,18 +148,29 @@ class _RowReader:
         tags = [tag for tag in fields if tag in self._example(template) and (tag == naming or tag not in given)]
         return [*(edit for edit in edits if edit.tag not in tags), *(Edit("set", tag, spread[tag]) for tag in tags)]
 
-    def _check_example(self, cells: list[Cell], template: Template, tag: int, *, names_an_instrument: bool) -> None:
+    def _check_example(self, cells: list[Cell], template: Template, tag: int, given: dict[int, str]) -> None:
         """A built-in template's 100 IBM at 151.25 is only an example, and must not pass for the user's order."""
         client, value = self._client, self._example(template)[tag]
         name = client.dictionary.names.get(tag, str(tag))
-        may_stand = client.server or tag in client.profile.own_fields or self._is_users_own(template, tag, name)
+        own, is_the_templates = client.profile.own_fields, self._is_users_own(template, tag, name)
+        may_stand = client.server or tag in own or is_the_templates
+        is_the_profiles = tag in own and not is_the_templates
+        instrument = [one for one in (*client.venue.settings.instrument.fields, 48) if one in given]
+        is_of_another = any(given[one] != self._example(template)[one] for one in instrument)
         columns = (c for c, one in zip(cells, self._headings, strict=True) if (one.kind, one.tag) == ("field", tag))
         if cell := next(columns, None):
             hint = "give OrdType Market" if tag == 44 else f"write {DROP_WORD} to send none"
             self._refusals.add(cell.place, f"{name} is empty. Fill it in, or {hint}.")
-        elif may_stand and (tag in TERMS or not names_an_instrument):
+        elif tag in _PRICES and is_the_profiles and is_of_another and not client.server:
+            self._refusals.add(
+                f"row {cells[0].row}",
+                f"no column has {name}, and the profile's is for another instrument. "
+                f"Add one, or add {name}=VALUE to the command.",
+            )
+        elif may_stand and (tag in TERMS or not given.get(48)):
             meaning = client.dictionary.meaning(tag, value) or printable(client.masker.value(tag, value))
-            self.notes[f"No column has {name}, so it is {meaning}, as in the template."] = None
+            source = "profile" if is_the_profiles else "template"
+            self.notes[f"No column has {name}, so it is {meaning}, as in the {source}."] = None
         else:
             hint = f"Add one, or add {name}=VALUE or -{name} to the command."
             self._refusals.add("the header", f"no column has {name}. {hint}")

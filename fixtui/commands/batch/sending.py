@@ -6,6 +6,7 @@ from itertools import takewhile
 from fixtui.client import expecting
 from fixtui.client.client import Client
 from fixtui.client.orders import draft_from
+from fixtui.client.scope import RowsSent, Scope
 from fixtui.commands.batch.plan import Planned, listing, outlook
 from fixtui.commands.batch.rows import Batch
 from fixtui.commands.workbench import Workbench
@@ -42,8 +43,15 @@ def ask(batch: Batch, planned: list[Planned], client: Client, bench: Workbench) 
 
 
 class Sender:
-    def __init__(self, batch: Batch, planned: list[Planned], client: Client, bench: Workbench) -> None:
-        self._batch, self._planned, self._client, self._bench = batch, planned, client, bench
+    def __init__(
+        self, batch: Batch, planned: list[Planned], client: Client, bench: Workbench, scope: Scope | None
+    ) -> None:
+        self._batch, self._all, self._client, self._bench, self._scope = batch, planned, client, bench, scope
+        earlier = scope.rows if scope else None
+        if earlier and earlier.digest != batch.digest:
+            raise Failure(f"{batch.title} has changed since this step was stopped, so nothing more was sent.")
+        self._before = earlier.count if earlier else 0  # the rows that went before the step was stopped
+        self.left = planned[self._before :]
         self._lines: list[int] = []  # in the transcript, of each row that has gone
         self._logons = client.session.logons
 
@@ -52,7 +60,7 @@ class Sender:
         client, started, findings_before = self._client, time.monotonic(), self._client.transcript.findings.made
         due = started
         try:
-            while len(self._lines) < len(self._planned):
+            while len(self._lines) < len(self.left):
                 client.wait(lambda: False, due - time.monotonic())
                 due = max(due, time.monotonic() - _CATCH_UP_SECONDS)
                 rows = self._next_rows(1 + int((time.monotonic() - due) * rate) if rate else _MOST_AT_ONCE)
@@ -67,9 +75,10 @@ class Sender:
         except KeyboardInterrupt:
             client.remark(client.connection.thread.call(self._progress))
             raise
-        refusals, expected = self._refusals(findings_before), sum(one.row.answer is not None for one in self._planned)
+        refusals, expected = self._refusals(findings_before), sum(one.row.answer is not None for one in self.left)
         told = [
-            f"Sent {count(len(self._planned), 'message')} from {self._batch.title} in {seconds:.2f} s.",
+            f"Sent {count(len(self.left), 'message')} from {self._batch.title} in {seconds:.2f} s.",
+            f"{count(self._before, 'row')} had gone before the step was stopped." if self._before else "",
             f"{count(expected, 'answer')} came as expected." if expected else "",
             f"Refused so far: {len(refusals):,}." if refusals else "",
         ]
@@ -77,15 +86,15 @@ class Sender:
 
     def _next_rows(self, most: int) -> list[Planned]:
         """Those that can go together. One that depends on an answer, or awaits one, goes alone."""
-        rows = self._planned[len(self._lines) : len(self._lines) + min(most, _MOST_AT_ONCE)]
+        rows = self.left[len(self._lines) : len(self._lines) + min(most, _MOST_AT_ONCE)]
         return list(takewhile(lambda one: not (one.row.answer or one.row.order_id), rows)) or rows[:1]
 
     def _send(self, rows: list[Planned]) -> None:
         client, drafts, first = self._client, [one.draft for one in rows], rows[0].row
-        if first.order_id:
-            client.settle()  # the order's id at the venue may be on its way
-            if order := client.order(first.order_id):
-                drafts = [draft_from(client, first.template, first.edits, order)]
+        if first.order_id or first.answer:
+            client.settle()  # the order's id at the venue may be on its way, or the answer to a row with the same id
+        if first.order_id and (order := client.order(first.order_id)):
+            drafts = [draft_from(client, first.template, first.edits, order)]
 
         def send() -> None:
             """On the network thread, so that the count is exact whenever the session or the user ends it."""
@@ -94,6 +103,7 @@ class Sender:
                     raise Failure("The session has ended.")
                 client.send_many(draft, 1)
                 self._lines.append(client.last_command_line)
+                self._note_progress(is_certain=not first.answer)
 
         client.connection.thread.call(send)
 
@@ -108,17 +118,24 @@ class Sender:
         except expecting.Unmet as error:
             error.args = (f"{self._batch.title}, row {one.row.number}: {error}",)
             raise
+        self._note_progress(is_certain=True)
+
+    def _note_progress(self, *, is_certain: bool) -> None:
+        if self._scope:
+            sent = self._before + len(self._lines)
+            words = f"Of {self._batch.title}, {sent:,} of {len(self._all):,} rows had gone."
+            self._scope.rows = RowsSent(sent, self._batch.digest, words, is_certain)
 
     def _progress(self) -> str:
-        sent, total = len(self._lines), len(self._planned)
+        sent, total = self._before + len(self._lines), len(self._all)
         if sent in (0, total):
             return f"All of {self._batch.title} was sent." if sent else "Nothing was sent."
-        last, (following, end) = self._planned[sent - 1].row.number, (self._planned[at].row.number for at in (sent, -1))
+        last, (following, end) = self._all[sent - 1].row.number, (self._all[at].row.number for at in (sent, -1))
         return f"Sent {sent:,} of {total:,}, up to row {last}. Add `rows {following}-{end}` to send the rest."
 
     def _refusals(self, findings_before: int) -> list[str]:
         """Of the rows that expect no answer."""
-        rows = {line: one.row for line, one in zip(self._lines, self._planned, strict=True) if not one.row.answer}
+        rows = {line: one.row for line, one in zip(self._lines, self.left, strict=True) if not one.row.answer}
         return [
             f"Row {rows[finding.ref_line].number}: {finding.cause}"
             for finding in self._client.transcript.findings.since(findings_before)

@@ -14,6 +14,8 @@ from fixtui.wire import visible
 
 _ZIP, _OLD_OR_LOCKED = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _TOTAL = re.compile(r"(?i)(?:grand |sub-? ?)?totals?:?|sum:?|summe:?|gesamt\w*:?|totale?:?")
+_PROSE = re.compile(r"(?i)note|comment|descr|remark")  # Case and Step are often numbers
+_NUMBER = re.compile(r"[0-9]+(\.[0-9]+)?")
 _UNUSED = ("remark", "blank")
 
 
@@ -64,6 +66,12 @@ def read_table(path: Path, choices: Choices, dictionary: Dictionary, msg_type: s
             table.notes.append(f"Row {number} is a total, and is left out.")
         elif number in sheet.hidden_rows:
             hidden.append(str(number))
+        elif spilt := _spilt_cell(row, header, table):
+            refusals.add(
+                spilt.place,
+                f"{in_quotes(spilt)} is a number among the remarks, so a comma may have split another. "
+                'Put a number with a comma in quotes: "1,500". If it is a remark, put a word to it.',
+            )
         elif _is_in_line(row, table, has_short_rows, refusals):
             table.rows.append(cells)
     if hidden and choices.visible_only:
@@ -149,6 +157,19 @@ def _is_total(cells: list[Cell], table: Table) -> bool:
     telling = [c for c, one in zip(cells, table.headings, strict=True) if one.tag == 54 or one.kind == "template"]
     is_no_order = bool(telling) and all(not cell.text or _TOTAL.fullmatch(cell.text) for cell in telling)
     return is_no_order and any(_TOTAL.fullmatch(cell.text) for cell in cells)
+
+
+def _spilt_cell(row: list[Cell], header: list[Cell], table: Table) -> Cell | None:
+    """In BP,Buy,1,500,10 the price has moved under Note, and the row is no longer than the others."""
+    if table.separator != ",":
+        return None
+    is_split = False
+    for before, cell, title, one in zip(row, row[1:], header[1:], table.headings[1:], strict=False):
+        if _NUMBER.fullmatch(cell.text):
+            is_split |= bool(table.headings[before.column].tag and re.fullmatch(r"-?[0-9]+", before.text))
+            if is_split and one.kind == "remark" and _PROSE.search(title.text):
+                return cell
+    return None
 
 
 def _is_in_line(row: list[Cell], table: Table, has_short_rows: bool, refusals: Refusals) -> bool:

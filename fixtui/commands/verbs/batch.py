@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from fixtui.client.scope import current_scope
 from fixtui.commands.command import Action, Arguments, Result, command
 from fixtui.commands.edits import parse_edits
 from fixtui.errors import Failure, quoted
@@ -39,11 +40,13 @@ def batch(arguments: Arguments) -> Action:
             return Result("\n".join([head, *(text for _, text in listing(read, planned))]), "output")
         if client.state is not State.LOGGED_ON:
             raise Failure("Not logged on, so nothing was sent. Run `logon` first.")
-        sender = Sender(read, planned, client, bench)
-        ask(read, planned, client, bench)
+        sender = Sender(read, planned, client, bench, current_scope())
+        if sender.left:
+            ask(read, sender.left, client, bench)
         is_reviewed = bench.face.confirm and bench.face.review
-        head, *refusals = sender.send(rate)
-        return Result("\n".join([head, *([] if is_reviewed else read.notes), *refusals]), "output")
+        for note in () if is_reviewed else read.notes:
+            client.remark(f"{read.title}: {note}")
+        return Result("\n".join(sender.send(rate)), "output")
 
     return run
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from fixtui.client import expecting
@@ -9,6 +10,7 @@ from fixtui.client.checks import Check, record
 from fixtui.client.client import Client
 from fixtui.client.expecting import Expectation, Met
 from fixtui.client.matching import Pattern
+from fixtui.client.scope import current_scope
 from fixtui.commands.command import Action, Arguments, Result, command
 from fixtui.commands.conditions import parse_conditions, parse_types
 from fixtui.commands.redaction import masked
@@ -51,7 +53,7 @@ def expect(arguments: Arguments) -> Action:
     if absent and not types and what != "any":
         arguments.fail('"no" goes with a message type.')
     ask = partial(_wait_for_tester, arguments.bench, client, request) if request else None
-    return lambda: _noted(arguments.bench, expecting.expect(client, wanted, ask))
+    return lambda: _noted(arguments.bench, expecting.expect(client, replace(wanted, scope=current_scope()), ask))
 
 
 def _request(arguments: Arguments) -> str:
@@ -81,6 +83,8 @@ def pause(arguments: Arguments) -> Action:
 
 
 def _wait_for_tester(bench: Workbench, client: Client, text: str, done: Callable[[], bool]) -> None:
+    if scope := current_scope():
+        scope.name_orders(client, (word.strip(".,;:!?()") for word in text.split() if not word.strip(".,").isdigit()))
     if bench.face.pause and bench.face.pause(text, client, done):
         record(lambda: Check(text, "The tester was asked", "attended"))
     else:
@@ -93,14 +97,20 @@ def _expect_problem(arguments: Arguments, within: float) -> Action:
     if not rule.startswith(("fix.", "net.", "orders.", "fixtui.")):
         arguments.client.venue.rule(rule)
 
-    return lambda: _noted(arguments.bench, expecting.expect_problem(arguments.client, rule, within))
+    def run() -> Result:
+        met = expecting.expect_problem(arguments.client, rule, within)
+        if scope := current_scope():
+            scope.note_met(arguments.client, 0)
+        return _noted(arguments.bench, met)
+
+    return run
 
 
 def _noted(bench: Workbench, met: Met) -> Result:
     bench.matched = met.message or bench.matched
     if met.heeds_answer:
         bench.refused_logon = ""
-    return Result(met.text)
+    return Result(f"Warning: {met.warning}", "output") if met.warning else Result(met.text)
 
 
 @command("wait DURATION", "Do nothing for a while: wait 2s.", GROUP)

@@ -28,7 +28,7 @@ def as_html(report: Report) -> str:
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>{escape(report.title)}</title><style>{style}</style></head>
 <body><h1>{escape(report.title)}</h1>
-<p class="tally {"passed" if report.passed else "failed"}">{report.tally}</p><dl>{facts}</dl>
+<p class="tally {"passed" if report.passed else "failed"}">{report.headline}</p><dl>{facts}</dl>
 <table class="cases"><thead><tr><th>#</th><th>Case</th><th>Time</th><th>Verdict</th></tr></thead>
 <tbody>{rows}</tbody></table>
 {cases}

@@ -24,7 +24,12 @@ def as_markdown(report: Report) -> str:
     rows = "\n".join(
         f"| {markdown_text(result.name)} | {SIGNS[result.status]} {result.verdict} |" for result in report.results
     )
-    parts = [f"# {markdown_text(report.title)}", f"**{report.tally}**", facts, f"| Case | Verdict |\n|---|---|\n{rows}"]
+    parts = [
+        f"# {markdown_text(report.title)}",
+        f"**{report.headline}**",
+        facts,
+        f"| Case | Verdict |\n|---|---|\n{rows}",
+    ]
     for result in report.results:
         parts += [
             f"## {SIGNS[result.status]} {markdown_text(result.name)}",
@@ -73,7 +78,7 @@ def as_junit(report: Report) -> str:
             ElementTree.SubElement(
                 case, "failure" if result.status == "failed" else "skipped", message=detail[0]
             ).text = "\n".join(detail)
-        said = [result.verdict.capitalize(), *remarks(result)] if result.manner else []
+        said = [result.verdict.capitalize(), *remarks(result)] if result.manner or result.warnings else []
         checks = [f"Expected: {one.expected_in_full}\nCame:     {one.came_in_full}" for one in result.checks]
         ElementTree.SubElement(case, "system-out").text = "\n".join([*said, *checks, *_transcript(result)])
     ElementTree.indent(root)

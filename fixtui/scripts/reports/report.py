@@ -9,6 +9,7 @@ from fixtui.scripts.results import CaseResult
 from fixtui.wire import format_timestamp, visible
 
 SIGNS = {"passed": "✔", "failed": "✖", "skipped": "–"}
+_MOST_WARNINGS = 5
 CHECK_SIGNS = {"met": "✔", "unmet": "✖", "attended": "…", "unattended": "…"}
 
 
@@ -31,7 +32,14 @@ class Report:
         counts = Counter(result.status for result in self.results)
         by_hand = sum(result.by_hand for result in self.results)
         tally = ", ".join(f"{counts[status]} {status}" for status in ("passed", "failed", "skipped"))
-        return tally + (f" ({by_hand} by hand)" if by_hand else "")
+        warned = sum(bool(result.warnings) for result in self.results)
+        asides = [f"{count} {how}" for count, how in ((by_hand, "by hand"), (warned, "with a warning")) if count]
+        return tally + (f" ({', '.join(asides)})" if asides else "")
+
+    @property
+    def headline(self) -> str:
+        is_interrupted = any(result.is_stopped for result in self.results)
+        return ("Interrupted: " if is_interrupted else "" if self.is_whole else "Not finished: ") + self.tally
 
     @property
     def passed(self) -> bool:
@@ -54,4 +62,11 @@ def session_facts(client: Client, started: float) -> dict[str, str]:
 def remarks(result: CaseResult) -> list[str]:
     """All that is said of a verdict, a line each."""
     note = [f"The tester's note: {result.note}"] if result.note else []
-    return [*filter(None, result.detail.split("\n")), *note, *(f"Earlier: {words}" for words in result.earlier)]
+    earlier = (f"Earlier: {words}" for words in result.earlier)
+    return [*filter(None, result.detail.split("\n")), *warnings(result), *note, *earlier]
+
+
+def warnings(result: CaseResult) -> list[str]:
+    said = [f"Warning: {words}" for words in result.warnings]
+    more = len(said) - _MOST_WARNINGS
+    return [*said[:_MOST_WARNINGS], f"And {more:,} more warnings."] if more > 1 else said

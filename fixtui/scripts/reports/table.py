@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from fixtui.render.export import csv_line
-from fixtui.scripts.reports.report import Report
+from fixtui.scripts.reports.report import Report, warnings
 from fixtui.scripts.results import ID_TAGS, CaseResult
 from fixtui.wire import format_timestamp, shorten, visible
 
@@ -46,9 +46,9 @@ def _row(number: int, result: CaseResult) -> list[str]:
         *(_listed(exhibit.ids.get(name, "") for exhibit in own) for name in ID_TAGS),
         _listed(exhibit.seq for exhibit in own if exhibit.outbound),
         _listed(exhibit.seq for exhibit in own if not exhibit.outbound),
-        "\n".join(check.expected_in_full for check in checks),
-        "\n".join(check.came_in_full for check in checks),
-        "\n".join(filter(None, [result.detail, *(f"Earlier: {words}" for words in result.earlier)])),
+        "\n".join(check.expected_in_full for check in result.checks),
+        "\n".join(check.came_in_full for check in result.checks),
+        "\n".join(filter(None, [result.detail, *warnings(result), *(f"Earlier: {words}" for words in result.earlier)])),
         result.note,
     ]
 
