@@ -141,6 +141,10 @@ class Keyboard:
         elif (line := bindings.get(keys)) and _NEEDS_A_SELECTION.search(line):
             if can_fill(line, tab.slots):
                 await self._dispatcher.perform(fill(line, tab.slots), spell(keys))
+            elif "{held}" in line:  # one may be held a moment later, and the key then seems to have been lost
+                self._bar.tell(
+                    ("prose", f"No held message was in view when `{spell(keys)}` was pressed, so it did nothing.")
+                )
         elif line:
             await self._dispatcher.perform(line, spell(keys))
         elif key == "ctrl+c":

@@ -58,7 +58,8 @@ async def test_keys_wait_for_a_held_message_whose_secret_stays_hidden(peer):
         engine, _ = log_on(screen, peer)
         with engine.socket:
             await screen.command("hold")
-            await screen.press("space", "X", "D")  # with nothing held, they do nothing
+            await screen.press("space", "X", "D")
+            await screen.see("No held message was in view when D was pressed")
             engine.send(client("A", 2, "98=0|108=30|554=other-secret", now()))
             await screen.see("▸ #1", "************")
             await screen.press("e")
