@@ -92,6 +92,7 @@ class Latencies:
         self.requests: dict[tuple[str, bool], Requests] = {}  # by MsgType, and whether they are outbound
         self._waiting: OrderedDict[_Waiting, None] = OrderedDict()
         self._by_key: dict[Key, list[_Waiting]] = {}
+        self._naming_tags: set[int] = set()  # of every key so far; an answer need not be searched for others
         self._logons: dict[SessionSide, int] = {}
         self._recent: OrderedDict[Key, _Early | None] = OrderedDict()  # None once a request has had the id
 
@@ -120,11 +121,11 @@ class Latencies:
 
     def _answer_by_id(self, seen: Seen, row: MessageType, may_be_early: bool) -> bool:
         tags = row.ids_in(seen.value) or (_NO_ID,)
-        keys = [(seen.side.other, tag, seen.value(row.moved.get(tag, tag)) if tag else "") for tag in tags]
-        for key in keys:
-            if key in self._by_key and self._answer(seen, key, row.answers, refused=_refuses(seen, row)):
-                return True
-        key = keys[0]
+        key = _key_in(seen, row, tags[0])
+        for tag in tags:
+            if tag in self._naming_tags and (one := key if tag == key[1] else _key_in(seen, row, tag)) in self._by_key:
+                if self._answer(seen, one, row.answers, refused=_refuses(seen, row)):
+                    return True
         if may_be_early and key[2] and seen.time and key not in self._recent:
             self._remember(key, (row, seen.time, seen.precision, _refuses(seen, row)))
         return False
@@ -170,6 +171,7 @@ class Latencies:
             if key in self._by_key:
                 self._make_way(key, waiting)
             self._by_key.setdefault(key, []).append(waiting)
+            self._naming_tags.add(key[1])
         self._waiting[waiting] = None
         if len(self._waiting) > MOST_WAITING:
             self._forget(next(iter(self._waiting)))
@@ -220,6 +222,10 @@ class Latencies:
             others.remove(waiting)
             if not others:
                 del self._by_key[key]
+
+
+def _key_in(answer: Seen, row: MessageType, tag: int) -> Key:
+    return answer.side.other, tag, answer.value(row.moved.get(tag, tag)) if tag else ""
 
 
 def _refuses(seen: Seen, row: MessageType) -> bool:
