@@ -14,9 +14,12 @@ from fixtui.cli.root import FILE, F, fixtui, json_option, venue_option
 from fixtui.errors import InputError
 
 if TYPE_CHECKING:
+    from fixtui.diagnose.finding import Finding
     from fixtui.sources.openlog import OpenLog
+    from fixtui.transcript.transcript import Transcript
 
 _MOST_PRINTED = 200
+_WRITTEN_AT_ONCE = 100  # findings, as standard output may have no buffer
 
 paths_argument = click.argument(
     "files", nargs=-1, required=True, metavar="PATH...", type=click.Path(allow_dash=True, readable=False)
@@ -125,14 +128,20 @@ def _print_json(log: "OpenLog") -> None:
         "notes": log.notes,
     }
     sys.stdout.write(json.dumps(head)[:-1] + ', "findings": [')
-    for number, finding in enumerate(transcript.findings.all()):
-        record: dict[str, Any] = finding.as_json()
-        name, record["line"] = transcript.place_of(finding)
-        other, record["ref_line"] = transcript.place(finding.ref_line) if finding.ref_line else (None, None)
-        if len(transcript.files) > 1:
-            record |= {"file": name, "ref_file": other}
-        sys.stdout.write(f"{',' if number else ''}\n  {json.dumps(record)}")
+    findings = transcript.findings.all()
+    for first in range(0, len(findings), _WRITTEN_AT_ONCE):
+        lines = (_json_line(finding, transcript) for finding in findings[first : first + _WRITTEN_AT_ONCE])
+        sys.stdout.write(f"{',' if first else ''}\n  " + ",\n  ".join(lines))
     sys.stdout.write("]}\n")
+
+
+def _json_line(finding: "Finding", transcript: "Transcript") -> str:
+    record: dict[str, Any] = finding.as_json()
+    name, record["line"] = transcript.place_of(finding)
+    other, record["ref_line"] = transcript.place(finding.ref_line) if finding.ref_line else (None, None)
+    if len(transcript.files) > 1:
+        record |= {"file": name, "ref_file": other}
+    return json.dumps(record)
 
 
 @fixtui.command()

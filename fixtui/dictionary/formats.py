@@ -29,13 +29,18 @@ class Format:
         return converted if converted is not None and self.fits(converted) else None
 
 
+_ADORNMENTS = re.compile(r"^[+$]|(?<=\d)[ _'](?=\d{3})")
+_EITHER_WAY = re.compile(r"-?[1-9]\d{0,2},\d{3}").fullmatch  # 1,250 is a thousand times more in London than in Paris
+_IN_THOUSANDS = re.compile(r"-?\d{1,3}(,\d{3})+(\.\d+)?").fullmatch
+_DECIMAL_COMMA = re.compile(r"-?\d{1,3}(\.\d{3})+,\d+|-?\d+,\d+").fullmatch
+
+
 def _decimal(text: str) -> str | None:
-    text = re.sub(r"^[+$]|(?<=\d)[ _'](?=\d{3})", "", text)
-    if re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text):
-        return None  # 1,250 is a thousand times more in London than in Paris
-    if re.fullmatch(r"-?\d{1,3}(,\d{3})+(\.\d+)?", text) and not text.lstrip("-").startswith("0"):
+    if _EITHER_WAY(text := _ADORNMENTS.sub("", text)):
+        return None
+    if _IN_THOUSANDS(text) and not text.lstrip("-").startswith("0"):
         return text.replace(",", "")
-    if re.fullmatch(r"-?\d{1,3}(\.\d{3})+,\d+|-?\d+,\d+", text):
+    if _DECIMAL_COMMA(text):
         return text.replace(".", "").replace(",", ".")
     if re.fullmatch(r"-?\d{1,20}(\.\d{1,20})?[eE][-+]?\d{1,2}", text):
         return f"{Decimal(text):f}"

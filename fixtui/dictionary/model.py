@@ -79,6 +79,8 @@ class FieldDef:
 
     def code_for(self, name: str) -> str | None:
         """The code of the enum that has this name, in any case. "Buy!" is no name: it may be a test."""
+        if not self.enums and self.type != "BOOLEAN":
+            return None
         signs = set(re.findall(r"[^A-Za-z0-9 _-]", name))
         wanted = squash(name)
         wanted = _ABBREVIATIONS.get(wanted, wanted)

@@ -157,7 +157,8 @@ class Message:
 
     def changes_from(self, other: "Message") -> dict[int, str]:
         """Its values that the other lacks. Where a tag repeats, only the first counts."""
-        return dict(self._first.items() - other._first.items())
+        theirs = other._first.get
+        return {tag: value for tag, value in self._first.items() if theirs(tag) != value}
 
     def with_value(self, at: int, value: str) -> "Message":
         tag = self.tags[at]

@@ -1,6 +1,7 @@
 """Signs that a logged message was masked, shortened or retyped, and slips that only its sender can have made."""
 
 import re
+from functools import lru_cache
 
 from fixtui.wire import NO_TAG, SOH, Message, body_length, byte_sum, checksum
 
@@ -15,7 +16,12 @@ _TRAILER_SIZE = len("10=000|")
 
 def is_hidden(value: str) -> bool:
     """Whether this is a mask, and no value."""
-    return _HIDDEN(value[:200]) is not None
+    return _is_a_mask(value[:200])
+
+
+@lru_cache(maxsize=64)  # a fault's value is asked about each time that it is examined
+def _is_a_mask(value: str) -> bool:
+    return _HIDDEN(value) is not None
 
 
 def is_abridged(message: Message) -> bool:

@@ -78,6 +78,8 @@ def _byte_for_digit(subject: Subject, at: int) -> Flaw:
 def data_length(subject: Subject, rule: Rule) -> Iterator[Flaw]:
     """`values` lists length tags that may stand anywhere."""
     message = subject.message
+    if not message.picked(subject.dictionary.data_and_length_tags):
+        return
     for length_tag, data_tag in subject.dictionary.data_tags.items():
         if data_tag not in message or str(length_tag) in rule.check.values or not subject.dictionary.field(length_tag):
             continue
