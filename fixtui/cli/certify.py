@@ -65,6 +65,7 @@ def certify(
     if listing:
         say("\n".join(case.name for case in cases))
         return 0
+    checklists.check_resuming(resume, unfinished)
     checklists.check_arguments(script, reports, [profile, settings])
     if profile:
         refuse_production(load_profile(profile))  # before any credential is asked for

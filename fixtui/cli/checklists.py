@@ -29,6 +29,11 @@ unfinished_option = click.option(
 _READ_FILES = ("batch", "set", "send", "burst", "open", "practice")
 
 
+def check_resuming(resume: bool, unfinished: str | None) -> None:
+    if unfinished and not resume:
+        raise InputError("--unfinished goes with --resume. Without that, the run would start from its first step.")
+
+
 def check_arguments(
     script: "Script", reports: Sequence[Path], inputs: Sequence[str | Path | None], log: Path | None = None
 ) -> None:

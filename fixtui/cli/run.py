@@ -69,6 +69,7 @@ def run(
     from fixtui.venues.home import write_file
 
     parsed = read_script(script, parse_values(values))
+    checklists.check_resuming(resume, unfinished)
     checklists.check_arguments(parsed, reports, [profile, settings], log)
     if not parsed.opening.lines and not parsed.parts:
         click.echo(f"{script} has no commands.", err=True)

@@ -169,7 +169,7 @@ class Scope:
                 return Doubt(f"it is about {order}, which is not the order in hand", is_grave=True)
         if 0 < (answered := answered_line(client, line)) < trail.first_request:
             return Doubt(f"it answers the earlier {_request(client, answered).removeprefix('the ')}", is_grave=True)
-        if line < trail.last_request:
+        if line < trail.last_request and kind != "2":  # any of several messages may show up a gap
             return Doubt(f"it came before {_request(client, trail.last_request)}", is_grave=False)
         if report and trail.fresh.lacks(report, client) and trail.fresh_request > trail.first_request:
             return Doubt(f"it is about {order}, not that of {_request(client, trail.last_request)}", is_grave=False)

@@ -117,9 +117,7 @@ class Certifying:
 
         if is_stopped and why:
             skip = self._key("command verdict skipped")
-            question = (
-                f"{why} It cannot go on from there; {skip} skips it. Run it from its first line, and send that again?"
-            )
+            question = f"{why} It cannot go on from there. Run it again, and send that twice? If not, {skip} skips it."
         elif checklist.script.is_sequence and last and last.status == "failed" and not is_stopped:
             question = "This step failed, and is neither skipped nor marked. Run it again, and go on?"
         else:

@@ -111,6 +111,7 @@ def test_a_kill_in_a_batch_needs_the_testers_word(dealer):
     interrupt(command, engine, signal.SIGKILL)
     refused, sent = fixtui(*command, "--resume"), orders(engine)
     assert refused.returncode == 2 and "--unfinished again" in refused.err
+    assert "goes with --resume" in fixtui(*command, "--unfinished", "skip").err
     assert "1 passed, 0 failed, 1 skipped" in fixtui(*command, "--resume", "--unfinished", "skip").out
     assert orders(engine) == sent < 6
 

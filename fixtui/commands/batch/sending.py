@@ -131,7 +131,9 @@ class Sender:
         if sent in (0, total):
             return f"All of {self._batch.title} was sent." if sent else "Nothing was sent."
         last, (following, end) = self._all[sent - 1].row.number, (self._all[at].row.number for at in (sent, -1))
-        return f"Sent {sent:,} of {total:,}, up to row {last}. Add `rows {following}-{end}` to send the rest."
+        goes_on = self._scope and self._scope.is_sequence  # by itself, when the run is taken up
+        rest = f"Rows {following}-{end} are left." if goes_on else f"Add `rows {following}-{end}` to send the rest."
+        return f"Sent {sent:,} of {total:,}, up to row {last}. {rest}"
 
     def _refusals(self, findings_before: int) -> list[str]:
         """Of the rows that expect no answer."""
