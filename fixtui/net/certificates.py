@@ -1,5 +1,6 @@
 """Certificates and keys as users have them: PEM, DER, PKCS#12 (.pfx, .p12), or a folder of certificates."""
 
+import re
 import secrets
 import ssl
 import tempfile
@@ -39,6 +40,25 @@ def load_authorities(context: ssl.SSLContext, profile: Profile, tls: Tls, creden
     context.load_verify_locations(cadata=b"".join(one.public_bytes(Encoding.DER) for one in found))
     context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN  # so that it need not be a root
     return not any(map(_may_sign, found))
+
+
+def load_revocations(context: ssl.SSLContext, profile: Profile, tls: Tls) -> None:
+    """Makes the context hold each certificate of a chain against `tls.crl`."""
+    terms = profile.terms
+    if not tls.ca:
+        raise InputError(f"{profile.name}: {terms.crl} needs {terms.ca}, the authority whose list it is.")
+    path, found = _existing(profile, tls.crl, terms.crl), []
+    for file in sorted(filter(Path.is_file, path.glob("*")))[:_MOST_FILES] if path.is_dir() else [path]:
+        data = _read(file)
+        with suppress(ValueError, x509.InvalidVersion):
+            blocks = re.findall(rb"-----BEGIN X509 CRL-----[^-]+-----END X509 CRL-----", data)
+            found += [x509.load_pem_x509_crl(block) for block in blocks] or [x509.load_der_x509_crl(data)]
+    if not found:
+        raise InputError(f"{path} holds no revocation list that can be read.")
+    with tempfile.TemporaryDirectory() as folder:  # only the lists: OpenSSL would trust any certificate beside them
+        (lists := Path(folder, "lists.pem")).write_bytes(b"".join(one.public_bytes(Encoding.PEM) for one in found))
+        context.load_verify_locations(lists)
+    context.verify_flags |= ssl.VERIFY_CRL_CHECK_CHAIN
 
 
 def load_identity(context: ssl.SSLContext, profile: Profile, tls: Tls, credentials: Mapping[str, str]) -> None:
@@ -96,9 +116,12 @@ def _existing(profile: Profile, written: str, setting: str) -> Path:
         said = f"{setting}={written}" if profile.engine else f'[tls] {setting.split()[0]} = "{written}"'
         raise InputError(f"{profile.name}: {said}: there is no such file.{hint}")
     if is_java_store(path):
-        raise InputError(
-            f"{path.name} is a Java key store. Convert it, and name {converted(path).name} instead: {conversion(path)}"
+        then = (
+            "keeping its password, and fixtui will find the copy"
+            if profile.engine
+            else f"and name {converted(path).name} instead"
         )
+        raise InputError(f"{path.name} is a Java key store. Convert it, {then}: {conversion(path)}")
     return path
 
 

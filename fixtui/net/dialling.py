@@ -7,7 +7,7 @@ from fixtui.errors import Failure
 from fixtui.net import clock
 from fixtui.net.link import Link, dial
 from fixtui.net.route import Route
-from fixtui.net.tls import tls_context
+from fixtui.net.tls import barred_suites, tls_context
 from fixtui.profiles.profile import Profile, address_text
 
 
@@ -51,11 +51,17 @@ class Dialler:
         tls, proxy = self._profile.tls_for(host), self._route.proxy
         context = self._contexts[tls] if tls else None
         await dial(link, host, port, context, (tls.server_name if tls else "") or host, self._route)
+        if tls and (cipher := link.cipher) in barred_suites(tls):
+            link.close()
+            raise Failure(
+                f"TLS with {address_text(host, port)} was given up: it chose {cipher}, which is not among those in "
+                f"{self._profile.terms.ciphers}."
+            )
         text = f"Connected to {address_text(host, port)}"
         text += f" through the proxy {address_text(proxy.host, proxy.port)}" if proxy else ""
         text += " over TLS." if tls else "."
         if tls and not tls.verify:
             text += " The certificate was not verified."
-        elif tls and not tls.verify_name:
+        elif tls and tls.verify_name is False:
             text += " The name in its certificate was not checked."
         return Dialled(link, tls is not None, text)

@@ -35,6 +35,11 @@ class Link(asyncio.BufferedProtocol):
         secured = self._transport.get_extra_info("ssl_object") if self._transport else None
         return secured.getpeercert(binary_form=True) if secured else None
 
+    @property
+    def cipher(self) -> str:
+        chosen = self._transport.get_extra_info("cipher") if self._transport else None
+        return chosen[0] if chosen else ""
+
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
 
@@ -89,5 +94,6 @@ async def dial(
             )
         except (OSError, ValueError) as error:
             transport.abort()
-            raise Failure(f"TLS with {place} failed: {explain_tls(error, server_name, route.terms)}.") from None
+            least = "1.3" if tls.minimum_version == ssl.TLSVersion.TLSv1_3 else "1.2"
+            raise Failure(f"TLS with {place} failed: {explain_tls(error, server_name, route.terms, least)}.") from None
         link.connection_made(cast(asyncio.BaseTransport, secured))

@@ -9,6 +9,7 @@ from typing import Literal
 
 from fixtui.errors import Failure, InputError
 from fixtui.net.link import CONNECT_SECONDS, Link, Loss
+from fixtui.net.tls import barred_suites, restrict
 from fixtui.profiles.profile import Profile, Tls
 from fixtui.wire import Framer
 
@@ -44,6 +45,12 @@ def server_context(profile: Profile, credentials: Mapping[str, str]) -> ssl.SSLC
     if tls.ca and tls.verify:
         load_authorities(context, profile, tls, credentials)
         context.verify_mode = ssl.CERT_REQUIRED
+    if barred := barred_suites(tls):
+        raise InputError(
+            f"{profile.name}: fixtui cannot listen with only some suites of TLS 1.3. "
+            f"Add {', '.join(sorted(barred))} to {profile.terms.ciphers}."
+        )
+    restrict(context, profile, tls)
     return context
 
 

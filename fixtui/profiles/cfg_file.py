@@ -72,7 +72,17 @@ class CfgSession:
         """As a credential's source. One that is a variable stays in the environment."""
         if found := _VARIABLE.fullmatch(self._written(self.which(name)).removeprefix(after)):
             return f"env:{self._variable(name, found)}"
-        return self.get(name).removeprefix(after)
+        value = self.get(name).removeprefix(after)
+        if value.startswith("file:") and not is_there(self.path.parent / home_expanded(value[5:])):
+            raise self.error(
+                name,
+                f'{name} starts with "file:", so fixtui looks for that file, and there is none. If it is the value '
+                f"itself, write {name}={after}${{NAME}}, and put it in the environment variable NAME.",
+            )
+        return value
+
+    def has_variable(self, name: str) -> bool:
+        return _VARIABLE.search(self._written(name)) is not None
 
     def _variable(self, name: str, found: re.Match[str]) -> str:
         written = found[1] or found[2]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from fixtui.profiles.cfg_file import CfgSession
+from fixtui.profiles.cfg_tls_limits import limits
 from fixtui.profiles.key_stores import conversion, converted, is_java_store
 from fixtui.profiles.profile import address_text
 from fixtui.wire import visible
@@ -14,13 +15,18 @@ _AUTHORITIES = (
 )  # fmt: skip
 _CERTIFICATES, _KEYS = ("SocketCertificateFile", "SSLCertificate", "SocketKeyStore"), ("SocketPrivateKeyFile",)
 _JAVA_STORES = ("SocketKeyStore", "SocketTrustStore")
-_NOT_FOR_NAMES = ("CertificationAuthoritiesFile", "CertificationAuthoritiesDirectory", "SocketTrustStore")
+_ONLY_WITH_TLS = ("SSLProtocol", "SSLCipherSuite", "TLSCipherSuites")  # C++ has no switch
+_AUTHORITY_FOR = {
+    "NeedClientAuth": "SocketTrustStore",
+    "SSLRequireClientCertificate": "SSLCACertificate",
+    "CertificateVerifyLevel": "CertificationAuthoritiesFile",
+}
 _PROXY_TYPES = {("socks", "4"): "socks4", ("socks", "4a"): "socks4a", ("socks", "5"): "socks5", ("socks", ""): "socks5"}
 _SIGNS = {
     "n": ("SSLEnable", "SSLCertificate", "SSLCACertificate", "SSLServerName", "MaxMessagesInResendRequest"),
     "cpp": (*_AUTHORITIES[:2], "ClientCertificateFile", "ServerCertificateFile", "SSLProtocol"),
     "go": ("SocketCAFile", "SocketCertificateFile"),
-    "j": ("SocketKeyStore", "SocketTrustStore", "UseSNI", "SNIHostName"),
+    "j": ("SocketKeyStore", "SocketTrustStore", "UseSNI", "SNIHostName", "EnabledProtocols", "CipherSuites"),
 }
 
 
@@ -79,43 +85,58 @@ def tls(session: CfgSession, credentials: dict[str, str]) -> dict[str, Any] | bo
     }
     files = {key: name for key in names if session.has(name := session.which(*names[key]))}
     # Only QuickFIX/J needs its switch: for the others, a certificate is enough.
-    implied = any(name not in _JAVA_STORES for name in files.values()) or session.get("SSLProtocol")
+    implied = any(name not in _JAVA_STORES for name in files.values()) or session.has(*_ONLY_WITH_TLS)
     if not session.flag(*_TLS_SWITCHES, default=bool(implied)):
         return False if session.has(*_TLS_SWITCHES) else None
     if session.is_acceptor and not _asks_for_a_certificate(session, files.get("ca", "")):
         files.pop("ca", None)
+    if session.is_acceptor and "ca" not in files and (demand := _demand_for_a_certificate(session)):
+        raise session.error(
+            demand, f"{demand} asks for a client's certificate. Set {_AUTHORITY_FOR[demand]} to its authority."
+        )
     credentials["tls_password"] = session.secret(session.which("SSLCertificatePassword", "SocketKeyStorePassword"))
     credentials["ca_password"] = session.secret("SocketTrustStorePassword")
     paths = {key: path for key, name in files.items() if (path := _file(session, name))}
     server_name = session.get("SSLServerName", "SocketServerName", "SNIHostName")
-    # With a trust store of their own, these two engines check the authority alone, unless QuickFIX/J is told otherwise.
-    is_told = session.get("EndpointIdentificationAlgorithm")
-    checks_name = "ca" not in paths or files["ca"] not in _NOT_FOR_NAMES or bool(is_told)
+    checks_name = True if session.get("EndpointIdentificationAlgorithm") else None
+    if session.get("FixtuiVerifyName"):
+        checks_name = session.flag("FixtuiVerifyName")
     session.which("UseSNI", "KeyStoreType", "TrustStoreType")  # the name is always sent, and a file shows its type
     return {
         **paths,
         "server_name": server_name,
         "verify": session.flag("SSLValidateCertificates", default=True)
         and not session.flag("SocketInsecureSkipVerify"),
-        "verify_name": checks_name or session.is_acceptor,
+        "verify_name": checks_name,
+        **limits(session),
     }
 
 
 def _file(session: CfgSession, name: str) -> str:
-    """A Java store that cannot be read is only a notice: many sessions name one, and do without it."""
+    """A Java key store that cannot be read is only a notice: many sessions name one, and do without it.
+
+    Any other such file stops the connection.
+    """
     place = session.place(written := session.get(name))
+    if place and is_java_store(place) and converted(place).is_file():
+        return str(converted(place))
+    if name != "SocketKeyStore":
+        return str(place or written)
     if place and is_java_store(place):
-        if converted(place).is_file():
-            return str(converted(place))
         session.notices.append(
             f"{name} is in Java's own format, so it is not used. Convert it, keeping its password, and fixtui will "
             f"find the copy: {conversion(place)}"
         )
         return ""
-    if not place and name in _JAVA_STORES:
+    if not place:
         session.notices.append(f"{name}: {visible(written)} was not found, so it is not used.")
         return ""
-    return str(place or written)
+    return str(place)
+
+
+def _demand_for_a_certificate(session: CfgSession) -> str:
+    """The setting that makes it, if any does."""
+    return next((name for name in _AUTHORITY_FOR if session.get(name).upper() not in ("", "N", "NO", "FALSE", "0")), "")
 
 
 def _asks_for_a_certificate(session: CfgSession, authority: str) -> bool:

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+from msgspec.structs import replace as replace_struct
 
 from fixtui.dictionary import VERSIONS
 from fixtui.errors import InputError, did_you_mean
 from fixtui.profiles.cfg_file import is_cfg, is_toml
+from fixtui.profiles.credentials import is_source, private_tags
 from fixtui.profiles.profile import (
     CONNECTION_CREDENTIALS,
     CREDENTIAL_NAMES,
@@ -120,4 +124,8 @@ def _read_toml(path: Path) -> Profile:
             except InputError as error:
                 misplaced = name in ProfileSettings.__struct_fields__
                 file.fail(name, f'"{name}" is a setting: move it above [{table}].' if misplaced else str(error))
+    if fetched := private_tags((tag for tag, value in profile.logon_fields.items() if is_source(value)), venue):
+        return replace(
+            profile, settings=replace_struct(settings, secret_tags=(*sorted({*settings.secret_tags, *fetched}),))
+        )
     return profile

@@ -11,7 +11,7 @@ from fixtui.dictionary.library import APPL_VER_IDS, TRANSPORT
 from fixtui.errors import InputError, did_you_mean
 from fixtui.profiles import cfg_network
 from fixtui.profiles.cfg_file import CfgSession, read_sessions
-from fixtui.profiles.credentials import cfg_name
+from fixtui.profiles.credentials import cfg_name, is_source, private_tags
 from fixtui.profiles.profile import CREDENTIAL_NAMES, Profile, ProfileSettings, is_journal_name
 from fixtui.profiles.schedule import LOCAL, Schedule
 from fixtui.profiles.terms import CFG_TERMS
@@ -48,7 +48,7 @@ def read_cfg(path: Path, text: str, wanted: str, *, prefer_acceptor: bool = Fals
         **_session_layer(session),
         **_dictionaries(session, version["version"], "begin_string" in version),
         "fields": _fields(session, venue),
-        "logon": _logon_tags(session, venue, credentials),
+        **_logon_tags(session, venue, credentials),
         "tls": cfg_network.tls(session, credentials),
         "proxy": cfg_network.proxy(session, credentials),
         "credentials": {name: source for name, source in credentials.items() if source},
@@ -147,10 +147,10 @@ def _fields(session: CfgSession, venue: Venue) -> dict[str, str]:
     return fields
 
 
-def _logon_tags(session: CfgSession, venue: Venue, credentials: dict[str, str]) -> dict[str, str]:
+def _logon_tags(session: CfgSession, venue: Venue, credentials: dict[str, str]) -> dict[str, Any]:
     """Those that carry one of the venue's credentials go to `credentials`."""
     carried = {tag: name for name, tag in venue.settings.credentials.items() if tag}
-    tags = {}
+    tags, fetched = {}, []
     for name in ("LogonTag", *(f"LogonTag{number}" for number in session.numbered("LogonTag"))):
         if not (written := session.get(name)):
             continue
@@ -160,7 +160,11 @@ def _logon_tags(session: CfgSession, venue: Venue, credentials: dict[str, str]) 
             credentials[carried[tag]] = session.secret(name, found[0])
         else:
             tags[str(tag)] = session.secret(name, found[0])
-    return tags
+            fetched += [tag] if session.has_variable(name) or is_source(tags[str(tag)]) else []
+    listed = re.findall(r"[^\s,]+", session.get("FixtuiSecretTags"))
+    if not all(re.fullmatch(r"[1-9][0-9]{0,8}", one) for one in listed):
+        raise session.wrong("FixtuiSecretTags", "tags' numbers, such as 20001,20002")
+    return {"logon": tags, "secret_tags": sorted({*map(int, listed), *private_tags(fetched, venue)})}
 
 
 def _dictionaries(session: CfgSession, version: str, is_fixt: bool) -> dict[str, str]:

@@ -1,8 +1,9 @@
 """The hours in which a session is open, as the QuickFIX engines reckon them. Each period counts from 1."""
 
 import re
-from datetime import UTC, datetime, time, timedelta, tzinfo
+from datetime import UTC, datetime, time, timedelta, timezone, tzinfo
 
+from fixtui.profiles.zone_names import ZONE_NAMES
 from fixtui.venues.tomlfile import Settings
 
 DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -91,6 +92,9 @@ def _zone(name: str) -> tzinfo | None:
     """None is this machine's."""
     if name.upper() in ("", "UTC", "GMT", LOCAL.upper()):
         return None if name.lower() == LOCAL else UTC
+    if found := re.fullmatch(r"(?i)(?:GMT|UTC)?([+-])([0-9]{1,2}):?([0-5][0-9])?", name):  # Java's: GMT+1 is east
+        offset = timedelta(hours=int(found[2]), minutes=int(found[3] or 0))
+        return timezone(-offset if found[1] == "-" else offset)
     from zoneinfo import ZoneInfo
 
-    return ZoneInfo(name)
+    return ZoneInfo(ZONE_NAMES.get(name.lower().removesuffix(" standard time") if " " in name else name, name))

@@ -11,6 +11,9 @@ class Terms(NamedTuple):
     tls_password: str = "tls_password under [credentials]"
     ca_password: str = "ca_password under [credentials]"
     server_name: str = "server_name under [tls]"
+    any_name: str = "verify_name = false under [tls] in a profile"
+    crl: str = "crl under [tls]"
+    ciphers: str = "ciphers under [tls]"
     tls_on: str = "Add [tls] to the profile."
     tls_off: str = "remove [tls] from the profile, and set tls = false"
     proxy: str = "[proxy]"
@@ -39,6 +42,9 @@ _GO = Terms(
     tls_password="SSLCertificatePassword",
     ca_password="SocketTrustStorePassword",
     server_name="SocketServerName",
+    any_name="FixtuiVerifyName=N",
+    crl="CertificateRevocationListFile",
+    ciphers="SSLCipherSuite and TLSCipherSuites",
     tls_on="Set SocketUseSSL=Y.",
     tls_off="set SocketUseSSL=N",
     proxy="ProxyType, ProxyHost and ProxyPort",
@@ -55,6 +61,7 @@ CFG_TERMS = {
         own_keys="SocketKeyStore and SocketKeyStorePassword",
         tls_password="SocketKeyStorePassword",
         server_name="SNIHostName",
+        ciphers="CipherSuites",
     ),
     "n": _GO._replace(
         ca="SSLCACertificate",

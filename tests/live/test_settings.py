@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from fixtui.errors import InputError
+from fixtui.errors import Failure, InputError
 from fixtui.profiles.files import load_profile
 from tests.support.counterparties import write_profile
 from tests.support.desk import fixtui_json
@@ -17,7 +17,7 @@ from tests.support.messages import ACK, broker, now
 from tests.support.quickfix import program
 from tests.support.quickfix.customer import Customer
 from tests.support.quickfix.dictionaries import write_xml
-from tests.support.sessions import client_of, errors, log_on_to, until
+from tests.support.sessions import client_of, errors, log_on_to, until, whole_findings
 from tests.support.settings import write_cfg
 
 
@@ -235,3 +235,65 @@ def test_a_gap_that_789_has_filled_is_no_problem_and_a_789_too_high_is_explained
     [problem] = errors(session)
     assert "It is 99, and yours was 7" in problem.cause
     assert "`seq out`" in problem.fix
+
+
+@pytest.mark.parametrize("stored", ["2 : 9", "9 : 2"])
+def test_a_takeover_goes_back_only_when_told_to(connect, peer, stored):
+    Path("FIX.4.4-CLIENT-BROKER.seqnums").write_text(stored)
+    session = connect(write_cfg(peer.port, "FileStorePath=."))
+    session.run("seq out 5", "seq in 5")
+    live = client_of(session).session
+    with pytest.raises(Failure, match="has got to 5 and 5.*--back"):
+        session.run("takeover")
+    assert (live.outbound.upcoming, live.inbound.expected) == (5, 5)
+    assert "They were 5 and 5" in session.run("takeover --back")
+    assert f"{live.outbound.upcoming} : {live.inbound.expected}" == stored
+
+
+@pytest.mark.parametrize(
+    "written",
+    [
+        "LogonTag=20001=${TOKEN}",
+        "LogonTag=20001=Bearer ${TOKEN}",
+        "LogonTag=20001=topsecret99\nFixtuiSecretTags=20001",
+        '[logon]\n20001 = "env:TOKEN"',
+        '[logon]\n20001 = "file:token"',
+    ],
+)
+def test_what_is_fetched_for_a_private_logon_tag_is_a_secret(connect, peer, monkeypatch, home, written):
+    monkeypatch.setenv("TOKEN", "topsecret99")
+    Path("token").write_text("topsecret99")
+    session = connect(peer.profile(written) if written[0] == "[" else write_cfg(peer.port, written))
+    assert log_on_to(session, peer)[20001].endswith("topsecret99")
+    peer.hang_up()
+    session.close()
+    assert "topsecret99" not in str(session.traffic)
+    assert not any(b"topsecret99" in path.read_bytes() for path in home.glob("journals/*"))
+
+
+def test_a_password_that_looks_like_a_file_is_explained_and_not_quoted():
+    with pytest.raises(InputError, match=r"write Password=\$\{NAME\}") as refusal:
+        load_profile(str(write_cfg(1, "Password=file:x1y2")))
+    assert "x1y2" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("zone", "hour"),
+    [("Eastern Standard Time", 12), ("GMT Standard Time", 7), ("GMT+1", 7), ("GMT-05:00", 13), ("PST", 15)],
+)
+def test_the_engines_own_time_zones_are_known(zone, hour):
+    schedule = load_profile(
+        str(write_cfg(1, f"StartTime=08:00:00\nEndTime=20:00:00\nTimeZone={zone}"))
+    ).settings.schedule
+    opened = schedule.opened_at(datetime(2026, 7, 1, 16, tzinfo=UTC).timestamp())
+    assert opened == datetime(2026, 7, 1, hour, tzinfo=UTC).timestamp()
+
+
+def test_a_gap_that_is_asked_for_in_parts_says_so(connect, peer):
+    session = connect(write_cfg(peer.port, "ResendRequestChunkSize=10"))
+    log_on_to(session, peer)
+    peer.seq = 29
+    peer.say("0")
+    assert peer.wire.read()[16] == "11"
+    until(session, lambda: whole_findings(session))
+    assert "asked for messages 2 to 11 first" in whole_findings(session)[0].cause

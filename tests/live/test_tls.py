@@ -1,5 +1,6 @@
 import shlex
 import shutil
+import ssl
 import subprocess
 import threading
 from contextlib import suppress
@@ -10,9 +11,11 @@ from pathlib import Path
 import pytest
 import trustme
 from cryptography import x509
+from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, Encoding, load_pem_private_key, pkcs12
 
 from fixtui.errors import Failure, InputError
+from fixtui.net.port import server_context
 from fixtui.profiles.files import load_profile
 from tests.support.sessions import errors
 from tests.support.settings import serve_tls, write_cfg
@@ -127,12 +130,18 @@ def test_a_pfx_and_a_der_authority_as_quickfix_n_names_them(connect, peer, autho
     connect(write_cfg(peer.port, f"{lines}qfnpass #1")).logon()
 
 
-def test_a_folder_of_authorities_turns_tls_on_and_as_in_cpp_the_name_is_not_checked(connect, peer, authority):
+def test_a_folder_of_authorities_turns_tls_on_and_the_name_is_checked_unless_the_file_says_not(
+    connect, peer, authority
+):
     Path("certs").mkdir()
     Path("certs/README").write_text("not one")
     authority.cert_pem.write_to_path("certs/5ad8a5d6.0")
     serve_tls(peer, authority.issue_cert("elsewhere.test"))
-    session = connect(write_cfg(peer.port, "CertificationAuthoritiesDirectory=certs"))
+    with pytest.raises(Failure, match="another name.*FixtuiVerifyName=N"):
+        (session := connect(write_cfg(peer.port, "CertificationAuthoritiesDirectory=certs"))).logon()
+    session.close()
+    serve_tls(peer, authority.issue_cert("elsewhere.test"))
+    session = connect(write_cfg(peer.port, "CertificationAuthoritiesDirectory=certs\nFixtuiVerifyName=N"))
     session.logon()
     assert "over TLS. The name in its certificate was not checked" in session.traffic[0]
 
@@ -144,7 +153,9 @@ def test_the_command_given_for_a_java_trust_store_makes_it_work(connect, peer, a
         check=True,
     )
     cfg = write_cfg(peer.port, "SocketUseSSL=Y\nSocketTrustStore=t.jks\nSocketTrustStorePassword=changeit")
-    [notice] = load_profile(str(cfg)).notices
+    with pytest.raises(InputError) as stopped:
+        connect(cfg)
+    notice = str(stopped.value)
     subprocess.run(shlex.split(notice[notice.index("keytool") :]), input=b"changeit\n" * 3, check=True)
     serve_tls(peer, authority.issue_cert("127.0.0.1"))
     connect(cfg).logon()
@@ -165,3 +176,83 @@ def test_a_cfg_on_a_tls_port_is_told_its_own_switch(connect, peer, authority):
     trader = connect(write_cfg(peer.port))
     trader.run("logon")
     assert errors(trader)[-1].fix.endswith(" SocketUseSSL=Y.")
+
+
+TRUSTING = "SocketUseSSL=Y\nSocketCAFile=ca.pem\n"
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ("SocketUseSSL=Y\nSocketTrustStore=none.p12", "SocketTrustStore=none.p12: there is no such file"),
+        (f"{TRUSTING}SSLCheckCertificateRevocation=Y", "cannot ask online"),
+        (f"{TRUSTING}CertificateRevocationListFile=none.crl", "there is no such file"),
+        (f"{TRUSTING}CertificateRevocationListFile=ca.pem", "holds no revocation list"),
+        (f"{TRUSTING}EnabledProtocols=TLSv1.4", "versions of TLS"),
+        (f"{TRUSTING}SSLCipherSuite=NO-SUCH", "none of the ciphers"),
+    ],
+)
+def test_what_cannot_be_honoured_stops_the_connection(connect, peer, authority, lines, words):
+    with pytest.raises(InputError, match=words):
+        connect(write_cfg(peer.port, lines))
+
+
+@pytest.mark.parametrize(
+    ("line", "is_enough"),
+    [
+        ("EnabledProtocols=TLSv1.3", False),
+        ("SocketMinimumTLSVersion=TLS13", False),
+        ("SSLProtocol=-all +TLSv1_3", False),
+        ("SSLProtocol=all -SSLv2 -SSLv3 -TLSv1 -TLSv1_1 -TLSv1_2", False),
+        ("SSLProtocols=Tls13", False),
+        ("CipherSuites=TLS_AES_256_GCM_SHA384", False),
+        ("CipherSuites=TLS_ECDHE_RSA_WITH_AES_256_GCM_SHA384", False),  # the server's key is not RSA
+        ("CipherSuites=TLS_ECDHE_ECDSA_WITH_AES_256_GCM_SHA384", True),
+        ("EnabledProtocols=TLSv1.2,TLSv1.3", True),
+        ("SSLProtocol=all -SSLv2", True),
+        ("SSLProtocols=Default", True),
+    ],
+)
+def test_a_server_of_tls_1_2_gets_a_logon_only_if_the_file_allows_it(connect, peer, authority, line, is_enough):
+    served = serve_tls(peer, authority.issue_cert("127.0.0.1"), newest=ssl.TLSVersion.TLSv1_2)
+    with suppress(Failure):
+        connect(write_cfg(peer.port, TRUSTING + line)).logon()
+    assert len(served.logons) == is_enough
+
+
+def test_a_suite_of_tls_1_3_that_the_file_leaves_out_gets_no_logon(connect, peer, authority):
+    served = serve_tls(peer, authority.issue_cert("127.0.0.1"))
+    with pytest.raises(Failure, match="it chose TLS_AES_256_GCM_SHA384"):
+        connect(write_cfg(peer.port, f"{TRUSTING}TLSCipherSuites=TLS_AES_128_GCM_SHA256")).logon()
+    assert served.logons == []
+
+
+def test_a_revoked_certificate_is_refused_and_another_is_not(connect, peer, authority):
+    revoked = authority.issue_cert("127.0.0.1")
+    leaf, day = x509.load_pem_x509_certificate(revoked.cert_chain_pems[0].bytes()), datetime(2020, 1, 1)
+    entry = x509.RevokedCertificateBuilder(leaf.serial_number, day).build()
+    listed = x509.CertificateRevocationListBuilder(leaf.issuer, day, datetime(2999, 1, 1), [], [entry])
+    key = load_pem_private_key(authority.private_key_pem.bytes(), None)
+    Path("ca.crl").write_bytes(listed.sign(key, SHA256()).public_bytes(Encoding.PEM))
+    session = connect(write_cfg(peer.port, f"{TRUSTING}CertificateRevocationListFile=ca.crl"))
+    serve_tls(peer, revoked)
+    with pytest.raises(Failure, match="has been revoked"):
+        session.logon()
+    serve_tls(peer, authority.issue_cert("127.0.0.1"))
+    session.logon()
+
+
+def test_a_pinned_certificates_name_is_checked_if_the_file_asks(connect, peer, authority):
+    (pinned := authority.issue_cert("elsewhere.test")).cert_chain_pems[0].write_to_path("server.pem")
+    serve_tls(peer, pinned)
+    lines = "SocketUseSSL=Y\nSocketTrustStore=server.pem\nEndpointIdentificationAlgorithm=HTTPS"
+    with pytest.raises(Failure, match="another name"):
+        connect(write_cfg(peer.port, lines)).logon()
+
+
+@pytest.mark.parametrize("store", ["", "SocketTrustStore=none.p12"])
+def test_an_acceptor_that_cannot_check_its_clients_does_not_listen(authority, store):
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path("own.pem")
+    lines = "ConnectionType=acceptor\nSocketAcceptPort=1\nSocketUseSSL=Y\nSocketKeyStore=own.pem\nNeedClientAuth=Y\n"
+    with pytest.raises(InputError, match="SocketTrustStore"):
+        server_context(load_profile(str(write_cfg(1, lines + store))), {})

@@ -18,10 +18,11 @@ def write_cfg(port, lines="", name="client.cfg"):
     return Path(name).resolve()
 
 
-def serve_tls(peer, certificate, client_authority=None):
+def serve_tls(peer, certificate, client_authority=None, newest=ssl.TLSVersion.TLSv1_3):
     """Answers one Logon over TLS. The result gets the SNI names and the Logons."""
     context, served = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER), SimpleNamespace(names=[], logons=[])
     certificate.configure_cert(context)
+    context.maximum_version = newest
     context.sni_callback = lambda _socket, name, _context: served.names.append(name)
     if client_authority:
         client_authority.configure_trust(context)

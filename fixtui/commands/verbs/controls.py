@@ -6,7 +6,7 @@ from fixtui.client.client import Client
 from fixtui.commands.command import Action, Arguments, Result, command
 from fixtui.commands.verbs.problems import start_week
 from fixtui.commands.verbs.proxying import deciding
-from fixtui.commands.words import duration, integer
+from fixtui.commands.words import Word, duration, integer
 from fixtui.diagnose.validate.clocks import describe_offset
 from fixtui.errors import Failure, InputError
 from fixtui.profiles.engine_store import read_store
@@ -14,6 +14,7 @@ from fixtui.profiles.profile import home_expanded
 from fixtui.session import State
 
 GROUP = "Controls"
+_BACK = Word("--back")
 _IGNORABLE = {"testrequest": "1", "resendrequest": "2"}
 
 
@@ -39,9 +40,13 @@ def seq(arguments: Arguments) -> Action:
     return run
 
 
-@command("takeover [FOLDER]", "Go on from the numbers in a QuickFIX engine's file store, which is only read.", GROUP)
+@command(
+    "takeover [FOLDER] [--back]", "Go on from the numbers in a QuickFIX engine's file store, which is only read.", GROUP
+)
 def takeover(arguments: Arguments) -> Action:
     client, profile = arguments.client, arguments.client.profile
+    if may_go_back := _BACK in arguments.words:
+        arguments.words.remove(_BACK)
     given = home_expanded(arguments.words.pop(0).text) if arguments.words else None
     arguments.end()
     if not given and not profile.settings.engine_store:
@@ -51,17 +56,25 @@ def takeover(arguments: Arguments) -> Action:
     def run() -> Result:
         session, stored = client.session, read_store(given or profile.path(profile.settings.engine_store), profile)
 
-        def move(_: object) -> None:
+        def move(_: object) -> str:
             if session.state is not State.DISCONNECTED:
                 raise Failure("Log out first: the numbers cannot be taken over in the middle of a connection.")
+            next_out, next_in = session.outbound.upcoming, session.inbound.expected
+            if (stored.next_out < next_out or stored.next_in < next_in) and not may_go_back:
+                raise Failure(
+                    f"Not taken over: the engine's store has next out {stored.next_out}, in {stored.next_in}, and "
+                    f"fixtui has got to {next_out} and {next_in}. A number would be used twice. If the counterparty "
+                    "has gone back too, add --back."
+                )
             session.outbound.restart(stored.next_out)
             session.inbound.restart(stored.next_in)
+            return f"They were {next_out} and {next_in}."
 
-        client.connection.do(move)
-        text = f"The next number out is {stored.next_out}, and in {stored.next_in}, as in the engine's store."
+        before = client.connection.do(move)
+        text = f"The next number out is {stored.next_out}, and in {stored.next_in}, as in the engine's store. {before}"
         if stored.has_lapsed(profile, time.time()):
-            text += " They are from an earlier period of the schedule, so the engine itself would start from 1."
-        return _noted(client, f"{text} Its files stay as they are, so it will be behind when it next logs on.")
+            text += " The new ones are from an earlier period of the schedule, so the engine itself would start from 1."
+        return _noted(client, f"{text} The engine's files stay as they are, and will not count what fixtui sends.")
 
     return run
 
