@@ -10,7 +10,7 @@ from fixtui.client.cancelling import stop_if_cancelled
 from fixtui.client.configuring import session_config
 from fixtui.client.connection import Connection
 from fixtui.client.drafts import Drafter
-from fixtui.client.editing import Edit, apply_edits
+from fixtui.client.editing import Edit, apply_edits, with_lengths
 from fixtui.client.identifiers import Identifiers
 from fixtui.client.reconnecting import reconnect
 from fixtui.client.secrets import Secrets
@@ -194,7 +194,8 @@ class Client:
                 raise InputError(f"Not sent: {label} is a secret that the profile does not hold. Give its value.")
 
     def logon_draft(self, edits: list[Edit]) -> Message:
-        return apply_edits(self.drafter.build(self.drafter.template("logon")), edits, self.dictionary)
+        draft = self.drafter.build(self.drafter.template("logon"))
+        return apply_edits(draft, with_lengths(draft, edits, self.dictionary), self.dictionary)
 
     def logon(self, draft: Message) -> bool:
         """Whether it was accepted, even if the connection has been lost since."""
@@ -204,6 +205,7 @@ class Client:
         self.wait(lambda: not session.awaits_logon, session.config.logon_timeout + 1 if sent.msg_type == "A" else 0)
         if session.logons == logons and (not session.logged_on or session.awaits_logon):
             return False
+        self.drafter.logon = draft
         if draft[141] != "Y" or not self.last_logon:
             self.last_logon = draft.replaced(34, AUTO).replaced(52, AUTO)
         if session.config.habits.test_request_after_logon:

@@ -15,9 +15,7 @@ from fixtui.orders import Order
 from fixtui.profiles.profile import Profile
 from fixtui.venues.fieldnames import tag_named, value_named
 from fixtui.venues.home import saved_names
-from fixtui.venues.patterns import pattern
 from fixtui.venues.templates import Template, placeholder, read_template, saved_template, venue_templates
-from fixtui.venues.wording import fill
 from fixtui.wire import ADMIN_TYPES, AUTO, Field, Message, format_timestamp, to_wire
 
 _DEFINE_THE_TEMPLATE = (34, 40, 141)  # a profile's [fields] never replace these
@@ -53,6 +51,7 @@ class Drafter:
         self.dictionary = profile.dictionary
         self.promised: dict[str, Template] = {}  # stand-ins for those that a script will have saved by then
         self.carried = frozenset(carried)
+        self.logon = Message(())  # the last that was accepted, whose options the starting values may follow
 
     @cached_property
     def built_in(self) -> dict[str, Template]:
@@ -180,6 +179,8 @@ class Drafter:
 
     def _default(self, tag: int) -> str | None:
         value, definition = self._profile.defaults.get(tag), self.dictionary.field(tag)
+        if tag not in self._profile.own_fields and (follower := self._profile.venue.settings.follows.get(tag)):
+            value = follower.values.get(self.logon[follower.tag], value)
         if value and definition and tag not in self._profile.own_fields and not definition.allows(value):
             return next(iter(definition.enums))
         return value
@@ -188,10 +189,9 @@ class Drafter:
         profile, instrument = self._profile, self._profile.venue.settings.instrument
         if order:
             return [Field(tag, order.terms[tag]) for tag in instrument.fields if tag in order.terms]
-        name = symbol or self.symbol
-        found = pattern(instrument.root).search(name) if instrument.root else None
-        slots = {"symbol": name, "root": found[1] if found and found.groups() else name}
-        fields = {tag: fill(text, slots) for tag, text in instrument.fields.items()}
+        # The profile's product stands for the profile's contract.
+        name = self.symbol if symbol in ("", profile.own_fields.get(55)) else symbol
+        fields = instrument.named(name)
         if name == self.symbol:
             fields |= {
                 tag: profile.own_fields[tag]
@@ -202,9 +202,8 @@ class Drafter:
 
     @property
     def symbol(self) -> str:
-        own, instrument = self._profile.own_fields, self._profile.venue.settings.instrument
-        exact = [own[tag] for tag, text in instrument.fields.items() if text == "{symbol}" and tag in own]
-        return exact[0] if exact else self._profile.defaults.get(55, "")
+        profile = self._profile
+        return profile.own_fields.get(profile.venue.settings.instrument.contract_tag, profile.defaults.get(55, ""))
 
     def _sample(self, layout: Layout, in_group: bool = False) -> Iterator[str]:
         """Template entries for the fields that the dictionary requires, with values to start from."""

@@ -38,6 +38,18 @@ def apply_edits(draft: Message, edits: Sequence[Edit], dictionary: Dictionary) -
     return unfolded(map(Field, fields.tags, fields.values), trees)
 
 
+def with_lengths(draft: Message, edits: Sequence[Edit], dictionary: Dictionary) -> list[Edit]:
+    """A new data field brings its length, unless an edit sets or drops that."""
+    spoken_for = {*draft.tags, *(edit.tag for edit in edits)}
+    lengths = {data: length for length, data in dictionary.data_tags.items() if length not in spoken_for}
+    whole = []
+    for edit in edits:
+        if edit.action == "set" and edit.tag in lengths and edit.tag not in draft:
+            whole.append(Edit("set", lengths[edit.tag], AUTO))
+        whole.append(edit)
+    return whole
+
+
 def _counted_by_hand(edits: Sequence[Edit], paths: Sequence[GroupPath]) -> set[int]:
     """The counts of the groups that go out as typed. An inner count that is set speaks only for its own entry."""
     counts = set[int]()

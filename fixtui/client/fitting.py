@@ -16,6 +16,10 @@ def fitted(profile: Profile, credentials: Mapping[str, str], *, is_embedded: boo
     fields, practice = dict(venue.settings.fields), venue.practice()
     if is_embedded or _are_for_practice(credentials, practice.profile.get("credentials", {}), profile):
         fields |= practice.fields
+    given = profile.own_fields | profile.logon_fields
+    for name in fields:
+        if follower := venue.settings.follows.get(tag_named(name, profile.dictionary)):
+            fields[name] = follower.values.get(given.get(follower.tag, ""), fields[name])
     own = {name: profile.own_fields.get(tag_named(name, profile.dictionary)) for name in fields}
     known = {name: own[name] or value for name, value in fields.items()}
     known |= {name: credentials.get(name, "") for name in PUBLIC_CREDENTIALS}

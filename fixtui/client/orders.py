@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fixtui.client.client import Client
 from fixtui.client.editing import Edit, apply_edits
+from fixtui.client.following import amended, edited
 from fixtui.client.scope import latest_order
 from fixtui.errors import Failure
 from fixtui.orders import Order
@@ -32,9 +33,9 @@ def draft_from(client: Client, template: Template, edits: list[Edit], order: Ord
         order = named or _latest(client, is_status=is_status, is_bare=is_bare)
     if not order:
         draft = client.drafter.build(template)
-        return apply_edits(draft, [*_narrowing(draft, edits), *edits], client.dictionary)
+        return edited(client, draft, [*_narrowing(draft, edits), *edits])
     order = _unmasked(order, client)
-    draft = apply_edits(client.drafter.build(template, order=order), edits, client.dictionary)
+    draft = amended(client, client.drafter.build(template, order=order), edits)
     for tag, value in draft.fields if order.line == 0 else ():
         if "*" * DISTINCTIVE in value and value in order.terms.values() and all(edit.tag != tag for edit in edits):
             name = client.dictionary.names.get(tag, tag)
@@ -77,7 +78,7 @@ def _on_a_quote(client: Client, template: Template, edits: list[Edit]) -> Messag
             raise Failure(f"Not sent: the quote gives no {name} for that side. To send it anyway, add {name}=VALUE")
         terms |= {tag: quote[tag] for tag in (55, 48, 22, 15) if quote[tag]}
     known = [Edit("set", tag, value) for tag, value in terms.items() if value]
-    return apply_edits(apply_edits(client.drafter.build(template), known, client.dictionary), edits, client.dictionary)
+    return amended(client, apply_edits(client.drafter.build(template), known, client.dictionary), edits)
 
 
 def _unmasked(order: Order, client: Client) -> Order:

@@ -50,6 +50,8 @@ def _likely_edits(draft: Message, base: Message, dictionary: Dictionary) -> Iter
     counts = {path[-1].tag for path in paths if path}
     in_groups = {field.tag for field, path in zip(draft.fields, paths, strict=True) if path}
     changed = {tag for tag in draft.tags if draft[tag] != base.get(tag)}
+    if 48 in draft and 48 not in base:  # or else a sample Symbol would give way to it
+        changed.add(55)
     said = [
         Edit("set", tag, value)
         for tag, value in draft.fields

@@ -38,6 +38,10 @@ def fill_draft(
         name = next((name for name, carrier in venue.settings.credentials.items() if carrier == tag != 0), None)
         return to_wire(credentials.get(name, "")) if name else new_id(tag)
 
+    for tag, follower in venue.settings.follows.items():
+        if draft[tag] == AUTO:
+            followed = follower.values.get(draft[follower.tag])
+            draft = draft.replaced(tag, followed) if followed else draft.without(tag)
     key = credentials.get(signing.credential) if signing else None
     if signing and draft[signing.tag] == AUTO and (not key or draft[56] in signing.unsigned_targets):
         draft = draft.without(*signing.fresh_tags, *(tag for tag in data_tags if data_tags[tag] in signing.fresh_tags))

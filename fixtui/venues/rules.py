@@ -38,7 +38,8 @@ class Check(Settings, frozen=True):
     slots: str = ""  # a pattern whose named groups, on the value, become slots
     ahead: float | None = None  # for a clock: the seconds that it may be fast, where `max` is for slow
     window: int = 0  # for a clock: the tag by which a message sets its own `max`, in milliseconds
-    unless_logon: int = 0  # for a value: it is free if the session's Logon had Y in this tag
+    unless_logon: int = 0  # for a value: it is free if the session's Logon had `unless_value` in this tag
+    unless_value: Literal["Y", "N"] = "Y"
 
 
 class When(Settings, frozen=True):

@@ -15,11 +15,13 @@ from fixtui.venues.home import config_folder
 from fixtui.venues.ids import IdStyle
 from fixtui.venues.message_types import MessageType, MessageTypes, check_rows
 from fixtui.venues.overlay import Overlay
+from fixtui.venues.patterns import pattern
 from fixtui.venues.phrases import Phrase, Phrases
 from fixtui.venues.practice_settings import PracticeSettings
 from fixtui.venues.rules import Rule, Table
 from fixtui.venues.signing import Signing
 from fixtui.venues.tomlfile import Settings, TomlFile, merged
+from fixtui.venues.wording import fill
 
 BUILT_IN = Path(__file__).parent / "data"
 _MAX_ANCESTORS = 8
@@ -56,6 +58,24 @@ class SessionHabits(Settings, frozen=True):
 class Instrument(Settings, frozen=True):
     fields: dict[int, str] = {}
     root: str = ""  # a pattern whose first group is the product in a contract's name
+    describing: tuple[int, ...] = ()  # tags whose starting values hold only for the sample's product
+
+    @property
+    def contract_tag(self) -> int:
+        """The one that has the instrument's whole name."""
+        return next((tag for tag, text in self.fields.items() if text == "{symbol}"), 0)
+
+    def named(self, name: str) -> dict[int, str]:
+        found = pattern(self.root).search(name) if self.root else None
+        slots = {"symbol": name, "root": found[1] if found and found.groups() else name}
+        return {tag: fill(text, slots) for tag, text in self.fields.items()}
+
+
+class Follower(Settings, frozen=True):
+    """A field whose value depends on that of another."""
+
+    tag: int
+    values: dict[str, str]
 
 
 class VenueSettings(Settings, frozen=True):
@@ -72,10 +92,13 @@ class VenueSettings(Settings, frozen=True):
     tls: bool = False
     header: tuple[str, ...] = ()
     fields: dict[str, str] = {}
+    follows: dict[int, Follower] = {}
+    always: dict[int, str] = {}  # a word that stays in a template's list of instructions when the user sets that
     credentials: dict[str, int] = {}  # name: the tag that carries it, or 0 for a signing key
     needs: tuple[str, ...] = ()
     asks: dict[str, str] = {}  # what each is, for a profile's host, port, sender, target, credentials and fields
     if_logon_unanswered: str = ""  # the first advice then, where the venue is known to refuse in silence
+    if_order_unanswered: str = ""  # likewise, where OrderStatusRequest is not the way to ask
     username_is_sender: bool = False
     secret_tags: tuple[int, ...] = ()
     detail_tags: tuple[int, ...] = ()  # of a refusal, to quote beside its text
@@ -102,8 +125,8 @@ class Venue:
         own = {"title": self.name, "detect": [], **file.data}
         self._data: dict[str, Any] = merged(self.parent._data, own) if self.parent else own
         self.settings = file.convert(VenueSettings, self._data)
-        for pattern in (*self.settings.detect, self.settings.instrument.root):
-            _check_pattern(file, pattern)
+        for written in (*self.settings.detect, self.settings.instrument.root):
+            _check_pattern(file, written)
         self._dictionaries: dict[str, Dictionary] = {}
         self._variants: list[tuple[Scope, VenueSettings]] = []
         for changes in self.settings.variant:
@@ -326,8 +349,8 @@ def _built_in(name: str) -> Venue:
     return Venue(BUILT_IN / name)
 
 
-def _check_pattern(file: TomlFile, pattern: str) -> None:
+def _check_pattern(file: TomlFile, written: str) -> None:
     try:
-        re.compile(pattern)
+        re.compile(written)
     except (re.error, RecursionError, OverflowError) as error:
-        file.fail(pattern, f"this is not a valid pattern: {error}.")
+        file.fail(written, f"this is not a valid pattern: {error}.")

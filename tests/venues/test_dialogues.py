@@ -302,3 +302,76 @@ def test_binances_templates_work_with_its_own_xml_too(log_on, shared):
         assert foresee(session, f"send {template}").rule == ""
         session.send(template)
     assert [venue.read()[35] for _ in range(7)] == ["D", "D", "XCN", "XAK", "F", "q", "XLQ"]
+
+
+@pytest.mark.parametrize(
+    ("command", "direction"),
+    [
+        ("stop-order Side=Sell", "D"),
+        ("stop-limit-order Side=Sell", "D"),
+        ("sell-stop-limit-order", "D"),
+        ("sell-stop-order Side=Buy", "U"),
+        ("stop-order Side=Sell 1109=U", "U"),
+    ],
+)
+def test_a_binance_stop_is_a_stop_loss_on_either_side_unless_told(log_on, command, direction):
+    session, venue = log_on("binance")
+    session.run(f"send {command}")
+    assert venue.read()[1109] == direction
+
+
+@pytest.mark.parametrize(
+    ("fields", "command", "price"),
+    [("", "logon", "40"), ("UseDollars = true", "logon", "0.40"), ("", "logon UseDollars=Y", "0.40")],
+)
+def test_kalshis_sample_price_is_in_the_unit_of_the_logon(log_on, fields, command, price):
+    session, venue = log_on("kalshi", fields=fields, command=command)
+    assert foresee(session, "send limit-order Price=40").rule == ("" if price == "40" else "kalshi.dollars")
+    session.send("limit-order")
+    assert venue.read()[44] == price
+
+
+@pytest.mark.parametrize(("target", "sent"), [("KRAKEN-DRV-TRD", "P s"), ("KRAKEN-TRD", "P")])
+def test_krakens_single_fee_stays_beside_another_instruction(log_on, target, sent):
+    session, venue = log_on("kraken", target)
+    session.run("send limit-order ExecInst=P")
+    assert venue.read()[18] == sent
+
+
+def test_ctraders_target_follows_a_sender_of_quote(log_on):
+    _, venue = log_on("ctrader", fields='SenderSubID = "QUOTE"', sender="demo.b.777")
+    assert (venue.logon[50], venue.logon[57]) == ("QUOTE", "QUOTE")
+
+
+def test_deribits_reports_of_the_account_are_no_fault(log_on):
+    session, venue = log_on("deribit")
+    user = "923=1|553=ID|926=1|15=BTC|" + "|".join(f"{100000 + n}=1.0" for n in (1, 2, 3, 4, 5, 6, 11, 13))
+    position = "703=TQ|704=0|705=0|55=BTC-PERPETUAL|854=1|231=10|883=10184.5|730=0|95=5|96=0;0;0|100088=0|100089=0"
+    heard(session, venue, ("BF", user), ("AP", f"721=3|710=p|724=0|728=0|702=1|{position}"))
+    assert whole_findings(session) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "template", "advice"),
+    [
+        ("deribit", "limit-order", "`send mass-status`"),
+        ("kalshi", "limit-order", "no status request"),
+        ("ctrader", "limit-order", "`send status`"),
+        ("deribit", "market-data-request", "safe to send again"),
+    ],
+)
+def test_the_advice_after_silence_fits_the_venue_and_the_request(log_on, peer, name, template, advice):
+    session, venue = log_on(name, sender={"ctrader": "demo.b.777", "kalshi": str(uuid.uuid4())}.get(name, "ME"))
+    session.send(template)
+    venue.read()
+    peer.hang_up()
+    session.expect("disconnect")
+    assert advice in {one.rule: one.fix for one in whole_findings(session)}["fix.no-answer"]
+
+
+def test_kalshis_documented_text_is_not_called_a_guess(log_on):
+    session, venue = log_on("kalshi")
+    session.run("send limit-order 11=A 18=6")
+    venue.read()
+    heard(session, venue, ("8", "11=A|37=1|17=4;7|39=8|150=8|38=1|14=0|151=0|6=0|54=1|55=X|103=99|58=POST_ONLY_CROSS"))
+    assert (errors(session)[-1].rule, errors(session)[-1].inferred) == ("fix.words.post-only", "")

@@ -5,13 +5,14 @@ from functools import cache
 
 from fixtui.client.cancelling import stop_if_cancelled
 from fixtui.client.client import Client
-from fixtui.client.editing import apply_edits
+from fixtui.client.following import edited
 from fixtui.client.orders import draft_from
 from fixtui.client.preview import preview
 from fixtui.commands.batch.cells import Refusals
 from fixtui.commands.batch.rows import TERMS, Batch, Row
 from fixtui.diagnose.finding import SIGNS
 from fixtui.diagnose.predict import Verdict
+from fixtui.errors import InputError
 from fixtui.orders import Order
 from fixtui.render.narration import Tone
 from fixtui.render.summary import short_name, summarise
@@ -43,7 +44,11 @@ def plan(batch: Batch, client: Client) -> list[Planned]:
         if row.order_id:
             draft = draft_from(client, row.template, row.edits, order)
         else:
-            draft = apply_edits(build(row.template), row.edits, client.dictionary)
+            try:
+                draft = edited(client, build(row.template), row.edits)
+            except InputError as error:
+                refusals.add(f"row {row.number}", str(error).removeprefix("Not sent: "))
+                continue
         message, verdict = preview(client, draft, as_if_logged_on=True)
         if placed and any(rule.id == verdict.rule and rule.check.kind == "order-known" for rule in client.venue.rules):
             verdict = Verdict(None, "")  # it will be there by then

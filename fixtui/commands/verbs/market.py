@@ -4,6 +4,7 @@ import re
 
 from fixtui.client.client import Client
 from fixtui.client.editing import Edit, apply_edits
+from fixtui.client.following import edited
 from fixtui.client.orders import draft_from
 from fixtui.commands.command import Action, Arguments, Result, Sending, command
 from fixtui.commands.edits import parse_edits
@@ -35,7 +36,7 @@ def _about_a_symbol(arguments: Arguments, name: str, *terms: Edit) -> Action:
 
     def draft() -> Message:
         built = apply_edits(client.drafter.build(template, symbol), terms, client.dictionary)
-        return apply_edits(built, edits, client.dictionary)
+        return edited(client, built, edits, is_named=True)
 
     return Sending(draft, lambda: transmit(arguments.bench, client, draft()))
 

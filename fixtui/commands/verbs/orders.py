@@ -2,7 +2,9 @@
 
 import re
 
-from fixtui.client.editing import Edit, apply_edits
+from fixtui.client.client import Client
+from fixtui.client.editing import Edit
+from fixtui.client.following import edited
 from fixtui.client.orders import draft_from
 from fixtui.client.scope import latest_order, open_orders
 from fixtui.commands.command import Action, Arguments, Result, command
@@ -39,7 +41,18 @@ def order(arguments: Arguments) -> Action:
     template = client.drafter.template("limit-order" if len(terms) == 3 else "market-order")
     edits = [*terms, *parse_edits(arguments.words, client.dictionary)]
     name = to_wire(symbol.text)
-    return sending(arguments, lambda: apply_edits(client.drafter.build(template, name), edits, client.dictionary))
+    return sending(arguments, lambda: edited(client, client.drafter.build(template, name), edits, is_named=True))
+
+
+def _stand_in(client: Client, identity: str, edits: list[Edit]) -> tuple[list[Edit], Order]:
+    """For an order that this session does not know: the edits as they follow from each other, and a made-up order."""
+    instrument = client.venue.settings.instrument
+    naming = [
+        edit for edit in edits if edit.action == "set" and edit.tag in (*instrument.fields, *instrument.describing)
+    ]
+    terms = dict(draft_from(client, client.drafter.template("limit-order"), naming).fields)
+    following = [edit._replace(value=terms[edit.tag]) if edit in naming else edit for edit in edits]
+    return following, Order({**terms, 11: identity})
 
 
 def _about_an_order(arguments: Arguments, name: str) -> Action:
@@ -50,10 +63,9 @@ def _about_an_order(arguments: Arguments, name: str) -> Action:
     def draft() -> Message:
         if wanted:
             identity = to_wire(wanted.text)
-            stand_in = Order(
-                {**dict(draft_from(client, client.drafter.template("limit-order"), []).fields), 11: identity}
-            )
-            return draft_from(client, template, edits, client.order(identity) or stand_in)
+            if known := client.order(identity):
+                return draft_from(client, template, edits, known)
+            return draft_from(client, template, *_stand_in(client, identity, edits))
         if not (latest := latest_order(client, open_only=name != "status")):
             raise Failure(f"There is no open order. To send one all the same, give its id: {name} CLORDID")
         return draft_from(client, template, edits, latest)

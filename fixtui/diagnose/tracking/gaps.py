@@ -101,7 +101,7 @@ class Gaps:
         if revealing and any(one in (side, None) and before <= line < revealing.line for one, line in self._losses):
             return None  # they may have arrived, and be merely wanted again
         if revealing and begin > 0 and side not in self.open:
-            self._open(side, begin, revealing, request.line, now)
+            self._open(side, (begin, message.number(16) or 0), revealing, request.line, now)
         return None
 
     def _blame(self, garbled: Record, fault: Fault, line: int) -> None:
@@ -110,15 +110,16 @@ class Gaps:
         outcome = f"{finding.outcome} The next message showed the gap, hence the ResendRequest."
         self._findings.update(replace(finding, outcome=outcome))
 
-    def _open(self, side: SessionSide, begin: int, revealing: Record, line: int, now: float | None) -> None:
-        traffic, last = self._traffic, (revealing.seq or 0) - 1
+    def _open(self, side: SessionSide, asked: tuple[int, int], revealing: Record, line: int, now: float | None) -> None:
+        traffic, last, (begin, end) = self._traffic, (revealing.seq or 0) - 1, asked
         if self.unasked and self.unasked.line == revealing.line:
             self._findings.withdraw(self.unasked)
             self.unasked = None
         missing, promise = recovery.span(begin, last), recovery.broken_promise(traffic, side, begin, revealing)
+        wanted = f"{recovery.span(begin, end)} first" if begin <= end < last else missing
         cause = (
             f"MsgSeqNum (34) was {revealing.seq}, where {traffic.name(side.other)} expected {begin}. "
-            f"So it asked for {missing}.{promise}"
+            f"So it asked for {wanted}.{promise}"
         )
         headline = f"{traffic.name(side.other)} is missing {missing}"
         finding = Finding(

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from fixtui.diagnose.advice import as_theirs
 from fixtui.diagnose.context import describe
 from fixtui.diagnose.finding import Finding
-from fixtui.diagnose.history import Record
+from fixtui.diagnose.history import Record, SessionSide
 from fixtui.diagnose.phrases import effect_of_refusing, name_of
 from fixtui.diagnose.rejects.copies import minding_copies
 from fixtui.diagnose.traffic import Traffic
@@ -85,10 +85,19 @@ def no_answer(traffic: Traffic, record: Record, message: Message, line: int, end
         severity="warning",
         headline=headline,
         outcome="Its fate is unknown: it may have been carried out.",
-        fix="Ask with `send status` before you send it again."
-        if "H" in record.side.dictionary.message_names
-        else f"{peer} has no status request in FIX. Look the order up by another way before you send it again.",
+        fix=_after_no_answer(record.side, message, peer),
     )
+
+
+def _after_no_answer(side: SessionSide, message: Message, peer: str) -> str:
+    row, known = side.types[message.msg_type], side.dictionary.message_names
+    if row.order == "status" or not (row.order or row.trades or message.msg_type == "q"):
+        return f"It is safe to send again. If that gets no answer either, ask {peer} whether this session serves it."
+    if side.venue.settings.if_order_unanswered:
+        return side.venue.settings.if_order_unanswered
+    if "H" in known or "AF" in known:
+        return f"Ask with `send {'status' if 'H' in known else 'mass-status'}` before you send it again."
+    return f"{peer} has no status request in FIX. Look the order up by another way before you send it again."
 
 
 def wrong_test_id(traffic: Traffic, record: Record, heartbeat: Message, request: Message) -> Finding:

@@ -50,7 +50,8 @@ def value_check(rule: Rule) -> Callable[[str], object]:
 
 
 def values(subject: Subject, rule: Rule) -> Iterator[Flaw]:
-    if rule.check.unless_logon and subject.facts.agreed.get(rule.check.unless_logon, "Y") == "Y":
+    option, free = rule.check.unless_logon, rule.check.unless_value
+    if option and (subject.facts.agreed.get(option, free) or "N") == free:
         return
     for tag in rule.checked_tags:
         value = subject.message.get(tag)
