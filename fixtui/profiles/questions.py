@@ -40,6 +40,7 @@ _HELP = {
     "key_file": "Its key in PEM, unless the certificate's file has it.",
     "tls_password": "The password of the .pfx, or of the key.",
     "server_name": "The name in their certificate, if it is not the host.",
+    "min_version": "The oldest version of TLS to accept.",
     "verify": "`no` accepts any certificate, so anyone on the way could read your password.",
     "logon_tags": "More fields for the Logon, by number or name. A secret one is not stored.",
     "header_tags": "A header field goes on every message, and any other wherever a message has room for it.",
@@ -103,7 +104,10 @@ def questions(venue: Venue, venues: tuple[str, ...], answers: Mapping[str, str])
     def field(name: str) -> Question:
         written = FIELDS.get(name, name)
         return Question(
-            name, f"fields.{written}", hints.get(written) or helps.get(name, ""), is_needed=written in hints
+            name,
+            f"fields.{written}",
+            hints.get(written) or helps.get(name, ""),
+            is_needed=written in hints and written not in settings.fields,
         )
 
     def credential(name: str) -> Question:
@@ -121,6 +125,7 @@ def questions(venue: Venue, venues: tuple[str, ...], answers: Mapping[str, str])
         row("cert_file", "tls.cert"),
         *([row("key_file", "tls.key"), credential("tls_password")] if answers.get("cert_file") else ()),
         *([] if listens else [row("server_name", "tls.server_name")]),
+        row("min_version", "tls.min_version", ("1.2", "1.3")),
         row("verify", "tls.verify", NO_YES),
     ]
     login = map(credential, ("proxy_username", "proxy_password") if answers.get("proxy") else ())

@@ -24,7 +24,7 @@ from fixtui.venues.venue import find_venue, load_venue, venue_names
 
 _NEW = {
     "venue": "fix", "version": "FIX.4.4", "host": "127.0.0.1", "heartbeat": "30", "resets": "never", "tls": "no",
-    "verify": "yes", "production": "no", "role": "initiator",
+    "verify": "yes", "min_version": "1.2", "production": "no", "role": "initiator",
 }  # fmt: skip
 _PATHS = ("dictionary", "ca_file", "cert_file", "key_file")
 _TABLES = {"logon_tags": "logon", "header_tags": "fields"}
@@ -47,6 +47,7 @@ class Sheet:
         self._venue = profile.venue if profile else load_venue("fix")
         self.answers = self._answers_of(profile) if profile else dict(_NEW)
         self._before = dict(self.answers) if profile else {}
+        self._wants_tls = self.answers["tls"] == "yes" and not self._venue.settings.tls  # whatever the venue
         self._imported: dict[str, Any] = {}  # a file's settings, for those that have no row
         self._venues = tuple(dict.fromkeys([*venue_names(), self.answers["venue"]]))
 
@@ -79,7 +80,8 @@ class Sheet:
         if settings.version != before.version:
             self.answers["version"] = settings.version
         if settings.tls != before.tls:
-            self.answers["tls"] = "yes" if settings.tls else "no"
+            self._wants_tls |= self["tls"] == "yes" and not before.tls
+            self.answers["tls"] = "yes" if settings.tls or self._wants_tls else "no"
         if self["target"] in ("", *before.comp_ids):
             self.answers["target"] = "" if settings.asks.get("target") else next(iter(settings.comp_ids), "")
 
@@ -92,9 +94,17 @@ class Sheet:
         text = self.answers.get(row.name, "")
         if row.name in _TABLES:
             return _PAIR.sub(lambda pair: f"{pair[1]}={hidden(pair[2]) if self._is_secret(pair[1]) else pair[2]}", text)
+        if row.name == "resets" and text == "never":
+            return self._venues_resets() or text
         if row.name == "proxy":
             return re.sub(r"(?<=:)[^/].*(?=@)", lambda login: "*" * len(login[0]), text)
         return hidden(text) if row.is_secret else text
+
+    def _venues_resets(self) -> str:
+        habits = self._venue.variant(self["target"]).settings.session
+        if habits.reset_on_connect:
+            return "at each logon, by the venue"
+        return habits.resets_daily_at and f"at {habits.resets_daily_at} UTC, by the venue"
 
     def _tag(self, name: str) -> int | None:
         return int(name) if re.fullmatch(r"[0-9]{1,9}", name) else self._dictionary.tag_of(name)
@@ -118,7 +128,7 @@ class Sheet:
     def read_paste(self, text: str, source: str = "the paste") -> str:
         if is_cfg(text) and re.search(r"(?im)^\s*(\[|Socket\w+Port\s*=)", text):  # a mail may quote a BeginString
             return self._take_profile(read_cfg(Path(source), text, ""), named=False)
-        values, several = read_details(text)
+        values, several, remarks = read_details(text)
         if not values:
             raise InputError(f'Nothing in {source} reads like "Host: …" or "SenderCompID: …". Type the rows in.')
         if self["venue"] == "fix" and (venue := _venue_called(values.get("target", ""))):
@@ -127,17 +137,22 @@ class Sheet:
         names = {row.name for row in self.rows}
         if "access_key" in values and "access_key" not in names:  # an API key goes by either name
             values.setdefault("username", values.pop("access_key"))
+        if follower := self._venue.settings.follows.get(57):
+            given = values.get("sender_sub", "") if follower.tag == 50 else ""
+            values = {"target_sub": follower.values[given], **values} if given in follower.values else values
         self.answers |= values
+        self._wants_tls |= values.get("tls") == "yes"
         labels = {row.name: row.label for row in self.rows if row.name in values}
         doubt = ", ".join(labels[name] for name in several if name in labels)
         doubt = f" It has more than one {doubt}: these are the first." if doubt else ""
-        return f"From {source}: {', '.join(labels.values())}.{doubt} Check them; `ctrl+t` tries the address."
+        read = f"From {source}: {', '.join(labels.values())}.{doubt} Check them; `ctrl+t` tries the address."
+        return " ".join([*remarks, read])
 
     def _take_profile(self, profile: Profile, *, named: bool = True) -> str:
         _ = profile.dictionary  # if it cannot be read, the rows stay as they are
         self._source, self._venue = profile, profile.venue
         settings = _written(profile.settings)
-        for key in ("dictionary", "transport_dictionary", "engine_store", "tls.ca", "tls.cert", "tls.key"):
+        for key in ("dictionary", "transport_dictionary", "engine_store", "tls.ca", "tls.cert", "tls.key", "tls.crl"):
             settings |= {key: str(profile.path(settings[key]).resolve())} if key in settings else {}
         name = self["name"] or (re.sub(r"[^\w.-]", "-", profile.name) if named else "")
         kept = {"name": name, **({"production": "yes"} if self["production"] == "yes" else {})}
@@ -170,6 +185,7 @@ class Sheet:
             "cert_file": files.cert,
             "key_file": files.key,
             "server_name": files.server_name,
+            "min_version": files.min_version,
             "verify": "yes" if files.verify else "no",
             "production": "yes" if settings.production else "no",
             "logon_tags": " ".join(f"{name}={_text(value)}" for name, value in settings.logon.items()),
@@ -268,6 +284,8 @@ class Sheet:
                 return {**dict.fromkeys(keys), "tls": False if self._venue.settings.tls else None}
             case "verify":
                 return {row.key: None if text == "yes" else False}
+            case "min_version":
+                return {row.key: None if text == Tls().min_version else text}
             case "production":
                 return {row.key: text == "yes"}
             case "role":

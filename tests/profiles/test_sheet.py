@@ -49,6 +49,15 @@ def sheet_with(**answers):
             "8=FIX.4.4|9=5|35=A|49=ME|56=LP|108=45|141=Y|554=sample|10=001|",
             {"version": "FIX.4.4", "sender": "ME", "target": "LP", "heartbeat": "45", "resets": "on logon"},
         ),
+        (
+            "IP / Port\t192.0.2.1 / 4198\nPassword: correct horse battery",
+            {"host": "192.0.2.1", "port": "4198", "password": "correct horse battery"},
+        ),
+        (
+            "Service Account ID: s-1\nSigning Key: c2Vj==\nPortfolio ID: p-7\nYour password is Hunter2",
+            {"sender": "s-1", "secret_key": "c2Vj==", "account": "p-7", "password": "Hunter2"},
+        ),
+        ("Port: 80\nSSL Port: 443", {"port": "443", "tls": "yes"}),
         ("Address: 12 High St.\nURL: https://docs.example.test\nPort of call is Hull\nAccount manager: Sam", {}),
     ],
 )
@@ -56,8 +65,54 @@ def test_a_mails_details_are_found_and_nothing_else(text, values):
     assert read_details(text).values == values
 
 
-def test_a_mail_with_two_sessions_says_so():
-    assert "more than one port" in Sheet().read_paste("UAT\nPort: 1001\nProduction\nPort: 2001")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "PRODUCTION (not before certification)\nPort: 2001\nSenderCompID: P\n\nUAT\nPort: 1001\nSenderCompID: U",
+        "SenderCompID: U\n\nLive\nPort: 2001\n\nLogin\nUsername: boss\n\nDemo\nPort: 1001",
+        "| Session | Port | SenderCompID |\n|---|---|---|\n| Prod | 2001 | P |\n| UAT | 1001 | U |",
+        "Setting\tProduction\tUAT\nPort\t2001\t1001\nSenderCompID\tP\tU",
+        "UAT port: 1001\nProduction port: 2001\nSenderCompID: U",
+        "Environment: Production\nPort: 2001\nSenderCompID: P\nEnvironment: Test\nPort: 1001\nSenderCompID: U",
+    ],
+)
+def test_of_a_mails_sessions_the_one_for_tests_is_taken_whole_and_named(text):
+    details = read_details(text)
+    assert details.values == {"port": "1001", "sender": "U"}
+    assert "It has 2 sessions, and this is" in details.remarks[0]
+
+
+def test_a_mail_with_production_alone_is_marked():
+    (sheet := sheet_with()).read_paste("Your production details:\nPort: 2001\nSenderCompID: P")
+    sheet.save()
+    assert load_profile("uat").settings.production
+
+
+@pytest.mark.parametrize(
+    ("sentence", "tls", "least"),
+    [
+        ("All connections must use TLS 1.2 or later.", True, "1.2"),
+        ("We accept only TLS 1.3.", True, "1.3"),
+        ("We accept TLS 1.2 and 1.3.", True, "1.2"),
+        ("Connections without TLS are refused.", True, "1.2"),
+        ("Security: SSL", True, "1.2"),
+        ("TLS is not required.", False, None),
+    ],
+)
+def test_tls_is_no_weaker_than_a_sentence_asks_whichever_venues_are_passed(sentence, tls, least):
+    sheet = sheet_with()
+    assert "TLS" in sheet.read_paste(f"Port: 1001\nPassword: x1y2z3\n\n{sentence}")
+    sheet.choose_venue("binance")
+    sheet.choose_venue("fix")
+    sheet.save()
+    saved = load_profile("uat").tls_for("127.0.0.1")
+    assert (bool(saved), saved and saved.min_version) == (tls, least)
+
+
+def test_ctraders_own_text_gives_the_quote_session_and_its_resets():
+    (sheet := Sheet()).read_paste("TargetCompID: cServer\nSenderSubID: QUOTE")
+    assert sheet["target_sub"] == "QUOTE"
+    assert [sheet.shown(row) for row in sheet.rows if row.name == "resets"] == ["at each logon, by the venue"]
 
 
 def test_a_venue_brings_its_own_questions_and_keeps_what_was_typed():
