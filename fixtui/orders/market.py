@@ -92,7 +92,7 @@ class Market:
             self.revision += bool(rows)
 
     def _update_plainly(self, raws: Sequence[bytes], at: int, rows: list[Row]) -> Iterator[tuple[int, list[_Odd]]]:
-        """Takes entries that simply add, change or delete. From any other, `_update` takes the rest of its message.
+        """Takes trades and simple additions, changes and deletions. From any other, `_update` ends the message.
 
         This loop is most of the time that market data takes, which is why it is one piece.
         """
@@ -126,7 +126,12 @@ class Market:
                     break
                 side = bids if kind == BID else offers if kind == OFFER else None if kind else book.side_with(entry_id)
                 if not side:
-                    break
+                    if kind != TRADE or action != NEW:
+                        break
+                    book.trades.extend(filter(None, [_trade({270: price_text, 271: size_text})]))
+                    book.rpt_seq = _number(rpt_seq) if rpt_seq else book.rpt_seq
+                    last_sender = ""  # its book is not settled, so the next message must look at it afresh
+                    continue
                 entries, best, key = side.entries, side.known_best, entry_id or amounts[price_text]
                 if action == DELETE:
                     if not (old := entries.pop(key, None)):

@@ -56,7 +56,7 @@ class UpdateReader:
     def __init__(self) -> None:
         self.owns = _Owns()  # a message's own fields, by what its first row has of them
         self._header_layout = self._entry_layout = _Layout()
-        self._rows = re.compile("(?!)").findall
+        self._rows: Callable[[str, int], list[Row]] = lambda _text, _at: []
         self._in_order: Callable[[Row], Row] | None = None
         self._missed, self._patience = 0, 2
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress, count
 
 from fixtui.diagnose.diagnosis import Diagnosis
 from fixtui.diagnose.finding import Finding
@@ -13,6 +14,7 @@ from fixtui.wire import decode, printable
 
 _TYPES = frozenset({"V", "W", "X", "Y", "R", "S", "Z", "AI"})
 _TYPE_IN = re.compile(r"\x0135=([^\x01]*)").search
+_MAY_MATTER = re.compile(rf"\x0135=(?:A|{'|'.join(sorted(_TYPES))})(?![^\x01])".encode()).search
 _MOST_TOLD = 3  # of each kind, for each book: one missed update spoils many
 
 
@@ -27,10 +29,12 @@ class MarketKeeper:
         return not _TYPES.isdisjoint(self._diagnosis.conversation.types_seen)
 
     def enter(self, raws: Sequence[bytes], first: int, outbound: bool | None) -> None:
+        wanted = list(map(_MAY_MATTER, raws))
+        lines, raws = list(compress(count(first), wanted)), list(compress(raws, wanted))
         left = ((at, None) for at in range(len(raws))) if outbound else self.market.apply_usual(raws)
         try:
             for at, odds in left:
-                self._tell(odds or self._hear(raws[at], first + at, outbound), first + at)
+                self._tell(odds or self._hear(raws[at], lines[at], outbound), lines[at])
         except Exception as error:
             self._diagnosis.report_own_fault(error, first)
 

@@ -23,6 +23,8 @@ def entry(form, dice, numbers):
     numbers[symbol] = numbers.get(symbol, 0) + (1 if dice.random() < 0.99 else 3)
     price = f"{100 + place + (dice.choice([-5, 5]) if dice.random() < 0.02 else 0)}{dice.choice(['', '.0'])}"
     values = {"action": dice.choice("00012"), "side": int(place > 5), "id": place, "price": price, "size": place + 1}
+    if dice.random() < 0.1:
+        values["side"] = 2  # a trade
     if dice.random() < 0.05:
         name = dice.choice(list(values))
         values[name] = dice.choice({"action": "345", "side": "2J"}.get(name, ["0", "x", "", "7" * 70]))
