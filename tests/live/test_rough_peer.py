@@ -150,6 +150,14 @@ def test_an_order_that_gets_no_answer_is_flagged_until_one_comes(trader, peer, m
     assert trader.findings == []
 
 
+def test_two_orders_with_one_id_are_answered_by_two_reports(trader, peer):
+    trader.run("order buy 100 IBM @ 1 11=A1", "order buy 100 IBM @ 1 11=A1")
+    peer.say("8", ACK)
+    peer.say("8", ACK.replace("37=O1", "37=O2").replace("17=", "17=other"))
+    trader.run("expect 8", "expect 8", "drop")
+    assert not client_of(trader).awaits_answer and "fix.no-answer" not in [one.rule for one in trader.findings]
+
+
 def test_a_strict_profile_rejects_what_the_dictionary_forbids(connect, peer):
     trader = connect(peer.profile("strict = true\n"))
     log_on_to(trader, peer)

@@ -48,6 +48,7 @@ class Pending:
     sent: Moment | None
     followed: bool = False  # its sender went on to a higher number
     passed: bool = False  # and the receiver then carried on without asking for it
+    namesake: "Pending | None" = None  # an earlier request with its id, which is still unanswered too
 
     @property
     def sent_at(self) -> float | None:
@@ -105,8 +106,8 @@ class OpenRequests:
             self.damage.first = self.damage.first or record.line
             self.damage.excused += any(fault not in fresh for fault in damages)
         key = _request_key(record.side, message)
-        if key in self._by_key:
-            self._by_key.pop(key).key = None  # an answer now is an answer to the newer message
+        if earlier := self._by_key.pop(key, None) if key else None:
+            earlier.key = None  # an answer now is an answer to the newer message
         is_open_logon = record.side.logon_open is record
         row = record.side.types[kind]
         ours = self.traffic.is_ours(record.side) and row.awaits_answer and not row.wants_no_answer(message)
@@ -114,6 +115,7 @@ class OpenRequests:
             waiting = self.pending[record.line] = Pending(record, message, fresh, key, now)
             if key:
                 self._by_key[key] = waiting
+                waiting.namesake = earlier if earlier and key[1] == "id" and not earlier.faults else None
             if fresh:
                 self._faulty[record.line] = waiting
             if kind == "A" and not is_open_logon:
@@ -124,7 +126,10 @@ class OpenRequests:
         asker = record.side.other
         for key in _answer_keys(asker, message) if self._by_key or self._overdue else ():
             if key in self._by_key:
-                self._accepted(self._remove(self._by_key[key]))
+                waiting = self._by_key[key]
+                while waiting.namesake and waiting.namesake.record.line in self.pending:  # answers come in order
+                    waiting = waiting.namesake
+                self._accepted(self._remove(waiting))
             if key in self._overdue:
                 self.traffic.findings.withdraw(self._overdue.pop(key))
         if message.msg_type == "0" and message[112] and not self._answers_any(asker, message):
@@ -190,6 +195,7 @@ class OpenRequests:
 
     def _remove(self, waiting: Pending) -> Pending:
         del self.pending[waiting.record.line]
+        waiting.namesake = None
         self._faulty.pop(waiting.record.line, None)
         if waiting.key:
             del self._by_key[waiting.key]
