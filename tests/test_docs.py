@@ -113,7 +113,7 @@ def test_the_lists_of_commands_and_keys_are_generated_from_the_code():
         ],
     }
     for name, tables in parts.items():
-        page = DOCS / ("screen.md" if name == "keys" else "commands.md")
+        page = DOCS / f"{name}.md"
         before, rest = page.read_text("utf-8").split(f"<!-- generated: {name} -->\n")
         text = f"{before}<!-- generated: {name} -->\n" + "\n".join(tables) + rest[rest.index("<!-- end -->") :]
         assert is_current(page, text)

@@ -48,7 +48,7 @@ class RowPrinter:
 def print_finding(finding: "Finding", transcript: "Transcript", repeats: Sequence["Finding"] = ()) -> None:
     """As a compiler would: the place, the message with the field underlined, then the explanation."""
     from fixtui.render.export import piped
-    from fixtui.render.narration import LABEL_COLUMNS, narrate
+    from fixtui.render.narration import LABEL_COLUMNS, Part, explanation
 
     name, line = transcript.place_of(finding)
     say(f"{name}:{line}: {finding.severity}: {finding.headline} [{finding.rule}]", finding.severity)
@@ -62,10 +62,19 @@ def print_finding(finding: "Finding", transcript: "Transcript", repeats: Sequenc
         if finding.tags and (length or finding.tags[0] not in finding.original):
             pointer = " " * start + "^" * length if length else f"(no tag {finding.tags[0]} here)"
             say(f"{' ' * len(label)} | {pointer}", finding.severity)
-    for tone, text in narrate(finding)[1:]:
-        say(text, tone, 2, wrap=tone in ("plain", "advice", "quiet"), hang=LABEL_COLUMNS)
-    if corrected := finding.corrected:
-        say(f"{'':<{LABEL_COLUMNS}}Corrected: {shorten(piped(corrected), 2000)}", "quiet", 2)
+    corrected = finding.corrected
+    for label, tone, text in (*explanation(finding), Part("Basis", "quiet", "")):
+        if corrected and label in ("Or", "Said", "Basis"):  # it belongs to the first remedy
+            say(f"{'':<{LABEL_COLUMNS}}Corrected: {shorten(piped(corrected), 2000)}", "quiet", 2)
+            corrected = None
+        if text:
+            say(
+                f"{label:<{LABEL_COLUMNS}}{text}",
+                tone,
+                2,
+                wrap=tone in ("plain", "advice", "quiet"),
+                hang=LABEL_COLUMNS,
+            )
     if repeats:
         places = [transcript.place_of(one) for one in repeats[:_REPEATS_NAMED]]
         lines = ", ".join(

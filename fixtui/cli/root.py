@@ -73,7 +73,7 @@ def fixtui(
 ) -> None:
     """Test FIX sessions by hand, and read why each reject happened.
 
-    With no command, it opens the screen on a practice venue: press l to log on.
+    With no command, it opens the screen: Enter logs on to a practice broker.
     """
     given = {name: value for name, value in context.params.items() if value}
     context.default_map = dict.fromkeys(fixtui.commands, given)  # so that they work before a command's name too

@@ -7,6 +7,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from fixtui.client.groups import GroupPath, group_paths
+from fixtui.client.numbering import renumbered
 from fixtui.dictionary import Dictionary, Node, nest, walk
 from fixtui.venues.filling import group_counted_by, with_counts
 from fixtui.wire import AUTO, Field, Message
@@ -153,8 +154,13 @@ class DraftEditor:
                 self._take_over_counts()
                 entry = self._entry_at_cursor(groups[-1])
                 self._cut(entry[0].at, entry[-1].end)
+                self._renumber(groups[-1])
                 if entry is groups[-1].entries[-1] and len(groups[-1].entries) > 1:
                     self.at = groups[-1].entries[-2][0].at
+
+    def _renumber(self, before: Node) -> None:
+        if after := next((one for one in self._groups() if (one.at, one.tag) == (before.at, before.tag)), None):
+            self.draft = renumbered(self.draft, before, after)
 
     def _cut(self, start: int, end: int) -> None:
         """A group's last field takes an AUTO count with it."""
@@ -205,6 +211,7 @@ class DraftEditor:
                 entry = self._entry_at_cursor(groups[-1])
                 start, self.at = entry[0].at, entry[-1].end
                 self.draft = self.draft.spliced(self.at, 0, *self.draft.fields[start : self.at])
+                self._renumber(groups[-1])
                 self._leave_folded_field()
 
     @property

@@ -22,6 +22,7 @@ def routine_fields(
 ) -> frozenset[Field]:
     """`chosen` are the tags that the user has named. `is_answer` says that the acceptor drafted all the others."""
     dictionary, drafter, broker = client.dictionary, client.drafter, client.broker
+    settings = client.profile.settings
     listed, in_answers = _listed(client)
     tags = {*dictionary.header, *dictionary.trailer, *listed}
     order = client.order(draft[41]) or client.order(draft[11])
@@ -33,6 +34,7 @@ def routine_fields(
     else:
         template = next((one for one in drafter.built_in.values() if one.type == draft.msg_type), Template())
         usual = {Field(35, draft.msg_type), *drafter.build(template).fields}
+        usual |= {Field(8, settings.begin_string), Field(49, settings.sender), Field(56, settings.target)}
         usual |= {Field(*pair) for pair in (*client.profile.defaults.items(), *(order.terms.items() if order else ()))}
     named = set(chosen)
     return frozenset(

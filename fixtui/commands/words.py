@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from fixtui.errors import InputError, quoted
+from fixtui.wire import unescape as unescape
 from fixtui.wire import visible
 
 MAX_LINE_CHARACTERS = 1_000_000
@@ -14,7 +15,6 @@ _WORD = re.compile(
     r"""(?P<head>[^\s="'~]*[=~]|)(?:"(?P<double>(?:[^"\\]|\\.)*+)"|'(?P<single>[^']*)')(?=\s|$)|(?P<bare>\S+)""", re.S
 )
 _OPEN_QUOTE = re.compile(r"""([^\s="'~]*[=~]|)["']""")
-_ESCAPE = re.compile(r'\\(x[0-9a-fA-F]{2}|["\\$])')
 _VARIABLE = re.compile(r"\$\{(\w+)\}|\$([A-Za-z_]\w*)")
 _UNITS = {"ms": 0.001, "s": 1, "": 1, "m": 60, "h": 3600, "d": 86400}
 
@@ -31,7 +31,8 @@ def split(line: str, lookup: Lookup = lambda _: None) -> list[Word]:
     words = []
     for found in _WORD.finditer(line):
         if (bare := found["bare"]) is None:
-            inner = found["single"] if found["double"] is None else _double_quoted(found["double"], lookup)
+            double = found["double"]
+            inner = found["single"] if double is None else unescape(double, lambda part: substitute(part, lookup))
             words.append(Word(found["head"] + inner, True))
         elif bare.startswith("#"):
             break
@@ -40,22 +41,6 @@ def split(line: str, lookup: Lookup = lambda _: None) -> list[Word]:
         else:
             words.append(Word(substitute(bare, lookup)))
     return words
-
-
-def _double_quoted(text: str, lookup: Lookup) -> str:
-    parts = _ESCAPE.split(text)
-    return "".join(_escaped(part) if at % 2 else substitute(part, lookup) for at, part in enumerate(parts))
-
-
-def _escaped(code: str) -> str:
-    if len(code) == 1:
-        return code
-    byte = int(code[1:], 16)
-    return chr(byte if byte < 0x80 else 0xDC00 + byte)
-
-
-def unescape(text: str) -> str:
-    return _ESCAPE.sub(lambda found: _escaped(found[1]), text)
 
 
 def substitute(text: str, lookup: Lookup) -> str:

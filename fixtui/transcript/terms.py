@@ -10,7 +10,7 @@ from fixtui.errors import InputError
 from fixtui.transcript.page import Flags, Page, either
 from fixtui.venues.fieldnames import tag_named, value_named
 from fixtui.venues.masking import Masker
-from fixtui.wire import to_wire
+from fixtui.wire import to_wire, unescape
 
 Test = Callable[[Page], Flags]
 
@@ -33,7 +33,7 @@ class Term(NamedTuple):
 
 def terms_in(text: str) -> list[Term]:
     return [
-        Term(found[1] or "", found[2] or "", found[4] if found[3] is None else found[3], found[3] is not None)
+        Term(found[1] or "", found[2] or "", found[4] if found[3] is None else unescape(found[3]), found[3] is not None)
         for found in _TERM.finditer(text)
         if found[0]
     ]

@@ -49,7 +49,9 @@ class Adjusting:
         own = {field.tag: field.value for field in self._own_fields}
         tags = dict.fromkeys([*shown, *own, *self._messages.list.dictionary.names])
         offered = [(Field(tag, own.get(tag, "")), "✔ shown" if tag in shown else "") for tag in tags]
-        return await self._with_field("Add or remove a column", lambda field: self._toggle_column(field.tag), offered)
+        return await self._with_field(
+            "Add or remove a column", lambda field: self._toggle_column(field.tag), offered, any_tag=True
+        )
 
     def _toggle_column(self, tag: int | None) -> str:
         columns = self._preferences.columns
@@ -71,7 +73,7 @@ class Adjusting:
 
     def _narrow(self, field: Field) -> str:
         term, messages = f"{field.tag}={quote(field.value, always=not field.value.isalnum())}", self._messages
-        if term not in messages.filter_text.split():
+        if f" {term} " not in f" {messages.filter_text} ":
             messages.set_filter(f"{messages.filter_text} {term}".strip())
         messages.activate(messages.list)
         return ""
@@ -85,7 +87,9 @@ class Adjusting:
         fields = (one for one in dict.fromkeys(entry.message.fields[:_MOST_OFFERED]) if one.tag != NO_TAG)
         return sorted(fields, key=lambda one: one.tag in entry.dictionary.header or one.tag in entry.dictionary.trailer)
 
-    async def _with_field(self, title: str, act: Callable[[Field], str], offered: list[tuple[Field, str]]) -> str:
+    async def _with_field(
+        self, title: str, act: Callable[[Field], str], offered: list[tuple[Field, str]], *, any_tag: bool = False
+    ) -> str:
         """The selected field, where Fields has the keys; otherwise one that is picked. Each may come with a note."""
         messages, dictionary = self._messages, self._messages.list.dictionary
         if (selected := messages.selected_field) and selected.tag != NO_TAG:
@@ -103,7 +107,7 @@ class Adjusting:
         fields = {option.value: field for option, (field, _) in zip(options, offered, strict=True)}
 
         async def chosen(value: str) -> None:
-            act(fields[value])
+            act(fields.get(value) or Field(tag_named(value, dictionary), ""))
 
-        await self._open_dialog(Picker(title, options, chosen))
+        await self._open_dialog(Picker(title, options, chosen, typed_too=any_tag))
         return ""

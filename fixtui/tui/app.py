@@ -204,7 +204,10 @@ class FixtuiApp(App[None], inherit_bindings=False):
 
     def _show_hints(self, *, can_switch: bool) -> None:
         tab = self.tabs.current
-        if not self.bar.mode:
+        if self.worker.switching and (held := self._controls.keyboard.held_count):
+            keys = f"{held:,} keys wait" if held > 1 else "A key waits"
+            self._hints.show(self.look.paint(("warning", f" ▲ {keys} for this command to end.")))
+        elif not self.bar.mode:
             switch = [("switch", "switch")] if can_switch else []
             self._hints.update([*tab.hints[:3], *switch, *tab.hints[3:], ("help", "help")], tab.section)
         else:

@@ -56,7 +56,8 @@ class Browsing:
             else bisect_left(problems, here, 0, count, key=place) - 1
         )
         self._list.go_to_finding(problems[at % count])
-        return f"Problem {at % count + 1:,} of {count:,}."
+        log = self._tab.workspace.log
+        return f"Problem {at % count + 1:,} of {count:,}{' so far' if log and log.progress < 1 else ''}."
 
     def go(self) -> str:
         transcript, line, finding = self._list.filled_transcript(), self._list.line, self._tab.finding

@@ -95,6 +95,10 @@ class Keyboard:
         else:
             await act()
 
+    @property
+    def held_count(self) -> int:
+        return len(self._held)
+
     def drop_held(self) -> str:
         """Returns what to tell the user."""
         held, self._held = self._held, deque()

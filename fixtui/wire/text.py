@@ -1,9 +1,23 @@
 """Between wire text and the text that people type and read."""
 
 import re
+from collections.abc import Callable
 
 # Control codes, the marks that reorder or hide text in a terminal, and what XML cannot hold.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u200b-\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]")
+_ESCAPE = re.compile(r'\\(x[0-9a-fA-F]{2}|["\\$])')
+
+
+def unescape(typed: str, between: Callable[[str], str] = str) -> str:
+    """Of text in double quotes. `between` is applied to what lies between the escapes."""
+    return "".join(_escaped(part) if at % 2 else between(part) for at, part in enumerate(_ESCAPE.split(typed)))
+
+
+def _escaped(code: str) -> str:
+    if len(code) == 1:
+        return code
+    byte = int(code[1:], 16)
+    return chr(byte if byte < 0x80 else 0xDC00 + byte)
 
 
 def to_wire(typed: str) -> str:

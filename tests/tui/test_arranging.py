@@ -6,6 +6,7 @@ import pytest
 from textual import events
 from textual.color import Color
 
+from fixtui.commands import language
 from fixtui.tui import theme
 from tests.support.desk import read_log
 from tests.support.messages import ACK, ORDER, broker, client, logons
@@ -156,3 +157,92 @@ def test_every_theme_can_be_read(name):
     ground = Color.from_rich_color(tones["pane"].bgcolor)
     for tone in ("plain", "quiet", "accent", "error", "warning", "added", "in"):
         assert theme.contrast(Color.from_rich_color(tones[tone].color), ground) >= 4.4, tone
+
+
+@pytest.mark.parametrize("word", ["cancel", "status", "again", "logout", "weekend", "drop", "run-all"])
+async def test_to_look_a_command_up_in_the_palette_sends_nothing(word):
+    async with screen_on("fix", first="logon") as screen:
+        await screen.command("order buy 1 IBM @ 100")
+        await screen.see("└Exec")
+        client = screen.app.workspace.client
+        sent = client.session.outbound.upcoming
+        await screen.press("ctrl+p")
+        await screen.type(f"{word}\r")
+        await screen.rest()
+        assert screen.app.bar.editor.text == f"{word} "
+        assert (client.session.outbound.upcoming, client.session.logged_on) == (sent, True)
+
+
+@pytest.mark.parametrize("text", ['Unknown symbol "XYZ"', "a\\b", "a\\x41", "$x, 'y'", "Z\xc3\xbcrich \xff"])
+async def test_a_filter_made_of_any_value_matches_its_message(text):
+    log = read_log([*logons(), client("D", 2, f"{ORDER}|58={text}"), client("D", 3, ORDER.replace("A1", "B1"))])
+    async with screen_on(None, log=log) as screen:
+        await screen.press("end", "up", "=")
+        await screen.type("text\r")
+        await screen.see("1 of 4")
+
+
+async def test_wide_columns_leave_room_for_the_summary_and_an_empty_one_takes_little():
+    long = "x" * 60
+    log = read_log([*logons(), client("D", 2, f"{ORDER}|58={long}|1={long}")])
+    async with screen_on(None, (80, 24), log=log) as screen:
+        await screen.press("c")
+        await screen.type("6210\r")  # in no dictionary, and not in the selected message
+        for name in ("Text", "Account"):
+            await screen.command(f"column {name}")
+        await screen.see("6210 Text", "Buy 100 IBM @")
+
+
+async def test_an_order_whose_reject_is_filtered_out_keeps_its_mark():
+    reject = broker("3", 2, "45=2|371=54|372=D|373=1")
+    log = read_log([*logons(), client("D", 2, ORDER.replace("54=1|", "")), reject])
+    async with screen_on(None, log=log) as screen:
+        await screen.command("filter 35=D")
+        await screen.see("NewOrderSingle ✖")
+
+
+async def test_a_filter_says_that_its_times_are_not_the_local_ones():
+    async with screen_on(None, log=day()) as screen:
+        await screen.press("U")
+        await screen.command("filter from=23:00")
+        await screen.see("local time · 0 of 5", "a filter's times are in UTC")
+
+
+async def test_whys_count_follows_the_session():
+    async with screen_on("fix", first="logon") as screen:
+        await screen.command("send limit-order -Side")
+        await screen.see("Side (54)")
+        await screen.press("home", "n")
+        await screen.rest()
+        client = screen.app.workspace.client
+        language.run(language.Invocation("send limit-order -Side", client), screen.app.workspace.bench)
+        await screen.see("×2")
+
+
+async def test_a_click_beside_a_list_of_choices_closes_it():
+    async with screen_on(None, (140, 40), log=day()) as screen:
+        await screen.press("ctrl+p")
+        await screen.see("Palette")
+        screen.mouse(events.Click, 0, 39)
+        await screen.rest()
+        assert screen.app.dialog is None
+
+
+async def test_a_lists_total_and_numbers_follow_its_entries():
+    async with screen_on("fix", first="logon") as screen:
+        await screen.command("compose order-list")
+        await screen.see("What goes out")
+        await screen.press("ctrl+g", "enter")
+        await screen.see("NewOrderList")
+        transcript = screen.app.workspace.client.transcript
+        sent = next(one for line in range(len(transcript)) if (one := transcript.entry(line + 1).message)[35] == "E")
+        assert [value for tag, value in sent.fields if tag in (68, 73, 67)] == ["3", "3", "1", "2", "3"]
+
+
+async def test_an_order_that_is_edited_opens_with_its_header_folded():
+    async with screen_on("fix", first="logon") as screen:
+        await screen.command("order buy 1 IBM @ 100")
+        await screen.see("└Exec")
+        await screen.press("e")
+        await screen.see("What goes out")
+        assert "49 SenderCompID" not in screen.text.partition("What goes out")[0].rpartition("the message again")[2]

@@ -224,7 +224,9 @@ class Composer(Dialog):
         width, paint, tag = max(min(size.width, _WIDEST) - 4, 10), self.look.paint, self._editor.field.tag
         self._fold.show(self._folded())
         self._about.border_title = Content.from_rich_text(
-            paint(("strong", f" {field_name(tag, self._to.dictionary)} "), ("quiet", f"({tag}) "))
+            paint()
+            if self._notice
+            else paint(("strong", f" {field_name(tag, self._to.dictionary)} "), ("quiet", f"({tag}) "))
         )
         self._about.show([paint(self._notice)] if self._notice else self._field_help(width))
         self._preview.show(self._outcome())

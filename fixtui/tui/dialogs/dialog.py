@@ -7,7 +7,7 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.content import Content
-from textual.events import Key
+from textual.events import Click, Key
 from textual.geometry import Region
 from textual.message import Message
 from textual.screen import ModalScreen
@@ -44,6 +44,8 @@ def event_time() -> float:
 
 
 class Dialog(ModalScreen[None], inherit_bindings=False):
+    closes_at_a_click_outside = False  # only one that holds nothing of the user's
+
     def __init__(self, title: str, subtitle: str) -> None:
         super().__init__()
         self.shown_at: float | None = None  # when it was first drawn
@@ -78,6 +80,10 @@ class Dialog(ModalScreen[None], inherit_bindings=False):
     def redraw(self) -> None:
         """Called after every key, and often in between."""
 
+    def on_click(self, event: Click) -> None:
+        if self.closes_at_a_click_outside and not self.box.region.contains_point(event.screen_offset):
+            self.app.post_message(Key("escape", None))
+
     async def close(self) -> None:
         await self.app.pop_screen()
 
@@ -86,6 +92,8 @@ OpenDialog = Callable[[Dialog], Awaitable[None]]
 
 
 class Reading(Dialog):
+    closes_at_a_click_outside = True
+
     def __init__(self, title: str, paragraphs: Sequence[Text]) -> None:
         super().__init__(title, "↑↓ scroll · esc closes")
         self._prose = Prose()
@@ -113,6 +121,8 @@ class Option(NamedTuple):
 
 class Picker(Dialog):
     """Typing narrows the list. `typed_too` lets a number that is not in it be chosen."""
+
+    closes_at_a_click_outside = True
 
     def __init__(self, title: str, options: Sequence[Option], then: Then, *, typed_too: bool = False) -> None:
         super().__init__(title, "type to search · enter picks · esc closes")

@@ -18,6 +18,7 @@ SECTION_TITLES = {
 }
 _WHOLE_LINES = {
     "compose limit-order": "Compose an order.",
+    "fix": "Repair the problem that Why shows, and send the message again.",
     "copy": "Copy the message; `copy why` copies its explanation.",
     "copy fix": "Copy the corrected message.",
     "copy value": "Copy the value that is selected in Fields; `copy value ClOrdID` names one.",
@@ -55,6 +56,8 @@ _WHOLE_LINES = {
 
 
 def about(line: str, section: str) -> str:
+    if section == "composer":
+        return COMPOSER_ACTIONS.get(line, "")
     if line in _WHOLE_LINES:
         return _WHOLE_LINES[line]
     word, _, rest = line.partition(" ")
@@ -62,5 +65,4 @@ def about(line: str, section: str) -> str:
         return about(rest, section)
     if word == "tab":
         return f"Go to {rest.title()}."
-    actions = COMPOSER_ACTIONS if section == "composer" else SCREEN_ACTIONS
-    return actions.get(word) or COMMANDS[word].help if word in actions or word in COMMANDS else ""
+    return SCREEN_ACTIONS.get(word) or (COMMANDS[word].help if word in COMMANDS else "")

@@ -17,6 +17,9 @@ from fixtui.venues.home import saved_names
 from fixtui.venues.venue import venue_names
 
 _NEED_WORDS = ("answers", "view", "report", "answer", "keymap", "verdict", "resize")
+# Someone who looks a word up has not asked to send: all else waits in the command bar, for a second Enter.
+_RUN_AT_ONCE = ("logon", "explain", "sessions", "orders")
+_SEND = ("run-case", "run-all", "start-over")
 _IN_A_PROFILE = {
     "Password and keys": "username, password, API key, secret",
     "Address": "host, port, backup, SOCKS or HTTP proxy",
@@ -43,12 +46,11 @@ def palette_options(keymap: Keymap, section: str, workspace: Workspace) -> list[
 
 def _commands() -> Iterator[Option]:
     for name, known in COMMANDS.items():
-        needs_words = (len(words := known.usage.split()) > 1 and not words[1].startswith("[")) or name == "raw"
         if name not in SCREEN_ACTIONS:
-            yield Option(f"command {name} " if needs_words else name, name, known.help)
+            yield Option(name if name in _RUN_AT_ONCE else f"command {name} ", name, known.help)
     for name, about in SCREEN_ACTIONS.items():
         if name not in (*MOVES, "palette", "tab", "choose"):
-            yield Option(f"command {name} " if name in _NEED_WORDS else name, name, about)
+            yield Option(f"command {name} " if name in (*_NEED_WORDS, *_SEND) else name, name, about)
     yield from (Option(f"tab {name}", f"tab {name}", f"Go to {name.title()}.") for name in TABS)
 
 

@@ -9,21 +9,24 @@ from fixtui.diagnose.phrases import name_of
 from fixtui.dictionary import message_help
 from fixtui.profiles.profile import ANY, is_loopback
 from fixtui.render.narration import describe_row
+from fixtui.transcript.terms import terms_in
 from fixtui.transcript.transcript import Transcript
 from fixtui.tui.holding import proxy_tips
 from fixtui.tui.look import Look
-from fixtui.tui.workspace import Source, Workspace
+from fixtui.tui.workspace import Workspace
 from fixtui.wire import printable
 
 
-def when_empty(look: Look, source: Source | None, *, filtered: bool) -> list[Text]:
-    key = look.keymap.key_for
+def when_empty(look: Look, workspace: Workspace, filter_text: str) -> list[Text]:
+    key, source = look.keymap.key_for, workspace.source
     lines = []
-    if filtered:
+    if filter_text:
         lines = [f"No message matches. `{key('back')}` clears the filter."]
+        if workspace.preferences.local_times and any(term.name in ("from", "to") for term in terms_in(filter_text)):
+            lines.append("The list shows local time, but a filter's times are in UTC.")
     elif source is not None and not isinstance(source, Client):
         lines = [source.error or ("Waiting for messages…" if source.follow else "Reading…")]
-    elif source:
+    elif source and not workspace.is_coached:
         profile = source.profile
         address = f"{profile.peer} at {profile.settings.host}:{profile.settings.port}"
         order, command, keys = key("compose limit-order"), key("command"), key("help")

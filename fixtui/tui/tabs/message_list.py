@@ -10,7 +10,7 @@ from itertools import chain, islice
 from rich.cells import cell_len
 from rich.text import Text
 
-from fixtui.diagnose.finding import Finding
+from fixtui.diagnose.finding import SIGNS, Finding
 from fixtui.dictionary import Dictionary, standard
 from fixtui.errors import Failure, InputError
 from fixtui.render.narration import describe_row
@@ -19,17 +19,17 @@ from fixtui.transcript.transcript import Transcript
 from fixtui.tui.preferences import Preferences
 from fixtui.tui.widgets.message_views import field_name
 from fixtui.tui.widgets.rows import Rows
-from fixtui.wire import printable, shorten
+from fixtui.wire import printable
 
 _SECONDS_A_SLICE = 0.05  # of filtering, between frames
-_WIDEST_COLUMN = 24
+_WIDEST_COLUMN, _NARROWEST_COLUMN, _LEAST_SUMMARY = 24, 4, 24
 _LINES_AHEAD = 8  # in one tick, which a key may have to wait for
 
 
 class MessageList(Rows):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__(id="main", classes="pane")
-        self._preferences, self._column_widths = preferences, dict[int, int]()
+        self._preferences, self._widest_values, self._column_widths = preferences, dict[int, int](), dict[int, int]()
         self._resting = self._passed = 0  # the row of a problem that stays selected, and one that the user has left
         self.transcript: Transcript | None = None
         self.filter: Filter | None = None
@@ -46,7 +46,7 @@ class MessageList(Rows):
     def open(self, transcript: Transcript | None, *, following: bool) -> None:
         self.transcript, self.filter, self.marked, self.following = transcript, None, 0, following
         self.cursor = self.top = self._passed = 0
-        self._column_widths = {}
+        self._widest_values = {}
         self._counted, self._seq_width = 0, 2
 
     def shown_transcript(self) -> Transcript:
@@ -166,8 +166,13 @@ class MessageList(Rows):
             digits = (min(len(transcript.entry(line).message[34]), 9) for line in (1, count) if count)
             self._counted, self._seq_width = count, max(self._seq_width, len(str(count)), *digits)
         revision, theme = transcript.revision, self.look.theme
-        columns = [(tag, self._column_widths.get(tag, 0)) for tag in self._preferences.columns]
-        shape = (self._seq_width, columns, self._preferences.local_times, self.size.width > 62)
+        self._column_widths = self._share_out(transcript)
+        shape = (
+            self._seq_width,
+            list(self._column_widths.items()),
+            self._preferences.local_times,
+            self.size.width > 62,
+        )
         look = (id(transcript), revision, theme, self.marked, shape)
         if look != self._look:
             self._drawn.cache_clear()
@@ -181,27 +186,48 @@ class MessageList(Rows):
             self.refresh()
 
     def _column_heads(self, transcript: Transcript) -> Text:
-        if not (tags := self._preferences.columns):
+        if not self._column_widths:
             return Text()
-        heads = "".join(self._cell(tag, self._name_of(tag)) for tag in tags)
-        before = (12 if self.size.width > 62 else 8) + 2 + (11 if transcript.session_sides > 4 else 0)
+        heads = "".join(
+            self._cell(tag, name if len(name := self._name_of(tag)) <= width else str(tag))
+            for tag, width in self._column_widths.items()
+        )
+        before = self._before_seq(transcript)
         return self.look.paint(("quiet", f"{'Time':<{before - 1}}{'Seq':>{self._seq_width + 2}}  {'Type':<14} {heads}"))
 
     def _name_of(self, tag: int) -> str:
         return name if (name := field_name(tag, self.dictionary)) != "(unknown)" else str(tag)
 
+    def _before_seq(self, transcript: Transcript) -> int:
+        return (12 if self.size.width > 62 else 8) + 2 + (11 if transcript.session_sides > 4 else 0)
+
+    def _share_out(self, transcript: Transcript) -> dict[int, int]:
+        """A column grows with the widest value that has been in sight. The widest give way to the summary."""
+        if not (tags := self._preferences.columns):
+            return {}
+        widths = {
+            tag: min(max(seen, len(self._name_of(tag))), _WIDEST_COLUMN)
+            if (seen := self._widest_values.get(tag))
+            else len(str(tag))
+            for tag in tags
+        }
+        room = self.size.width - self._before_seq(transcript) - self._seq_width - 20 - _LEAST_SUMMARY - len(tags)
+        while sum(widths.values()) > room and widths[widest := max(widths, key=widths.__getitem__)] > _NARROWEST_COLUMN:
+            widths[widest] -= 1
+        return widths
+
     def _cell(self, tag: int, text: str) -> str:
-        """A column grows with the widest value that has been in sight."""
-        text = shorten(text, _WIDEST_COLUMN)
-        width = self._column_widths[tag] = max(self._column_widths.get(tag, 0), cell_len(text))
-        return text + " " * (width - cell_len(text) + 1)
+        cell = Text(text)
+        cell.truncate(self._column_widths.get(tag, _NARROWEST_COLUMN), overflow="ellipsis", pad=True)
+        return f"{cell.plain} "
 
     def _values(self, transcript: Transcript, line: int) -> str:
-        entry = transcript.entry(line)
-        values = ((tag, entry.message[tag][:200]) for tag in self._preferences.columns)
-        return "".join(
-            self._cell(tag, entry.dictionary.meaning(tag, value) or printable(value)) for tag, value in values
-        )
+        entry, cells = transcript.entry(line), []
+        for tag in self._preferences.columns:
+            text = entry.dictionary.meaning(tag, value := entry.message[tag][:200]) or printable(value)
+            self._widest_values[tag] = max(self._widest_values.get(tag, 0), cell_len(text))
+            cells.append(self._cell(tag, text))
+        return "".join(cells)
 
     def _clock(self, transcript: Transcript, number: int, utc: str) -> str:
         if not self._preferences.local_times or not utc.strip():
@@ -249,5 +275,6 @@ class MessageList(Rows):
             (tone or blame or "quiet", link),
             (tone or blame or direction, f"{row.name:<14} "),
             ("strong", self._values(transcript, number) if self._preferences.columns else ""),
+            (blame, f"{SIGNS[blame]} ") if blame and not answered else ("plain", ""),
             (tone or "plain", row.summary),
         )

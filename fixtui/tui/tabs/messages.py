@@ -26,6 +26,7 @@ from fixtui.tui.workspace import Source, Workspace
 from fixtui.wire import Field, printable
 
 _RESTS_FOR_ROWS = 12
+_RECOUNTED_UP_TO = 1000  # findings; beyond that, Why counts its repeats again only when a log has been read
 _LEAST_LIST_ROWS, _LEAST_WHY_ROWS = 6, 9  # with their borders
 
 
@@ -207,10 +208,7 @@ class MessagesTab(Tab):
         messages.update(resting)
         self.held.update(self.workspace.proxy if self.display else None)
         messages.entitle(f"Messages · {self.filter_text}" if self.filter_text else "Messages", self._list_subtitle())
-        if (
-            not messages.count
-            and (empty := when_empty(self.look, source, filtered=bool(messages.filter))) != messages.empty
-        ):
+        if not messages.count and (empty := when_empty(self.look, self.workspace, self.filter_text)) != messages.empty:
             messages.empty = empty
             messages.refresh()
         if messages.row != resting:
@@ -229,7 +227,8 @@ class MessagesTab(Tab):
             self.look.theme,
             self.look.keymap,
             self.shows_bytes,
-            self.workspace.log and self.workspace.log.notes,
+            self.workspace.log and (self.workspace.log.notes, self.workspace.log.progress < 1),
+            finding and transcript and min(len(transcript.findings), _RECOUNTED_UP_TO),
         )
         if shown != self._shown:
             self._shown = shown
@@ -284,11 +283,13 @@ class MessagesTab(Tab):
         messages = self.list
         if messages.transcript is None:
             return ""
-        total = len(messages.transcript)
-        if messages.filter:
-            progress = f"searching {messages.filter.done / total:.0%} · " if messages.filter.done < total - 5000 else ""
-            return f"{progress}{messages.count:,} of {total:,} · {self.look.keymap.key_for('back')} clears"
         transcript, parts = messages.transcript, ["local time"] if self.workspace.preferences.local_times else []
+        if messages.filter:
+            done, total = messages.filter.done, len(transcript)
+            parts += [f"searching {done / total:.0%}"] if done < total - 5000 else []
+            return " · ".join(
+                [*parts, f"{messages.count:,} of {total:,}", f"{self.look.keymap.key_for('back')} clears"]
+            )
         if messages.following and (newer := messages.count - messages.top - messages.page) > 0:
             parts.append(f"{newer:,} newer · {self.look.keymap.key_for('bottom')} follows")
         if (hidden := len(transcript.rows) - messages.count) > 0:

@@ -7,7 +7,7 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from fixtui.client.draft_editor import Cell, DraftEditor
-from fixtui.commands.words import escape, unescape
+from fixtui.commands.words import escape
 from fixtui.diagnose.finding import SIGNS
 from fixtui.diagnose.predict import Verdict
 from fixtui.dictionary import Dictionary, Node, nest
@@ -17,7 +17,7 @@ from fixtui.tui.widgets.message_views import FieldRow, draw_field, field_name, f
 from fixtui.tui.widgets.rows import Rows
 from fixtui.venues.fieldnames import value_named
 from fixtui.venues.masking import DISTINCTIVE, Masker
-from fixtui.wire import AUTO, printable, to_wire
+from fixtui.wire import AUTO, printable, to_wire, unescape
 
 _BEFORE_NAME = 7  # columns: the sign of a fault, and the tag
 _WIDEST_NAME, _WIDEST_CELL = 28, 26
