@@ -40,7 +40,8 @@ def acceptors_in(name: str) -> list[Profile]:
 
 def listening_at(profile: Profile, host: str | None, port: int | None, cert: Path | None, key: Path | None) -> Profile:
     """With what the command line gives in place of the profile's own."""
-    tls = Tls(cert=str(cert.resolve()), key=str(key.resolve()) if key else "") if cert else None
+    own = profile.settings.tls if isinstance(profile.settings.tls, Tls) else Tls()  # whose demands still hold
+    tls = replace_struct(own, cert=str(cert.resolve()), key=str(key.resolve()) if key else "") if cert else None
     given: dict[str, Any] = {"host": host, "port": port, "tls": tls}
     settings = replace_struct(profile.settings, **{name: value for name, value in given.items() if value is not None})
     return replace(profile, settings=settings)

@@ -16,6 +16,7 @@ from cryptography.hazmat.primitives.serialization import BestAvailableEncryption
 
 from fixtui.errors import Failure, InputError
 from fixtui.net.port import server_context
+from fixtui.profiles.acceptors import listening_at
 from fixtui.profiles.files import load_profile
 from tests.support.sessions import errors
 from tests.support.settings import serve_tls, write_cfg
@@ -256,3 +257,11 @@ def test_an_acceptor_that_cannot_check_its_clients_does_not_listen(authority, st
     lines = "ConnectionType=acceptor\nSocketAcceptPort=1\nSocketUseSSL=Y\nSocketKeyStore=own.pem\nNeedClientAuth=Y\n"
     with pytest.raises(InputError, match="SocketTrustStore"):
         server_context(load_profile(str(write_cfg(1, lines + store))), {})
+
+
+def test_a_certificate_from_the_command_line_keeps_the_files_demands(authority):
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path("own.pem")
+    lines = "ConnectionType=acceptor\nSocketAcceptPort=1\nCertificationAuthoritiesFile=ca.pem\nSSLProtocol=TLSv1_3"
+    profile = listening_at(load_profile(str(write_cfg(1, lines))), None, None, Path("own.pem"), None)
+    context = server_context(profile, {})
+    assert (context.verify_mode, context.minimum_version) == (ssl.CERT_REQUIRED, ssl.TLSVersion.TLSv1_3)
