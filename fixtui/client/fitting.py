@@ -13,9 +13,9 @@ def fitted(profile: Profile, credentials: Mapping[str, str], *, is_embedded: boo
     venue = profile.venue
     if not venue.parent or profile.is_acceptor:
         return profile
-    fields, practice = dict(venue.settings.fields), venue.practice()
-    if is_embedded or _are_for_practice(credentials, practice.profile.get("credentials", {}), profile):
-        fields |= practice.fields
+    fields = dict(venue.settings.fields)
+    if is_embedded or are_for_practice(credentials, profile):
+        fields |= venue.practice().fields
     given = profile.own_fields | profile.logon_fields
     for name in fields:
         if follower := venue.settings.follows.get(tag_named(name, profile.dictionary)):
@@ -33,9 +33,9 @@ def fitted(profile: Profile, credentials: Mapping[str, str], *, is_embedded: boo
     return replace(profile, notices=(*profile.notices, *lacking))
 
 
-def _are_for_practice(given: Mapping[str, str], practice: Mapping[str, str], profile: Profile) -> bool:
+def are_for_practice(given: Mapping[str, str], profile: Profile) -> bool:
     """No real venue takes the practice venue's published secrets."""
-    signing = profile.venue.settings.signing
+    signing, practice = profile.venue.settings.signing, profile.venue.practice().profile.get("credentials", {})
     secrets = [signing.credential] if signing else [name for name in practice if name not in PUBLIC_CREDENTIALS]
     return bool(secrets) and all(
         name in practice and given.get(name, "").strip("=\n") == practice[name].strip("=\n") for name in secrets

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from fixtui.client.client import Client
 from fixtui.client.editing import Edit, apply_edits, with_lengths
+from fixtui.client.fitting import are_for_practice
 from fixtui.errors import InputError
 from fixtui.profiles.profile import Profile
 from fixtui.wire import AUTO, Message, printable
@@ -27,8 +28,7 @@ def edited(client: Client, draft: Message, edits: list[Edit], *, is_named: bool 
         _check_profiles_id(profile, message, touched)
     elif contract not in touched:
         message = _beside_an_id(client, message)
-    if not client.server:  # the practice venue trades anything, on any exchange
-        _check_samples(profile, message, touched)
+    _check_samples(client, message, touched)
     return message
 
 
@@ -97,11 +97,14 @@ def _beside_an_id(client: Client, message: Message) -> Message:
     )
 
 
-def _check_samples(profile: Profile, message: Message, touched: set[int]) -> None:
+def _check_samples(client: Client, message: Message, touched: set[int]) -> None:
+    profile = client.profile
     instrument, samples = profile.venue.settings.instrument, profile.venue_fields
     product = instrument.named(samples.get(_SYMBOL, "")).get(_SYMBOL)
     for tag in instrument.describing:
         if tag in message and tag not in touched | profile.own_fields.keys() and message[_SYMBOL] not in ("", product):
+            if client.server or are_for_practice(client.secrets.credentials, profile):
+                return  # the practice venue trades anything, on any exchange
             raise InputError(
                 f"Not sent: {profile.dictionary.label(tag)} would be {printable(message[tag])}, which is the sample's, "
                 f"for {product}. Add {profile.dictionary.names[tag]}=VALUE, or put it {profile.terms.fields}."
