@@ -192,7 +192,9 @@ class Scope:
                 raise Failure(
                     f"Not sent: order {_name(order)} {fate}, and {_name(found)} is an older one. To mean it, name it."
                 )
-        if not self._is_own(found, trail) or (self._is_built_in and not is_of_this_case):
+        # A plain script that places no order of its own, such as one that tidies up, can only mean an earlier one.
+        tidies_up = not (self.is_sequence or self._is_built_in or later)
+        if not (self._is_own(found, trail) or tidies_up) or (self._is_built_in and not is_of_this_case):
             whose = "case" if self._is_built_in else "run"
             raise Failure(f"Not sent: order {_name(found)} was not placed by this {whose}. To mean it, name it.")
         return found
