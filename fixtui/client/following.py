@@ -7,7 +7,7 @@ from fixtui.client.editing import Edit, apply_edits, with_lengths
 from fixtui.client.fitting import are_for_practice
 from fixtui.errors import InputError
 from fixtui.profiles.profile import Profile
-from fixtui.wire import AUTO, Message, printable
+from fixtui.wire import AUTO, Field, Message, printable
 
 _SYMBOL, _SECURITY_ID = 55, 48
 _NO_SYMBOL = "[N/A]"  # the standard's word, where SecurityID alone names the instrument
@@ -23,6 +23,9 @@ def edited(client: Client, draft: Message, edits: list[Edit], *, is_named: bool 
         return amended(client, draft, edits)
     following = _instrument(profile, draft, given, touched | {contract} if is_named else touched)
     edits = [edit for edit in edits if edit.tag not in following] + [Edit("set", *one) for one in following.items()]
+    if contract in given and draft.tags.count(contract) > 1:  # as in a list of orders: all are for that instrument
+        sample = Field(contract, client.drafter.symbol)
+        draft = Message(Field(contract, given[contract]) if one == sample else one for one in draft.fields)
     message = amended(client, draft, edits)
     if is_named or contract in given or contract in following:
         _check_profiles_id(profile, message, touched)

@@ -46,6 +46,8 @@ def command_for(draft: Message, template: str, base: Message | None, dictionary:
 def _likely_edits(draft: Message, base: Message, dictionary: Dictionary) -> Iterator[list[Edit]]:
     """The values that differ; then those again, with every entry of the groups spelled out."""
     drops = [Edit("drop", tag) for tag in dict(base.fields) if tag not in draft]
+    lacking = (length for length, data in dictionary.data_tags.items() if data in draft and length not in draft)
+    drops += [Edit("drop", length) for length in lacking if length not in base]  # or else it would be added
     paths = group_paths(draft.tags, draft.msg_type, dictionary)
     counts = {path[-1].tag for path in paths if path}
     in_groups = {field.tag for field, path in zip(draft.fields, paths, strict=True) if path}
@@ -57,7 +59,8 @@ def _likely_edits(draft: Message, base: Message, dictionary: Dictionary) -> Iter
         for tag, value in draft.fields
         if not (tag in counts and value == AUTO and base.get(tag) in (None, AUTO))
     ]
-    yield drops + [Edit("set", tag, draft[tag]) for tag in dict.fromkeys(edit.tag for edit in said) if tag in changed]
+    if 55 not in changed or draft.tags.count(55) < 2:  # one Symbol would stand for them all
+        yield drops + [Edit("set", tag, draft[tag]) for tag in dict.fromkeys(one.tag for one in said) if tag in changed]
     yield drops + [edit for edit in said if edit.tag in changed or edit.tag in in_groups]
 
 

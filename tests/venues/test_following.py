@@ -2,7 +2,9 @@
 
 import pytest
 
+from fixtui.commands.edits import command_for
 from fixtui.errors import InputError
+from tests.support.sessions import client_of
 from tests.support.venue_peer import VenuePeer, credentials
 
 T4 = credentials(username="bob", password="passphrase1", license="LIC-12345678")
@@ -66,3 +68,25 @@ def test_what_cannot_be_told_is_asked_for(logged_on, name, fields, command, want
     with pytest.raises(InputError, match=f"Not sent.* {wanted}=VALUE"):
         session.run(command)
     assert len(session.sent()) == 1
+
+
+def test_every_order_of_a_list_is_for_the_symbol_that_was_given(logged_on):
+    session, _ = logged_on("fix")
+    session.run("send order-list Symbol=MSFT")
+    sent = client_of(session).unmasked(3)
+    assert [value for tag, value in sent.fields if tag == 55] == ["MSFT", "MSFT"]
+
+
+@pytest.mark.parametrize(
+    ("template", "tag", "value"), [("order-list", 55, "MSFT"), ("limit-order", 48, "X1"), ("limit-order", 355, "abc")]
+)
+def test_a_composed_draft_goes_out_as_it_is_shown(logged_on, template, tag, value):
+    session, _ = logged_on("fix")
+    client = client_of(session)
+    base = client.drafter.build(client.drafter.template(template))
+    draft = client.dictionary.put(base, tag, value)
+    session.run(command_for(draft, template, base, client.dictionary))
+    shown, sent = (
+        [one for one in each.fields if one.tag in (55, 48, 354, 355)] for each in (draft, client.unmasked(3))
+    )
+    assert sent == shown
