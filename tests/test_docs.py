@@ -16,8 +16,8 @@ from fixtui.training.tutor import Tutor, resolve_lesson
 from fixtui.tui.dialogs.guides import SECTION_TITLES, about
 from fixtui.tui.keymap import load_keymap, spell
 from fixtui.venues.venue import BUILT_IN, load_venue
-from tests.support.desk import fixtui, fixtui_json
 from tests.support.messages import ORDER, broker, client
+from tests.support.program import fixtui, fixtui_json
 from tests.support.sessions import foresee
 from tests.support.shared import ROOT
 

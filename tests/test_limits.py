@@ -11,8 +11,8 @@ from fixtui.profiles.files import load_profile
 from fixtui.profiles.profile import load_dictionary
 from fixtui.scripts.script import read_script
 from tests.support.counterparties import Wire
-from tests.support.desk import read_log
 from tests.support.messages import client, logons, now
+from tests.support.program import read_log
 from tests.support.sessions import client_of
 
 MB = 1 << 20

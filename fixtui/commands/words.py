@@ -5,8 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from fixtui.errors import InputError, quoted
-from fixtui.wire import unescape as unescape
-from fixtui.wire import visible
+from fixtui.wire import unescape, visible
 
 MAX_LINE_CHARACTERS = 1_000_000
 LONGEST_WAIT = 7 * 86400

@@ -14,7 +14,7 @@ import pytest
 
 import fixtui
 from tests.support.counterparties import free_port, write_profile
-from tests.support.desk import fixtui_json
+from tests.support.program import fixtui_json
 from tests.support.sessions import client_of, log_on_to
 
 

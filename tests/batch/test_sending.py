@@ -8,7 +8,7 @@ import pytest
 
 from fixtui import ExpectationFailed, Failure, InputError
 from fixtui.client.cancelling import Cancelled, cancelled_by
-from tests.support.desk import fixtui, fixtui_json
+from tests.support.program import fixtui, fixtui_json
 from tests.support.screen import screen_on
 from tests.support.sessions import client_of, log_on_to
 

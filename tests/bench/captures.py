@@ -6,7 +6,7 @@ from statistics import median
 
 from tests.bench.logs import made_log, timed
 from tests.support.captures import Link, pcap
-from tests.support.desk import FIXTUI
+from tests.support.program import FIXTUI
 
 _FILE_HEADER = 24
 

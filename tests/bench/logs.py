@@ -9,8 +9,8 @@ from statistics import median
 
 from fixtui.sources.openlog import OpenLog
 from fixtui.transcript.filters import Filter
-from tests.support.desk import FIXTUI
 from tests.support.messages import ACK, ORDER, broker, client, logons
+from tests.support.program import FIXTUI
 from tests.support.quickfix import validating
 from tests.support.rough_logs import json_line, log4j_line, write_rough_log
 from tests.support.trading_day import write_log

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from tests.bench.screen import until
 from tests.support.counterparties import Peer
-from tests.support.desk import FIXTUI
 from tests.support.messages import ACK
+from tests.support.program import FIXTUI
 from tests.support.terminal import Terminal
 
 AN_HOUR = 36_000  # messages, at 10 a second

@@ -12,9 +12,9 @@ from pathlib import Path
 from statistics import median
 
 from tests.support.counterparties import free_port
-from tests.support.desk import FIXTUI
 from tests.support.messages import ACK, ORDER, broker, client, now
 from tests.support.middle import eventually, receive
+from tests.support.program import FIXTUI
 
 TRIPS, FLOOD, RATE, PACED_SECONDS = 3000, 500_000, 10_000, 20
 _ECHO = """

@@ -11,8 +11,8 @@ from statistics import median, quantiles
 from fixtui.journal import journal_paths
 from tests.bench.logs import made_log
 from tests.support.counterparties import Peer
-from tests.support.desk import FIXTUI, journalled_messages
 from tests.support.messages import ACK, broker
+from tests.support.program import FIXTUI, journalled_messages
 from tests.support.terminal import Terminal
 
 EMPTY_APP = """

@@ -6,8 +6,8 @@ import re
 import pytest
 
 from fixtui.profiles.profile import load_dictionary
-from tests.support.desk import findings_in, read_log
 from tests.support.messages import TIME, frame
+from tests.support.program import findings_in, read_log
 from tests.support.shared import SHARED
 
 CASES = [case for path in sorted(SHARED.glob("cases/*.json")) for case in json.loads(path.read_text("utf-8"))]

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.desk import findings_in, read_log
 from tests.support.messages import ACK, ORDER, TIME, broker, client, logons, piped
+from tests.support.program import findings_in, read_log
 
 TEXTS = ["Required tag missing", "Invalid tag number", "Value is incorrect", "Field is required", "Invalid", "No"]
 WAS = re.compile(r'\((\d+)\) was "([^"]*)"')

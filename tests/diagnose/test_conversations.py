@@ -6,8 +6,8 @@ import pytest
 
 from fixtui.render.narration import changes, describe_row
 from fixtui.venues.venue import load_venue
-from tests.support.desk import findings_in, read_log, the_finding
 from tests.support.messages import ACK, ORDER, TIME, broker, client, frame, garbled, logons
+from tests.support.program import findings_in, read_log, the_finding
 from tests.support.traffic import mutated
 
 NO_SIDE = ORDER.replace("54=1|", "")

@@ -10,8 +10,8 @@ from fixtui.engines.events import literal_in, wordings
 from fixtui.errors import InputError
 from fixtui.render.narration import describe_row
 from fixtui.sources.openlog import OpenLog
-from tests.support.desk import findings_in, fixtui, fixtui_json, read_log, the_finding
 from tests.support.messages import ACK, ORDER, broker, client, logons, piped
+from tests.support.program import findings_in, fixtui, fixtui_json, read_log, the_finding
 
 REFUSED = broker("8", 2, f"{ACK}|9730=A")
 REJECT = client("3", 2, "45=2|58=Invalid tag number, field=9730|371=9730|372=8|373=0")

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.support.desk import findings_in, read_log, the_finding
 from tests.support.messages import ACK, ORDER, broker, client, garbled, logons, piped
+from tests.support.program import findings_in, read_log, the_finding
 
 LOGON = client("A", 1, "98=0|108=30|553=alice|554=hunter2-long")
 SENT = [*logons(), client("D", 2, ORDER)]

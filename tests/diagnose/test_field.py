@@ -5,7 +5,7 @@ import json
 import pytest
 
 from fixtui.sources.openlog import OpenLog
-from tests.support.desk import read_log
+from tests.support.program import read_log
 from tests.support.shared import SHARED
 
 FIELD = SHARED / "field"

@@ -4,8 +4,8 @@ import pytest
 
 from fixtui.dictionary import standard
 from fixtui.venues.venue import load_venue
-from tests.support.desk import findings_in
 from tests.support.messages import ACK, broker, client, logons
+from tests.support.program import findings_in
 
 
 def errors_in(asked, answer):

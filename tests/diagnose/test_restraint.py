@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.desk import findings_in, fixtui, fixtui_json, the_finding
 from tests.support.messages import ACK, ORDER, broker, client, logons, piped
+from tests.support.program import findings_in, fixtui, fixtui_json, the_finding
 
 SECRET = "Hunter2Secret"
 SENT = [*logons(), client("D", 2, ORDER)]

@@ -8,8 +8,8 @@ from fixtui.client.repairing import NeedsChoice
 from fixtui.render.reference import examples
 from fixtui.venues.venue import BUILT_IN, load_venue
 from fixtui.venues.wording import recognise
-from tests.support.desk import findings_in, the_finding
 from tests.support.messages import TIME, broker, client
+from tests.support.program import findings_in, the_finding
 from tests.support.sessions import client_of, errors, foresee, whole_findings
 
 ROWS = [(folder.name, rule) for folder in sorted(BUILT_IN.iterdir()) for rule in load_venue(folder.name).rules]

@@ -6,8 +6,8 @@ import pytest
 
 from fixtui.errors import InputError
 from fixtui.venues.venue import load_venue
-from tests.support.desk import fixtui
 from tests.support.messages import logons
+from tests.support.program import fixtui
 
 
 @pytest.fixture(params=["messages.toml", "rules.toml", "dictionary.toml"])

@@ -8,8 +8,8 @@ import pytest
 from fixtui.errors import Failure, InputError
 from fixtui.journal import journal_paths
 from fixtui.render.narration import order_cells
-from tests.support.desk import fixtui, fixtui_json, is_private
 from tests.support.messages import ACK
+from tests.support.program import fixtui, fixtui_json, is_private
 from tests.support.sessions import client_of, errors, log_on_to
 
 PASSWORD = "correct-horse-battery"

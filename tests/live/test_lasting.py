@@ -12,8 +12,8 @@ from fixtui.net import clock
 from fixtui.tui.pacing import Pacing
 from fixtui.venues.patterns import SlowPattern
 from fixtui.wire import Moment
-from tests.support.desk import findings_in, the_finding
 from tests.support.messages import ACK, ORDER, broker, client, logons, now
+from tests.support.program import findings_in, the_finding
 from tests.support.sessions import client_of, errors, foresee, log_on_to, until
 
 

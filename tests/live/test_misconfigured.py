@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from tests.support.counterparties import Peer, free_port
-from tests.support.desk import fixtui, fixtui_json
 from tests.support.messages import ACK, broker
+from tests.support.program import fixtui, fixtui_json
 from tests.support.quickfix import program, write_xml
 
 pytestmark = pytest.mark.usefixtures("quickfix")

@@ -12,8 +12,8 @@ from fixtui.errors import Failure, InputError
 from fixtui.journal import journal_paths
 from fixtui.profiles.files import load_profile
 from tests.support.counterparties import Peer, Wire, free_port, write_profile
-from tests.support.desk import fixtui
 from tests.support.messages import ACK, TIME
+from tests.support.program import fixtui
 from tests.support.sessions import bench_of, client_of, errors, log_on_to, parse, whole_findings
 
 REJECTED = ACK.replace("39=0", "39=8").replace("150=0", "150=8")

@@ -11,8 +11,8 @@ import pytest
 
 from fixtui.journal import journal_paths
 from tests.support.agreement import measure
-from tests.support.desk import FIXTUI, findings_in, fixtui, fixtui_json, journalled_messages
 from tests.support.messages import fields
+from tests.support.program import FIXTUI, findings_in, fixtui, fixtui_json, journalled_messages
 from tests.support.quickfix import validating
 from tests.support.sessions import client_of, errors
 from tests.support.trading_day import REJECT_EVERY, write_log

@@ -20,8 +20,8 @@ from fixtui.render.narration import describe_row
 from fixtui.sources.openlog import OpenLog
 from fixtui.venues.venue import load_venue
 from tests.support.counterparties import free_port, write_profile
-from tests.support.desk import fixtui_json
 from tests.support.messages import ACK, broker, garbled
+from tests.support.program import fixtui_json
 from tests.support.sessions import client_of, errors, log_on_to
 
 FILL = "37=O1|11=A1|55=IBM|54=1|38=100|6=1|31=1|150=F"

@@ -8,8 +8,8 @@ import pytest
 
 from fixtui.commands.redaction import redact
 from fixtui.errors import Failure
-from tests.support.desk import fixtui, read_log
 from tests.support.messages import ORDER, broker, client, logons
+from tests.support.program import fixtui, read_log
 from tests.support.quickfix.dictionaries import write_xml
 from tests.support.sessions import bench_of, log_on_to
 

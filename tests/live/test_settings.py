@@ -12,8 +12,8 @@ import pytest
 from fixtui.errors import Failure, InputError
 from fixtui.profiles.files import load_profile
 from tests.support.counterparties import write_profile
-from tests.support.desk import fixtui_json
 from tests.support.messages import ACK, broker, now
+from tests.support.program import fixtui_json
 from tests.support.quickfix import program
 from tests.support.quickfix.customer import Customer
 from tests.support.quickfix.dictionaries import write_xml

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from tests.live.test_secrets import SECRET, crashing
-from tests.support.desk import FIXTUI
+from tests.support.program import FIXTUI
 from tests.support.terminal import Terminal
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs a pty")

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 import pytest
 
-from tests.support.desk import findings_in, read_log
 from tests.support.messages import broker, client, logons
+from tests.support.program import findings_in, read_log
 
 SNAPSHOT = "W 262=S|55=IBM|268=4|269=0|270=10|271=1|269=0|270=8|271=1|269=1|270=11|271=1|269=1|270=12|271=1"
 

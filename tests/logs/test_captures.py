@@ -22,8 +22,8 @@ from fixtui.sources.openlog import OpenLog
 from fixtui.sources.source import Source
 from tests.support.captures import ACK as ACKS
 from tests.support.captures import FIN, LINKS, RST, START, SYN, Link, Segment, block, pcap, pcapng
-from tests.support.desk import FIXTUI
 from tests.support.messages import ACK, ORDER, broker, client, garbled, logons, piped
+from tests.support.program import FIXTUI
 
 V6 = {"client": ("fd00::1", 40000), "server": ("fd00::2", 9876)}
 HELLO = b"\x16\x03\x01\x00\x40\x01" + bytes(63)

@@ -5,8 +5,8 @@ import pytest
 from fixtui.dictionary import standard
 from fixtui.render.narration import describe_row
 from fixtui.venues.venue import load_venue
-from tests.support.desk import read_log
 from tests.support.messages import ORDER, broker, client, logons
+from tests.support.program import read_log
 
 LATER = "20261201-09:30:00.012"
 FILL = "11=A1|17=E8|37=O1|38=100|54=1|55=IBM|6=0|32=30|31=42.5"

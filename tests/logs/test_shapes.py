@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fixtui.errors import InputError
-from tests.support.desk import read_log, the_finding
 from tests.support.messages import ACK, ORDER, TIME, broker, client, logons
+from tests.support.program import read_log, the_finding
 
 CLEAN = [
     *logons(),

@@ -12,8 +12,8 @@ from fixtui.journal import journal_paths
 from fixtui.render.stats import describe_stats, stats_as_json
 from fixtui.transcript.buckets import Durations, Timeline
 from fixtui.transcript.stats import Stats
-from tests.support.desk import fixtui, fixtui_json, read_log
 from tests.support.messages import ACK, ORDER, broker, client, frame, logons
+from tests.support.program import fixtui, fixtui_json, read_log
 from tests.support.sessions import client_of, log_on_to
 
 

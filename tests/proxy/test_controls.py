@@ -11,9 +11,9 @@ import pytest
 
 from fixtui.errors import Failure, InputError
 from tests.support.counterparties import Wire, free_port
-from tests.support.desk import FIXTUI, fixtui, fixtui_json
 from tests.support.messages import ORDER, broker, client, fields, now
 from tests.support.middle import eventually, receive
+from tests.support.program import FIXTUI, fixtui, fixtui_json
 
 
 def order(seq, body=ORDER, time=None):

@@ -4,7 +4,7 @@ import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.support.desk import fixtui_json
+from tests.support.program import fixtui_json
 from tests.support.quickfix import program
 from tests.support.quickfix.dictionaries import write_xml
 

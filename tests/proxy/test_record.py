@@ -5,9 +5,9 @@ import threading
 import time
 
 from fixtui.wire import parse_timestamp
-from tests.support.desk import fixtui_json
 from tests.support.messages import ORDER, broker, client, now
 from tests.support.middle import eventually
+from tests.support.program import fixtui_json
 
 
 def order(seq, identity):

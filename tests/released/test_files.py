@@ -15,7 +15,7 @@ from fixtui.training.progress import load_progress
 from fixtui.training.tutor import catalogue
 from fixtui.tui.keymap import load_keymap
 from tests.support.counterparties import Peer, write_profile
-from tests.support.desk import fixtui, fixtui_json
+from tests.support.program import fixtui, fixtui_json
 from tests.support.sessions import client_of, log_on_to
 
 PASSWORD = "released-password"  # and the account

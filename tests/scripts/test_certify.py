@@ -10,8 +10,8 @@ from fixtui.scripts.script import find_scripts, named_script
 from fixtui.venues.venue import load_venue
 from tests.support.broken_venues import breakage_for
 from tests.support.counterparties import Wire, free_port, write_profile
-from tests.support.desk import fixtui, fixtui_json
 from tests.support.messages import broker, now
+from tests.support.program import fixtui, fixtui_json
 from tests.support.sessions import certify
 
 SUITES = {

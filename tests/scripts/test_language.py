@@ -13,7 +13,7 @@ from fixtui.errors import Failure, InputError
 from fixtui.scripts.checklist import Checklist
 from fixtui.scripts.reports import Report
 from fixtui.scripts.reports.table import as_csv
-from tests.support.desk import fixtui, fixtui_json
+from tests.support.program import fixtui, fixtui_json
 from tests.support.sessions import bench_of, client_of
 
 

@@ -9,7 +9,7 @@ from fixtui.training.drill import Drill
 from fixtui.training.progress import load_progress
 from fixtui.training.tutor import Tutor, catalogue, resolve_lesson
 from fixtui.venues.venue import load_venue
-from tests.support.desk import fixtui
+from tests.support.program import fixtui
 from tests.support.shared import ROOT
 
 LESSONS = [path.stem[3:] for path in sorted(ROOT.glob("fixtui/training/lessons/*.fix"))]

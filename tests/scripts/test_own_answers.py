@@ -11,7 +11,7 @@ from fixtui.scripts.checklist import Checklist
 from fixtui.scripts.reports import write_report
 from fixtui.scripts.script import named_script
 from tests.scripts.test_language import script
-from tests.support.desk import fixtui
+from tests.support.program import fixtui
 from tests.support.sessions import bench_of, client_of, log_on_to, until
 
 FILLS = "order buy 7 IBM\nexpect 8 39=New\n"  # its fill is left unconsumed

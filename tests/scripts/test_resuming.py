@@ -14,8 +14,8 @@ from fixtui.client.cancelling import Cancelled, cancelled_by
 from fixtui.errors import Failure
 from fixtui.scripts.checklist import Checklist
 from tests.scripts.test_language import script
-from tests.support.desk import FIXTUI, fixtui
 from tests.support.middle import eventually
+from tests.support.program import FIXTUI, fixtui
 from tests.support.screen import screen_on
 from tests.support.sessions import bench_of, client_of
 from tests.tui.test_certifying import answer

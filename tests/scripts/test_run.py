@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from tests.support.counterparties import free_port, write_profile
-from tests.support.desk import fixtui, fixtui_json
 from tests.support.messages import ACK, ORDER, broker, client, fields, logons, piped
+from tests.support.program import fixtui, fixtui_json
 from tests.support.sessions import log_on_to
 
 REJECTED = [

@@ -15,8 +15,8 @@ from fixtui.scripts.checklist import Checklist
 from fixtui.scripts.script import named_script, read_script
 from tests.api.test_plugin import run_pytest
 from tests.support.counterparties import write_profile
-from tests.support.desk import FIXTUI, fixtui, fixtui_json
 from tests.support.messages import fields
+from tests.support.program import FIXTUI, fixtui, fixtui_json
 from tests.support.sessions import bench_of, certify, client_of
 from tests.support.sheet import PRICES, write_sheet
 from tests.support.terminal import Terminal

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from tests.support.counterparties import Wire, write_profile
-from tests.support.desk import FIXTUI, fixtui
 from tests.support.messages import client, now
+from tests.support.program import FIXTUI, fixtui
 from tests.support.quickfix import program
 
 CME_KEYS = (

@@ -8,8 +8,8 @@ from textual.color import Color
 
 from fixtui.commands import language
 from fixtui.tui import theme
-from tests.support.desk import read_log
 from tests.support.messages import ACK, ORDER, broker, client, logons
+from tests.support.program import read_log
 from tests.support.screen import screen_on
 
 SIZES = [(80, 24), (140, 40)]

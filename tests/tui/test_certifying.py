@@ -4,7 +4,7 @@ import csv
 import json
 from pathlib import Path
 
-from tests.support.desk import fixtui
+from tests.support.program import fixtui
 from tests.support.screen import screen_on
 
 SUITE = """title Mine

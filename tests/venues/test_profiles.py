@@ -6,7 +6,7 @@ from fixtui.errors import InputError
 from fixtui.profiles.credentials import fetch_credentials
 from fixtui.profiles.files import load_profile, save_profile
 from tests.support.counterparties import write_profile
-from tests.support.desk import is_private
+from tests.support.program import is_private
 
 BASE = 'host = "h"\nport = 1\nsender = "A"\ntarget = "B"\n'
 CFG = """\

@@ -4,8 +4,8 @@ import pytest
 
 from fixtui.render.reference import search
 from fixtui.venues.venue import load_venue
-from tests.support.desk import findings_in, read_log, the_finding
 from tests.support.messages import ORDER, TIME, broker, client
+from tests.support.program import findings_in, read_log, the_finding
 
 OURS = {
     "binance": ("SPOT", "FIX.4.4", "11=A|38=5|40=2|44=10|54=1|55=LTCBNB|59=1"),

@@ -10,11 +10,11 @@ from fixtui.client.orders import draft_from, is_chained
 from fixtui.commands.command import Action, Arguments, Result, Sending, command
 from fixtui.commands.edits import AUTO_WORD, parse_edits
 from fixtui.commands.verbs.sessions import log_on
-from fixtui.commands.words import Lookup, Word, integer, substitute, unescape
+from fixtui.commands.words import Lookup, Word, integer, substitute
 from fixtui.commands.workbench import Workbench
 from fixtui.errors import Failure
 from fixtui.render.summary import summarise
-from fixtui.wire import ADMIN_TYPES, AUTO, NO_TAG, Field, Message, decode, to_wire
+from fixtui.wire import ADMIN_TYPES, AUTO, NO_TAG, Field, Message, decode, to_wire, unescape
 
 GROUP = "Messages"
 MOST_IN_A_BURST = 1_000_000

@@ -10,6 +10,8 @@ from fixtui.tui.widgets.explanation import draw_finding, repeats_of
 from fixtui.tui.widgets.prose import Prose
 from fixtui.tui.workspace import Workspace
 
+_LONGEST_NAME = 24
+
 
 class Why(Prose):
     def __init__(self, workspace: Workspace) -> None:
@@ -31,7 +33,9 @@ class Why(Prose):
         times = repeats_of(finding, source.transcript)
         self.show(draw_finding(look.paint, finding, times=times, fixed=fixed, key=look.paint(*pieces[1:]) or None))
         name, line = source.transcript.place_of(finding)
-        place = f"{PurePath(name).name[-20:]}:{line}" if source.transcript.files else ""
+        name = PurePath(name).name
+        name = f"…{name[1 - _LONGEST_NAME :]}" if len(name) > _LONGEST_NAME else name
+        place = f"{name}:{line}" if source.transcript.files else ""
         moves = {"go": "go to it" if row != finding.ref_line else "the answer"}
         moves = {**(moves if finding.ref_line not in (None, finding.line) else {}), "zoom": "more"}
         hints = [f"{look.keymap.key_for(line, section)} {words}" for line, words in moves.items()]
