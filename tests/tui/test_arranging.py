@@ -190,7 +190,7 @@ async def test_wide_columns_leave_room_for_the_summary_and_an_empty_one_takes_li
         await screen.type("6210\r")  # in no dictionary, and not in the selected message
         for name in ("Text", "Account"):
             await screen.command(f"column {name}")
-        await screen.see("6210 Text", "Buy 100 IBM @")
+        await screen.see("6210 Text", "x… Buy 100 I")
 
 
 async def test_an_order_whose_reject_is_filtered_out_keeps_its_mark():

@@ -22,7 +22,7 @@ from fixtui.tui.widgets.rows import Rows
 from fixtui.wire import printable
 
 _SECONDS_A_SLICE = 0.05  # of filtering, between frames
-_WIDEST_COLUMN, _NARROWEST_COLUMN, _LEAST_SUMMARY = 24, 4, 24
+_WIDEST_COLUMN, _NARROWEST_COLUMN, _LEAST_SUMMARY = 24, 4, 10
 _LINES_AHEAD = 8  # in one tick, which a key may have to wait for
 
 
