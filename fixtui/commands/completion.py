@@ -118,6 +118,8 @@ def _in_session(client: Client, before: list[str], word: str) -> list[Choice]:
     if name == "order" and position < 4:
         contracts = client.server.exchange.settings.contracts if client.server else {}
         return _starting(word, dict.fromkeys(contracts or [client.drafter.symbol], "")) if position == 3 else []
+    if name == "fill" and position == 2 and not word and (order := client.order(before[1])) and order.is_open:
+        return [Choice(f"{order.open_quantity:f}", "all that is open. Type less for a part; @ PRICE may follow")]
     is_report = name in _REPORTS or (name == "cancel" and client.broker is not None)
     msg_type = "8" if is_report else _MESSAGE_TYPES.get(name)
     if type_at and position > type_at:

@@ -29,7 +29,9 @@ async def test_a_clients_orders_are_answered_with_keys(size):
             await screen.press("2", "home")
             await screen.see("▸ New?")
             assert (await answer("a"))[39] == "0"
-            assert (await answer("f", "3", "0", "enter"))[151] == "70"
+            await screen.press("f")
+            await screen.see("all that is open. Type less for a part")
+            assert (await answer("3", "0", "enter"))[151] == "70"
             assert (await answer("b"))[150] == "H"
             await screen.press("e")
             await screen.type("all that\r")

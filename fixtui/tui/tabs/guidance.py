@@ -26,7 +26,9 @@ def when_empty(look: Look, workspace: Workspace, filter_text: str) -> list[Text]
             lines.append("The list shows local time, but a filter's times are in UTC.")
     elif source is not None and not isinstance(source, Client):
         lines = [source.error or ("Waiting for messages…" if source.follow else "Reading…")]
-    elif source and not workspace.is_coached:
+    elif workspace.is_coached:
+        lines = ["What you send and receive will show here."]
+    elif source:
         profile = source.profile
         address = f"{profile.peer} at {profile.settings.host}:{profile.settings.port}"
         order, command, keys = key("compose limit-order"), key("command"), key("help")
