@@ -32,7 +32,10 @@ class Relay:
         for job in self._worker.running:
             if job.label and (job.source is self._workspace.source or job.switches):
                 cancels = "" if job.switches else f" {self._bar.look.keymap.key_for('back')} cancels"
-                self._bar.report(job.label, f"{job.progress()}…{cancels}", "quiet")
+                behind = f" {count:,} more to follow." if (count := self._worker.count_behind(job)) else ""
+                self._bar.report(
+                    job.label, f"{job.progress()}…{behind}{cancels}{' all' if behind and cancels else ''}", "quiet"
+                )
 
     def _report(self, outcome: Outcome) -> None:
         (job, result, error), workspace, bar = outcome, self._workspace, self._bar

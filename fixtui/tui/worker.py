@@ -59,6 +59,9 @@ class Worker:
         with self._lock:
             return [jobs[0] for jobs in self._queues.values()]
 
+    def count_behind(self, job: Job) -> int:
+        return max(len(self._queues.get(job.source, ())) - 1, 0)
+
     def is_busy(self, source: Source | None) -> bool:
         return source in self._queues
 

@@ -246,3 +246,13 @@ async def test_an_order_that_is_edited_opens_with_its_header_folded():
         await screen.press("e")
         await screen.see("What goes out")
         assert "49 SenderCompID" not in screen.text.partition("What goes out")[0].rpartition("the message again")[2]
+
+
+async def test_commands_that_wait_their_turn_are_counted():
+    async with screen_on("fix", first="logon") as screen:
+        await screen.see("logged on")
+        await screen.type(":wait 60s\r:order buy 1 IBM @ 100\r")
+        await screen.see("1 more to follow. esc cancels all")
+        await screen.press("escape")
+        await screen.rest()
+        assert not screen.app.workspace.client.blotter.orders
