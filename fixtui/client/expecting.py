@@ -152,7 +152,7 @@ def expect(client: Client, wanted: Expectation, ask: Ask | None = None) -> Met:
         record(lambda: _check(client, wanted, unmet.came, unmet.line, is_met=False))
         raise
     if wanted.scope:
-        wanted.scope.note_met(client, met.line if wanted.names_a_message else 0)
+        wanted.scope.note_met(client, met.line, is_named=wanted.names_a_message)
     words = "" if met.line else met.text
     record(lambda: replace(_check(client, wanted, words, met.line, is_met=True), warning=met.warning))
     return met
@@ -179,6 +179,8 @@ def _awaited(client: Client, wanted: Expectation, ask: Ask | None) -> Met:
     drops = client.connection.drops
     if client.state is not State.DISCONNECTED:
         _HEEDED_DROPS[client] = drops
+    if line := _named_earlier(client, wanted):
+        return _matched(client, wanted, line)
     search = _Search(client, wanted, client.cursors.sent if wanted.outbound else since)
     if ask and not client.wait(search.done, min(wanted.within, _SECONDS_BEFORE_ASKING)):
         ask(search.done)
@@ -187,10 +189,7 @@ def _awaited(client: Client, wanted: Expectation, ask: Ask | None) -> Met:
         client.connection.thread.call(search.done)  # the last messages and the closing may have come together
     closed = client.state is State.DISCONNECTED
     if wanted.absent:
-        if search.match:
-            raise Unmet(f"Expected no {wanted.pattern}, but got: {_row(client, search.match)}", line=search.match)
-        _insist_on_a_connection(client, wanted, f"no {wanted.pattern}")
-        return Met(f"No {wanted.pattern} came in {wanted.within:g} s.")
+        return _absence(client, wanted, search.match, since)
     if search.intruder:
         raise _missed(client, wanted, f"Expected {wanted.pattern} next.", search.intruder)
     if search.match:
@@ -208,6 +207,45 @@ def _awaited(client: Client, wanted: Expectation, ask: Ask | None) -> Met:
         raise _missed(client, wanted, f"Expected {what}{why}.", nearest)
     came = "Nothing: the connection is closed" if closed else f"Nothing in {wanted.within:g} s"
     raise Unmet(f"Expected {what}{why}. Nothing came.", came)
+
+
+def _named_earlier(client: Client, wanted: Expectation) -> int:
+    """In a sequence, the reports of several orders may come in any order, as long as each order's own are in turn."""
+    scope = wanted.scope
+    if (
+        not (scope and scope.is_sequence and wanted.names_a_message)
+        or wanted.absent
+        or wanted.at_once
+        or wanted.outbound
+    ):
+        return 0
+    lines = scope.skipped(client, scope.trail_of(client).first_request, client.cursors.received)
+    fitting = (line for line in lines if not _differences(client, wanted, line))
+    return next((line for line in fitting if not scope.is_overtaken(client, line)), 0)
+
+
+def _absence(client: Client, wanted: Expectation, match: int, since: int) -> Met:
+    """`since` is where the search began. In a script, answers to the requests before the last count too."""
+    scope, warning = wanted.scope, ""
+    if scope and wanted.pattern.types and not wanted.outbound and not match:
+        trail, types = scope.trail_of(client), client.venue.message_types
+        start = trail.fresh_request or (client.cursors.received if scope.is_sequence else 0)
+        for line in scope.skipped(client, start, since):
+            is_unread = line > client.cursors.received
+            if (is_unread or types.is_refusal(client.unmasked(line))) and not _differences(client, wanted, line):
+                if trail.fresh_request and (scope.is_sequence or (is_unread and line > trail.last_request)):
+                    match = line
+                    break
+                warning = warning or f"{_row(client, line)} came earlier, and was passed over."
+    if match:
+        raise Unmet(f"Expected no {wanted.pattern}, but got: {_row(client, match)}", line=match)
+    if scope and scope.trail_of(client).is_blind:
+        why = "the step was interrupted, and what came until then cannot be checked now"
+        raise Unmet(
+            f"Expected no {wanted.pattern}, but {why}. Read its messages, and mark it by hand.", f"Unknown: {why}"
+        )
+    _insist_on_a_connection(client, wanted, f"no {wanted.pattern}")
+    return Met(f"No {wanted.pattern} came in {wanted.within:g} s.", warning=warning)
 
 
 def _insist_on_a_connection(client: Client, wanted: Expectation, what: str) -> None:
@@ -247,7 +285,7 @@ def _matched(client: Client, wanted: Expectation, line: int) -> Met:
     if wanted.outbound:
         client.cursors.sent = line
     else:
-        client.cursors.received = line
+        client.cursors.received = max(line, client.cursors.received)
     row, doubt = _row(client, line), _doubt(client, wanted, line)
     warning = f"{row} matched, but {doubt.text}." if doubt else ""
     return Met(f"Matched: {row}", client.unmasked(line), not wanted.outbound, line, warning)

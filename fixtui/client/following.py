@@ -1,5 +1,6 @@
 """Keeps a template's other fields in step with the user's edits, so that no sample speaks against them."""
 
+import re
 from collections.abc import Mapping
 
 from fixtui.client.client import Client
@@ -9,7 +10,8 @@ from fixtui.errors import InputError
 from fixtui.profiles.profile import Profile
 from fixtui.wire import AUTO, Field, Message, printable
 
-_SYMBOL, _SECURITY_ID = 55, 48
+_SYMBOL, _SECURITY_ID, _SECURITY_DESC = 55, 48, 107
+_CONTRACT_CODE = re.compile(r"\w+[FGHJKMNQUVXZ]\d\d?").fullmatch  # such as CLZ6
 _NO_SYMBOL = "[N/A]"  # the standard's word, where SecurityID alone names the instrument
 
 
@@ -54,6 +56,12 @@ def _instrument(profile: Profile, draft: Message, given: Mapping[int, str], touc
     if given.get(contract, draft[contract]) != draft[contract]:
         named = instrument.named(given[contract])
         return {tag: value for tag, value in named.items() if tag not in touched and tag in draft}
+    described = given.get(_SECURITY_DESC, "") if instrument.root and contract not in touched else ""
+    if _CONTRACT_CODE(described) and not draft[contract].endswith(described):
+        raise InputError(
+            f"Not sent: {profile.dictionary.label(contract)} names the contract here, and would still be "
+            f"{printable(draft[contract])}. Give yours: {profile.dictionary.names[contract]}=VALUE"
+        )
     for tag in instrument.fields if contract not in touched else ():
         if given.get(tag, draft[tag]) != draft[tag]:
             named, row = instrument.named(given[tag]), profile.venue.message_types[draft.msg_type]

@@ -83,6 +83,8 @@ class Trail:
     fresh: Orders = field(default_factory=Orders)
     in_hand: Orders = field(default_factory=Orders)  # of the last case that had any
     followed_to: int = 0
+    matched: list[int] = field(default_factory=list)  # by the case's `expect` lines
+    is_blind: bool = False  # the case is taken up in a new run, which lacks the answers to its latest requests
 
 
 class Scope:
@@ -122,6 +124,7 @@ class Scope:
             self._trails[one] = Trail(
                 old.start, here, checked_to=here, unchecked=old.unchecked, in_hand=in_hand, followed_to=old.followed_to
             )
+            self._trails[one].is_blind = goes_on
 
     def follow(self, client: Client) -> None:
         """Takes note of what commands have sent since the last call."""
@@ -135,6 +138,7 @@ class Scope:
         trail.last_request = first = min(lines, default=last)
         if not trail.fresh_request or trail.fresh_request <= trail.checked_to:
             trail.fresh_request, trail.fresh = first, Orders()
+            trail.is_blind &= not trail.matched
         trail.first_request = trail.first_request or first
         for orders in (trail.own, trail.fresh):
             orders.is_any |= len(lines) > _MOST_FOLLOWED
@@ -145,10 +149,27 @@ class Scope:
         """A pause may say which order the tester is to act on."""
         self._trails[client].own.ids |= {order.ids[0] for word in words if (order := client.order(word)) and order.ids}
 
-    def note_met(self, client: Client, line: int) -> None:
+    def trail_of(self, client: Client) -> Trail:
+        return self._trails[client]
+
+    def skipped(self, client: Client, since: int, before: int) -> list[int]:
+        """What was received between these lines, and has met no `expect`."""
+        matched, is_outbound = set(self._trails[client].matched), client.transcript.is_outbound
+        lines = range(max(since, before - _MOST_FOLLOWED) + 1, before + 1) if since else ()
+        return [line for line in lines if line not in matched and not is_outbound(line)]
+
+    def is_overtaken(self, client: Client, line: int) -> bool:
+        """Whether a later message about the same order has been matched, or this one is about none."""
+        own = _ids(client.transcript.entry(line).message)
+        later = (client.transcript.entry(other).message for other in self._trails[client].matched if other > line)
+        return not own or any(own & _ids(message) for message in later)
+
+    def note_met(self, client: Client, line: int, *, is_named: bool = True) -> None:
         trail = self._trails[client]
         trail.checked_to = len(client.transcript)
-        if line and (report := _report_at(client, line)) and not (trail.own or trail.in_hand).is_any:
+        if line:
+            trail.matched[:] = [*trail.matched[-_MOST_FOLLOWED:], line]
+        if line and is_named and (report := _report_at(client, line)) and not (trail.own or trail.in_hand).is_any:
             trail.own.ids |= (set() if trail.own else trail.in_hand.ids) | _ids(report)
 
     def doubt(self, client: Client, line: int, *, is_named: bool) -> Doubt | None:
@@ -167,6 +188,8 @@ class Scope:
                 return Doubt(f"it is about {order}, which was not placed, changed or named here", is_grave=True)
             if not trail.own and trail.in_hand.lacks(report, client):
                 return Doubt(f"it is about {order}, which is not the order in hand", is_grave=True)
+            if not trail.own and len({id(one) for one in map(client.order, trail.in_hand.ids) if one}) > 1:
+                return Doubt(f"it is about {order}, and several orders are in hand", is_grave=False)
         if 0 < (answered := answered_line(client, line)) < trail.first_request:
             return Doubt(f"it answers the earlier {_request(client, answered).removeprefix('the ')}", is_grave=True)
         if line < trail.last_request and kind != "2":  # any of several messages may show up a gap

@@ -12,6 +12,12 @@ def unfolded(lines: list[str], is_label: Callable[[str], bool], is_stage: Callab
     at = 0
     while at < len(lines):
         head, end = _cells(lines[at]), at + 1
+        if (
+            len(head) > 1
+            and all(map(is_stage, head))
+            and any(len(_cells(one)) > len(head) for one in lines[end : end + 2])
+        ):
+            head = ["", *head]  # nothing stands over the labels
         by_rows = sum(map(is_label, head)) > max(len(head) // 2, 1)
         by_columns = len(head) > 2 and all(map(is_stage, head[1:]))
         while (by_rows or by_columns) and end < len(lines) and (len(_cells(lines[end])) > 1 or _RULE(lines[end])):

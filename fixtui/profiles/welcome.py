@@ -59,6 +59,12 @@ _STAGE = re.compile(
     r"(?i)(?<![a-z])(?:(?P<test>(?:non|pre)[- ]?prod\w*|uat|test(?:ing)?|demo|cert(?:ification)?|sandbox|staging|qa|"
     r"sim(?:ulation)?|paper|conformance)|(?P<production>prod(?:uction)?|(?<!go )(?<!go-)live))(?![a-z])"
 ).search
+_STAGE_BEHIND = re.compile(
+    r"(?i)\b(pass(ed|ing)|complet(ed|ing|ion of)|finished|after|following)( (your|the|our))?"
+    r"( (uat|cert\w*|conformance|test\w*))+"
+).sub
+_ONLY_A_VERSION = re.compile(r"(?i)[\s*•·-]{0,12}FIXT?[. ]?\d\.\d( ?SP\d)?\.?").fullmatch
+_FROM_THEIR_SIDE = re.compile(r"(?i)\b(from|on) our (side|end|perspective|point of view)\b").search
 _MENTIONS_TLS = re.compile(
     r"(?i)\b(tls|ssl|stunnel)|\bencrypted (connection|session)|\bconnections? .{0,20}encrypted"
 ).search
@@ -104,7 +110,9 @@ def read_details(text: str) -> Details:
     found: dict[str, list[str]] = {}
     for name, value in [*chosen.found, *common, *_from_logon(lines)]:
         found.setdefault(name, []).append(value)
-    values = {name: every[0] for name, every in found.items()}
+    if found and (versions := [_version(line, by_code=False) for line in lines if _ONLY_A_VERSION(line)]):
+        found.setdefault("version", versions)
+    values = {name: every[0] for name, every in found.items() if every[0]}
     if secure_port := values.pop("secure_port", ""):
         values |= {"port": secure_port, "tls": "yes"}
     application = values.pop("application", "")
@@ -115,6 +123,8 @@ def read_details(text: str) -> Details:
     remarks = [_choice(sessions, chosen)] if len(sessions) > 1 else []
     if chosen.stage == "production":
         values["production"] = "yes"
+    if {"sender", "target"} <= values.keys() and any(map(_FROM_THEIR_SIDE, lines)):
+        remarks.append("It speaks from the counterparty's side, so check that the CompIDs are the right way round.")
     if " " in values.get("password", ""):
         remarks.append("The password has spaces: all of its line is taken.")
     if values:
@@ -135,7 +145,7 @@ def _headed(line: str) -> list[str]:
 
 def _stage(text: str) -> str:
     """By its first such word, as in "Production (not before certification)"."""
-    return (found.lastgroup or "") if (found := _STAGE(text)) else ""
+    return (found.lastgroup or "") if (found := _STAGE(_STAGE_BEHIND("", text))) else ""
 
 
 def _blocks(lines: list[str]) -> Iterator[_Block]:

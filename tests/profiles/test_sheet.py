@@ -193,3 +193,24 @@ def test_a_mail_brings_the_venue_that_it_names_and_the_api_key_goes_where_that_w
     sheet = Sheet()
     sheet.read_paste("TargetCompID: DERIBITSERVER\nAPI key: k1\nAPI secret: s1")
     assert [sheet[row] for row in ("venue", "username", "secret_key", "tls")] == ["deribit", "k1", "s1", "yes"]
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("You have passed UAT certification. Your live details:\nPort: 2001", {"port": "2001", "production": "yes"}),
+        (
+            "After completing the tests, use these production details:\nPort: 2001",
+            {"port": "2001", "production": "yes"},
+        ),
+        ("Port: 1001\nFIX 4.2", {"port": "1001", "version": "FIX.4.2"}),
+        ("      UAT    Production\nPort  1001   2001\nSenderCompID  U  P", {"port": "1001", "sender": "U"}),
+    ],
+)
+def test_a_stage_that_is_over_a_bare_version_and_a_table_without_a_corner(text, values):
+    assert read_details(text).values == values
+
+
+def test_comp_ids_from_the_counterpartys_side_are_queried():
+    details = read_details("Details (from our side):\nSenderCompID: NORTH\nTargetCompID: ACME")
+    assert "the right way round" in details.remarks[0]

@@ -243,3 +243,54 @@ def test_a_pause_that_is_confirmed_is_reported_as_the_testers_word(connect):
     bench_of(trader).face.pause = lambda *_: True
     write_report(checklist_of(trader, "sequence\ncase a\npause Does the desk see it?\n").report(), Path("r.csv"))
     assert re.search(r"on the tester's word.*Does the desk see it\?", Path("r.csv").read_text("utf-8"))
+
+
+NO_REJECT = f"expect no Reject {SOON}"
+
+
+@pytest.mark.parametrize(
+    "steps",
+    [
+        f"{REFUSED}wait 200ms\n{RESTS}",
+        f"{REFUSED}wait 200ms\n{RESTS}expect 8 39=New\n",
+    ],
+)
+def test_expect_no_minds_the_answers_to_all_of_a_steps_requests(connect, steps):
+    last = last_of(connect(venue="fix"), f"sequence\nlogon\ncase a\n{steps}{NO_REJECT}")
+    assert last.status == "failed" and "but got: Reject" in last.detail
+    last = last_of(connect(venue="fix"), f"case a\nlogon\nexpect Logon\n{steps}{NO_REJECT}")
+    assert last.status == "passed" and "was passed over" in last.checks[-1].warning
+
+
+def test_expect_no_minds_every_row_of_a_batch(connect):
+    Path("rows.csv").write_text("Symbol,Side,OrderQty,Price\nIBM,Buy,100,10\nIBM,Buy,200,10\n")
+    last = last_of(connect(venue="fix"), f"case a\nlogon\nbatch rows.csv at 5/s\nexpect no 8 38=100 {SOON}")
+    assert last.status == "failed" and "but got" in last.detail
+
+
+@pytest.mark.parametrize(
+    "steps", [f"{REFUSED}expect Reject\n{RESTS}{NO_REJECT}", f"order buy 7 IBM\nexpect 8 39=Filled\nexpect no 8 {SOON}"]
+)
+def test_expect_no_leaves_alone_what_the_step_has_dealt_with(connect, steps):
+    last = last_of(connect(venue="fix"), f"sequence\nlogon\ncase a\n{steps}")
+    assert (last.status, last.checks[-1].warning) == ("passed", "")
+
+
+@pytest.mark.parametrize(
+    ("turns", "status"),
+    [
+        ("A New, B New, A Filled, B Filled", "passed"),
+        ("B Filled, A New, A Filled", "passed"),
+        ("A Filled, A New", "failed"),
+        ("A New, B New, A New", "failed"),
+    ],
+)
+def test_named_orders_reports_may_be_expected_in_any_order_but_their_own(connect, turns, status):
+    orders = "order buy 7 IBM 11=A\nwait 200ms\norder buy 7 IBM 11=B\nwait 200ms\n"
+    expects = "".join("expect 8 11={} 39={} ".format(*turn.split()) + SOON for turn in turns.split(", "))
+    assert last_of(connect(venue="fix"), f"sequence\nlogon\ncase a\n{orders}{expects}").status == status
+
+
+def test_a_match_on_one_of_several_orders_in_hand_warns(connect):
+    steps = f"case a\norder buy 7 IBM\n{RESTS}expect 8 39=New\ncase b\nexpect 8 39=Filled\n"
+    assert "several orders" in last_of(connect(venue="fix"), f"sequence\nlogon\n{steps}").checks[-1].warning

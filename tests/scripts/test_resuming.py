@@ -125,6 +125,15 @@ def test_a_kill_during_a_wait_goes_on_there_with_the_steps_own_order(dealer, hom
     assert (done.returncode, orders(engine)) == (0, 2), done.out + done.err
 
 
+@needs_signals
+def test_a_step_that_is_taken_up_cannot_prove_that_nothing_came(dealer, home):
+    basket("order buy 1 IBM @ 10\norder buy 2 IBM @ 10\nwait 2s\nexpect no ExecutionReport within 200ms")
+    command = ["certify", "s.fix", "--profile", (engine := dealer()).profile()]
+    interrupt(command, engine, signal.SIGKILL, lambda: b'"done": 2' in next((home / "runs").iterdir()).read_bytes())
+    done = fixtui(*command, "--resume")
+    assert done.returncode == 1 and "the step was interrupted" in done.out, done.out + done.err
+
+
 async def test_the_tab_asks_before_it_repeats_a_burst():
     basket("burst 60 limit-order at 2/s")
     async with screen_on("fix", first="suites s.fix") as screen:

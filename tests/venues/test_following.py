@@ -55,6 +55,7 @@ def test_the_other_fields_follow_what_was_given(logged_on, name, fields, command
     [
         ("t4", "", "send market-order Symbol=CL", "SecurityID"),
         ("t4", CRUDE, "send market-order Symbol=NG", "SecurityID"),
+        ("t4", "", "send limit-order SecurityDesc=CLZ6 SecurityExchange=CME_E", "SecurityID"),
         ("t4", "", "order buy 1 CME_20270100_CLF7", "SecurityExchange"),
         ("t4", 'Symbol = "CME_20270100_CLF7"\n', "send limit-order", "SecurityExchange"),
         ("cme-ilink2", "", "burst 2 limit-order Symbol=CL", "SecurityDesc"),
