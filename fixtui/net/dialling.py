@@ -1,18 +1,20 @@
 """Reaches a profile's counterparty: its addresses in turn, by its route, with its TLS."""
 
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from fixtui.errors import Failure
 from fixtui.net import clock
-from fixtui.net.link import Link, dial
+from fixtui.net.link import Endpoint, dial
 from fixtui.net.route import Route
 from fixtui.net.tls import barred_suites, tls_context
 from fixtui.profiles.profile import Profile, address_text
 
+_End = TypeVar("_End", bound=Endpoint)
 
-class Dialled(NamedTuple):
-    link: Link
+
+class Dialled(NamedTuple, Generic[_End]):
+    link: _End
     is_secured: bool
     text: str  # for the pane
 
@@ -34,7 +36,7 @@ class Dialler:
         """The seconds that `connect` can take."""
         return len(self._profile.addresses) * (self._route.seconds * 1.5 + 1)
 
-    async def connect(self, new_link: Callable[[], Link], remark: Callable[[str], None]) -> Dialled:
+    async def connect(self, new_link: Callable[[], _End], remark: Callable[[str], None]) -> Dialled[_End]:
         """Raises the last address's failure."""
         *earlier, last = self._profile.addresses
         was_outside, self._hours_warning = self._hours_warning, self._profile.hours_warning(clock.now().wall)
@@ -47,16 +49,11 @@ class Dialler:
                 remark(f"{failure} Trying the backup.")
         return await self._dial(new_link(), *last)
 
-    async def _dial(self, link: Link, host: str, port: int) -> Dialled:
+    async def _dial(self, link: _End, host: str, port: int) -> Dialled[_End]:
         tls, proxy = self._profile.tls_for(host), self._route.proxy
         context = self._contexts[tls] if tls else None
-        await dial(link, host, port, context, (tls.server_name if tls else "") or host, self._route)
-        if tls and (cipher := link.cipher) in barred_suites(tls):
-            link.close()
-            raise Failure(
-                f"TLS with {address_text(host, port)} was given up: it chose {cipher}, which is not among those in "
-                f"{self._profile.terms.ciphers}."
-            )
+        name, barred = (tls.server_name, barred_suites(tls)) if tls else ("", ())
+        await dial(link, host, port, context, name or host, self._route, barred)
         text = f"Connected to {address_text(host, port)}"
         text += f" through the proxy {address_text(proxy.host, proxy.port)}" if proxy else ""
         text += " over TLS." if tls else "."

@@ -2,7 +2,7 @@
 
 import asyncio
 import ssl
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import NamedTuple, cast
 
 from fixtui.errors import Failure
@@ -21,24 +21,24 @@ class Loss(NamedTuple):
     is_tls_alert: bool = False  # so the reason says what TLS objects to
 
 
-class Link(asyncio.BufferedProtocol):
+class Endpoint(asyncio.BufferedProtocol):
+    """What can be dialled."""
+
+    terms = TOML_TERMS  # for advice; dialling sets the profile's
+
+
+class Link(Endpoint):
     def __init__(self, on_data: Callable[[bytes], None], on_lost: Callable[[Loss], None]) -> None:
         """`on_lost` is not called when this end closes the socket."""
         self._on_data, self._on_lost = on_data, on_lost
         self._buffer = memoryview(bytearray(READ_BYTES))
         self._transport: asyncio.Transport | None = None
         self.bytes_in = self.bytes_out = 0
-        self.terms = TOML_TERMS  # for advice
 
     @property
     def peer_certificate(self) -> bytes | None:
         secured = self._transport.get_extra_info("ssl_object") if self._transport else None
         return secured.getpeercert(binary_form=True) if secured else None
-
-    @property
-    def cipher(self) -> str:
-        chosen = self._transport.get_extra_info("cipher") if self._transport else None
-        return chosen[0] if chosen else ""
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -82,9 +82,16 @@ class Link(asyncio.BufferedProtocol):
 
 
 async def dial(
-    link: Link, host: str, port: int, tls: ssl.SSLContext | None, server_name: str, route: Route | None = None
+    link: Endpoint,
+    host: str,
+    port: int,
+    tls: ssl.SSLContext | None,
+    server_name: str,
+    route: Route,
+    barred: Container[str],
 ) -> None:
-    route, place, loop = route or Route(), address_text(host, port), asyncio.get_running_loop()
+    """`barred` are the TLS 1.3 suites that the profile leaves out, which a context cannot be told to."""
+    place, loop = address_text(host, port), asyncio.get_running_loop()
     link.terms = route.terms
     transport = await route.open(asyncio.Protocol if tls else lambda: link, host, port)
     if tls:
@@ -96,4 +103,10 @@ async def dial(
             transport.abort()
             least = "1.3" if tls.minimum_version == ssl.TLSVersion.TLSv1_3 else "1.2"
             raise Failure(f"TLS with {place} failed: {explain_tls(error, server_name, route.terms, least)}.") from None
-        link.connection_made(cast(asyncio.BaseTransport, secured))
+        assert secured
+        if (cipher := (secured.get_extra_info("cipher") or ("",))[0]) in barred:
+            secured.abort()
+            raise Failure(
+                f"TLS with {place} was given up: it chose {cipher}, which is not among those in {route.terms.ciphers}."
+            )
+        link.connection_made(secured)

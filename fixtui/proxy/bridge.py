@@ -11,8 +11,8 @@ from functools import partial
 from typing import cast
 
 from fixtui.net import clock
+from fixtui.net.link import Endpoint
 from fixtui.net.tls import explain_tls
-from fixtui.profiles.terms import TOML_TERMS
 from fixtui.proxy.lane import Controls, Lane
 from fixtui.proxy.notices import Ended, Ending, Notice, Party
 
@@ -22,7 +22,7 @@ _RESET_STEP_SECONDS, _RESET_STEPS = 0.02, 100
 _NO_LINGER = struct.pack("hh" if os.name == "nt" else "ii", 1, 0)
 
 
-class Socket(asyncio.BufferedProtocol):
+class Socket(Endpoint):
     """Until it is `release`d, it keeps what happens to itself."""
 
     def __init__(self, party: Party, bridge: "Bridge") -> None:
@@ -30,7 +30,6 @@ class Socket(asyncio.BufferedProtocol):
         self.transport: asyncio.Transport | None = None
         self.is_full = self.is_gone = False
         self.is_read = True
-        self.terms = TOML_TERMS  # dialling sets the profile's
         self._buffer = memoryview(bytearray(_READ_BYTES))
         self._kept: list[Callable[[], None]] | None = []
 
@@ -50,7 +49,8 @@ class Socket(asyncio.BufferedProtocol):
         return bool(self.transport and self.transport.can_write_eof())  # TLS has no half-close
 
     def connection_lost(self, exc: Exception | None) -> None:
-        self._happen(partial(self._bridge.on_lost, self, exc))
+        if self.transport:  # and not a dial that was given up
+            self._happen(partial(self._bridge.on_lost, self, exc))
 
     def pause_writing(self) -> None:
         self.is_full = True

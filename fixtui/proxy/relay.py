@@ -6,13 +6,11 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from heapq import nsmallest
 from itertools import islice
-from typing import cast
 
 from fixtui.diagnose.validate.clocks import describe_span
-from fixtui.errors import Failure, InputError
+from fixtui.errors import Failure, InputError, crash_report
 from fixtui.net import clock
 from fixtui.net.dialling import Dialler
-from fixtui.net.link import Link
 from fixtui.net.port import cannot_listen
 from fixtui.profiles.profile import address_text, is_loopback
 from fixtui.proxy.backlog import Backlog
@@ -84,8 +82,9 @@ class Relay:
             return
         try:
             venue = await self._dial(bridge)
-        except Failure as failure:
-            self._backlog.add(Unreachable(clock.now().wall, bridge.number, str(failure).replace(_NOT_FOR_A_PROXY, "")))
+        except Exception as error:  # even a mistake of ours must not leave the engine waiting in silence
+            why = crash_report(error).replace(_NOT_FOR_A_PROXY, "")
+            self._backlog.add(Unreachable(clock.now().wall, bridge.number, why))
             bridge.cut("reset")
             return
         del self._dialling[bridge.number]
@@ -102,9 +101,9 @@ class Relay:
         )
 
     async def _dial(self, bridge: Bridge) -> str:
-        def fresh() -> Link:
+        def fresh() -> Socket:
             bridge.venue.forget()
-            return cast(Link, bridge.venue)
+            return bridge.venue
 
         remark = partial(self._say, connection=bridge.number, alters_traffic=False)
         return (await self._dialler.connect(fresh, remark)).text

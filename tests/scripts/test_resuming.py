@@ -80,7 +80,12 @@ def test_a_verdict_by_hand_has_its_own_time(connect):
 
 
 def interrupt(command, engine, how, ready=lambda: True):
-    with subprocess.Popen([*FIXTUI, *map(str, command)], stdin=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
+    before = signal.signal(
+        signal.SIGINT, signal.default_int_handler
+    )  # a background job ignores it, and so would its child
+    process = subprocess.Popen([*FIXTUI, *map(str, command)], stdin=subprocess.DEVNULL, stderr=subprocess.PIPE)
+    signal.signal(signal.SIGINT, before)
+    with process:
         try:
             eventually(lambda: orders(engine) >= 2 and ready())
         finally:
