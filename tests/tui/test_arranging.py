@@ -136,6 +136,18 @@ async def test_the_palette_finds_templates_rules_settings_and_lessons(words, the
         assert "Palette" not in screen.text
 
 
+@pytest.mark.parametrize(
+    ("words", "title"), [("mass cancel", "OrderMassCancelRequest (35=q)"), ("QuoteResponse", "QuoteResponse (35=AJ)")]
+)
+async def test_the_palette_finds_a_message_type_that_the_dictionary_lacks(words, title):
+    async with screen_on("cme-ilink2") as screen:
+        await screen.press("ctrl+p")
+        await screen.type(words)
+        await screen.see("Not in the dictionary in use")
+        await screen.press("enter")
+        await screen.see(title, "from FIX Latest; not in CME iLink 2")
+
+
 async def test_the_lesson_about_heartbeats_shows_them():
     async with screen_on(None, first="learn heartbeats") as screen:
         await screen.see("Choose a short interval")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from fixtui.commands.language import COMMANDS
-from fixtui.dictionary import help_line, message_help
+from fixtui.dictionary import help_line, latest, message_help
 from fixtui.errors import InputError
 from fixtui.render.reference import with_slots
 from fixtui.scripts.script import find_scripts
@@ -86,3 +86,6 @@ def _reference(workspace: Workspace) -> Iterator[Option]:
         yield Option(f"tab rules {rule.id}", rule.id, f"Rule: {with_slots(rule.title or rule.text)}")
     for tag, name in dictionary.names.items():
         yield Option(f"tab dictionary {tag}", name, f"Field {tag}. {help_line(tag)}")
+    for kind, name in latest().message_names.items():
+        if kind not in dictionary.message_names:
+            yield Option(f"tab dictionary {name}", name, f"Message 35={kind}. Not in the dictionary in use.")

@@ -35,7 +35,7 @@ class DictionaryTab(ListAndDetail):
         dictionary = self.workspace.dictionary
         if (dictionary, self.filter_text, self.look.theme) != self._listed:
             self._listed, wanted = (dictionary, self.filter_text, self.look.theme), self.filter_text.strip()
-            self._items = _find(dictionary, wanted) or _find(latest(), wanted)
+            self._items = _look_up(dictionary, wanted)
             self._list.entitle(" · ".join(filter(None, (dictionary.title, wanted))), f"{len(self._items):,} found")
             self._list.jump(self._list.cursor)
             self._list.refresh()
@@ -99,6 +99,15 @@ class DictionaryTab(ListAndDetail):
         if line := message_help(msg_type):
             yield paint(("plain", line))
         yield from (line for line, _ in zip(members(dictionary.body(msg_type), 0), range(_MOST_MEMBERS), strict=False))
+
+
+def _look_up(dictionary: Dictionary, text: str) -> list[Item]:
+    """A message that only FIX Latest has, named in full, comes before what merely contains its name."""
+    found = _find(dictionary, text)
+    kind = latest().msg_type_of(text)
+    if found and kind and kind not in (text, *dictionary.message_names):
+        return [(kind, latest()), *found]
+    return found or _find(latest(), text)
 
 
 def _find(dictionary: Dictionary, text: str) -> list[Item]:
