@@ -125,6 +125,7 @@ def tones(name: str, *, no_colour: bool = False) -> dict[str, Style]:
         "out": styles["accent"],
         "strong": Style(color=colours["plain"], bold=True),
         "key": Style(color=colours["accent"], bold=True),
+        "term": Style(color=colours["in"], bold=True),
         "cursor": Style(bgcolor=colours["cursor"]),
         "idle": Style(bgcolor=colours["idle"]),
         "caret": Style(reverse=True),
