@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from fixtui.cli.logs import log_arguments, open_log
-from fixtui.cli.opening import ask_secret, open_session
+from fixtui.cli.opening import DEFAULT_VENUE, ask_secret, open_session
 from fixtui.cli.root import (
     FILE,
     completing,
@@ -94,7 +94,7 @@ def _free_standard_input() -> None:
 
 @fixtui.command()
 @click.argument("profile", required=False, shell_complete=completing("profiles"))
-@venue_option("The practice venue to use, when there is no profile.")
+@venue_option(f"The practice venue, if there is no profile.  [default: {DEFAULT_VENUE}]")
 @settings_option
 @click.option(
     "--keymap", metavar="NAME", help="vim for vi editing; emacs is the default.", shell_complete=completing("keymaps")

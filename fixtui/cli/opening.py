@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from fixtui.client.client import Client
     from fixtui.commands.workbench import Workbench
 
-DEFAULT_VENUE = "cme-ilink2"
+DEFAULT_VENUE = "fix"
+UNATTENDED_VENUE = "cme-ilink2"  # for `run` and `rules`, so that a user's automated jobs test what they always did
 
 
 def ask_secret(prompt: str) -> str | None:

@@ -63,7 +63,7 @@ settings_option = click.option(
 @click.group(
     invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
 )
-@venue_option(f"The practice venue that the screen offers beside plain FIX.  [default: {DEFAULT_VENUE}]")
+@venue_option(f"The practice venue.  [default: {DEFAULT_VENUE}]")
 @settings_option
 @screen_options
 @click.version_option(__version__, message="%(prog)s %(version)s")
@@ -73,8 +73,7 @@ def fixtui(
 ) -> None:
     """Test FIX sessions by hand, and read why each reject happened.
 
-    With no command, it opens the screen. Enter logs on to a practice broker in plain FIX, and the next line to the
-    practice venue of --venue.
+    With no command, fixtui opens the screen. There, press Enter to log on to a practice broker on this computer.
     """
     given = {name: value for name, value in context.params.items() if value}
     context.default_map = dict.fromkeys(fixtui.commands, given)  # so that they work before a command's name too

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fixtui.cli import checklists
-from fixtui.cli.opening import ask_secret, open_session
+from fixtui.cli.opening import UNATTENDED_VENUE, ask_secret, open_session
 from fixtui.cli.printing import RowPrinter, print_result, say
 from fixtui.cli.process import complain
 from fixtui.cli.root import (
@@ -40,7 +40,7 @@ _SEND_ORDERS = ("order", "cancel", "replace", "status", "batch", "hit", "rfq", "
 @fixtui.command()
 @click.argument("script", type=FILE)
 @profile_option
-@venue_option("The practice venue to run on, when there is no profile.")
+@venue_option(f"The practice venue, if there is no profile.  [default: the script's, or {UNATTENDED_VENUE}]")
 @settings_option
 @click.option("--log", type=FILE, help="Write a message a line, with | for SOH.")
 @report_option
@@ -76,7 +76,7 @@ def run(
     bench = Workbench(Face(ask_secret=ask_secret, confirm=_confirmer(yes), pause=checklists.pauser(printer)))
     try:
         with bench:
-            client = open_session(bench, profile, venue, settings, parsed.venue)
+            client = open_session(bench, profile, venue, settings, parsed.venue or UNATTENDED_VENUE)
             check_script(parsed, client, bench)
             if client.profile.settings.production and not bench.face.confirm:
                 _refuse_unattended(parsed, client, bench)
@@ -99,6 +99,8 @@ def run(
             printer.catch_up(transcript)
         verdict = _passed(report, len(warnings)) if passed else "Nothing ran." if is_idle else "Failed."
         say(verdict, "passed" if passed else "failed")
+        if not (passed or profile or venue or parsed.venue):
+            say(f"The script names no venue, so it ran on {UNATTENDED_VENUE}. For plain FIX, add --venue fix.", "quiet")
     else:
         document = {
             "passed": passed,

@@ -4,14 +4,14 @@ import json
 
 import click
 
-from fixtui.cli.opening import DEFAULT_VENUE
+from fixtui.cli.opening import UNATTENDED_VENUE
 from fixtui.cli.printing import say
 from fixtui.cli.root import fixtui, json_option, venue_option
 
 
 @fixtui.command()
 @click.argument("words", nargs=-1)
-@venue_option(f"Whose table.  [default: {DEFAULT_VENUE}]")
+@venue_option(f"The venue whose rules are listed.  [default: {UNATTENDED_VENUE}]")
 @json_option
 @click.option("--markdown", is_flag=True, help="Print the table as a reference page.")
 def rules(words: tuple[str, ...], venue: str | None, as_json: bool, markdown: bool) -> None:
@@ -20,7 +20,7 @@ def rules(words: tuple[str, ...], venue: str | None, as_json: bool, markdown: bo
     from fixtui.venues.folder_notes import warnings_about
     from fixtui.venues.venue import load_venue
 
-    chosen = load_venue(venue or DEFAULT_VENUE)
+    chosen = load_venue(venue or UNATTENDED_VENUE)
     for warning in warnings_about(chosen):
         click.echo(warning, err=True)
     found = reference.search(chosen, " ".join(words))

@@ -33,6 +33,7 @@ SCREEN_ACTIONS = {
     "times": "Switch the list between UTC and local time.",
     "resize": "Give the active pane more or less room: resize grow, shrink or auto.",
     "start": "Open a practice venue, plain FIX by default, and log on.",
+    "venues": "Choose a practice venue from a list, and log on.",
     "choose": "On the first screen: do what is selected.",
     "mark": "Mark a message, for `diff`; or the start of a range, for `export`.",
     "diff": "Compare the selected message with the marked one; `diff A B` two logs, sessions or venues.",

@@ -20,6 +20,14 @@ from fixtui.venues.venue import load_venue, venue_names
 _MOST_JOURNALS = 20
 
 
+def _practice_option(name: str) -> Option:
+    try:
+        about = load_venue(name).settings.title
+    except InputError as error:
+        about = f"✖ {error}"
+    return Option(f"start {name}", name, about)
+
+
 class Choosing:
     def __init__(
         self, look: Look, workspace: Workspace, open_dialog: OpenDialog, perform: Then, importing: Importing
@@ -91,6 +99,9 @@ class Choosing:
                 for path in journals
             ),
         ]
+
+    async def venue(self) -> None:
+        await self._pick("Practice venues", [_practice_option(name) for name in venue_names()])
 
     async def lesson(self) -> None:
         from fixtui.training.tutor import catalogue

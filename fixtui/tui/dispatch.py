@@ -189,6 +189,7 @@ class Dispatcher:
             "times": adjusting.times,
             "resize": adjusting.resize,
             "start": lambda rest: self._commanding.start(unquote_path(rest)),
+            "venues": lambda _: choosing.venue(),
             "choose": lambda _: self._choose(),
             "mark": lambda _: browsing.mark(),
             "diff": self._diff,

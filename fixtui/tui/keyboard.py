@@ -181,8 +181,8 @@ class Keyboard:
                 )
         elif line:
             await self._dispatcher.perform_for_key(line, keys)
-        elif key == "ctrl+c":
-            self._bar.tell(("prose", f"`{keymap.key_for('quit')}` quits."))
+        elif key in ("ctrl+c", "q"):
+            self._bar.tell(("prose", f"Press `{keymap.key_for('quit')}` to quit."))
 
     async def _paste(self, text: str) -> None:
         bar, line = self._bar, " ".join(text.strip().splitlines())

@@ -142,6 +142,8 @@ def _apply(file: TomlFile, sections: dict[str, Bindings]) -> None:
             keys = tuple(_parse_key(key, file, spelt) for key in spelt.split() or [spelt or "?!"])
             if line.strip() and file.path.parent != _built_in_folder():  # ours are tested, and the commands load slowly
                 _check_command(line.split()[0], section, file, spelt)
+                if section == "keys" and re.fullmatch("[a-z]", keys[0]):
+                    sections["start"].pop(keys[:1], None)  # the user's own key works on the first screen too
             # A key cannot both act and start a sequence, so the newer use wins.
             for other in [other for other in bindings if other[: len(keys)] == keys or keys[: len(other)] == other]:
                 if line.strip() or other == keys:

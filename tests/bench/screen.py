@@ -44,7 +44,7 @@ def paint_time(command, text):
 def first_paint():
     commands = [
         ([sys.executable, "-c", EMPTY_APP], "painted"),
-        (FIXTUI, "Log on to the practice"),
+        (FIXTUI, "Log on to a practice"),
         ([*FIXTUI, "view", made_log(1_000_000)], "NewOrderSingle"),
     ]
     runs = [[paint_time(*command) for command in commands] for _ in range(9)]

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs a pty")
 
 
 def test_the_shell_completes_explains_and_remembers(home):
-    with Terminal([*FIXTUI, "shell"]) as shell:
+    with Terminal([*FIXTUI, "shell", "--venue", "cme-ilink2"]) as shell:
         shell.expect("disconnected, next out 1")
         shell.type("logon\r")
         shell.expect("accepted in")
@@ -68,8 +68,8 @@ def test_a_prompted_secret_is_not_shown(peer):
 
 def test_the_screen_takes_keys_typed_far_ahead_and_honours_no_color():
     with Terminal([*FIXTUI], NO_COLOR="1", COLORTERM="truecolor") as screen:
-        screen.expect("Log on to the practice CME")
-        screen.type("l:order buy 5 ESZ6 @ 585025 56=GLOBEX\rf")
+        screen.expect("Log on to a practice broker")
+        screen.type("l:order buy 5 IBM @ 10 56=GLOBEX\rf")
         screen.expect("New · 5 open")
         screen.type("\x11")
         assert screen.wait() == 0

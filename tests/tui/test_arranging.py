@@ -25,15 +25,6 @@ async def mouse(screen, kind, x, y):
     await screen.pilot.pause()
 
 
-@pytest.mark.parametrize("key", ["P", "enter"])
-async def test_one_key_starts_a_novice_on_plain_fix(key):
-    async with screen_on(size=(80, 24)) as screen:
-        await screen.see("Try plain FIX", "Play the broker", "lesson 1 of")
-        await screen.press(key)
-        await screen.see("PRACTICE fix", "● logged on")
-        assert [one.venue.name for one in screen.app.workspace.sources] == ["fix"]
-
-
 @pytest.mark.parametrize("size", SIZES)
 async def test_why_is_whole_and_belongs_to_the_selected_row(size):
     async with screen_on("fix", size) as screen:

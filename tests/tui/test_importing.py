@@ -56,7 +56,7 @@ def acme():
 async def test_from_the_first_screen_to_an_order_at_the_practice_venue():
     async with screen_on("fix", size=(80, 24)) as screen:
         await screen.see("Import a counterparty's documents")
-        await screen.press("J")
+        await screen.press("i")
         await screen.type("acme-r")
         await screen.press("tab")
         await screen.see("acme-rules.md")
@@ -84,7 +84,7 @@ async def test_one_key_accepts_drops_or_opens_a_doubt_again(acme):
         return doubt.answer, doubt.is_enforced
 
     async with screen_on("./acme", size=(80, 24)) as screen:
-        await screen.see("Review its import")
+        await screen.see("Review the imported rules")
         await screen.command("review")
         await screen.see("? Is LocateReqd (114) required?", "acme.md, line 18", '"Should be [bold]N[/bold] on a')
         await screen.press("y")

@@ -177,7 +177,7 @@ async def test_other_keymaps_and_the_users_own_on_top(home, keymap, top, down, s
     home.mkdir()
     (home / "keymap.toml").write_text('[keys]\n"l" = ""\n"F2" = "logon"\n"ctrl+t" = "send TestRequest 112=mine"\n')
     async with screen_on(keymap=keymap) as screen:
-        await screen.see("f2 Log on to the practice CME", "f2 logon")
+        await screen.see("f2 Log on to the practice CME")
         await screen.press("l", "f2", "ctrl+t")
         await screen.see("answers mine")
         await screen.press(*top.split(), down)

@@ -35,7 +35,7 @@ class _Entry(NamedTuple):
 
 _SENDING, _THE_REST = "Send a message", "Move around, and arrange the screen"
 _TASKS = (
-    _Task("Connect and log on", "profiles import review switch start", ("Session",), ("start",)),
+    _Task("Connect and log on", "profiles import review switch start venues", ("Session",), ("start",)),
     _Task(_SENDING, "compose templates edit command orders", ("Messages",), ("orders", "composer")),
     _Task(
         "Find a problem, and fix it",

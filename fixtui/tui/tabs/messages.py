@@ -141,7 +141,7 @@ class MessagesTab(Tab):
         source, finding = self.workspace.source, self.finding
         common = [("filter", "filter"), ("next-problem", "next problem")]
         if self._at_start:
-            return [("logon", "logon"), ("compose limit-order", "order"), ("command", "command"), ("quit", "quit")]
+            return [("choose", "choose"), ("command", "command"), ("palette", "search everything"), ("quit", "quit")]
         if broker := self.workspace.broker:
             own = [("ack", "ack"), ("refuse", "refuse"), ("fill", "fill"), ("compose reply", "reply")]
             own += [("fix", "fix")] if finding and self.why.offers_fix else []
