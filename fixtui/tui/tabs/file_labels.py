@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from rich.cells import cell_len, set_cell_size
 
-_WIDEST = 8
+_WIDEST, _NARROWEST = 8, len("File")
 _WORDS = re.compile(r"[^\W_]+").findall
 
 
@@ -26,5 +26,5 @@ def labels_of(files: tuple[str, ...]) -> dict[str, str]:
     )
     fitting = (one for one in choices if len(set(one)) == len(files) and max(map(len, one)) <= _WIDEST)
     labels = next(fitting, [f"#{number}" for number in range(1, len(files) + 1)])
-    width = max(map(cell_len, labels))
+    width = max(_NARROWEST, *map(cell_len, labels))
     return {file: f" {set_cell_size(label, width)}" for file, label in zip(files, labels, strict=True)}

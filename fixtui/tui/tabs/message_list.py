@@ -1,5 +1,6 @@
 """The annotated message pane: which rows it shows, and how each is drawn."""
 
+import re
 import time
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
@@ -25,6 +26,7 @@ from fixtui.wire import printable
 _SECONDS_A_SLICE = 0.05  # of filtering, between frames
 _WIDEST_COLUMN, _NARROWEST_COLUMN, _LEAST_SUMMARY = 24, 4, 10
 _LINES_AHEAD = 8  # in one tick, which a key may have to wait for
+_SPACES = re.compile(" {3,}")
 
 
 class MessageList(Rows):
@@ -40,6 +42,7 @@ class MessageList(Rows):
         self._file_labels: dict[str, str] = {}
         self.empty: Sequence[Text] = ()
         self._counted, self._seq_width = 0, 2
+        self._head_words = ""
         self._look: object = None
         self._extent: object = None
         self._ahead: tuple[object, Iterator[int]] = (None, iter(()))
@@ -180,7 +183,8 @@ class MessageList(Rows):
         look = (id(transcript), revision, theme, self.marked, shape)
         if look != self._look:
             self._drawn.cache_clear()
-            self.head(self._column_heads(transcript))
+            self._head_words = self._column_heads(transcript)
+        self.head(self.look.paint(("quiet", self._head_words if self._needs_a_row_of_heads else "")))
         if (look, extent := (id(self.rows), self.count, self._resting, self.page)) != (self._look, self._extent):
             self._look, self._extent = look, extent
             if self.following:
@@ -189,21 +193,39 @@ class MessageList(Rows):
                 self.jump(self.cursor)
             self.refresh()
 
-    def _column_heads(self, transcript: Transcript) -> Text:
-        if not self._column_widths:
-            return Text()
-        heads = "".join(
-            self._cell(tag, name if len(name := self._name_of(tag)) <= width else str(tag))
-            for tag, width in self._column_widths.items()
-        )
-        before = self._before_seq(transcript)
-        return self.look.paint(("quiet", f"{'Time':<{before - 1}}{'Seq':>{self._seq_width + 2}}  {'Type':<14} {heads}"))
+    @property
+    def title(self) -> str:
+        """The column heads stand in the upper border, where they take no row from the messages."""
+        if self.filter:
+            return f"Messages · {self.filter.text}"
+        if self._needs_a_row_of_heads or not self.count:
+            return "Messages"
+        # The title starts one column to the right of the rows' text.
+        heads = self._head_words.replace("Time ", "Time", 1)
+        return _SPACES.sub(lambda spaces: f" {'─' * (len(spaces[0]) - 2)} ", heads)
+
+    @property
+    def _needs_a_row_of_heads(self) -> bool:
+        return bool(self._column_widths) or (self.filter is not None and self.count > 0)
+
+    def _column_heads(self, transcript: Transcript) -> str:
+        heads = "Time".ljust(12 if self.size.width > 62 else 8)
+        if self._file_labels:
+            heads += " File".ljust(cell_len(next(iter(self._file_labels.values()))))
+        if transcript.session_sides > 4:
+            heads += "   Sender    "
+        seq_ends_at = self._before_seq(transcript) + self._seq_width + 1
+        heads += "Seq".rjust(seq_ends_at - len(heads)) + f"  {'Type':<14} "
+        for tag, width in self._column_widths.items():
+            name = self._name_of(tag)
+            heads += self._cell(tag, name if len(name) <= width else str(tag))
+        return f"{heads}Summary"
 
     def _name_of(self, tag: int) -> str:
         return name if (name := field_name(tag, self.dictionary)) != "(unknown)" else str(tag)
 
     def _before_seq(self, transcript: Transcript) -> int:
-        file = len(next(iter(self._file_labels.values()), ""))
+        file = cell_len(next(iter(self._file_labels.values()), ""))
         return (12 if self.size.width > 62 else 8) + 2 + (11 if transcript.session_sides > 4 else 0) + file
 
     def _share_out(self, transcript: Transcript) -> dict[int, int]:

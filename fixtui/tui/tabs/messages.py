@@ -212,7 +212,7 @@ class MessagesTab(Tab):
             resting, problem = self.workspace.proxy.problem_at_end()
         messages.update(resting)
         self.held.update(self.workspace.proxy if self.display else None)
-        messages.entitle(f"Messages · {self.filter_text}" if self.filter_text else "Messages", self._list_subtitle())
+        messages.entitle(messages.title, self._list_subtitle())
         if not messages.count and (empty := when_empty(self.look, self.workspace, self.filter_text)) != messages.empty:
             messages.empty = empty
             messages.refresh()

@@ -63,7 +63,8 @@ def border(label: str, width: int, line: Style, words: Style, *, top: bool) -> S
     label = f" {_fitted(label, width - 6)} " if label and width > 7 else ""
     rest = "─" * (width - cell_len(label) - 3)
     left, right = ("╭─", f"{rest}╮") if top else (f"╰{rest}", "─╯")
-    return Strip([Segment(left, line), Segment(label, words), Segment(right, line)]).adjust_cell_length(width)
+    pieces = [Segment(piece, line if piece.startswith("─") else words) for piece in re.split("(─+)", label)]
+    return Strip([Segment(left, line), *pieces, Segment(right, line)]).adjust_cell_length(width)
 
 
 def index_at(plain: str, column: int) -> int:
