@@ -1,6 +1,6 @@
 """fixtui: test FIX sessions by hand, and read why each reject happened.
 
-The names in `__all__` are the Python API, which docs/python.md describes. The modules are internal.
+The names in `__all__` are the Python API, which docs/scripts.md describes. The modules are internal.
 """
 
 __version__ = "0.1.0"

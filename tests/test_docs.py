@@ -24,7 +24,8 @@ from tests.support.sessions import foresee
 from tests.support.shared import ROOT
 
 DOCS = ROOT / "docs"
-PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+REFERENCE = DOCS / "reference"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md")), *sorted(REFERENCE.glob("*.md"))]
 
 
 def blocks(page):
@@ -78,15 +79,15 @@ def test_the_example_files_work(connect, home):
 
 def test_the_added_venue_predicts_and_is_detected_in_logs(connect, home):
     write_files(DOCS / "adding-a-venue.md")
-    trader = connect(venue="./acme")
+    trader = connect(venue="./beta")
     trader.run("logon")
-    assert foresee(trader, "send limit-order -7001").text == "Acme will reject this: DeskCode is missing"
+    assert foresee(trader, "send limit-order -7001").text == "Beta will reject this: DeskCode is missing"
     (home / "venues").mkdir(parents=True)
-    Path("acme").rename(home / "venues" / "acme")
+    Path("beta").rename(home / "venues" / "beta")
     Path("a.log").write_bytes(
-        client("D", 2, ORDER, target="ACME") + broker("3", 2, "45=2|58=E104 No desk on order.", sender="ACME")
+        client("D", 2, ORDER, target="BETA") + broker("3", 2, "45=2|58=E104 No desk on order.", sender="BETA")
     )
-    assert fixtui_json("explain", "a.log")["findings"][0]["rule"] == "acme.desk"
+    assert fixtui_json("explain", "a.log")["findings"][0]["rule"] == "beta.desk"
 
 
 @pytest.mark.parametrize("name", sorted(folder.name for folder in BUILT_IN.iterdir()))
@@ -116,23 +117,23 @@ def test_the_lists_of_commands_and_keys_are_generated_from_the_code():
         ],
     }
     for name, tables in parts.items():
-        page = DOCS / f"{name}.md"
+        page = REFERENCE / f"{name}.md"
         before, rest = page.read_text("utf-8").split(f"<!-- generated: {name} -->\n")
         text = f"{before}<!-- generated: {name} -->\n" + "\n".join(tables) + rest[rest.index("<!-- end -->") :]
         assert is_current(page, text)
 
 
 def test_the_glossary_is_generated_from_its_data():
-    assert is_current(DOCS / "glossary.md", glossary_page())
+    assert is_current(REFERENCE / "glossary.md", glossary_page())
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CHANGELOG.md"], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M) if anchor else []
-        assert not anchor or anchor in [heading.lower().replace(" ", "-").replace(".", "") for heading in headings]
+        assert not anchor or anchor in [re.sub("[.']", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
 def test_ci_runs_the_readmes_test_command():

@@ -176,7 +176,7 @@ def _remarks(stats: Stats) -> Iterator[Line]:
 
 
 def stats_as_json(stats: Stats) -> dict[str, Any]:
-    """docs/stats.md describes each key."""
+    """docs/formats.md describes each key."""
     seconds = stats.timeline.seconds
     return {
         "messages": stats.counted,

@@ -1,6 +1,6 @@
 """The table of message types, `messages.toml`: which answers or refuses which, by what id, and how its row reads.
 
-docs/venue-reference.md describes each key.
+docs/reference/venue-files.md describes each key.
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The rows of a validation table. docs/venue-reference.md describes each key."""
+"""The rows of a validation table. docs/reference/venue-files.md describes each key."""
 
 from typing import Literal
 

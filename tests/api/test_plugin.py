@@ -12,7 +12,7 @@ import pytest
 import fixtui
 from tests.support.shared import ROOT
 
-PAGE = (ROOT / "docs" / "python.md").read_text("utf-8")
+PAGE = (ROOT / "docs" / "scripts.md").read_text("utf-8").partition("\n## Python\n")[2]
 BLOCKS = re.findall(r"^```(\w+) ?(?:file=(\S+))?\n(.*?)^```", PAGE, re.M | re.S)
 ORDER = "    logon\n    send limit-order ClOrdID={0}\n    expect ExecutionReport ClOrdID={0}\n"
 

@@ -18,10 +18,14 @@ from tests.support.shared import SHARED
 
 VERSIONS = {"fix41": "FIX.4.1", "fix42": "FIX.4.2", "fix43": "FIX.4.3", "fix44": "FIX.4.4", "fix50sp2": "FIX.5.0SP2"}
 SCRIPTS = sorted(SHARED.glob("public/quickfix/*/fix*/*.def"))
-# Each with a part of the line at which we differ. docs/sessions.md says why.
+# Each with a part of the line at which we differ.
 EXCEPTIONS = {
+    # The script expects a BodyLength that is too long to swallow the next message. Test case 2m of the standard says to
+    # continue with the next valid one. We end a message at its CheckSum, so we see that one, and ask for the gap.
     **{f"{folder}/2m_BodyLengthValueNotCorrect": "35=D" for folder in VERSIONS},
+    # The order has two faults. We name the format of OrderQty, and QuickFIX the enum.
     "fix41/14e_IncorrectEnumValue": "Value is incorrect",
+    # Tag 999 is defined in this version, so we give reason 2, and not 0.
     "fix50sp2/14a_BadField": "371=999",
 }
 TIMES = (52, 60, 122)

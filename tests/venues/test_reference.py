@@ -1,4 +1,4 @@
-"""docs/venue-reference.md has every key of every file, and every kind of check."""
+"""docs/reference/venue-files.md has every key of every file, and every kind of check."""
 
 import re
 from typing import get_args
@@ -18,7 +18,7 @@ from fixtui.venues.templates import Template, _Omitted
 from fixtui.venues.venue import Scope, VenueSettings
 from tests.support.shared import ROOT
 
-PAGE = (ROOT / "docs" / "venue-reference.md").read_text("utf-8")
+PAGE = (ROOT / "docs" / "reference" / "venue-files.md").read_text("utf-8")
 SECTIONS = dict(re.findall(r"^## (\w+)\.toml\n(.*?)(?=^## |\Z)", PAGE, re.M | re.S))
 FILES = {
     "venue": (VenueSettings, Scope),
