@@ -136,7 +136,8 @@ def parts_for(facts: frozenset[str]) -> tuple[tuple[str, str], ...]:
 @cache
 def terms_for(engine: str, is_cfg: bool) -> Mapping[str, str]:
     """The slots that name a setting in that engine's own terms. `is_cfg` is for fixtui itself, run on a `.cfg`."""
+    keys = ("cfg" if is_cfg else "", engine, "quickfix" if engine in _QUICKFIX else "", "any")
     chosen = {}
     for name, terms in tables("terms").items():
-        chosen[name] = terms["cfg"] if is_cfg and "cfg" in terms else terms.get(engine, terms["any"])
+        chosen[name] = next(terms[key] for key in keys if key in terms)
     return chosen

@@ -65,7 +65,7 @@ def _print_remarks(findings: Sequence["Finding"], transcript: "Transcript") -> N
             _print_accepted([first, *repeats], transcript)
             continue
         name, line = transcript.place_of(first)
-        again = f"The same {_how_often(repeats, name, transcript)}." if repeats else ""
+        again = _others(repeats, name, transcript)
         words = " ".join(filter(None, (f"{first.headline}.", first.cause, first.outcome, again)))
         say(f"{name}:{line}: note: {words} [{first.rule}]", "note", wrap=True)
     say()
@@ -122,28 +122,43 @@ def print_finding(
                 hang=LABEL_COLUMNS,
             )
     if repeats:
-        again = f"{'Again':<{LABEL_COLUMNS}}The same problem occurs {_how_often(repeats, name, transcript)}."
-        if repeats[-1].ends_session and not finding.ends_session:
-            again += " After the last one, the session ended."
-        say(again, finding.severity, 2, wrap=True, hang=LABEL_COLUMNS)
+        again = f"{'Again':<{LABEL_COLUMNS}}{_others(repeats, name, transcript)} {_of_them_all(finding, repeats)}"
+        say(again.rstrip(), finding.severity, 2, wrap=True, hang=LABEL_COLUMNS)
     for first, *others in consequences:
-        place = _lines([first], name, transcript)
-        more = f" This occurs {_how_often(others, name, transcript)}." if others else ""
-        then = f"{'Then':<{LABEL_COLUMNS}}↳ {first.headline}, at line {place}. {first.title}.{more}"
-        say(then, first.severity, 2, wrap=True, hang=LABEL_COLUMNS)
+        title = "" if first.title == first.headline or first.ends_session else f"{first.title}."
+        words = (f"↳ {first.headline}, at line {_lines([first], name, transcript)}.", title)
+        then = " ".join(filter(None, (*words, _others(others, name, transcript))))
+        say(f"{'Then':<{LABEL_COLUMNS}}{then}", first.severity, 2, wrap=True, hang=LABEL_COLUMNS)
     say()
 
 
-def _how_often(repeats: Sequence["Finding"], file: str, transcript: "Transcript") -> str:
+def _others(repeats: Sequence["Finding"], file: str, transcript: "Transcript") -> str:
+    """The words are those of one finding. Of the others of its group, only the kind and the place are claimed."""
     from fixtui.diagnose.findings import is_cut_short
 
-    times = "once more" if len(repeats) == 1 else f"{len(repeats):,} more times"
-    times = f"at least {times}" if is_cut_short(repeats) else times
+    if not repeats:
+        return ""
+    count = f"This is one of {'at least ' * is_cut_short(repeats)}{len(repeats) + 1:,} findings of this kind."
     lines = _lines(sorted(repeats[:_REPEATS_NAMED], key=lambda one: one.line), file, transcript)
     if len(repeats) == 1:
-        return f"{times}, at line {lines}"
+        return f"{count} The other is at line {lines}."
     more = " and more" if len(repeats) > _REPEATS_NAMED else ""
-    return f"{times}, at lines {lines}{more}" if ", " in lines else times  # an engine's store is all one line
+    return f"{count} The others are at lines {lines}{more}." if ", " in lines else count  # a store is all one line
+
+
+def _of_them_all(finding: "Finding", repeats: Sequence["Finding"]) -> str:
+    """For the trouble of a session: what differs between its repeats, counted."""
+    if "application-message" in finding.verdict.facts:
+        return ""
+    sessions, overcome = set(), 0
+    for one in (finding, *repeats):
+        sessions.add(frozenset((one.observation.sender.sender, one.observation.sender.target)))
+        overcome += one.is_overcome
+    sessions.discard(frozenset({""}))
+    where = f"They are in {len(sessions):,} sessions." if len(sessions) > 1 else ""
+    how_many = "each" if overcome > len(repeats) else f"{overcome:,}"
+    later = f"The session logged on after {how_many} of them." if overcome else ""
+    return f"{where} {later}".strip()
 
 
 def _lines(findings: Sequence["Finding"], file: str, transcript: "Transcript") -> str:

@@ -15,6 +15,7 @@ class Reader:
         """`me` has the CompIDs that the user gave. They outrank whatever the logs suggest."""
         self.settings, self.engine, self._is_venue = settings, engine, is_venue
         self.lacks_resends = False  # an engine's store has each message once, and no gap fills
+        self.has_only_global_logs = False  # of QuickFIX, which have the messages that belong to no session
         self._given = set(me)
         self._names = self._given or {one["SenderCompID"] for one in settings}
 

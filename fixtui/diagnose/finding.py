@@ -106,6 +106,11 @@ class Finding(Struct, frozen=True, eq=False, gc=False):
         return self.verdict.ends_session
 
     @property
+    def is_overcome(self) -> bool:
+        """Whether its session is known to have logged on later."""
+        return "overcome" in self.verdict.known and "of-any" not in self.verdict.known
+
+    @property
     def is_copy(self) -> bool:
         """Whether it must not go out again: it, a part of it, or an earlier copy may have been carried out."""
         return self.verdict.effect.no_resend

@@ -10,6 +10,7 @@ from fixtui.diagnose.shelf import Picked, Shelf
 from fixtui.diagnose.weigh import SEVERITIES, precedence
 
 _MOST_AT_A_LINE = 100  # each request that a lost connection leaves open shows at the same line
+_MOST_TITLES = 30  # of one group that are worded, to see whether they differ
 _GRAVE = ("orders.", "engine.", "tls.", "net.")
 
 
@@ -42,7 +43,7 @@ def _ranked(findings: Sequence[Finding]) -> tuple[list[list[Sequence[int]]], Seq
         groups = following.setdefault(finding.caused_by, {}) if finding.caused_by else own
         groups.setdefault(finding.group, array("q")).append(place)
         numbers.append(finding.number)
-        severities.append(SEVERITIES.index(finding.severity))
+        severities.append(2 * SEVERITIES.index(finding.severity) + finding.is_overcome)
     for cause in [group for group in following if group not in own]:  # it is filtered out, or forgotten
         for group, places in following.pop(cause).items():
             own.setdefault(group, array("q")).extend(places)
@@ -79,7 +80,9 @@ def title_of(group: Sequence[Finding]) -> tuple[str, str]:
     first = group[0]
     if first.group == REMARKS and any(one.rule != first.rule for one in group):
         return "Not rejected, but not standard", REMARKS
-    return first.title, first.rule
+    step = len(group) // _MOST_TITLES + 1
+    is_alike = all(one.title == first.title for one in (*group[::step], group[-1]))
+    return first.title if is_alike else f"{first.title}, or similar", first.rule
 
 
 def _precedence(first: Finding, count: int) -> tuple[int, bool, bool, int]:

@@ -30,6 +30,7 @@ class _Loose(NamedTuple):
     number: int
     quotes: str
     about: AboutMessage | None
+    is_at_its_time: Callable[[Record], bool]
 
 
 class Incidents:
@@ -126,8 +127,8 @@ class Incidents:
         session = _session_of(finding.observation.sender)
         self._passing.setdefault(session, deque(maxlen=_MOST_PASSING)).append(finding.number)
 
-    def overcome(self, side: Side, is_over: Callable[[Finding], bool]) -> None:
-        """This side has logged on."""
+    def overcome(self, side: Side, is_over: Callable[[Finding], bool], *, is_sure: bool = False) -> None:
+        """This side has logged on. `is_sure` if the findings that are over are of its session, even with no name."""
         for session in {_session_of(side), _UNNAMED}:
             numbers = self._passing.get(session, deque())
             for _ in range(len(numbers)):
@@ -135,15 +136,18 @@ class Incidents:
                 if finding and not is_over(finding):
                     numbers.append(finding.number)
                 elif finding:
-                    may_be_another = session == _UNNAMED and len(finding.observation.conversation.sides) > 2
+                    has_others = len(finding.observation.conversation.sides) > 2
+                    may_be_another = session == _UNNAMED and has_others and not is_sure
                     facts = holding(worked=finding.ref_line is None and not may_be_another, of_any=may_be_another)
                     self.learn(finding, "overcome", *facts)
 
     # An engine's events
 
-    def hold(self, finding: Finding, quotes: str = "", about: AboutMessage | None = None) -> None:
+    def hold(
+        self, finding: Finding, quotes: str, about: AboutMessage | None, is_at_its_time: Callable[[Record], bool]
+    ) -> None:
         """An event's finding waits for `join`. Its messages may come later, from another file."""
-        self._loose.append(_Loose(finding.number, quotes, about))
+        self._loose.append(_Loose(finding.number, quotes, about, is_at_its_time))
 
     def join(self, history: History) -> None:
         waiting, self._loose = self._loose, deque(maxlen=_MOST_LOOSE)
@@ -154,20 +158,23 @@ class Incidents:
         for loose in waiting:
             if not (finding := self.findings.numbered(loose.number)):
                 continue
-            self._explain_nearby(finding)
+            self._explain_nearby(finding, loose.is_at_its_time)
             same = of_messages.telling_of(finding, loose.quotes) if finding.ref_line is None else None
             if same or finding.rule == "engine.skipped":  # the messages show what was skipped
                 self.withdraw(finding, same)
             elif loose.about:
                 self._link(finding, loose.about, (Record(*records[n]) for n in _near(finding) if n in records))
 
-    def _explain_nearby(self, event: Finding) -> None:
-        """As when the logs of both ends show a Logon that got no answer, and why."""
-        explained = event.verdict.cause.explains
+    def _explain_nearby(self, event: Finding, is_at_its_time: Callable[[Record], bool]) -> None:
+        """As when the logs of both ends show a Logon that got no answer, and why. One event explains one message."""
+        explained, side = event.verdict.cause.explains, event.observation.sender
         for line in range(event.line - _NEAR, event.line + _NEAR + 1) if explained else ():
             for one in self.findings.at(line):
-                if one.rule in explained and _is_same_session(event.observation.sender, one.observation.sender):
-                    self.follows_from(one, event)
+                record = one.observation.record
+                if one.rule in explained and not one.caused_by and record and is_same_session(side, record.side):
+                    if is_at_its_time(record):
+                        self.follows_from(one, event)
+                        return
 
     def _link(self, finding: Finding, about: AboutMessage, near: Iterator[Record]) -> None:
         is_garbled = finding.rule == "engine.garbled" and finding.tags[:1] in _OF_THE_ENVELOPE
@@ -177,12 +184,12 @@ class Incidents:
                 self.withdraw(finding, one)
                 return
         for record in near:
-            if not _is_same_session(finding.observation.sender, record.side):
+            if not is_same_session(finding.observation.sender, record.side):
                 continue
             own, linked = self.findings.about(record.line), about(record)
             if is_garbled and own and own.fate == "ignored" and not own.origin:
                 if not linked or linked.causes[0].tags[:1] in _OF_THE_ENVELOPE:  # our checks say which slip it was
-                    self.withdraw(finding, self.learn(own, "engine-confirms"))
+                    self.withdraw(finding, self.learn(own, "confirmed"))
                     return
             is_told = own and own.severity == "error" and own.observation.said
             if linked and finding.ref_line is None and not is_told:
@@ -218,14 +225,14 @@ class _Index:
         if quotes:
             found += [one for said, one in self._by_words if quotes[:_QUOTED_START] in said]
         side = event.observation.sender
-        return next((one for one in found if _is_same_session(side, one.observation.sender)), None)
+        return next((one for one in found if is_same_session(side, one.observation.sender)), None)
 
 
 def _session_of(side: Side) -> frozenset[str]:
     return frozenset((side.sender, side.target))
 
 
-def _is_same_session(one: Side, other: Side) -> bool:
+def is_same_session(one: Side, other: Side) -> bool:
     """An event need not name its session, and a message at fault may have one CompID wrong."""
     names, others = _session_of(one) - {""}, _session_of(other) - {""}
     if not names or not others or names == others:

@@ -46,6 +46,11 @@ def points_outward(prefix: str) -> bool | None:
     return bool(arrow[1]) if arrow else None
 
 
+def is_global_log(path: str) -> bool:
+    """QuickFIX writes there what comes in for no session."""
+    return PurePath(path).name.startswith("GLOBAL.")
+
+
 def _session_of(file_name: str) -> str:
     """QuickFIX names an event log after its session. Where a CompID has a hyphen, the two cannot be told apart."""
     named = _SESSION_IN_NAME.match(file_name)
@@ -105,6 +110,7 @@ class EngineLog:
         message, session, outbound = decode(raw[:2000]), _SESSION.search(prefix), is_outbound(prefix)
         ids = (message[49], message[56])
         named = (own for own, other in (ids, ids[::-1]) if f"{message[8]}-{own}-{other}." in self._name)
+        outbound = False if is_global_log(self._name) else outbound
         marked = None if outbound is None else ids[not outbound]
         comp_id = session[1] if session else marked or next(named, self._session.rpartition("->")[0])
         if not comp_id or comp_id in self._owners:

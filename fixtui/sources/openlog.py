@@ -15,6 +15,7 @@ from fixtui.events import EngineLine, Event, Messages, Origin, Sighting
 from fixtui.sources.batch import Batch, FileReader
 from fixtui.sources.capture.files import MARK_BYTES, OTHER_FORMATS, is_capture
 from fixtui.sources.collector import Places
+from fixtui.sources.enginelog import is_global_log
 from fixtui.sources.folders import Gathered, gather, read_settings
 from fixtui.sources.journal import JournalReader
 from fixtui.sources.merge import merged
@@ -69,6 +70,7 @@ class OpenLog:
         names = [*(source.name for source in sources), *(beside.settings_files if beside else ())]
         most, reader = MOST_FINDINGS_WITHOUT_END if follow else None, Reader(me, self.settings)
         reader.lacks_resends = any(name.endswith(".body") for name in names)
+        reader.has_only_global_logs = all(is_global_log(source.name) for source in sources)
         diagnosis = Diagnosis(venue, dictionary, masker, most_findings=most, reader=reader)
         title = ", ".join(Path(name).name or name for name in (beside.given if beside else names))
         self.transcript = Transcript(title, diagnosis, names, keep=keep)

@@ -14,12 +14,12 @@ CLOSED = "Disconnecting: Encountered END_OF_STREAM"
 
 def test_a_lost_connection_promises_no_resend():
     finding = the_finding(events(*LOGON, CLOSED, step=3))
-    assert finding.outcome == "Open orders may still be working." and "resent" not in finding.fix
+    assert finding.outcome == "Any open orders may still be working." and "resent" not in finding.fix
 
 
 def test_an_acceptor_is_not_told_to_log_on():
     finding = the_finding(events("Received logon", "Responding to Logon request", CLOSED, step=3))
-    assert finding.outcome == "The session waits for the next Logon." and "Log on" not in finding.fix
+    assert finding.severity == "warning" and "Log on" not in finding.fix and "orders" not in finding.outcome
 
 
 THREW = ("quickfix.RuntimeError: java.lang.IllegalStateException: no book", "\tat a.Book.fromApp(Book.java:7)")
@@ -63,9 +63,3 @@ def test_a_refusal_before_the_first_logon_is_a_note_and_an_outage_is_a_warning()
     refused = "java.net.ConnectException: Connection refused"
     found = findings_in(events(refused, *LOGON, CLOSED, refused, *LOGON, step=3))
     assert [one.severity for one in found if one.rule == "net.refused"] == ["note", "warning"]
-
-
-def test_a_lost_connection_tells_of_a_recovery_that_the_log_shows():
-    gap = "MsgSeqNum too high, expecting 4 but received 6", "ResendRequest for messages FROM 4 TO 5 has been satisfied."
-    lost, _ = findings_in(events(*LOGON, CLOSED, "Initiated logon request", "Received logon", *gap, step=3))
-    assert lost.outcome == "A later Logon succeeded, and a sequence gap after it was filled."

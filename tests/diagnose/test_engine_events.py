@@ -75,13 +75,13 @@ def test_one_line_gets_its_cause_and_a_remedy(line, rule):
 @pytest.mark.parametrize("with_messages", [False, True])
 def test_how_the_connection_ended_ranks_the_causes(ending, first, with_messages):
     finding = the_finding(events("Initiated logon request", ending), *[logons()[:1]] * with_messages)
-    assert f"most likely first: {first}" in finding.cause and finding.ref_line == (1 if with_messages else None)
+    assert f"Possible causes: {first}" in finding.cause and finding.ref_line == (1 if with_messages else None)
 
 
 def test_ids_that_log_on_later_were_not_wrong():
     tries = ("Initiated logon request", "Disconnecting: Encountered END_OF_STREAM", "Initiated logon request")
     finding = the_finding(events(*tries, "Received logon", step=5))
-    assert finding.severity == "warning" and "so they are correct" in finding.cause
+    assert finding.severity == "warning" and "logged on at another time" in finding.cause
 
 
 @pytest.mark.parametrize(
@@ -191,7 +191,7 @@ def test_repeats_are_folded_unless_all_are_asked_for():
     folded, whole = fixtui("explain", "e.log"), fixtui("explain", "e.log", "--all")
     assert (folded.returncode, folded.out.count(": error:"), whole.out.count(": error:")) == (1, 1, 20)
     assert (
-        "19 more times" in folded.out
+        "one of 20 findings" in folded.out
         and len({one["group"] for one in fixtui_json("explain", "e.log")["findings"]}) == 1
     )
 

@@ -88,7 +88,7 @@ def test_an_order_that_a_gap_fill_skips_is_lost_unless_it_was_answered():
     ("answer", "severity", "words"),
     [
         (broker("0", 2, "43=Y|122=20261201-09:30:00"), "note", "was filled"),
-        (broker("4", 2, "43=Y|123=Y|36=4"), "note", "not resent"),
+        (broker("4", 2, "43=Y|123=Y|36=4"), "note", "A gap fill skipped"),
         (broker("4", 2, "36=4"), "warning", "are lost"),
     ],
 )

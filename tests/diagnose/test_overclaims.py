@@ -84,7 +84,7 @@ def test_a_limit_on_findings_is_not_printed_as_their_count():
     for n in range(2, 22):
         order, fill = (one.replace("=A1", f"=A{n}").replace("=O1", f"=O{n}") for one in (ORDER, FILL))
         log += [client("D", n, order), broker("8", n, fill.replace("151.25", "160").replace("=F1", f"=F{n}"))]
-    assert "at least 9 more times" in fixtui("explain", "-", input=b"\n".join(log)).out
+    assert "one of at least 10 findings" in fixtui("explain", "-", input=b"\n".join(log)).out
 
 
 def test_a_reject_that_both_ends_logged_is_one_finding():

@@ -136,7 +136,7 @@ def test_an_acceptor_is_not_told_that_it_lost_its_numbers():
     again = [client("A", 1, "98=0|108=30", at(5000)), broker("5", 49, TOO_LOW, at(5000))]
     Path("m.log").write_bytes(b"\n".join([*logons(), *heartbeats(2, 47), *again]))
     [finding] = fixtui_json("explain", "m.log", "--me", "BROKER")["findings"]
-    assert "from CLIENT is too low" in finding["cause"] and "Your side" not in finding["cause"]
+    assert "CLIENT's MsgSeqNum (34) is too low" in finding["cause"] and "Your side" not in finding["cause"]
 
 
 def test_an_acceptor_that_started_again_is_not_told_of_their_numbers():
@@ -153,10 +153,7 @@ def test_logouts_with_the_first_number_refuse_logons():
 
 def test_a_logout_after_an_unanswered_logon_is_its_timeout():
     again = [client("A", 3, "98=0|108=30", at(60)), client("5", 4, "58=Timed out before receiving logon", at(90))]
-    assert (
-        the_finding([*logons(time=at(0)), client("5", 2), broker("5", 2), *again]).title
-        == "The Logon got no answer this time"
-    )
+    assert the_finding([*logons(time=at(0)), client("5", 2), broker("5", 2), *again]).title == "The Logon got no answer"
 
 
 def test_a_test_request_after_which_the_session_went_on():

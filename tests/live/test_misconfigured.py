@@ -142,7 +142,9 @@ def test_a_blocked_callback_is_not_blamed_on_the_counterparty():
         peer.take_logon()
         peer.say("8", ACK)
         engine.wait_for("Timed out waiting for heartbeat")
-    assert "Your engine was blocked" in [finding["headline"] for finding in engine.explained()]
+    assert "Heartbeat timeout: your engine may have been blocked" in [
+        finding["headline"] for finding in engine.explained()
+    ]
 
 
 def test_a_dictionary_of_another_version_is_named():

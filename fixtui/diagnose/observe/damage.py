@@ -1,15 +1,17 @@
 """Wrong BodyLengths and CheckSums, which in a log mostly come from editing it."""
 
+from itertools import islice
+
 from fixtui.conversation.editing import shows_editing
 from fixtui.conversation.evidence import Evidence
 from fixtui.conversation.history import History
 from fixtui.conversation.side import Record
-from fixtui.diagnose.validate.edits import proves_its_envelope_wrong
+from fixtui.diagnose.validate.edits import checksum_slip, proves_its_envelope_wrong
 from fixtui.diagnose.validate.examine import Fault
 from fixtui.wire import body_length, is_garbled
 
 _TOO_MANY_FOR_A_SENDER = 20
-_NEARBY = 200  # messages
+_NEARBY, _MOST_COMPARED = 200, 20  # messages
 
 
 def in_envelope(fault: Fault) -> bool:
@@ -46,6 +48,15 @@ class Damage:
         others = self._history.sent_by(record.side, _NEARBY)
         return any(not is_garbled(one.message()) for one in others)
 
+    def _is_a_coincidence(self, record: Record) -> bool:
+        """An edit gives the CheckSum of a known slip about once in 80 times. A sender makes its slip every time."""
+        message = record.message()
+        if not (slip := checksum_slip(message)) or len(message[10]) != 3 or int(message[10]) > 255:
+            return False
+        others = islice(self._history.sent_by(record.side, _NEARBY), _MOST_COMPARED)
+        same = [checksum_slip(one.message()) == slip for one in others if one.line != record.line]
+        return bool(same) and not any(same)
+
     def is_to_blame(self, record: Record, faults: list[Fault], line: int) -> bool:
         """Whether a wrong 9 or 10 in a log was wrong on the wire too, though nobody has complained of it."""
         message = record.message()
@@ -53,7 +64,7 @@ class Damage:
         if self.proven:
             return False
         if proves_its_envelope_wrong(message):
-            return is_logon or not self.is_everywhere(line)
+            return (is_logon or not self.is_everywhere(line)) and not self._is_a_coincidence(record)
         # A password is the likeliest field to have been typed over.
         if (self._is_widespread(line) and not is_logon) or shows_editing(message) or 554 in message:
             return False

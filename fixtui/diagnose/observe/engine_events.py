@@ -11,7 +11,7 @@ from fixtui.catalogue import row_for
 from fixtui.conversation.side import Record, Side
 from fixtui.diagnose.claims import is_alarming
 from fixtui.diagnose.finding import Finding
-from fixtui.diagnose.incidents import AboutMessage, Incidents
+from fixtui.diagnose.incidents import AboutMessage, Incidents, is_same_session
 from fixtui.diagnose.observation import Candidate, Observation, Slots, Span, holding
 from fixtui.diagnose.observe import engine_messages as messages
 from fixtui.diagnose.observe.follower import Follower
@@ -29,8 +29,8 @@ from fixtui.wire import ADMIN_TYPES, decode, parse_timestamp, shorten
 Told = Mapping[str, str]
 """What a line's pattern has picked out of it."""
 
-_MOST_SESSIONS = 5000
-_HAS_A_DATE = 86400
+_MOST_SESSIONS, _MOST_TROUBLES = 5000, 100_000
+_HAS_A_DATE, _NEARBY = 86400, 300
 _SAME_MOMENT, _AFTERMATH = 0.5, 2  # seconds
 _ADDRESS = re.compile(r"\b(\d+\.\d+\.\d+\.\d+|[a-z][\w-]*(?:\.[\w-]+)+|localhost):(\d{2,5})\b(?!\)$)", re.I)
 _PLAIN_WORDS = re.compile("MsgSeqNum|The group|Group")
@@ -51,7 +51,6 @@ class _Session:
     worked_in_this_run: bool = False
     is_acceptor: bool = False
     tested: bool = False  # it has sent a TestRequest since the logon
-    silent_attempts: int = 0
     explained: Finding | None = None  # the latest trouble of this attempt
     explained_at: float = 0
     explained_by: EngineLine | None = None
@@ -59,7 +58,7 @@ class _Session:
     gap: tuple[Finding, int] | None = None  # with the number that showed it
     awaited: str = ""  # the number at which the latest gap of this connection began
     threw: Finding | None = None  # a callback, since then
-    lost: Finding | None = None  # the latest lost connection, until a gap is filled
+    troubles: set[int] = field(default_factory=set)  # the numbers of its findings since it last logged on
 
 
 class EngineEvents:
@@ -136,9 +135,13 @@ class EngineEvents:
         if name and name not in self._sessions and len(self._sessions) < _MOST_SESSIONS:
             self._sessions[name] = _Session() if self._sessions else self._session
         session = self._session = self._sessions.get(name, self._session)
-        if not session.sender and "->" in event.session:
-            session.sender, _, session.target = event.session.partition("->")
-            self._conversation.reader.is_named(session.sender)
+        if name and not session.sender:
+            # A file's name joins the CompIDs with a hyphen, which they may have too.
+            known = (f"{one.sender}->{one.target}" for one in self._conversation.sides.all())
+            named = event.session if "->" in event.session else next(filter(partial(_is_named, name), known), "")
+            session.sender, _, session.target = named.partition("->")
+            if named:
+                self._conversation.reader.is_named(session.sender)
 
     # What is known at the line at hand
 
@@ -152,6 +155,12 @@ class EngineEvents:
         settings = None if session.sender else self._conversation.reader.settings_for()
         names = (settings["SenderCompID"], settings["TargetCompID"]) if settings else (session.sender, session.target)
         return self._conversation.side_named(*names)
+
+    @property
+    def _last(self) -> Record | None:
+        """The latest message of this session."""
+        own, latest = self._own, self._conversation.history.latest(_NEARBY)
+        return next((one for one in latest if is_same_session(own, one.side)), None)
 
     def _circumstances(self, facts: Iterable[str] = (), slots: Slots | None = None) -> Ending:
         session, told = self._session, self._session.told
@@ -192,7 +201,9 @@ class EngineEvents:
             session.explained, session.explained_at, session.explained_by = finding, event.time, event
             if finding.fate == "refused" or finding.rule == "engine.logon-vetoed":
                 self._follower.settle_logons()
-        self._incidents.hold(finding, quotes, about)
+        if len(session.troubles) < _MOST_TROUBLES:
+            session.troubles.add(finding.number)
+        self._incidents.hold(finding, quotes, about, partial(messages.is_recent, time=event.time))
         return finding
 
     def _trouble(self, cause_id: str, facts: Iterable[str] = (), slots: Slots | None = None) -> Finding:
@@ -220,7 +231,6 @@ class EngineEvents:
         session = self._session
         if cause_id.startswith("net."):
             self._note_address()
-        session.silent_attempts = 0
         if cause_id == "net.no-route" and session.phase == "logged-on" and "attempt" not in told:
             return self._on_ending("closed", {})  # a read that timed out
         if not cause_id.startswith("engine."):
@@ -252,7 +262,6 @@ class EngineEvents:
             session.awaited, session.threw = "", None
         session.told |= told
         is_retry = phase == session.phase == "connecting" and "port" in told and time - session.since > _SAME_MOMENT
-        session.silent_attempts = session.silent_attempts + 1 if is_retry else 0
         if phase != "logout-sent" and not is_retry:
             session.explained = None
         session.phase, session.since = phase, time
@@ -260,11 +269,11 @@ class EngineEvents:
             session.worked, session.worked_in_this_run, session.tested = True, True, False
             session.is_acceptor |= "as_acceptor" in told
             self._follower.logons.engine_logged_on = self._line
-            self._incidents.overcome(self._own, _rests_on_an_event)
-        if session.silent_attempts > 1 and self._conversation.reader.engine in (
-            "",
-            "cpp",
-        ):  # it never says that it failed
+            self._incidents.overcome(
+                self._own, lambda one: one.number in session.troubles, is_sure=bool(self._sessions)
+            )
+            session.troubles.clear()
+        if is_retry and self._conversation.reader.engine in ("", "cpp"):  # it never says that it failed
             return self._trouble("net.connect")
         return None
 
@@ -276,7 +285,7 @@ class EngineEvents:
             reader.is_named(logon.side.sender if sent_the_logon else logon.side.target)
 
     def _on_ending(self, how: Meaning, told: Told) -> Finding | None:
-        session, finding, last = self._session, None, self._conversation.history.last
+        session, finding, last = self._session, None, self._last
         self._note_address()
         facts = [how, *(name.replace("_", "-") for name in told)]
         is_explained = self._just_explained(_AFTERMATH) if session.phase == "logged-on" else session.explained
@@ -294,7 +303,7 @@ class EngineEvents:
                 finding = self._trouble("net.closed-early", facts)
         elif not last or not last.is_of_type("5"):
             is_up = session.phase == "logged-on" or (last and last.side.established)
-            finding = session.lost = self._trouble(
+            finding = self._trouble(
                 "net.closed", [*facts, *holding(state_unknown=not is_up, acceptor=session.is_acceptor)]
             )
         session.phase = "closed"
@@ -302,12 +311,13 @@ class EngineEvents:
 
     def _end_logon(self, facts: list[str]) -> Finding | None:
         known, slots = self._circumstances(facts)
-        finding = self._follower.end_logon(Ending(known - {"worked"}, slots))
-        self._session.explained = finding or self._session.explained
+        if finding := self._follower.end_logon(self._own, Ending(known - {"worked"}, slots)):
+            self._session.explained = finding
+            self._session.troubles.add(finding.number)
         return finding
 
     def _on_logon_timeout(self, facts: list[str]) -> Finding:
-        conversation, last = self._conversation, self._conversation.history.last
+        conversation, last = self._conversation, self._last
         if last and (observation := messages.unprocessed_logon(conversation, last)):
             self._follower.settle(last)
             return self._add(replace(observation, line=self._line))
@@ -369,7 +379,7 @@ class EngineEvents:
         conversation, session, time, own = self._conversation, self._session, self._event.time, self._own
         words = self._hidden(told["text"]).rstrip(" :")
         seq = int(told["seq"][:18]) if "seq" in told else None
-        at_logon, record = "logon" in told or session.phase == "logon-sent", self._quoted
+        at_logon, record = "logon" in told or "before_logon" in told or session.phase == "logon-sent", self._quoted
         if not record and (seq is not None or at_logon):
             record = self._received("A", seq, at_any_time="time" in words.lower())
         if not record and seq is None:
@@ -378,7 +388,10 @@ class EngineEvents:
             session.explained, session.explained_at = known, time
             return known
         now = time if time > _HAS_A_DATE else None
-        observation = messages.refused(conversation, own, words, record, self._line, now, "A" if at_logon else "")
+        # The answer to a Logon may be a Logout or a Reject.
+        is_an_answer = at_logon and "logon" not in told and not session.is_acceptor
+        kind = holding(logon=at_logon, session_message=at_logon, answers_logon=is_an_answer)
+        observation = messages.refused(conversation, own, words, record, self._line, now, kind)
         cause = observation.causes[0]
         if session.phase == "logged-on" and "names-version" in cause.facts:
             cause = replace(cause, facts=cause.facts | {"same-version"})  # the Logons agreed on it
@@ -422,9 +435,7 @@ class EngineEvents:
             return self._findings.current(finding)
         if means == "gap-filled" and session.gap and int(told.get("to", session.gap[1])) >= session.gap[1]:
             self._incidents.learn(session.gap[0], "filled")
-            if session.lost and session.lost.rule == "net.closed":
-                self._incidents.learn(session.lost, "gap-filled-later")
-            session.gap = session.lost = None
+            session.gap = None
         return None
 
     def _on_heartbeat_timeout(self) -> Finding:
@@ -438,7 +449,7 @@ class EngineEvents:
             if -1 <= (ago := self._event.time - sent) <= 1.2 * interval:
                 return self._trouble("engine.heartbeat-timeout", ["own-stall"], {"ago": Span(max(ago, 0))})
         is_untested = self._session.phase == "logged-on" and not self._session.tested
-        return self._trouble("engine.heartbeat-timeout", holding(own_stall=is_untested, untested=is_untested))
+        return self._trouble("engine.heartbeat-timeout", holding(own_stall=is_untested))
 
 
 def _is_written_again(first: EngineLine | None, event: EngineLine) -> bool:
@@ -449,9 +460,8 @@ def _is_written_again(first: EngineLine | None, event: EngineLine) -> bool:
     return event.words == first.words and file == first_file and line > first_line + 1
 
 
-def _rests_on_an_event(finding: Finding) -> bool:
-    """Events and messages may come from files that cannot be merged by time."""
-    return finding.origin is not None or "ending-seen" in finding.verdict.known
+def _is_named(name: str, session: str) -> bool:
+    return session.replace("->", "-") == name
 
 
 def _reason(words: str) -> str:

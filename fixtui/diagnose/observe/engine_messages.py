@@ -14,7 +14,7 @@ from fixtui.conversation.editing import shows_editing
 from fixtui.conversation.side import Record, Side
 from fixtui.diagnose.claims import Claim, claim_of
 from fixtui.diagnose.named_fields import named_tags
-from fixtui.diagnose.observation import Candidate, Observation, Slots, Tags, holding
+from fixtui.diagnose.observation import NOTHING, Candidate, Observation, Slots, Tags, holding
 from fixtui.diagnose.observe import unanswered
 from fixtui.diagnose.observe.logons import commented_ids
 from fixtui.diagnose.observe.observed import about_message, about_side
@@ -65,15 +65,15 @@ def received_by(conversation: Conversation, own: Side, time: float = 0) -> Itera
             is_inbound &= record.side.is_readers is not True
         else:
             is_inbound = conversation.reader.is_taken_for(record.side.other, message.msg_type)
-        if is_inbound and _is_recent(message, time):
+        if is_inbound and is_recent(record, time):
             yield record
         if is_inbound and message.msg_type == "A":
             return
 
 
-def _is_recent(message: Message, time: float) -> bool:
+def is_recent(record: Record, time: float) -> bool:
     """An event's time may be that of any zone."""
-    sent = parse_timestamp(message[52])
+    sent = parse_timestamp(record.message()[52])
     if not sent or time < _HAS_A_DATE:
         return True
     return abs(time - sent) < _HAS_A_DATE and (time - sent + _SOON) % _QUARTER_HOUR < 2 * _SOON
@@ -114,15 +114,16 @@ def refused(
     record: Record | None,
     line: int,
     now: float | None,
-    msg_type: str = "",
+    kind: frozenset[str] = NOTHING,
 ) -> Observation:
+    """`kind` has what is known of a message that is not in the log."""
     subject = subject_of(conversation, record, None, now, record.side.other) if record else None
     sender = record.side if record else own.other
     cause = engines_cause(conversation, reason_for(words) or "engine.refused", words, tag_in(words), subject, sender)
     if record:
         return about_message(conversation, record, "refused", [cause], _RECEIVES, line=line)
-    slots = {"ref_type": msg_type} if msg_type else {}
-    return about_side(conversation, sender, line, "refused", [cause], _RECEIVES, msg_type=msg_type, slots=slots)
+    slots = {"ref_type": "A"} if "logon" in kind and "answers-logon" not in kind else {}
+    return about_side(conversation, sender, line, "refused", [cause], kind.union(_RECEIVES), slots=slots)
 
 
 def refused_if_it_fits(
@@ -131,7 +132,7 @@ def refused_if_it_fits(
     """For a message near an event that names none. `answer_seq` is the number of a refused answer to a Logon."""
     names = record.side.target, record.side.sender
     is_inbound = names == (own.sender, own.target) if own.sender else not conversation.reader.is_known_as(record.side)
-    if not (is_inbound and _is_recent(record.message(), time)):
+    if not (is_inbound and is_recent(record, time)):
         return None
     tag = tag_in(words)
     is_the_logout = answer_seq is not None and record.seq == answer_seq and record.is_of_type("5")
@@ -248,7 +249,7 @@ def _garbled_as_we_see_it(
     fault = next((one for one in faults if is_exact or one.tag not in (9, 10)), None)
     if not fault or ("counted" in told and fault.tag not in (9, 10)):
         return None
-    return unanswered.ignored(conversation, record, fault, line, "engine-confirms")
+    return unanswered.ignored(conversation, record, fault, line, "confirmed")
 
 
 def _garbled_in_the_engine(

@@ -12,10 +12,10 @@ from collections.abc import Iterator
 from operator import length_hint
 
 from fixtui.conversation.conversation import Conversation
-from fixtui.conversation.side import WELL_KNOWN, Record, seconds_between
+from fixtui.conversation.side import WELL_KNOWN, Record, Side, seconds_between
 from fixtui.diagnose.fast import Skimmer
 from fixtui.diagnose.finding import Finding
-from fixtui.diagnose.incidents import Incidents
+from fixtui.diagnose.incidents import Incidents, is_same_session
 from fixtui.diagnose.observation import Candidate, Span, holding
 from fixtui.diagnose.observe import recovery
 from fixtui.diagnose.observe.connections import Connections
@@ -273,9 +273,9 @@ class Follower:
                 if is_open and (record is recent[0] or reader.is_known_as(record.side)):
                     self.settle(record)
 
-    def end_logon(self, ending: Ending) -> Finding | None:
-        """The connection has ended so. Returns the finding for the latest Logon, if that was still open."""
-        records = [one.record for one in self._requests.pending.values()]
+    def end_logon(self, side: Side, ending: Ending) -> Finding | None:
+        """This session's connection has ended so. Returns the finding for its latest Logon, if that was still open."""
+        records = [one.record for one in self._requests.pending.values() if is_same_session(side, one.record.side)]
         waiting = [one for one in records if one.side.logon_open and one.side.logon_open.line == one.line]
         if not waiting:
             return None

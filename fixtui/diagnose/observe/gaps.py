@@ -163,12 +163,11 @@ class Gaps:
 
     def _open(self, request: Record, message: Message, revealing: Record, now: float | None) -> None:
         conversation, side = self._conversation, revealing.side
-        begin, end, last = message.number(7) or 0, message.number(16) or 0, (revealing.seq or 0) - 1
+        begin, last = message.number(7) or 0, (revealing.seq or 0) - 1
         self._explain_jump(revealing)
-        slots: Slots = {"value": revealing.seq or 0, "expected": begin, "first": begin, "last": last, "end": end}
+        slots: Slots = {"value": revealing.seq or 0, "expected": begin, "first": begin, "last": last}
         facts = holding(
             one_number=begin == last,
-            in_parts=begin <= end < last,
             broken_promise=recovery.follows_a_gap_fill(conversation, begin, revealing),
         )
         causes = [Candidate("fix.gap", (34,))]

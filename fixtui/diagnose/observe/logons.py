@@ -36,7 +36,8 @@ class Logons:
         self._conversation, self._incidents = conversation, incidents
         self.engine_logged_on: int | None = None  # after which message an event last said so
         self._failed: deque[Finding] = deque(maxlen=_MOST_FAILED)  # that no accepted Logon has been compared with
-        self._accepted: OrderedDict[tuple[str, ...], tuple[Record, Record]] = OrderedDict()  # with their answers
+        self._accepted: OrderedDict[tuple[str, ...], Record] = OrderedDict()  # the first of each kind
+        self._seems_behind: dict[Side, Finding] = {}  # by its clock, unless its Logon was only answered late
         self._refusals: dict[Side, Finding] = {}  # of each side's last Logon that got an answer
         self._went_on: set[Side] = set()  # which have sent more than Logons and Logouts
         self._unanswered: set[Side] = set()
@@ -59,11 +60,14 @@ class Logons:
             self._went_on.add(side)
         if side in self._unconfirmed:
             self._confirm(side, is_logged_on=message.msg_type != "A")
+        if (clocks := self._seems_behind.pop(side, None)) and (answer := side.other.logon):
+            if (seconds_between(answer, message) or 0) > -CLOCKS_APART:
+                self._incidents.withdraw(clocks)
 
     def _confirm(self, side: Side, *, is_logged_on: bool) -> None:
         newest = self._unconfirmed.pop(side)
         if is_logged_on:
-            self._incidents.overcome(side, lambda finding: finding.number <= newest)
+            self._incidents.overcome(side, lambda finding: finding.number <= newest and _is_in_order(finding))
 
     def _add(self, record: Record, cause_id: str, slots: Slots | None = None, *facts: str) -> None:
         if "reader-receives" in facts and self._conversation.reader.is_known_as(record.side):
@@ -107,6 +111,8 @@ class Logons:
             may_just_end=may_just_end and len(causes) == 1,
             theirs=conversation.reader.is_known_as(side) is False,
             ending_seen=ending.facts,
+            whole=conversation.evidence.both_directions,
+            in_global_log=conversation.reader.has_only_global_logs,
             reader_sends=conversation.reader.is_known_as(side) is None,
         )
         subject, follows = (
@@ -162,8 +168,7 @@ class Logons:
 
     def _compare_with_earlier(self, finding: Finding) -> None:
         failed = finding.observation.record
-        requests = [one for one in reversed(self._accepted.values()) if failed and not _are_together(failed, *one)]
-        earlier = [request.message() for request, _ in requests]
+        earlier = [one.message() for one in reversed(self._accepted.values()) if failed and one.side is failed.side]
         self._compare(finding, earlier + self._conversation.exchanges.accepted_in_earlier_runs("A")[:_MOST_ACCEPTED])
         self._failed.append(finding)
 
@@ -178,7 +183,7 @@ class Logons:
         if not differences:
             return
         tags, nearest = min(differences, key=lambda one: len(one[0]))
-        facts = holding(worked=set(tags).isdisjoint(_NAME_THE_SESSION))
+        facts = holding(worked=set(tags).isdisjoint(_NAME_THE_SESSION), same_logon_accepted=not tags)
         disproved = [one for one in finding.causes if _is_in_both(one, failed, nearest, fresh)]
         if not 0 < len(tags) <= _MOST_DIFFERENCES or (_SELDOM_IGNORED.issuperset(tags) and finding.fate != "refused"):
             self._incidents.learn(finding, *facts, disproved=disproved)
@@ -208,21 +213,23 @@ class Logons:
         conversation, asked, side = self._conversation, request.message(), request.side
         self._refusals.pop(side, None)
         key = tuple(asked[tag] for tag in (8, 49, 56, 50, 57, 553, 108, 141))
-        self._accepted.pop(key, None)
-        self._accepted[key] = request, answer
+        self._accepted[key] = self._accepted.pop(key, request)
         if len(self._accepted) > _MOST_ACCEPTED:
             self._accepted.popitem(last=False)
-        self._compare_later(request, answer, asked)
+        self._compare_later(side, asked)
         # The reader's own engine may refuse this answer too.
-        self._incidents.overcome(side, lambda finding: "own-engine" not in finding.verdict.facts)
+        self._incidents.overcome(side, lambda one: "own-engine" not in one.verdict.facts and _is_in_order(one))
         self._unconfirmed[side] = self._incidents.findings.made
         # In logs that are merged, a Logon may meet one of another day.
-        is_its_answer = side.last_line == request.line and asked[8] == logon[8]
-        if is_its_answer and abs(ahead := side.clock_ahead) > CLOCKS_APART:
+        if side.last_line != request.line or asked[8] != logon[8]:
+            return
+        if abs(ahead := side.clock_ahead) > CLOCKS_APART:
             cause = Candidate(
                 "fix.clock-off", slots={"offset": Offset(ahead)}, facts=holding(slightly=abs(ahead) < _FAR_APART)
             )
-            self._incidents.add(about_side(conversation, side, answer.line, "seen", [cause]))
+            clocks = self._incidents.add(about_side(conversation, side, answer.line, "seen", [cause]))
+            if ahead < 0 and not conversation.evidence.has_clock:
+                self._seems_behind[side] = clocks
         if conversation.evidence.own_side:
             return  # our own session says what it makes of a reset
         numbers = {"value": answer.seq or 0, "expected": answer.expected}
@@ -234,16 +241,23 @@ class Logons:
         elif (answer.seq or 0) < answer.expected and logon[141] != "Y" and (request.seq or 0) >= request.expected > 1:
             self._add(answer, "engine.seq-too-low", numbers, "reader-receives", "not-refused")
 
-    def _compare_later(self, request: Record, answer: Record, logon: Message) -> None:
+    def _compare_later(self, side: Side, logon: Message) -> None:
         failed, self._failed = self._failed, deque(maxlen=_MOST_FAILED)
         for finding in failed:
-            record = finding.observation.record
-            # Another session's Logon says something only if it takes the place of the one that failed.
-            has_stopped = record is not None and record.side.last_line < request.line and not record.side.logon
-            if record and (record.side is request.side or (has_stopped and not _are_together(record, request, answer))):
+            if (record := finding.observation.record) and record.side is side:
                 self._compare(finding, [logon])
-            if not record or record.side is not request.side:
+            else:
                 self._failed.append(finding)
+
+    def _compare_with_other_sessions(self) -> None:
+        """For ids that never logged on. Other ids say something only if they were used instead, and not as well."""
+        others: dict[Side, list[Message]] = {}
+        for finding in self._failed:
+            if (failed := finding.observation.record) and not failed.side.logon:
+                if failed.side not in others:
+                    accepted = reversed(self._accepted.values())
+                    others[failed.side] = [one.message() for one in accepted if _take_turns(failed, one)]
+                self._compare(finding, others[failed.side])
 
     def is_unswapped_answer(self, record: Record, logon: Message) -> bool:
         """A home-made acceptor may answer under the client's own ids. Reports it, if this is such an answer."""
@@ -262,11 +276,17 @@ class Logons:
         """A sender that goes on at other times, in a log that never shows the other side, was answered unseen."""
         for side in list(self._unconfirmed):
             self._confirm(side, is_logged_on=bool(side.logged_on) and not side.logout_sent)
+        self._compare_with_other_sessions()
         for finding in self._failed:
             side = finding.observation.sender
             is_blind = not self._conversation.is_heard(side.other) and side in self._went_on
             if is_blind and "ending-seen" not in finding.verdict.known:
                 self._incidents.learn(finding, "one-direction")
+
+
+def _is_in_order(finding: Finding) -> bool:
+    """Among the messages. An event log that tells of Logons itself may be in another file, and another time zone."""
+    return finding.ref_line is not None or "worked" not in finding.observation.facts
 
 
 def commented_ids(logon: Message) -> tuple[int, ...]:
@@ -278,12 +298,11 @@ def _is_refused_logon(finding: Finding, sender: Side) -> bool:
     return finding.observation.sender is sender and {"logon", "by-logout"} <= finding.verdict.facts
 
 
-def _are_together(failed: Record, request: Record, answer: Record) -> bool:
-    """Several sessions that log on together are not tries at one session."""
-    if failed.side is request.side:
-        return False
-    apart = seconds_between(failed.message(), request.message()) or 0
-    return request.line < failed.line < answer.line or 0 < abs(apart) < 1
+def _take_turns(failed: Record, accepted: Record) -> bool:
+    """Whether one session had stopped when the other began. Several sessions of one engine log on together."""
+    apart = seconds_between(failed.message(), accepted.message()) or 0
+    has_stopped = max(accepted.side.last_line, accepted.side.other.last_line) < failed.line
+    return (has_stopped or failed.side.last_line < accepted.line) and not 0 < abs(apart) < 1
 
 
 def _differences(failed: Message, accepted: Message, fresh: frozenset[int]) -> list[int]:

@@ -20,6 +20,7 @@ _CLOCKS_AGREE = 10  # seconds
 _FINE_TIME = re.compile(r"(?:\d{8}-)?\d\d:\d\d:\d\d\.(\d{4,})")
 _DELIMITER = re.compile(r"(?i)delimiter (?:field )?(\d{1,6})")
 _OF_THE_CODE = ("engine.field-not-found", "engine.no-handler")
+_NAME_AN_ORDER = (11, 41)
 _OWN_TAGS = {"engine.version": 8, "engine.seq-too-low": 34}
 _OF_FOREIGN_TAGS = ("engine.unknown-tag", "engine.repeated-tag", "engine.group-count")
 _Known = tuple[frozenset[str], Slots, tuple[int, ...]]
@@ -59,7 +60,10 @@ def engines_cause(
         more_facts, more_slots, tags = _of_the_message(cause_id, tag, subject, sender, foreign, has_own=bool(own))
         facts, slots = facts | more_facts, {**slots, **more_slots}
     facts |= holding(
-        own_engine=True, of_the_code=cause_id in _OF_THE_CODE, names_unknown_tag=cause_id == "engine.unknown-tag"
+        own_engine=True,
+        of_the_code=cause_id in _OF_THE_CODE,
+        names_unknown_tag=cause_id == "engine.unknown-tag",
+        request_id=tag in _NAME_AN_ORDER and not (subject and sender.is_venue),
     )
     return Candidate(cause_id, tags, slots, facts)
 

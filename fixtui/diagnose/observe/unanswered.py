@@ -50,9 +50,10 @@ def _with_copies(
 
 
 def ignored(conversation: Conversation, record: Record, fault: Fault, line: int, *facts: str) -> Observation:
+    """`facts` say what shows that the receiver dropped it."""
     is_proved = conversation.evidence.exact_bytes or line != record.line or proves_its_envelope_wrong(record.message())
     known = holding(
-        heard=conversation.is_heard(record.side.other),
+        confirmed=facts or conversation.evidence.both_directions,
         may_be_edited=not is_proved,
         of_the_envelope=fault.tag in (9, 10),
     )

@@ -4,7 +4,7 @@ from fixtui.conversation.editing import is_hidden, shows_editing
 from fixtui.wire import SOH, Message, body_length, byte_sum, checksum
 
 _TRAILER_SIZE = len("10=000|")
-_SUMMED_WITH_BARS = 'The sender summed with "|" as the separator. Put SOH between the fields before you sum them.'
+_SUMMED_WITH_BARS = 'That value is the sum with "|" as the separator. Put SOH between the fields before you sum them.'
 _NO_MODULO = "The sender did not apply modulo 256 to the sum."
 
 
@@ -18,8 +18,8 @@ def checksum_slip(message: Message) -> str:
     slips = {
         total % 256: "The sum is correct, but it must be padded with zeros to three digits.",
         (total + (ord("|") - 1) * before.count(SOH)) % 256: _SUMMED_WITH_BARS,
-        (total - 1) % 256: "The sender's sum leaves out the SOH just before tag 10.",
-        (total + byte_sum(b"10=")) % 256: 'The sender also included "10=" in the sum.',
+        (total - 1) % 256: "That value is the sum without the SOH just before tag 10.",
+        (total + byte_sum(b"10=")) % 256: 'That value is the sum with "10=" included.',
         total: _NO_MODULO,
     }
     return slips.get(int(given), "") if given != checksum(message) else ""

@@ -65,6 +65,13 @@ def side_name(conversation: Conversation, side: Side) -> str:
     return "fixtui" if conversation.is_ours(side) else shown(side.sender) or UNNAMED
 
 
+def _possessive(conversation: Conversation, side: Side) -> str:
+    """A side is "you" only if the evidence says that it is the reader's, or if it has no name."""
+    if conversation.reader.is_known_as(side) or not side.sender or is_hidden(side.sender):
+        return "your"
+    return f"{side_name(conversation, side)}'s"
+
+
 def common_slots(observation: Observation, message: Message | None, facts: frozenset[str]) -> dict[str, str]:
     """Those that do not depend on the cause."""
     conversation, sender = observation.conversation, observation.sender
@@ -76,8 +83,7 @@ def common_slots(observation: Observation, message: Message | None, facts: froze
         slots["dictionary"] = shown(settings.dictionary_name)
     slots |= {"from": side_name(conversation, sender), "to": side_name(conversation, sender.other)}
     slots |= {"version": dictionary.title, "message": "message", "noun": "request", "venue": sender.venue.settings.peer}
-    if sender.target and not is_hidden(sender.target):
-        slots["to_id"] = shown(sender.target)
+    slots |= {"senders": _possessive(conversation, sender), "receivers": _possessive(conversation, sender.other)}
     slots |= worded(observation.slots, dictionary)
     if msg_type := message.msg_type if message else slots.get("ref_type", ""):
         slots |= {"message": dictionary.message_name(msg_type), "msg_type": shown(msg_type)}
@@ -100,7 +106,8 @@ def cause_slots(
     message: Message | None,
     dictionary: Dictionary,
 ) -> dict[str, str]:
-    slots = {**common, "peer": common["to" if role == "sender" else "from"]}
+    peer, your = (common["to"], common["senders"]) if role == "sender" else (common["from"], common["receivers"])
+    slots = {**common, "peer": peer, "your": your, "dictionary": common["dictionary"].replace("{your}", your)}
     if not tags:
         return slots
     tag = tags[0]
