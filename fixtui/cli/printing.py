@@ -157,7 +157,7 @@ def _of_them_all(finding: "Finding", repeats: Sequence["Finding"]) -> str:
     sessions.discard(frozenset({""}))
     where = f"They are in {len(sessions):,} sessions." if len(sessions) > 1 else ""
     how_many = "each" if overcome > len(repeats) else f"{overcome:,}"
-    later = f"The session logged on after {how_many} of them." if overcome else ""
+    later = f"A Logon was accepted after {how_many} of them." if overcome else ""
     return f"{where} {later}".strip()
 
 

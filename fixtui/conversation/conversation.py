@@ -9,6 +9,7 @@ judged against that. `enter` then moves the session on:
     Logout                   logged on                     logged on, until the other's Logout
     Logout                   otherwise                     logged off
     a refusal of a Logon     that Logon waits              it waits no more
+    anything else            a Logon of the other waits    it waits no more
     anything else            logged off                    not known, unless the source shows connections
     the connection ends      any                           logged off
 """
@@ -31,7 +32,7 @@ from fixtui.venues.venue import Venue, load_venue
 from fixtui.wire import ADMIN_TYPES, DATA_TAGS, Message, decode
 
 MOST_IN_A_PASTE = 4  # messages
-_LONGER_THAN_ANY_SILENCE = 3600
+_LONGER_THAN_ANY_SILENCE, _LONGER_THAN_A_LOGON_WAITS = 3600, 20  # seconds
 _MOST_SIGNATURES = 2000
 _MOST_SIDES = 20_000
 
@@ -129,9 +130,18 @@ class Conversation:
             self._logout(side)
         elif side.logged_on is False and not self.evidence.sees_connections and not side.types.is_refusal(message):
             side.logged_on = None  # the Logon or its answer is not in the log
-        if side.other.logon_open and kind not in ADMIN_TYPES and not side.types.is_refusal(message):
-            side.other.logon_open = None  # the source lacks the answer
+        if kind not in ("A", "2", "5") and not side.types.is_refusal(message):
+            self._go_on(side, message)
         _count(record, message)
+
+    def _go_on(self, side: Side, message: Message) -> None:
+        """A Logon that still waits was itself an answer, or the source lacks its answer. No later one answers it."""
+        may_lack_it = not self.evidence.sees_connections
+        if message.msg_type not in ADMIN_TYPES or may_lack_it:
+            side.other.logon_open = None
+        if may_lack_it and side.logon_open:
+            if (seconds_between(side.logon_open.message(), message) or 0) > _LONGER_THAN_A_LOGON_WAITS:
+                side.logon_open = None
 
     def _logon(self, record: Record, logon: Message) -> None:
         side, other = record.side, record.side.other

@@ -7,6 +7,7 @@ from fixtui.venues.message_types import MessageTypes
 from fixtui.venues.venue import Venue
 from fixtui.wire import Message, decode, parse_timestamp
 
+_DAY, _QUARTER_HOUR, _SOON = 86400, 900, 60  # seconds
 WELL_KNOWN = 3  # messages, after which a pair of CompIDs is a session and not a typing mistake
 
 
@@ -96,6 +97,13 @@ class Record(NamedTuple):
 
     def is_of_type(self, msg_type: str) -> bool:
         return f"\x0135={msg_type}\x01".encode("latin-1") in self.raw
+
+    def is_about_then(self, time: float, earlier_by: float = 0) -> bool:
+        """Whether an event may have been written as it was sent. The event's time may be of any zone, or unknown."""
+        sent = parse_timestamp(self.message()[52])
+        if not sent or time < _DAY:
+            return True
+        return abs(time - sent) < _DAY and (time - sent + _SOON) % _QUARTER_HOUR < 2 * _SOON + earlier_by
 
 
 Entry = tuple[int, bytes, Side, int | None, int, bool | None]

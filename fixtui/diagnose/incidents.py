@@ -1,13 +1,16 @@
 """The only merging. A message has one finding, a consequence stands under its cause, and an event joins its message."""
 
+from bisect import bisect_right
 from collections import OrderedDict, deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
+from operator import itemgetter
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from fixtui.conversation.history import History
-from fixtui.conversation.side import Record, Side
+from fixtui.conversation.side import Entry, Record, Side
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.findings import Findings
 from fixtui.diagnose.observation import Candidate, Observation, Slots, holding
@@ -15,6 +18,7 @@ from fixtui.diagnose.weigh import verdict, weighed
 
 _MOST_LOOSE, _MOST_QUOTED, _MOST_PASSING, _MOST_SIDES = 100_000, 1000, 5000, 20_000
 _NEAR = 3  # messages
+_LONGEST_INTERVAL = 300  # seconds, between heartbeats
 _QUOTED_START = 60  # characters that are compared
 _OF_THE_ENVELOPE = ((), (8,), (9,), (10,))
 _ALSO_IN_MESSAGES = {"engine.gap": "fix.gap", "fix.logon-unanswered": "fix.logon-unanswered"}
@@ -30,7 +34,7 @@ class _Loose(NamedTuple):
     number: int
     quotes: str
     about: AboutMessage | None
-    is_at_its_time: Callable[[Record], bool]
+    time: float
 
 
 class Incidents:
@@ -143,49 +147,55 @@ class Incidents:
 
     # An engine's events
 
-    def hold(
-        self, finding: Finding, quotes: str, about: AboutMessage | None, is_at_its_time: Callable[[Record], bool]
-    ) -> None:
+    def hold(self, finding: Finding, time: float, quotes: str = "", about: AboutMessage | None = None) -> None:
         """An event's finding waits for `join`. Its messages may come later, from another file."""
-        self._loose.append(_Loose(finding.number, quotes, about, is_at_its_time))
+        self._loose.append(_Loose(finding.number, quotes, about, time))
 
     def join(self, history: History) -> None:
         waiting, self._loose = self._loose, deque(maxlen=_MOST_LOOSE)
+        self._count_together(list(filter(None, (self.findings.numbered(one.number) for one in waiting))))
         if not waiting or not self.findings.messages:
             return
-        of_messages = _Index(one for one in self.findings.all() if not one.origin)
-        records = {entry[0]: entry for entry in history.small}
+        of_messages, messages = _Index(one for one in self.findings.all() if not one.origin), _Messages(history)
         for loose in waiting:
             if not (finding := self.findings.numbered(loose.number)):
                 continue
-            self._explain_nearby(finding, loose.is_at_its_time)
+            if finding.verdict.cause.explains:
+                self._explain_one(finding, sorted(messages.near(finding)), loose.time)
             same = of_messages.telling_of(finding, loose.quotes) if finding.ref_line is None else None
             if same or finding.rule == "engine.skipped":  # the messages show what was skipped
                 self.withdraw(finding, same)
             elif loose.about:
-                self._link(finding, loose.about, (Record(*records[n]) for n in _near(finding) if n in records))
+                self._link(finding, loose.about, messages.near(finding))
 
-    def _explain_nearby(self, event: Finding, is_at_its_time: Callable[[Record], bool]) -> None:
-        """As when the logs of both ends show a Logon that got no answer, and why. One event explains one message."""
-        explained, side = event.verdict.cause.explains, event.observation.sender
-        for line in range(event.line - _NEAR, event.line + _NEAR + 1) if explained else ():
-            for one in self.findings.at(line):
-                record = one.observation.record
-                if one.rule in explained and not one.caused_by and record and is_same_session(side, record.side):
-                    if is_at_its_time(record):
-                        self.follows_from(one, event)
-                        return
+    def _count_together(self, events: list[Finding]) -> None:
+        """A trouble that is harmless at the start is counted with the same trouble later."""
+        harmful = {one.story for one in events if one.severity != "note"}
+        for one in events:
+            if one.severity == "note" and one.is_overcome and one.story in harmful:
+                self.learn(one, "also-later")
 
-    def _link(self, finding: Finding, about: AboutMessage, near: Iterator[Record]) -> None:
+    def _explain_one(self, event: Finding, near: list[Record], time: float) -> None:
+        """As when the logs of both ends show a Logon that got no answer, and why."""
+        for record in near:
+            one, is_a_test = self.findings.about(record.line), record.is_of_type("1")
+            if not one or one.rule not in event.verdict.cause.explains or one.caused_by:
+                continue
+            if is_a_test and record.line <= event.line and record.is_about_then(time, _LONGEST_INTERVAL):
+                self.withdraw(one, event)  # it is only a step to the timeout
+                return
+            if not is_a_test and record.is_about_then(time):
+                self.follows_from(one, event)
+                return
+
+    def _link(self, finding: Finding, about: AboutMessage, near: list[Record]) -> None:
         is_garbled = finding.rule == "engine.garbled" and finding.tags[:1] in _OF_THE_ENVELOPE
-        shown_here = (one for line in _near(finding) for one in self.findings.at(line)) if is_garbled else ()
+        shown_here = (one for record in near for one in self.findings.at(record.line)) if is_garbled else ()
         for one in shown_here:  # the engine was asked to resend its own garbled message, and cannot read it either
             if "left-a-gap" in one.verdict.facts and one.observation.sender is finding.observation.sender.other:
                 self.withdraw(finding, one)
                 return
         for record in near:
-            if not is_same_session(finding.observation.sender, record.side):
-                continue
             own, linked = self.findings.about(record.line), about(record)
             if is_garbled and own and own.fate == "ignored" and not own.origin:
                 if not linked or linked.causes[0].tags[:1] in _OF_THE_ENVELOPE:  # our checks say which slip it was
@@ -195,6 +205,27 @@ class Incidents:
             if linked and finding.ref_line is None and not is_told:
                 self.withdraw(finding, self.add(replace(linked, line=record.line, said=finding.observation.said)))
                 return
+
+
+class _Messages:
+    """The messages of each session, so that those of other sessions do not stand between an event and its own."""
+
+    def __init__(self, history: History) -> None:
+        self._all = history.small
+        self._of_session: dict[frozenset[str], list[Entry]] = {}
+
+    def near(self, event: Finding) -> list[Record]:
+        """The message that it is about, or else those around it, the nearest first."""
+        if record := event.observation.record:
+            return [record]
+        side = event.observation.sender
+        if (session := _session_of(side)) not in self._of_session:
+            is_its_own = cache(partial(is_same_session, side))
+            self._of_session[session] = [entry for entry in self._all if is_its_own(entry[2])]
+        own = self._of_session[session]
+        after = bisect_right(own, event.line, key=itemgetter(0))
+        places = (at for step in range(_NEAR) for at in (after - 1 - step, after + step))
+        return [Record(*own[at]) for at in places if 0 <= at < len(own)]
 
 
 class _Index:
@@ -238,10 +269,3 @@ def is_same_session(one: Side, other: Side) -> bool:
     if not names or not others or names == others:
         return True
     return not names.isdisjoint(others) and not (other.established and len(names) == len(others))
-
-
-def _near(finding: Finding) -> list[int]:
-    """The message that it is about, or else those around the event, the nearest first."""
-    if finding.ref_line is not None:
-        return [finding.ref_line]
-    return [line for step in range(_NEAR) for line in (finding.line - step, finding.line + 1 + step)]

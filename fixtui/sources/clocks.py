@@ -1,5 +1,6 @@
 """How far the clocks of two logs are apart, from cause and effect: no answer comes before its request."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from fixtui.conversation.keys import Key, answer_keys, request_keys
@@ -7,9 +8,10 @@ from fixtui.venues.venue import load_venue
 from fixtui.wire import Message, decode
 
 Timed = tuple[float, bytes]
-_SAMPLE = 400
+_SAMPLE, _VOTERS = 400, 20
 _QUARTER_HOUR, _WIDEST_ZONE, _DAY = 900, 14 * 3600, 86400
 _AT_START = 120  # seconds within which an engine's first event and first message are taken to belong together
+_SAME_MOMENT = 2
 _STEP = 0.0001
 
 
@@ -44,11 +46,21 @@ def _exchanges(
                 yield when, time
 
 
-def shift_for_events(first_event: float, first_message: float) -> float:
-    """A console may write local time, or no date."""
-    apart = first_message - first_event
-    if first_event < _DAY:
-        days = round(apart / _DAY) * _DAY
-        return days + shift_for_events(first_event + days, first_message) if days else 0
+def shift_for_events(events: Sequence[Timed], messages: Sequence[Timed]) -> float:
+    """A console may write local time, or no date. Each event comes with bytes of the message that it tells of.
+
+    The shift is the one under which most events meet their messages, since the two logs may not start together.
+    """
+    days = round((messages[0][0] - events[0][0]) / _DAY) * _DAY if events[0][0] < _DAY else 0
+    sent = {mark: [time for time, raw in messages if mark in raw] for mark in {mark for _, mark in events[:_VOTERS]}}
+    votes = Counter[int]()
+    for time, mark in events[:_VOTERS]:
+        zones = {_zone(one - time - days, _SAME_MOMENT) for one in sent[mark]}
+        votes.update(zone for zone in zones if zone is not None)
+    first = _zone(messages[0][0] - events[0][0] - days, _AT_START) or 0
+    return days + max(votes, key=lambda zone: (votes[zone], zone == 0, zone == first), default=first)
+
+
+def _zone(apart: float, within: float) -> int | None:
     zone = round(apart / _QUARTER_HOUR) * _QUARTER_HOUR
-    return zone if abs(zone) <= _WIDEST_ZONE and abs(apart - zone) < _AT_START else 0
+    return zone if abs(zone) <= _WIDEST_ZONE and abs(apart - zone) < within else None

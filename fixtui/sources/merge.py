@@ -169,7 +169,8 @@ def _set_clocks(streams: list[_Stream]) -> None:
     reference = spoken[0].messages
     for stream in spoken[1:]:
         stream.shift = shift_for_messages(reference, stream.messages)
+    messages = [(time + stream.shift, raw) for stream in spoken for time, raw in stream.messages]
     for stream in streams:
-        times = (item.key[0] for item in stream.waiting if item.tells_of)
-        if not stream.has_messages and (time := next(times, None)):
-            stream.shift = shift_for_events(time, reference[0][0])
+        events = [(item.key[0], item.tells_of) for item in stream.waiting if item.tells_of]
+        if events and not stream.has_messages:
+            stream.shift = shift_for_events(events, messages)

@@ -59,7 +59,8 @@ def test_the_answer_to_a_logon_may_be_a_logout():
     assert "rejected the Logout" in finding.headline and "Logon" not in finding.fix
 
 
-def test_a_refusal_before_the_first_logon_is_a_note_and_an_outage_is_a_warning():
+def test_a_refusal_before_the_first_logon_is_a_note_unless_an_outage_follows():
     refused = "java.net.ConnectException: Connection refused"
     found = findings_in(events(refused, *LOGON, CLOSED, refused, *LOGON, step=3))
-    assert [one.severity for one in found if one.rule == "net.refused"] == ["note", "warning"]
+    assert [one.severity for one in found if one.rule == "net.refused"] == ["warning", "warning"]
+    assert [one.severity for one in findings_in(events(refused, *LOGON, step=3))] == ["note"]

@@ -81,7 +81,7 @@ def test_how_the_connection_ended_ranks_the_causes(ending, first, with_messages)
 def test_ids_that_log_on_later_were_not_wrong():
     tries = ("Initiated logon request", "Disconnecting: Encountered END_OF_STREAM", "Initiated logon request")
     finding = the_finding(events(*tries, "Received logon", step=5))
-    assert finding.severity == "warning" and "logged on at another time" in finding.cause
+    assert finding.severity == "warning" and "accepted at another time" in finding.cause
 
 
 @pytest.mark.parametrize(

@@ -133,7 +133,13 @@ DERIBIT_LOGON = ("A", "108=10|95=18|96=1567874758168.y4/h|553=ID|554=AAAAAAAA")
         ("kalshi", ("V", "263=1|146=1|55=X"), ("Y", "281=2"), "fix.reason-code", "more symbols"),
         ("coinbase", None, ("j", "45=2|372=D|380=2"), "fix.unsupported-type", "type of message"),
         ("coinbase", None, ("j", "45=2|372=D|380=1"), "fix.reason-code", "1 means Other"),
-        ("binance", ("V", "262=Q|263=1"), ("Y", "262=Q|281=2"), "fix.reason-code", "too many subscriptions"),
+        (
+            "binance",
+            ("V", "262=Q|263=1|146=1|55=BTCUSDT"),
+            ("Y", "262=Q|281=2"),
+            "fix.reason-code",
+            "too many subscriptions",
+        ),
         ("ctrader", CTRADER_LOGON, ("5", "58=InternalError: RET_INVALID_DATA"), "fix.credentials", "Password"),
         (
             "ctrader",

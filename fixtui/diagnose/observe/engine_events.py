@@ -65,10 +65,11 @@ class EngineEvents:
     def __init__(self, follower: Follower, incidents: Incidents) -> None:
         self._follower, self._conversation = follower, follower.conversation
         self._incidents, self._findings = incidents, incidents.findings
-        self.other_programs = OtherPrograms(self._conversation.history, incidents)
+        self.other_programs = OtherPrograms(incidents)
         self._sessions: dict[str, _Session] = {}
         self._session = _Session()  # of the line at hand
         self._event = EngineLine(0, "")
+        self._may_be_anothers = False  # the line at hand, since only an engine has some wordings
         self._has_tried = False  # to connect, or to log on
 
     def hear(self, event: EngineLine) -> Finding | None:
@@ -81,7 +82,7 @@ class EngineEvents:
         is_of_a_socket = means in ("closed", "reset") or found.row.cause.startswith(("net.", "tls."))
         if is_of_a_socket and self.other_programs.wrote(event):
             return None
-        reader.engine = reader.engine or found.row.engine
+        reader.engine, self._may_be_anothers = reader.engine or found.row.engine, not found.row.engine
         if means not in ("remark", "created", "schedule"):
             session.created, self._has_tried = None, True
         match means:
@@ -195,15 +196,15 @@ class EngineEvents:
         event, session = self._event, self._session
         said = f'"{shorten(self._hidden(event.words), 300)}"'
         finding = self._incidents.add(replace(observation, between_messages=True, origin=event.origin, said=said))
-        if finding.rule.startswith(("net.", "tls.")):
-            self.other_programs.doubt(event, finding)
+        if finding.rule.startswith(("net.", "tls.")) and self._may_be_anothers:
+            self.other_programs.doubt(event, finding, self._last)
         if finding.severity == "error":
             session.explained, session.explained_at, session.explained_by = finding, event.time, event
             if finding.fate == "refused" or finding.rule == "engine.logon-vetoed":
                 self._follower.settle_logons()
         if len(session.troubles) < _MOST_TROUBLES:
             session.troubles.add(finding.number)
-        self._incidents.hold(finding, quotes, about, partial(messages.is_recent, time=event.time))
+        self._incidents.hold(finding, event.time, quotes, about)
         return finding
 
     def _trouble(self, cause_id: str, facts: Iterable[str] = (), slots: Slots | None = None) -> Finding:

@@ -28,11 +28,9 @@ from fixtui.dictionary import latest
 from fixtui.engines.reasons import reason_for
 from fixtui.venues.detection import detectable_venues
 from fixtui.venues.venue import Venue
-from fixtui.wire import ADMIN_TYPES, NO_TAG, Message, decode, is_garbled, parse_timestamp, to_wire
+from fixtui.wire import ADMIN_TYPES, NO_TAG, Message, decode, is_garbled, to_wire
 
 _NEARBY = 300
-_HAS_A_DATE = 86400
-_QUARTER_HOUR, _SOON = 900, 60  # seconds
 _TRAILER = re.compile(r"\W?10=\d{3}\W*$")
 _NOT_ASCII = re.compile("[\x80-\xff]")
 _RECEIVES = ("reader-receives",)
@@ -65,18 +63,10 @@ def received_by(conversation: Conversation, own: Side, time: float = 0) -> Itera
             is_inbound &= record.side.is_readers is not True
         else:
             is_inbound = conversation.reader.is_taken_for(record.side.other, message.msg_type)
-        if is_inbound and is_recent(record, time):
+        if is_inbound and record.is_about_then(time):
             yield record
         if is_inbound and message.msg_type == "A":
             return
-
-
-def is_recent(record: Record, time: float) -> bool:
-    """An event's time may be that of any zone."""
-    sent = parse_timestamp(record.message()[52])
-    if not sent or time < _HAS_A_DATE:
-        return True
-    return abs(time - sent) < _HAS_A_DATE and (time - sent + _SOON) % _QUARTER_HOUR < 2 * _SOON
 
 
 def just_received(conversation: Conversation, words: str, line: int) -> Record | None:
@@ -132,7 +122,7 @@ def refused_if_it_fits(
     """For a message near an event that names none. `answer_seq` is the number of a refused answer to a Logon."""
     names = record.side.target, record.side.sender
     is_inbound = names == (own.sender, own.target) if own.sender else not conversation.reader.is_known_as(record.side)
-    if not (is_inbound and is_recent(record, time)):
+    if not (is_inbound and record.is_about_then(time)):
         return None
     tag = tag_in(words)
     is_the_logout = answer_seq is not None and record.seq == answer_seq and record.is_of_type("5")

@@ -101,9 +101,9 @@ class Logons:
         is_last_word = side.last_line == record.line and side not in self._unanswered
         may_just_end = is_last_word and not (ending or conversation.evidence.both_directions)
         causes = self._causes(record, faults, answer)
-        if may_just_end and side.logon and len(causes) == 1:
-            return True  # the log ends in the middle of logging on again
         refusal = self._refusals.get(side)
+        if may_just_end and len(causes) == 1 and (side.logon or (side.count > 1 and not refusal)):
+            return True  # the log ends in the middle of logging on again
         if refusal and not answer:
             causes.append(Candidate("fix.logon-after-refusal", support=frozenset({"history"}), rule=UNANSWERED))
         ending = ending or Ending()

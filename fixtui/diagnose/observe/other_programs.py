@@ -2,10 +2,11 @@
 
 import re
 
-from fixtui.conversation.history import History
+from fixtui.conversation.side import Record
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.incidents import Incidents
 from fixtui.events import EngineLine
+from fixtui.wire import decode
 
 _OF_FIX = re.compile(r"(?i)(?<!pre)(?<!suf)(?<!post)fix|\bmina\b|initiator|acceptor|stunnel|logon|proxy")
 _OF_ANOTHER = re.compile(
@@ -17,10 +18,10 @@ _GOES_ON = re.compile(r"\W*(Caused by|--->|Suppressed)")
 
 
 class OtherPrograms:
-    def __init__(self, history: History, incidents: Incidents) -> None:
-        self._history, self._incidents = history, incidents
+    def __init__(self, incidents: Incidents) -> None:
+        self._incidents = incidents
         self._was_anothers = False
-        self._doubted: list[Finding] = []
+        self._doubted: dict[frozenset[str], list[Finding]] = {}  # by their sessions
 
     def wrote(self, event: EngineLine) -> bool:
         """By the names in the line, or in the one whose stack trace it continues."""
@@ -28,15 +29,15 @@ class OtherPrograms:
         self._was_anothers = bool(is_named) and not _OF_FIX.search(event.text)
         return self._was_anothers
 
-    def doubt(self, event: EngineLine, finding: Finding) -> None:
-        """For a socket error in the middle of a session."""
-        last = self._history.last
+    def doubt(self, event: EngineLine, finding: Finding, last: Record | None) -> None:
+        """For a socket error in the middle of a session. `last` is that session's latest message."""
         if last and last.side.logged_on and not _OF_FIX.search(event.text):
-            self._doubted.append(finding)
+            self._doubted.setdefault(frozenset((last.side.sender, last.side.target)), []).append(finding)
 
     def hear(self, raw: bytes) -> None:
-        """If the next message needs no new Logon, the session's own connection never failed."""
-        if b"\x0135=A\x01" not in raw:
-            for finding in self._doubted:
-                self._incidents.withdraw(finding)
-        self._doubted.clear()
+        """If the session's next message needs no new Logon, its own connection never failed."""
+        if self._doubted:
+            message = decode(raw)
+            for finding in self._doubted.pop(frozenset((message[49], message[56])), ()):
+                if message.msg_type != "A":
+                    self._incidents.withdraw(finding)
