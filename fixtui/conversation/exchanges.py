@@ -12,6 +12,7 @@ from fixtui.venues.message_types import MessageTypes
 from fixtui.wire import Message, decode
 
 _NEARBY = _MOST_RECALLED = 200
+_FOLLOWED = 2000  # messages
 _DUPLICATE_ORDER = "6"  # as a reason code
 
 
@@ -117,6 +118,31 @@ class Exchanges:
             return True
         awaits_answer = request.side.types[request.message().msg_type].id
         return not awaits_answer and request.side.other.last_line > request.line
+
+    def may_be_answered(self, request: Record) -> bool:
+        """Also by a message that `answers_to` misses: one with other CompIDs, or with no id, or logged first."""
+        message, types = request.message(), request.side.types
+        tag = types[message.msg_type].id
+        mentions = self._history.with_field(tag, message[tag]) if tag else ()
+        if any(one.side is not request.side and not one.is_of_type(message.msg_type) for one in mentions):
+            return True
+        for later in map(Record.message, self.heard_after(request)):
+            row = types[later.msg_type]
+            if tag and message.msg_type in row.answers and not any(later[one] for one in row.ids):
+                return True
+        return False
+
+    def heard_after(self, request: Record) -> list[Record]:
+        """What its receiver sent next, up to a new Logon. If nothing, the log cannot tell that the request arrived."""
+        heard: list[Record] = []
+        for record in self._history.latest(_FOLLOWED):
+            if record.line <= request.line:
+                break
+            if record.side in (request.side, request.side.other) and record.is_of_type("A"):
+                heard.clear()
+            elif record.side is request.side.other:
+                heard.append(record)
+        return heard[::-1]
 
     def accepted(self, side: Side, msg_type: str, most: int) -> list[tuple[int, Message]]:
         """The latest requests of this type that were answered and not refused, each with its line, or 0."""

@@ -11,7 +11,7 @@ from tests.support.messages import ACK, ORDER, TIME, broker, client, garbled, lo
 FIRST = client("D", 2, ORDER)
 TOO_LOW = "58=MsgSeqNum too low, expecting 3 but received 2"
 LATER = "20261201-09:30:01.000"
-WORKING = "This copy was rejected. The first order with this ClOrdID is working."
+WORKING = "This copy was rejected. The first order with this ClOrdID was working at that time."
 
 
 def as_proxy_log(raws):
@@ -93,7 +93,9 @@ def test_a_logout_after_the_reject_keeps_the_orders_fate(problems):
 def test_a_garbled_copy(problems):
     copy = garbled(client("D", 3, ORDER, LATER))
     (finding,) = problems(FIRST, broker("8", 2, ACK), copy, client("0", 4), broker("2", 3, "7=3|16=0"))
-    assert finding.outcome.startswith("This copy was ignored. The first order with this ClOrdID is working.")
+    assert finding.outcome.startswith(
+        "This copy was ignored. The first order with this ClOrdID was working at that time."
+    )
     assert_not_offered(finding)
 
 
@@ -102,7 +104,7 @@ def test_a_cancel_that_came_twice(problems):
     done = broker("8", 3, "6=0|11=C1|41=A1|14=0|17=E2|37=O1|38=100|39=4|54=1|55=IBM|150=4|151=0")
     logout = broker("5", 4, "58=MsgSeqNum too low, expecting 4 but received 3")
     (finding,) = problems(FIRST, broker("8", 2, ACK), cancel, cancel, done, logout)
-    assert "The first cancel was accepted, and the order is cancelled." in finding.outcome
+    assert "The first cancel was accepted, and the order was cancelled at that time." in finding.outcome
 
 
 def test_an_order_that_is_acknowledged_and_then_refused_by_the_session(problems):

@@ -73,7 +73,7 @@ def test_a_refused_cancel_says_what_the_order_is_now(status, words):
 def test_a_duplicate_of_a_working_order_gets_no_new_id():
     log = [*SENT, broker("8", 2, ACK), client("D", 3, ORDER), report(3, "150=8|39=8|103=6|14=0|151=0")]
     finding = the_finding(log)
-    assert finding.ref_line == 5 and "is working" in finding.outcome and finding.corrected is None
+    assert finding.ref_line == 5 and "was working" in finding.outcome and finding.corrected is None
 
 
 def test_an_order_that_a_gap_fill_skips_is_lost_unless_it_was_answered():

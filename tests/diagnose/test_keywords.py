@@ -30,7 +30,7 @@ def rejected(text, code="0"):
 )
 def test_a_text_that_only_shares_a_keyword_is_quoted(text):
     finding = rejected(text)
-    assert finding.cause.startswith(f'BROKER gave this reason: "{text}". The log does not show more.')
+    assert finding.cause.startswith(f'BROKER gave this reason: "{text}". fixtui does not know this text.')
     assert (finding.confidence, finding.corrected) == ("possible", None)
 
 

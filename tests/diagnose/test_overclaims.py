@@ -1,5 +1,7 @@
 """A finding says no more than the log shows."""
 
+import pytest
+
 from tests.support.messages import ACK, ORDER, TIME, broker, client, logons
 from tests.support.program import findings_in, fixtui
 
@@ -111,3 +113,37 @@ def test_a_reject_that_names_nothing_is_of_the_oldest_open_request():
 def test_a_logout_after_a_test_request_is_reported_in_a_log_of_one_direction():
     sent = [client("A", 1, "98=0|108=30"), client("1", 2, "112=T"), client("5", 3, "58=No response to test request")]
     assert any("No response to test request" in finding.said for finding in findings_in(sent))
+
+
+def test_a_reject_that_repeats_the_quantity_as_cum_qty_is_not_called_a_fill():
+    rejected = broker("8", 2, "6=151.25|11=A1|14=100|17=R1|37=O1|38=100|39=8|54=1|55=IBM|150=8|151=0|58=ERR 7")
+    [finding] = findings_in([*logons(), client("D", 2, ORDER), rejected])
+    assert "No report before it shows a fill" in finding.outcome and "whether anything traded" in finding.fix
+    assert finding.corrected is None
+
+
+def test_a_cancel_that_names_a_refused_cancel_is_not_said_to_have_the_right_id():
+    unknown = "37=NONE|39=8|434=1|58=Unknown order"
+    log = [*PLACED, client("F", 3, CANCEL), broker("9", 3, f"11=C1|41=A1|{unknown}"), broker("8", 4, FILL)]
+    log += [client("F", 4, CANCEL.replace("11=C1|41=A1", "11=C2|41=C1")), broker("9", 5, f"11=C2|41=C1|{unknown}")]
+    assert findings_in(log)[-1].cause == "BROKER had reported the order as filled before it rejected this cancel."
+
+
+BEATS = [client("0", 2), broker("0", 2), client("0", 3), broker("0", 3)]
+UNPRICED = ORDER.replace("44=151.25|", "").replace("|44=151.25", "")
+
+
+def test_the_last_order_of_a_connection_is_not_called_unanswered():
+    log = [*logons(), *BEATS, client("D", 4, UNPRICED)]
+    [lost] = findings_in([*log, *logons(), broker("0", 2)])
+    [ignored] = findings_in([*log, broker("0", 4)])
+    assert (lost.severity, lost.headline) == ("warning", "BROKER may reject order A1 (seq 4)")
+    assert (ignored.severity, ignored.headline) == ("error", "BROKER did not answer order A1 (seq 4)")
+
+
+@pytest.mark.parametrize(
+    "answer", [broker("8", 1, ACK, sender="MASKED", target="OTHER"), broker("8", 4, ACK.replace("11=A1|", ""))]
+)
+def test_an_answer_with_other_comp_ids_or_no_id_may_be_the_orders(answer):
+    log = [*logons(), *BEATS, client("D", 4, UNPRICED), answer]
+    assert [one.headline for one in findings_in(log) if one.severity != "note"] == []

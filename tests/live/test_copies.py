@@ -24,7 +24,7 @@ def test_a_session_reject_of_the_copy(trader, peer, edits, refusal):
     peer.say("3", refusal)
     trader.run("expect 3")
     assert errors(trader)[-1].outcome.startswith(
-        "This copy was rejected. The first order with this ClOrdID is working."
+        "This copy was rejected. The first order with this ClOrdID was working at that time."
     )
     for line in ("fix", "fix 11=NEW"):
         with pytest.raises(Failure, match="Do not send this order again"):
@@ -36,7 +36,10 @@ def test_a_session_reject_of_the_copy(trader, peer, edits, refusal):
 def test_after_a_logout_over_the_copy_fix_only_logs_on(connect):
     trader = connect()
     trader.run("logon", ORDER, "expect 8 39=0", f"{ORDER} 34=2", "expect 5")
-    assert "The first order with this ClOrdID is working. The session was logged out." in errors(trader)[-1].outcome
+    assert (
+        "The first order with this ClOrdID was working at that time. The session was logged out."
+        in errors(trader)[-1].outcome
+    )
     trader.run("fix")
     assert client_of(trader).session.logged_on
     assert (len(trader.sent("D")), len(errors(trader))) == (2, 1)

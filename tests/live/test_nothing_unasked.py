@@ -283,7 +283,7 @@ def test_an_order_that_was_refused_and_acknowledged_may_be_working(trader, peer,
     for at in order:
         peer.say(*answers[at])
         trader.run(f"expect {answers[at][0]}")
-    assert ["may be working" in finding.outcome for finding in errors(trader)] == [True]
+    assert ["may have been placed" in finding.outcome for finding in errors(trader)] == [True]
 
 
 def test_an_order_that_a_private_type_refused_stays_closed_in_the_next_run(connect, peer):

@@ -70,6 +70,8 @@ def of_a_new_order(
     filled, quantity = amount(refusal[14]), amount(refusal[38])
     if filled and filled > 0:
         slots = {"filled": f"{filled:f}"}
+        if record and not any(amount(one[32]) for one in conversation.exchanges.answers_to(record)):
+            return Outcome(holding(fill_not_seen=True), OrderFacts("rejected"), (), slots)
         if quantity and quantity > filled:
             slots["rest"] = f"{quantity - filled:f}"
         return Outcome(holding(partly_filled=True, has_rest="rest" in slots), OrderFacts("rejected", filled), (), slots)
@@ -115,9 +117,7 @@ def of_a_change(
         cause = in_place_of(best, "orders.too-late-yet-open", "history")
         return outcome._replace(causes=(replace(cause, facts=holding(said_open=said == "working")),))
     if record and order.state == "working" and (wrong := _misnamed(conversation.masked(record), order, best)):
-        return outcome._replace(
-            causes=(wrong,), facts=holding(order_working=True), follows=_failed_replace(conversation, record)
-        )
+        return outcome._replace(causes=(wrong,), follows=_failed_replace(conversation, record))
     return outcome
 
 

@@ -225,6 +225,8 @@ class OpenRequests:
         if not evidence.exact_bytes and any(map(in_envelope, waiting.faults)):
             if waiting.passed or not self.damage.is_to_blame(record, waiting.faults, line):
                 self._excuse(waiting, proof=waiting.passed or self.damage.is_everywhere(line))
+        if not evidence.own_side and kind not in ADMIN_TYPES and conversation.exchanges.may_be_answered(record):
+            return
         spoke_since = side.other.last_line > record.line
         one_sided = not conversation.is_heard(side.other) and (side.count > 1 or conversation.is_a_long_log)
         firm = [fault for fault in waiting.faults if fault.firm and not self._is_tolerated(kind, fault)]
@@ -232,7 +234,8 @@ class OpenRequests:
         may_pass = not (ending or spoke_since or evidence.both_directions) and all(
             one.rule.check.kind in _OFTEN_UNCHECKED for one in firm
         )
-        is_due = side.types[kind].awaits_answer or ending is not None
+        may_be_lost = conversation.is_a_long_log and not conversation.exchanges.heard_after(record)
+        is_due = ending is not None or (side.types[kind].awaits_answer and not may_be_lost)
         if garbling := next((fault for fault in firm if fault.garbles), None):
             conversation.exchanges.mark_failed(record)
             incidents.add(unanswered.ignored(conversation, record, garbling, record.line))

@@ -112,18 +112,14 @@ class Sequels:
             is_request = side.types[message.msg_type].order in ("new", "cancel", "replace")
             if is_request and side.other in idle and side.other not in busy:
                 is_overdue = (seconds_between(message, idle[side.other]) or 0) - side.other.clock_ahead > _OVERDUE_AFTER
-                if (
-                    is_overdue
-                    and not self._incidents.findings.about(record.line)
-                    and not self._is_named_elsewhere(record)
-                ):
+                is_told = self._incidents.findings.about(record.line)
+                if is_overdue and not is_told and not self._conversation.exchanges.may_be_answered(record):
                     yield record
-            if message.msg_type in ("0", "1", "5"):
+            if message.msg_type == "A":  # what came later was on another connection
+                idle.pop(side, None)
+                idle.pop(side.other, None)
+                busy -= {side, side.other}
+            elif message.msg_type in ("0", "1", "5"):
                 idle.setdefault(side, message)
             else:
                 busy.add(side)
-
-    def _is_named_elsewhere(self, request: Record) -> bool:
-        """As in another session, or in an answer that a merged log shows first."""
-        mentions = self._conversation.history.with_field(11, request.message()[11])
-        return any(one.side is not request.side for one in mentions)
