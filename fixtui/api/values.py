@@ -6,8 +6,8 @@ from decimal import Decimal
 from enum import Enum
 from typing import Any
 
-from fixtui.commands.conditions import values_named
 from fixtui.commands.words import quote
+from fixtui.conditions.parsing import values_named
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError
 from fixtui.venues.fieldnames import tag_named, value_named

@@ -1,24 +1,16 @@
 """What an `expect` line asks for, and how a message differs from it."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
+from fixtui.conditions.condition import Condition, holds
 from fixtui.diagnose.validate.subject import shown
 from fixtui.dictionary import Dictionary
-from fixtui.dictionary.formats import FORMATS
-from fixtui.orders import amount
 from fixtui.venues.masking import Masker
 from fixtui.venues.message_types import MessageType, MessageTypes
 from fixtui.wire import Message
 
 _MOST_VALUES = 6  # of a field in a repeating group
 _NOT_REPEATED = (10, 58, 60, 355)  # an answer has its own value in these, not the request's
-
-
-class Condition(NamedTuple):
-    tag: int
-    sign: str  # "-" for a field that must be absent, "" for one that must be there
-    values: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -79,12 +71,12 @@ class Pattern:
         return tuple(self._compared(condition, message) for condition in self.conditions)
 
     def _compared(self, condition: Condition, message: Message) -> Comparison:
-        tag, holds = condition.tag, not self._difference(condition, message)
+        tag, is_met = condition.tag, not self._difference(condition, message)
         name = self.dictionary.names.get(tag, tag)
         values = list(dict.fromkeys(value for other, value in message.fields if other == tag))
         listed = ", ".join(self._explained(tag, value) for value in values[:_MOST_VALUES])
         actual = f"{name}={listed}{', …' if len(values) > _MOST_VALUES else ''}" if values else f"no {name}"
-        return Comparison(self._spelt(condition, explained=True), actual, holds)
+        return Comparison(self._spelt(condition, explained=True), actual, is_met)
 
     def differences(self, message: Message) -> list[str]:
         found = [self._difference(condition, message) for condition in self.conditions]
@@ -95,24 +87,12 @@ class Pattern:
     def _difference(self, condition: Condition, message: Message) -> str:
         tag, sign, wanted = condition
         values, label = [value for other, value in message.fields if other == tag], self.dictionary.label(tag)
-        if not values:
-            return "" if sign in ("-", "!=") else f"{label} is absent"
-        hit = any(self._holds(tag, sign, value, choice) for value in values for choice in wanted)
-        if not sign or (sign != "-" and hit != (sign == "!=")):
+        if holds(condition, values, self.dictionary):
             return ""
+        if not values:
+            return f"{label} is absent"
         meaning = self.dictionary.meaning(tag, values[0])
         actual = f'{label} is "{self._shown(tag, values[0])}"{f" ({meaning})" if meaning else ""}'
         choices = " or ".join(f'"{self._shown(tag, value)}"' for value in wanted)
         endings = {"=": f", not {choices}", "~": f", without {choices}", "-": ", not absent", "!=": ""}
         return actual + endings.get(sign, f", not {sign} {choices}")
-
-    def _holds(self, tag: int, sign: str, value: str, wanted: str) -> bool:
-        if sign == "~":
-            return wanted.lower() in value.lower()
-        definition, left, right = self.dictionary.field(tag), amount(value), amount(wanted)
-        if left is None or right is None:
-            return value == wanted and "=" in sign
-        if sign in ("=", "!="):
-            is_number = definition is not None and definition.type in FORMATS and FORMATS[definition.type].fits("12")
-            return left == right if is_number else value == wanted
-        return {">": left > right, "<": left < right, ">=": left >= right, "<=": left <= right}[sign]

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence, Set
 
 from fixtui.client.editing import Edit, apply_edits
 from fixtui.client.groups import group_paths
-from fixtui.commands.pasted import refuse_pasted
 from fixtui.commands.words import Word, escape, quote
+from fixtui.conditions.pasted import refuse_pasted
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError, quoted
 from fixtui.venues.fieldnames import tag_named, value_named

@@ -2,41 +2,31 @@
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple
 
+from fixtui.conditions.words import Word as Word
+from fixtui.conditions.words import scan
 from fixtui.errors import InputError, quoted
 from fixtui.wire import unescape, visible
 
 MAX_LINE_CHARACTERS = 1_000_000
 LONGEST_WAIT = 7 * 86400
 
-_WORD = re.compile(
-    r"""(?P<head>[^\s="'~]*[=~]|)(?:"(?P<double>(?:[^"\\]|\\.)*+)"|'(?P<single>[^']*)')(?=\s|$)|(?P<bare>\S+)""", re.S
-)
-_OPEN_QUOTE = re.compile(r"""([^\s="'~]*[=~]|)["']""")
 _VARIABLE = re.compile(r"\$\{(\w+)\}|\$([A-Za-z_]\w*)")
 _UNITS = {"ms": 0.001, "s": 1, "": 1, "m": 60, "h": 3600, "d": 86400}
 
 Lookup = Callable[[str], str | None]
 
 
-class Word(NamedTuple):
-    text: str
-    quoted: bool = False
-
-
 def split(line: str, lookup: Lookup = lambda _: None) -> list[Word]:
     """Variables are filled in after splitting, so that no value can turn into further words."""
     words = []
-    for found in _WORD.finditer(line):
+    for found in scan(line):
         if (bare := found["bare"]) is None:
             double = found["double"]
             inner = found["single"] if double is None else unescape(double, lambda part: substitute(part, lookup))
             words.append(Word(found["head"] + inner, True))
         elif bare.startswith("#"):
             break
-        elif opened := _OPEN_QUOTE.match(bare):
-            raise InputError(f"The quote at column {found.start() + opened.end()} is not closed at the end of a word.")
         else:
             words.append(Word(substitute(bare, lookup)))
     return words

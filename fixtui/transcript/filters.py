@@ -1,4 +1,4 @@
-"""The filter of the message pane. It tests a page of messages at a time, so a million take under a second."""
+"""The filter of the message pane. It tests a page of messages at a time, so a million take about a second."""
 
 import re
 from bisect import bisect_left
@@ -12,7 +12,9 @@ from fixtui.errors import InputError
 from fixtui.transcript.chain import Chain
 from fixtui.transcript.page import Flags, Page
 from fixtui.transcript.spool import Column
-from fixtui.transcript.terms import Term, Test, bytes_test, terms_in
+from fixtui.transcript.no_match import hints, is_about_time
+from fixtui.transcript.term_checks import Test, all_of, any_of, bytes_test, negated
+from fixtui.transcript.terms import Keyword, Term, line_range, parse_filter
 from fixtui.transcript.transcript import Transcript
 from fixtui.venues.masking import Masker
 from fixtui.wire import to_wire
@@ -20,22 +22,41 @@ from fixtui.wire import to_wire
 _STEP = 2000
 _SENDER = re.compile(rb"\x0149=([^\x01]*)")
 _DIRECTIONS = ("in", "out")
+_OF_FINDINGS = ("problems", "rule")
+_OF_BYTES = ("session", "from", "to")
 
 
 class Filter:
-    """All terms must hold. `rows` grows as `advance` works through the conversation."""
+    """`rows` grows as `advance` works through the conversation."""
 
     def __init__(self, text: str, transcript: Transcript, dictionary: Dictionary) -> None:
         self.text = text
         self.rows = Column[int]("i")
         self.done = 0
         self._transcript, self._dictionary = transcript, dictionary
-        terms = terms_in(text)
-        self._of_problems = any(term.keyword == "problems" for term in terms)
-        self._rules = {term.value for term in terms if term.name} if all(map(_is_of_findings, terms)) else None
-        self._tests = [self._test(term) for term in terms]
+        self._alternatives = parse_filter(text, dictionary)
+        self._terms = list(chain.from_iterable(self._alternatives))
+        self._of_problems = Keyword("problems") in self._terms
+        self._tests = [[self._test(term) for term in terms] for terms in self._alternatives]
         self._listed: object = None
         self._listing: Iterator[bool] = iter(())
+
+    @property
+    def is_about_time(self) -> bool:
+        return any(is_about_time(term, self._dictionary) for term in self._terms)
+
+    def why_nothing(self) -> list[str]:
+        """Sentences for when no message matches."""
+        has_rule = any(isinstance(term, Keyword) and term.name == "rule" for term in self._terms)
+        findings = self._transcript.findings.all() if has_rule and not self._transcript.concealed else ()
+        sentences = hints(self._terms, self._dictionary, {finding.rule for finding in findings})
+        return [self._transcript.masker.text(sentence) for sentence in sentences]
+
+    def lines(self) -> list[int]:
+        """Of all the messages that match. It is an error if there is none."""
+        if lines := list(self.matches(1, len(self._transcript))):
+            return lines
+        raise InputError(" ".join(["No message matches the filter.", *self.why_nothing()]))
 
     def advance(self) -> bool:
         """Does a slice of the work. False when there is none left for now."""
@@ -68,8 +89,9 @@ class Filter:
 
     def _events(self) -> Iterator[tuple[int, int]]:
         """The problems that show between messages, unless a term asks for what only a message has."""
-        for finding in self._transcript.findings.between_messages() if self._rules is not None else ():
-            if finding.severity != "note" and self._rules in (set(), {finding.rule}):
+        wanted = [keywords for terms in self._alternatives if (keywords := _if_all_of_findings(terms))]
+        for finding in self._transcript.findings.between_messages() if wanted else ():
+            if finding.severity != "note" and any(all(_fits(finding, one) for one in terms) for terms in wanted):
                 if row := self._transcript.row_of(finding):
                     yield finding.line, -row
 
@@ -77,24 +99,29 @@ class Filter:
         return chain.from_iterable(map(self._passing, self._transcript.spool.pages(first, last)))
 
     def _passing(self, page: Page) -> Iterable[int]:
-        for test in self._tests[:-1]:
+        if len(self._tests) > 1:
+            return compress(page.lines, any_of(list(map(all_of, self._tests)))(page))
+        tests = self._tests[0]
+        for test in tests[:-1]:
             if not (page := page.where(test(page))).lines:
                 return ()
-        return compress(page.lines, self._tests[-1](page)) if self._tests else page.lines
+        return compress(page.lines, tests[-1](page)) if tests else page.lines
 
     def _test(self, term: Term) -> Test:
-        transcript = self._transcript
-        if term.keyword == "problems":
-            return self._finding_test(lambda finding: finding.severity != "note")
-        if term.name == "rule":
-            return self._finding_test(lambda finding: finding.rule == term.value)
-        if term.keyword in _DIRECTIONS:
-            return lambda page: map((term.keyword == "out").__eq__, self._outbound(page))
-        if term.name == "order":
-            return Chain.named(transcript, to_wire(term.value).encode("latin-1"))
-        if term.name == "lines" and (span := re.fullmatch(r"(\d{1,12})-(\d{1,12})", term.value)):
-            return lambda page: self._within(page, int(span[1]), int(span[2]))
-        return bytes_test(term, self._dictionary, transcript.masker)
+        if not isinstance(term, Keyword) or term.name in _OF_BYTES:
+            return bytes_test(term, self._dictionary, self._transcript.masker)
+        test = self._keyword_test(term.name, term.value)
+        return negated(test) if term.is_negative else test
+
+    def _keyword_test(self, name: str, value: str) -> Test:
+        if name in _OF_FINDINGS:
+            return self._finding_test(lambda finding: _fits(finding, Keyword(name, value)))
+        if name in _DIRECTIONS:
+            return lambda page: map((name == "out").__eq__, self._outbound(page))
+        if name == "order":
+            return Chain.named(self._transcript, to_wire(value).encode("latin-1"))
+        first, last = line_range(value)
+        return lambda page: self._within(page, first, last)
 
     def _finding_test(self, holds: Callable[[Finding], bool]) -> Test:
         findings, finding_at = self._transcript.findings, self._transcript.finding_at
@@ -132,14 +159,29 @@ class Filter:
 
 def wire_test(text: str, dictionary: Dictionary, masker: Masker) -> Callable[[bytes, bool], bool]:
     """For a message and whether it is outbound, before any transcript has it."""
-    terms = terms_in(text)
-    for term in terms:
-        if _is_of_findings(term) or term.name in ("order", "lines"):
-            raise InputError(f"{term.name}{term.sign}{term.value} cannot be told from a message alone.")
-    ways = [term.keyword == "out" for term in terms if term.keyword in _DIRECTIONS]
-    tests = [bytes_test(term, dictionary, masker) for term in terms if term.keyword not in _DIRECTIONS]
-    return lambda raw, outbound: all(way == outbound for way in ways) and all(any(one(Page.of(raw))) for one in tests)
+    alternatives = parse_filter(text, dictionary)
+
+    def test_of(term: Term, outbound: bool) -> Test:
+        if not isinstance(term, Keyword) or term.name in _OF_BYTES:
+            return bytes_test(term, dictionary, masker)
+        if term.name in _DIRECTIONS:
+            return lambda _: [outbound == (term.name == "out")]
+        spelt = f"{term.name}={term.value}" if term.value else term.name
+        raise InputError(f"{spelt} cannot be told from a message alone.")
+
+    tests = {
+        outbound: any_of([all_of([test_of(term, outbound) for term in terms]) for terms in alternatives])
+        for outbound in (False, True)
+    }
+    return lambda raw, outbound: any(tests[outbound](Page.of(raw)))
 
 
-def _is_of_findings(term: Term) -> bool:
-    return term.name == "rule" or term.keyword == "problems"
+def _if_all_of_findings(terms: list[Term]) -> list[Keyword]:
+    keywords = [term for term in terms if isinstance(term, Keyword) and term.name in _OF_FINDINGS]
+    return keywords if len(keywords) == len(terms) else []
+
+
+def _fits(finding: Finding, term: Keyword) -> bool:
+    if term.name == "problems":
+        return finding.severity != "note"
+    return (finding.rule == term.value) != term.is_negative

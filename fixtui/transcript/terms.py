@@ -1,110 +1,215 @@
-"""The terms of the filter language, and the tests of those that need only a message's own bytes."""
+"""Reads a filter. Its conditions are those of `expect`; it adds `or`, plain words, and keywords such as `order=`."""
 
 import re
-from collections.abc import Callable
-from operator import not_
 from typing import NamedTuple
 
-from fixtui.dictionary import Dictionary
-from fixtui.errors import InputError
-from fixtui.transcript.page import Flags, Page, either
-from fixtui.venues.fieldnames import tag_named, value_named
-from fixtui.venues.masking import Masker
-from fixtui.wire import to_wire, unescape
+from fixtui.conditions.condition import Condition, is_number_field, typed_time
+from fixtui.conditions.parsing import code_of, parse_conditions
+from fixtui.conditions.pasted import refuse_pasted
+from fixtui.conditions.words import Word, scan
+from fixtui.dictionary import Dictionary, latest
+from fixtui.errors import InputError, closest, quoted
+from fixtui.venues.fieldnames import tag_named
+from fixtui.venues.venue import load_venue
+from fixtui.wire import unescape
 
-Test = Callable[[Page], Flags]
+FLAGS = ("problems", "in", "out")
+KEYWORDS = ("rule", "order", "session", "lines", "from", "to")
+NAMED_BY_A_WORD = (39, 150, 54)  # a value of these may be typed without its field, as Filled or Buy
 
-_TERM = re.compile(r"""(?:([\w.]+)(!=|=|~))?(?:"([^"]*)"|(\S*))""")
-_TIME = re.compile(r"(?:(\d{4})-?(\d\d)-?(\d\d)[-T]?)?(?:(\d\d?):(\d\d)(:\d\d(?:\.\d+)?)?)?")
-_CONTRACT_TAGS = (55, 48, 107)  # a futures venue names the contract elsewhere than in Symbol
+_CONDITION = re.compile(r"([\w.]+)(!=|>=|<=|=|~|>|<)(.*)", re.S).fullmatch
+_STARTS_WITH_A_SIGN = re.compile(r"!=|[=~]|[<>](?![A-Za-z/?])").match  # <Order> is text
+_ENDS_WITH_A_SIGN = re.compile(r"[\w.]+[!=~<>]+").fullmatch
+_ABSENT = re.compile(r"-(?:[A-Za-z]\w*|\d+)").fullmatch
+_LINES = re.compile(r"([0-9]{1,12})(?:-([0-9]{1,12}))?").fullmatch
+_THOUSANDS = re.compile(r"\d{1,3}(?:,\d{3})*,0\d\d(?:[,.]\d+)*").fullmatch
+_AS_TEXT = "To search for this text, put it in quotes."
+_OTHER_LANGUAGES = {
+    **dict.fromkeys(("|", "||"), 'Write "or".'),
+    **dict.fromkeys(("&", "&&"), 'Write "and", or only a space.'),
+    **dict.fromkeys(("not", "!"), "Write Side!=Buy for another value, or -Price for an absent field."),
+}
 
 
-class Term(NamedTuple):
+class Keyword(NamedTuple):
     name: str
-    sign: str
+    value: str = ""
+    is_negative: bool = False
+
+
+class Text(NamedTuple):
+    """It matches a message that has this text, or that meets all the conditions of one of its `meanings`."""
+
     value: str
-    is_quoted: bool
+    meanings: tuple[tuple[Condition, ...], ...] = ()
+
+
+Term = Condition | Keyword | Text
+
+
+class _Typed(NamedTuple):
+    word: Word
+    is_text: bool  # all of it is in quotes
+    source: str
 
     @property
-    def keyword(self) -> str:
-        """Such as "problems", which in quotes is only text."""
-        return "" if self.name or self.is_quoted else self.value
+    def joiner(self) -> str:
+        text = self.word.text.lower()
+        return text if text in ("and", "or") and not self.word.quoted else ""
 
 
-def terms_in(text: str) -> list[Term]:
-    return [
-        Term(found[1] or "", found[2] or "", found[4] if found[3] is None else unescape(found[3]), found[3] is not None)
-        for found in _TERM.finditer(text)
-        if found[0]
-    ]
+def parse_filter(text: str, dictionary: Dictionary) -> list[list[Term]]:
+    """The alternatives. A message passes if all the terms of one of them hold."""
+    alternatives: list[list[Term]] = []
+    for words in _alternatives(text):
+        refuse_pasted([one.word for one in words], dictionary)
+        terms = [_term(one, dictionary) for one in words]
+        if alternatives and not words[0].word.quoted:
+            _refuse_lone_value(alternatives[-1][-1], terms[0], dictionary)
+        alternatives.append(terms)
+    return alternatives
 
 
-def bytes_test(term: Term, dictionary: Dictionary, masker: Masker) -> Test:
-    if not term.name:
-        return _word_test(term, dictionary, masker)
-    if term.name == "session":
-        return _session_test(term.value)
-    if term.name in ("from", "to"):
-        return _time_test(term.name, term.value)
-    holds = _field_test(term, dictionary, masker)
-    return (lambda page: map(not_, holds(page))) if term.sign == "!=" else holds
+def narrowed(text: str, term: str) -> str:
+    """The filter that also asks for this term."""
+    alternatives = [[one.source for one in words] for words in _alternatives(text)]
+    return " or ".join(" ".join(dict.fromkeys([*words, term])) for words in alternatives)
 
 
-def _forms(values: list[str], masker: Masker) -> list[bytes]:
-    """Each as it was typed, and as a transcript that was masked on its way in has it."""
-    return [form.encode("latin-1") for form in dict.fromkeys([*values, *map(masker.text, values)])]
+def line_range(value: str) -> tuple[int, int]:
+    found = _LINES(value)
+    if not found or int(found[2] or found[1]) < int(found[1]):
+        raise InputError(f"{quoted(value)} is not a range of lines. Write lines=100-200 or lines=100.")
+    return int(found[1]), int(found[2] or found[1])
 
 
-def _one_of(forms: list[bytes]) -> bytes:
-    return b"(?:%s)" % b"|".join(map(re.escape, forms))
+def _alternatives(text: str) -> list[list[_Typed]]:
+    words, alternatives = _words(text), [list[_Typed]()]
+    for at, one in enumerate(words):
+        if one.joiner and (at in (0, len(words) - 1) or words[at - 1].joiner):
+            raise InputError(f'"{one.joiner}" needs a term on each side, as in 35=3 {one.joiner} 39=8. {_AS_TEXT}')
+        if one.joiner == "or":
+            alternatives.append([])
+        elif not one.joiner:
+            alternatives[-1].append(one)
+    return alternatives
 
 
-def _any_search(texts: list[bytes]) -> Test:
-    patterns = [re.compile(text) for text in texts]
-    return lambda page: either(*map(page.search, patterns))
+def _words(text: str) -> list[_Typed]:
+    """Spaces around a sign are dropped, so `Symbol = IBM` is one word."""
+    words: list[_Typed] = []
+    for found in scan(text):
+        one = _typed(found)
+        if words and _belongs_to(words[-1], one):
+            before = words.pop()
+            word = Word(before.word.text + one.word.text, one.word.quoted)
+            one = _Typed(word, False, before.source + one.source)
+        words.append(one)
+    return words
 
 
-def _word_test(term: Term, dictionary: Dictionary, masker: Masker) -> Test:
-    has_word = _any_search([re.escape(form.lower()) for form in _forms([to_wire(term.value)], masker)])
-    if not (msg_type := dictionary.msg_type_of(term.value) if len(term.keyword) > 2 else None):
-        return lambda page: has_word(page.lowered())
-    is_of_type = _any_search([rb"\x0135=%s\x01" % re.escape(msg_type.encode())])
-    return lambda page: either(has_word(page.lowered()), is_of_type(page))
+def _typed(found: re.Match[str]) -> _Typed:
+    if found["bare"] is not None:
+        return _Typed(Word(found[0]), False, found[0])
+    inner = found["single"] if found["double"] is None else unescape(found["double"])
+    return _Typed(Word(found["head"] + inner, True), not found["head"], found[0])
 
 
-def _field_test(term: Term, dictionary: Dictionary, masker: Masker) -> Test:
-    tag, wire = tag_named(term.name, dictionary), to_wire(term.value)
-    if masker.is_secret(tag):
-        raise InputError(f"{dictionary.label(tag)} holds a secret, and cannot be searched.")
-    tags = _CONTRACT_TAGS if tag == 55 else (tag,)
-    if term.sign == "~":
-        part = _one_of([form.lower() for form in _forms([wire], masker)])
-        has_part = _any_search([rb"\x01%d=[^\x01]*%s" % (one, part) for one in tags])
-        return lambda page: has_part(page.lowered())
-    codes = [wire] if term.is_quoted else [value_named(tag, part, dictionary) for part in term.value.split(",")]
-    value = _one_of(_forms(codes, masker))
-    if tag == 8:
-        opening = re.compile(rb"8=%s\x01" % value)
-        return lambda page: page.match(opening)
-    return _any_search([rb"\x01%d=%s\x01" % (one, value) for one in tags])
+def _belongs_to(before: _Typed, one: _Typed) -> bool:
+    if before.word.quoted or before.joiner or one.joiner:
+        return False
+    if _ENDS_WITH_A_SIGN(before.source):
+        return one.is_text or not _CONDITION(one.source)
+    return not _CONDITION(before.source) and bool(_STARTS_WITH_A_SIGN(one.source))
 
 
-def _session_test(value: str) -> Test:
-    ids = map(re.escape, to_wire(value).encode("latin-1").split(b"->"))
-    # The id comes first, and its tag is looked back at: a regex finds plain text quickest.
-    patterns = [re.compile(rb"=%s\x01(?<=\x01(?:49|56)=%s\x01)" % (one, one)) for one in ids]
-    return lambda page: map(all, zip(*map(page.search, patterns), strict=True))
+def _term(typed: _Typed, dictionary: Dictionary) -> Term:
+    word = typed.word
+    if typed.is_text:
+        return Text(word.text)
+    if found := _CONDITION(word.text):
+        name, sign, value = found.groups()
+        if name.lower() in KEYWORDS:
+            return _keyword(name.lower(), sign, value)
+        return _condition(name, sign, Word(value, word.quoted), dictionary)
+    if word.text in FLAGS:
+        return Keyword(word.text)
+    _refuse_other_syntax(word.text)
+    if _ABSENT(word.text) or _is_field_name(word.text, dictionary):
+        return parse_conditions([word], dictionary)[0]
+    return Text(word.text, _meanings(word.text, dictionary))
 
 
-def _time_test(name: str, value: str) -> Test:
-    if not value or not (found := _TIME.fullmatch(value)):
-        raise InputError(f'"{value}" is not a time. Write {name}=14:30 or {name}=20261201-14:30:05, in UTC.')
-    year, month, day, hour, minute, seconds = found.groups("")
-    clock = f"{hour:0>2}:{minute}{seconds}" if hour else ""
-    bound = (f"{year}{month}{day}-{clock}" if year else clock).encode()
-    # As much of SendingTime as the bound has.
-    time_of_day = rb"(?=[\d:.])[\d:.]{0,%d}" % len(clock)
-    stamp = re.compile((rb"\x0152=(\d{8}-%s)" if year else rb"\x0152=\d{8}-(%s)") % time_of_day)
-    if name == "from":
-        return lambda page: [sent and sent[1] >= bound for sent in page.search(stamp)]
-    return lambda page: [sent and sent[1] <= bound for sent in page.search(stamp)]
+def _is_field_name(word: str, dictionary: Dictionary) -> bool:
+    """Only as the dictionary spells it: `price` is text. A message type of the same name comes first."""
+    tag = dictionary.tag_of(word)
+    return tag is not None and dictionary.names.get(tag) == word and not dictionary.msg_type_of(word)
+
+
+def _refuse_other_syntax(word: str) -> None:
+    if advice := _OTHER_LANGUAGES.get(word.lower()):
+        raise InputError(f"A filter has no {quoted(word)}. {advice} {_AS_TEXT}")
+    if word.startswith("(") and (word.count("(") > word.count(")") or _CONDITION(word.lstrip("("))):
+        raise InputError(
+            "A filter has no brackets. Write each alternative in full, as in 55=IBM 35=3 or 55=IBM 39=8. " + _AS_TEXT
+        )
+    if "=" in word or _STARTS_WITH_A_SIGN(word):
+        raise InputError(f"{quoted(word)} is not a condition. Write Field=value, Field>1 or Field~part. {_AS_TEXT}")
+
+
+def _keyword(name: str, sign: str, value: str) -> Keyword:
+    is_time = name in ("from", "to")
+    if sign != "=" and (is_time or sign != "!="):
+        raise InputError(f'"{name}" does not take "{sign}". Write {name}=…')
+    if is_time and not typed_time(value):
+        raise InputError(f"{quoted(value)} is not a time. Write {name}=14:30 or {name}=20261201-14:30:05, in UTC.")
+    if name == "lines":
+        line_range(value)
+    if not value:
+        raise InputError(f'"{name}{sign}" needs a value.')
+    return Keyword(name, value, sign == "!=")
+
+
+def _condition(name: str, sign: str, value: Word, dictionary: Dictionary) -> Condition:
+    is_known = name.isdecimal() or dictionary.tag_of(name) or latest().tag_of(name)
+    if not is_known and (keyword := closest(name, KEYWORDS, 0.8)):
+        raise InputError(f'{quoted(name)} is not a field. Did you mean "{keyword}"?')
+    tag, text = tag_named(name, dictionary), value.text
+    if not (text or value.quoted):
+        raise InputError(f'{quoted(name)} needs a value after "{sign}". For an empty value, write {name}="".')
+    if sign in ("=", "!=") and not value.quoted:
+        if is_number_field(tag, dictionary) and _THOUSANDS(text):
+            raise InputError(f"A comma separates choices. Write the number without it: {text.replace(',', '')}.")
+        text = text.replace(",", "|")
+    # What would pass every `expect no` would match nothing here.
+    return parse_conditions([Word(name + sign + text, value.quoted)], dictionary, absent=True)[0]
+
+
+def _refuse_lone_value(before: Term, term: Term, dictionary: Dictionary) -> None:
+    """In `35=D or 8`, a search for the text "8" would match almost every message."""
+    if isinstance(before, Condition) and before.sign == "=" and isinstance(term, Text) and not term.meanings:
+        name = dictionary.names.get(before.tag, before.tag)
+        raise InputError(f'{quoted(term.value)} after "or" has no field. Write {name}=a|b for choices. {_AS_TEXT}')
+
+
+def _meanings(word: str, dictionary: Dictionary) -> tuple[tuple[Condition, ...], ...]:
+    """The message type and the values that have this name."""
+    if len(word) < 3 or not word.replace("_", "").isalpha():
+        return ()
+    codes = {35: dictionary.msg_type_of(word)}
+    for tag in NAMED_BY_A_WORD:
+        code = code_of(tag, word, dictionary)
+        codes[tag] = code if code != word else None
+    meanings = [(Condition(tag, "=", (code,)),) for tag, code in codes.items() if code]
+    return (*meanings, *_refusals()) if codes[39] == "8" else tuple(meanings)
+
+
+def _refusals() -> list[tuple[Condition, ...]]:
+    """A request is also rejected by a Reject, an OrderCancelReject and their like. A Logout is mostly no refusal."""
+    rows = load_venue("fix").message_types.rows
+    always = tuple(kind for kind, row in rows.items() if row.refuses and kind != "5")
+    meanings: list[tuple[Condition, ...]] = [(Condition(35, "=", always),)]
+    for kind, row in rows.items():
+        for tag, values in row.refuses_when.items():
+            meanings.append((Condition(35, "=", (kind,)), Condition(tag, "=", values)))
+    return meanings

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fixtui.client.client import Client
-from fixtui.client.matching import Condition, Pattern
+from fixtui.client.matching import Pattern
 from fixtui.commands.batch.cells import Refused
-from fixtui.commands.conditions import OUTCOMES, parse_conditions, parse_types
+from fixtui.commands.conditions import OUTCOMES, parse_types
 from fixtui.commands.words import split
+from fixtui.conditions.condition import Condition
+from fixtui.conditions.parsing import parse_conditions
 from fixtui.conversation.keys import Reference, id_keys
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError

@@ -8,7 +8,6 @@ from pathlib import Path
 
 from fixtui.client.client import Client
 from fixtui.client.editing import Edit
-from fixtui.client.matching import Condition
 from fixtui.client.order_types import template_for_prices
 from fixtui.client.orders import is_chained
 from fixtui.commands.batch.answers import Answer, read_answer
@@ -17,6 +16,7 @@ from fixtui.commands.batch.header import Heading
 from fixtui.commands.batch.numbers import Marks
 from fixtui.commands.batch.table import Choices, Table, read_table
 from fixtui.commands.batch.values import DROP_WORD, ValueColumn, definition_of, is_number
+from fixtui.conditions.condition import Condition
 from fixtui.errors import InputError
 from fixtui.orders import TYPES_WITHOUT
 from fixtui.venues.templates import Template, saved_template

@@ -12,10 +12,11 @@ from fixtui.client.expecting import Expectation, Met
 from fixtui.client.matching import Pattern
 from fixtui.client.scope import current_scope
 from fixtui.commands.command import Action, Arguments, Result, command
-from fixtui.commands.conditions import parse_conditions, parse_types
+from fixtui.commands.conditions import parse_types
 from fixtui.commands.redaction import masked
 from fixtui.commands.words import Word, duration
 from fixtui.commands.workbench import Workbench
+from fixtui.conditions.parsing import parse_conditions
 from fixtui.wire import visible
 
 GROUP = "Scripts"

@@ -3,8 +3,8 @@
 import re
 from itertools import groupby
 
-from fixtui.commands.conditions import as_one_word
 from fixtui.commands.words import quote
+from fixtui.conditions.parsing import as_one_word
 from fixtui.conversation.editing import is_hidden
 from fixtui.dictionary import Dictionary
 from fixtui.orders import amount

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from fixtui.commands.words import Word
+from fixtui.conditions.words import Word
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError, quoted
 
