@@ -205,9 +205,7 @@ def export(
     transcript = log.transcript
     if not len(transcript) and (terms or output.suffix != ".md"):
         raise InputError(f"There is no FIX message in {' or '.join(files)}.")
-    lines = (
-        list(Filter(terms, transcript, transcript.entry(1).dictionary).matches(1, len(transcript))) if terms else None
-    )
+    lines = Filter(terms, transcript, transcript.entry(1).dictionary).lines() if terms else None
     done = deque([0.0], maxlen=1)
     with old_file_kept(output), progress_shown(lambda: f"Writing: {done[0]:.0%}"):
         result = export_to(output, transcript, lines, None, anonymous=anonymous, on_progress=done.append)

@@ -43,8 +43,8 @@ def replay(
     read_log(log)
     if not len(transcript := log.transcript):
         raise InputError(f"There is no FIX message in {' or '.join(files)}.")
-    chosen = Filter(terms, transcript, transcript.entry(1).dictionary).matches(1, len(transcript)) if terms else None
-    script = replay_of(transcript, side, None if chosen is None else list(chosen), pauses=pauses, steady=steady)
+    chosen = Filter(terms, transcript, transcript.entry(1).dictionary).lines() if terms else None
+    script = replay_of(transcript, side, chosen, pauses=pauses, steady=steady)
     with old_file_kept(output):
         script.write(output)
     for text in (*filter(None, [log.unread_note]), *describe(script, shlex.quote(str(output)))):

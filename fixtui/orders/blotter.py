@@ -16,8 +16,8 @@ _LATEST = 100  # orders or requests, among which a refused one is sought
 _MOST_EXEC_IDS = 100_000  # in each of two generations
 K = TypeVar("K")
 V = TypeVar("V")
-_TERMS = frozenset({1, 11, 37, 38, 40, 44, 48, 54, 55, 59, 99, 107, 126, 167, 200, 201, 202, 207, 432})
-_TERMS |= {18, 111, 152, 1100, 1101, 1102, 1107, 1109, 25009}  # which some venues' replaces have to repeat
+TERMS = frozenset({1, 11, 37, 38, 40, 44, 48, 54, 55, 59, 99, 107, 126, 167, 200, 201, 202, 207, 432})
+TERMS |= {18, 111, 152, 1100, 1101, 1102, 1107, 1109, 25009}  # which some venues' replaces have to repeat
 
 
 class Blotter:
@@ -365,7 +365,7 @@ def _is_behind(report: Message, order: Order) -> bool:
 
 
 def _terms(message: Message) -> dict[int, str]:
-    return {tag: value[:256] for tag, value in message.picked(_TERMS).items() if value}
+    return {tag: value[:256] for tag, value in message.picked(TERMS).items() if value}
 
 
 def _keep(recent: OrderedDict[K, V], key: K, value: V) -> None:

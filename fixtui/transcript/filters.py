@@ -10,9 +10,9 @@ from fixtui.diagnose.finding import Finding
 from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError
 from fixtui.transcript.chain import Chain
+from fixtui.transcript.no_match import hints, is_about_time
 from fixtui.transcript.page import Flags, Page
 from fixtui.transcript.spool import Column
-from fixtui.transcript.no_match import hints, is_about_time
 from fixtui.transcript.term_checks import Test, all_of, any_of, bytes_test, negated
 from fixtui.transcript.terms import Keyword, Term, line_range, parse_filter
 from fixtui.transcript.transcript import Transcript
@@ -22,7 +22,7 @@ from fixtui.wire import to_wire
 _STEP = 2000
 _SENDER = re.compile(rb"\x0149=([^\x01]*)")
 _DIRECTIONS = ("in", "out")
-_OF_FINDINGS = ("problems", "rule")
+_OF_FINDINGS = ("problems", "rule", "cause")
 _OF_BYTES = ("session", "from", "to")
 
 
@@ -36,8 +36,9 @@ class Filter:
         self._transcript, self._dictionary = transcript, dictionary
         self._alternatives = parse_filter(text, dictionary)
         self._terms = list(chain.from_iterable(self._alternatives))
-        self._of_problems = Keyword("problems") in self._terms
+        self._of_problems = any(isinstance(one, Keyword) and one.name in ("problems", "cause") for one in self._terms)
         self._tests = [[self._test(term) for term in terms] for terms in self._alternatives]
+        self._explained: tuple[object, list[str]] = (None, [])
         self._listed: object = None
         self._listing: Iterator[bool] = iter(())
 
@@ -47,10 +48,13 @@ class Filter:
 
     def why_nothing(self) -> list[str]:
         """Sentences for when no message matches."""
-        has_rule = any(isinstance(term, Keyword) and term.name == "rule" for term in self._terms)
-        findings = self._transcript.findings.all() if has_rule and not self._transcript.concealed else ()
-        sentences = hints(self._terms, self._dictionary, {finding.rule for finding in findings})
-        return [self._transcript.masker.text(sentence) for sentence in sentences]
+        transcript = self._transcript
+        asks = any(isinstance(term, Keyword) and term.name == "rule" for term in self._terms)
+        state = transcript.revision if asks else transcript.masker.revision
+        if state != self._explained[0]:  # the screen asks at each frame
+            rules = {one.rule for one in transcript.findings.all()} if asks and not transcript.concealed else ()
+            self._explained = state, list(map(transcript.masker.text, hints(self._terms, self._dictionary, rules)))
+        return self._explained[1]
 
     def lines(self) -> list[int]:
         """Of all the messages that match. It is an error if there is none."""
@@ -184,4 +188,5 @@ def _if_all_of_findings(terms: list[Term]) -> list[Keyword]:
 def _fits(finding: Finding, term: Keyword) -> bool:
     if term.name == "problems":
         return finding.severity != "note"
-    return (finding.rule == term.value) != term.is_negative
+    own = finding.rule if term.name == "rule" else finding.group
+    return (own == term.value) != term.is_negative

@@ -50,9 +50,10 @@ class KeptEvents:
     def so_far(self) -> list[tuple[int, KeptEvent]]:
         """Each with the number of messages before it."""
         tick = self._tick
-        return [*self._stored(), *([tick] if tick else [])]
+        return [*self.since(0), *([tick] if tick else [])]
 
-    def _stored(self) -> Iterator[tuple[int, KeptEvent]]:
-        for _, stored in self._spool.scan(1, len(self._spool)):
+    def since(self, count: int) -> Iterator[tuple[int, KeptEvent]]:
+        """The stored events after the first `count`."""
+        for _, stored in self._spool.scan(count + 1, len(self._spool)):
             after, event = pickle.loads(stored)
             yield after, self._evidence[event] if isinstance(event, int) else event

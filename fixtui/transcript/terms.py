@@ -14,7 +14,7 @@ from fixtui.venues.venue import load_venue
 from fixtui.wire import unescape
 
 FLAGS = ("problems", "in", "out")
-KEYWORDS = ("rule", "order", "session", "lines", "from", "to")
+KEYWORDS = ("rule", "cause", "order", "session", "lines", "from", "to")
 NAMED_BY_A_WORD = (39, 150, 54)  # a value of these may be typed without its field, as Filled or Buy
 
 _CONDITION = re.compile(r"([\w.]+)(!=|>=|<=|=|~|>|<)(.*)", re.S).fullmatch

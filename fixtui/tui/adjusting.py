@@ -5,6 +5,7 @@ from datetime import datetime
 
 from fixtui.commands.words import quote
 from fixtui.errors import Failure, InputError, quoted
+from fixtui.transcript.terms import narrowed
 from fixtui.tui.dialogs.dialog import OpenDialog, Option, Picker
 from fixtui.tui.preferences import MOST_COLUMNS, Preferences
 from fixtui.tui.tabs.messages import MessagesTab
@@ -73,8 +74,8 @@ class Adjusting:
 
     def _narrow(self, field: Field) -> str:
         term, messages = f"{field.tag}={quote(field.value, always=not field.value.isalnum())}", self._messages
-        if f" {term} " not in f" {messages.filter_text} ":
-            messages.set_filter(f"{messages.filter_text} {term}".strip())
+        if (text := narrowed(messages.filter_text, term)) != messages.filter_text:
+            messages.set_filter(text)
         messages.activate(messages.list)
         return ""
 

@@ -109,7 +109,7 @@ class Browsing:
                     self._bar.report(f"search {wanted.text}", f"Searching: {(start - after) % count / count:.0%}…")
                     yield
                     deadline = time.monotonic() + _SECONDS_A_SLICE
-        self._bar.report(f"search {wanted.text}", "No message matches.")
+        self._bar.report(f"search {wanted.text}", " ".join(["No message matches.", *wanted.why_nothing()]))
 
     def chain(self, identity: str) -> str:
         if not identity:

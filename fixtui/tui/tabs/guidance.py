@@ -9,7 +9,7 @@ from fixtui.diagnose.wording.slots import name_of
 from fixtui.dictionary.help.describing import message_help
 from fixtui.profiles.profile import ANY, is_loopback
 from fixtui.render.narration import describe_row
-from fixtui.transcript.terms import terms_in
+from fixtui.transcript.filters import Filter
 from fixtui.transcript.transcript import Transcript
 from fixtui.tui.holding import proxy_tips
 from fixtui.tui.look import Look
@@ -18,13 +18,13 @@ from fixtui.tui.workspace import Workspace
 from fixtui.wire import printable
 
 
-def when_empty(look: Look, workspace: Workspace, filter_text: str) -> list[Text]:
+def when_empty(look: Look, workspace: Workspace, wanted: Filter | None) -> list[Text]:
     key, source = look.keymap.key_for, workspace.source
     lines = []
-    if filter_text:
-        lines = [f"No message matches. `{key('back')}` clears the filter."]
-        if workspace.preferences.local_times and any(term.name in ("from", "to") for term in terms_in(filter_text)):
-            lines.append("The list shows local time, but a filter's times are in UTC.")
+    if wanted:
+        lines = [f"No message matches. `{key('back')}` clears the filter.", *wanted.why_nothing()]
+        if workspace.preferences.local_times and wanted.is_about_time:
+            lines.append("The list shows local time.")
     elif source is not None and not isinstance(source, Client):
         lines = [source.error or ("Waiting for messages…" if source.follow else "Reading…")]
     elif workspace.is_coached:

@@ -213,7 +213,7 @@ class MessagesTab(Tab):
         messages.update(resting)
         self.held.update(self.workspace.proxy if self.display else None)
         messages.entitle(messages.title, self._list_subtitle())
-        if not messages.count and (empty := when_empty(self.look, self.workspace, self.filter_text)) != messages.empty:
+        if not messages.count and (empty := when_empty(self.look, self.workspace, messages.filter)) != messages.empty:
             messages.empty = empty
             messages.refresh()
         if messages.row != resting:

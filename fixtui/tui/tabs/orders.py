@@ -10,11 +10,13 @@ from textual.containers import Vertical
 
 from fixtui.client.client import Client
 from fixtui.commands.words import quote
+from fixtui.dictionary import standard
 from fixtui.orders import Order, amount
 from fixtui.render.ladder import ladder_of, shown_cells
 from fixtui.render.narration import ORDER_HEADINGS
 from fixtui.sources.openlog import OpenLog
 from fixtui.transcript.log_orders import LogOrders, SessionOrders
+from fixtui.transcript.order_filter import OrderFilter
 from fixtui.tui.keymap import LOG_ORDERS
 from fixtui.tui.tabs.ladder_pane import LadderPane
 from fixtui.tui.tabs.tab import Hints, Tab
@@ -35,6 +37,7 @@ class OrdersTab(Tab):
         self._rows: list[_Row] = []
         self._source: Source | None = None  # whose they are
         self._logs: dict[OpenLog, LogOrders] = {}
+        self._filter: OrderFilter | None = None
         self._ladder = LadderPane()
         self._list = Listing(lambda: len(self._rows), self._draw, id="main", classes="pane headed")
         self._listing: Iterator[None] | None = None  # the work on the next rows
@@ -130,6 +133,17 @@ class OrdersTab(Tab):
     def _unread(self) -> int:
         return len(self._source.transcript) - orders.done if self._source and (orders := self._log_orders) else 0
 
+    def set_filter(self, text: str) -> None:
+        source = self.workspace.source
+        if isinstance(source, Client):
+            dictionary = source.dictionary
+        elif source and len(source.transcript):
+            dictionary = source.transcript.entry(1).dictionary
+        else:
+            dictionary = standard("FIX.4.4")
+        self._filter = OrderFilter(text, dictionary) if text.strip() else None
+        super().set_filter(text)
+
     def update(self) -> None:
         super().update()
         if (source := self.workspace.source) is not self._source:
@@ -165,11 +179,10 @@ class OrdersTab(Tab):
             rows = [(order, own) for order in list(source.blotter.orders)]
         elif orders := self._log_orders:
             rows = sorted(orders.rows(), key=_line)
-        if words := self.filter_text.lower().split():
+        if wanted := self._filter:
             every, rows = rows, []
             for row in every:
-                text = " ".join([*self._words(row), "open" if row[0].is_open else ""]).lower()
-                if all(word in text for word in words):
+                if wanted.passes(row[0], " ".join(self._words(row))):
                     rows.append(row)
                 yield
         self._show_rows(rows)

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from fixtui.tui.vocabulary import TypingAid
 
 _PROMPTS = {"command": ":", "filter": "filter:", "search": "search:"}
-_FILTER_TERMS = " `35=8 Side=Buy`  `Text~late`  `problems`  `order=ID`  `session=ID`  `from=9:30`  or a word"
+_FILTER_TERMS = " `Side=Buy Price>10`  `35=3 or 39=8`  `problems`  `order=ID`  `from=9:30`  or a word"
 _MOST_SUGGESTIONS = 6
 _MOST_RESULT_LINES = 4
 _LONGEST_RESULT = 2000
