@@ -208,7 +208,7 @@ async def test_a_filter_says_that_its_times_are_not_the_local_ones():
     async with screen_on(None, log=day()) as screen:
         await screen.press("U")
         await screen.command("filter from=23:00")
-        await screen.see("local time · 0 of 5", "a filter's times are in UTC")
+        await screen.see("local time · 0 of 5", "A filter's times are in UTC")
 
 
 async def test_whys_count_follows_the_session():
