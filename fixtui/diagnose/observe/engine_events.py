@@ -21,6 +21,7 @@ from fixtui.diagnose.observe.other_programs import OtherPrograms
 from fixtui.diagnose.observe.schedule import is_outside
 from fixtui.diagnose.observe.unanswered import Ending
 from fixtui.diagnose.validate.subject import shown
+from fixtui.dictionary import latest
 from fixtui.engines.events import Meaning, recognise_event
 from fixtui.events import EngineLine
 from fixtui.profiles.profile import is_loopback
@@ -33,6 +34,7 @@ _MOST_SESSIONS, _MOST_TROUBLES = 5000, 100_000
 _HAS_A_DATE, _NEARBY = 86400, 300
 _SAME_MOMENT, _AFTERMATH = 0.5, 2  # seconds
 _ADDRESS = re.compile(r"\b(\d+\.\d+\.\d+\.\d+|[a-z][\w-]*(?:\.[\w-]+)+|localhost):(\d{2,5})\b(?!\)$)", re.I)
+_DIGITS = re.compile(r"\d+")
 _PLAIN_WORDS = re.compile("MsgSeqNum|The group|Group")
 _EXCEPTION = re.compile(r"(?i)quickfix\.|FIX::")
 _QUOTED = re.compile(r"[:,\s]*(?:Message )?[\[(\\\"']*…")
@@ -53,7 +55,7 @@ class _Session:
     tested: bool = False  # it has sent a TestRequest since the logon
     explained: Finding | None = None  # the latest trouble of this attempt
     explained_at: float = 0
-    explained_by: EngineLine | None = None
+    lines: dict[str, EngineLine] = field(default_factory=dict)  # by cause: the latest that gave a finding
     refused_seq: int | None = None  # engines tell of one refusal in several lines
     gap: tuple[Finding, int] | None = None  # with the number that showed it
     awaited: str = ""  # the number at which the latest gap of this connection began
@@ -69,7 +71,7 @@ class EngineEvents:
         self._sessions: dict[str, _Session] = {}
         self._session = _Session()  # of the line at hand
         self._event = EngineLine(0, "")
-        self._may_be_anothers = False  # the line at hand, since only an engine has some wordings
+        self._may_be_anothers = False  # the line at hand: the session seems well, and any program may write so
         self._has_tried = False  # to connect, or to log on
 
     def hear(self, event: EngineLine) -> Finding | None:
@@ -82,7 +84,8 @@ class EngineEvents:
         is_of_a_socket = means in ("closed", "reset") or found.row.cause.startswith(("net.", "tls."))
         if is_of_a_socket and self.other_programs.wrote(event):
             return None
-        reader.engine, self._may_be_anothers = reader.engine or found.row.engine, not found.row.engine
+        reader.engine = reader.engine or found.row.engine
+        self._may_be_anothers = not found.row.engine and session.phase in ("", "created", "logged-on")
         if means not in ("remark", "created", "schedule"):
             session.created, self._has_tried = None, True
         match means:
@@ -199,7 +202,7 @@ class EngineEvents:
         if finding.rule.startswith(("net.", "tls.")) and self._may_be_anothers:
             self.other_programs.doubt(event, finding, self._last)
         if finding.severity == "error":
-            session.explained, session.explained_at, session.explained_by = finding, event.time, event
+            session.explained, session.explained_at = finding, event.time
             if finding.fate == "refused" or finding.rule == "engine.logon-vetoed":
                 self._follower.settle_logons()
         if len(session.troubles) < _MOST_TROUBLES:
@@ -211,13 +214,14 @@ class EngineEvents:
         """An exception comes as several lines, and the one that says most stands for them all."""
         observation, session, just = self._observed(cause_id, facts, slots), self._session, self._just_explained()
         is_vague = row_for("cause", cause_id, observation.facts).vague
-        if just and _is_written_again(session.explained_by, self._event):
+        if _is_written_again(session.lines.get(cause_id), self._event):
+            session.lines[cause_id] = self._event
             return self._add(observation)
         if just and (is_vague or cause_id in (just.rule, just.story)):
             return self._findings.current(just)
         if is_vague and session.explained and session.explained.rule != cause_id and session.phase != "logged-on":
             return self._findings.current(session.explained)
-        finding = self._add(observation)
+        finding, session.lines[cause_id] = self._add(observation), self._event
         if just and just.rule in _SAY_LESS:
             self._incidents.withdraw(just, finding)
         return finding
@@ -300,7 +304,7 @@ class EngineEvents:
             finding = self._trouble(UNANSWERED, facts)
         elif session.phase == "connecting":
             earlier = None if session.worked else self._findings.latest("error")
-            if not earlier or earlier.rule == "net.closed-early":
+            if not (earlier and earlier.rule.startswith("tls.")):
                 finding = self._trouble("net.closed-early", facts)
         elif not last or not last.is_of_type("5"):
             is_up = session.phase == "logged-on" or (last and last.side.established)
@@ -379,6 +383,7 @@ class EngineEvents:
     def _on_refusal(self, told: Told) -> Finding:
         conversation, session, time, own = self._conversation, self._session, self._event.time, self._own
         words = self._hidden(told["text"]).rstrip(" :")
+        words = latest().meaning(373, words) or words  # some engines write only the reason's code
         seq = int(told["seq"][:18]) if "seq" in told else None
         at_logon, record = "logon" in told or "before_logon" in told or session.phase == "logon-sent", self._quoted
         if not record and (seq is not None or at_logon):
@@ -458,7 +463,8 @@ def _is_written_again(first: EngineLine | None, event: EngineLine) -> bool:
     if not (first and first.origin and event.origin):
         return False
     (file, line), (first_file, first_line) = event.origin, first.origin
-    return event.words == first.words and file == first_file and line > first_line + 1
+    is_a_copy = event.words == first.words and line == first_line + 1 and event.time == first.time
+    return file == first_file and not is_a_copy and _DIGITS.sub("", event.words) == _DIGITS.sub("", first.words)
 
 
 def _is_named(name: str, session: str) -> bool:

@@ -190,9 +190,9 @@ class Follower:
         own = self.conversation.evidence.own_side
         if seq is None or kind == "4":
             return
-        if kind == "A" and seq < side.expected:
+        if kind == "A":  # the next connection asks again
             self._gaps.settle(side, ended=False)
-        elif own and not side.expected and not self.conversation.is_ours(side) and seq > own.next_in:
+        if own and not side.expected and not self.conversation.is_ours(side) and seq > own.next_in:
             self.reports.lose_track()  # of the orders of earlier runs
         elif 0 < side.expected < seq:
             self._gaps.jumped(record, kind)

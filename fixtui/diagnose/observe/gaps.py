@@ -263,10 +263,8 @@ class Gaps:
         gap.overdue = True
         if gap.finding:
             self._learn(gap, "unfilled", needed=gap.needed)
-        elif not self._incidents.findings.about(gap.request.line):
-            cause = Candidate(
-                "fix.resend-unanswered", slots={"needed": gap.needed}, facts=holding(repeated=gap.requests > 1)
-            )
+        elif gap.line == gap.request.line and not self._incidents.findings.about(gap.request.line):
+            cause = Candidate("fix.resend-unanswered")
             gap.finding = self._incidents.add(about_message(self._conversation, gap.request, "unanswered", [cause]))
 
     def _learn(self, gap: _Gap, *facts: str, **slots: int) -> None:

@@ -21,7 +21,7 @@ from fixtui.wire import NO_TAG, Message, body_length, checksum
 
 UNANSWERED = "fix.logon-unanswered"
 CLOCKS_APART = 10  # seconds
-_FAR_APART = 60
+_FAR_APART = 90
 _NEARBY = 500
 _MOST_FAILED, _MOST_ACCEPTED = 5000, 50
 _SAME_EXCHANGE_SECONDS = 2
@@ -61,7 +61,7 @@ class Logons:
         if side in self._unconfirmed:
             self._confirm(side, is_logged_on=message.msg_type != "A")
         if (clocks := self._seems_behind.pop(side, None)) and (answer := side.other.logon):
-            if (seconds_between(answer, message) or 0) > -CLOCKS_APART:
+            if message.msg_type == "A" or (seconds_between(answer, message) or 0) > -CLOCKS_APART:
                 self._incidents.withdraw(clocks)
 
     def _confirm(self, side: Side, *, is_logged_on: bool) -> None:
@@ -91,6 +91,8 @@ class Logons:
         conversation, side = self._conversation, record.side
         heard = [one for one in conversation.history.sent_by(side.other, _NEARBY) if one.line > record.line]
         answer = heard[-1].message() if heard else None
+        if answer and answer.msg_type == "2" and side.other.logon and side.other.logon.seq == (answer.seq or 0) - 1:
+            answer = None  # it follows the answer to an earlier Logon, on another connection
         if answer and answer.msg_type not in ("2", "A", "3", "5") and not conversation.evidence.both_directions:
             if answer.seq == 1 and answer[43] != "Y":  # so the log lacks no Logon before it
                 self._add(heard[-1], "fix.first-not-logon", None, "reader-receives")
