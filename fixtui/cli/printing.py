@@ -138,12 +138,14 @@ def _others(repeats: Sequence["Finding"], file: str, transcript: "Transcript") -
 
     if not repeats:
         return ""
-    count = f"This is one of {'at least ' * is_cut_short(repeats)}{len(repeats) + 1:,} findings of this kind."
+    # An engine's lines give only a lower bound: it may have other words for the same trouble.
+    is_a_bound = is_cut_short(repeats) or repeats[0].origin is not None
+    count = f"This is one of {'at least ' * is_a_bound}{len(repeats) + 1:,} findings of this kind."
     lines = _lines(sorted(repeats[:_REPEATS_NAMED], key=lambda one: one.line), file, transcript)
     if len(repeats) == 1:
-        return f"{count} The other is at line {lines}."
+        return f"{count} See also line {lines}."
     more = " and more" if len(repeats) > _REPEATS_NAMED else ""
-    return f"{count} The others are at lines {lines}{more}." if ", " in lines else count  # a store is all one line
+    return f"{count} See also lines {lines}{more}." if ", " in lines else count  # a store is all one line
 
 
 def _of_them_all(finding: "Finding", repeats: Sequence["Finding"]) -> str:

@@ -191,7 +191,7 @@ def test_repeats_are_folded_unless_all_are_asked_for():
     folded, whole = fixtui("explain", "e.log"), fixtui("explain", "e.log", "--all")
     assert (folded.returncode, folded.out.count(": error:"), whole.out.count(": error:")) == (1, 1, 20)
     assert (
-        "one of 20 findings" in folded.out
+        "one of at least 20 findings" in folded.out
         and len({one["group"] for one in fixtui_json("explain", "e.log")["findings"]}) == 1
     )
 

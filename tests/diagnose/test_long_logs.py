@@ -74,7 +74,7 @@ def test_the_counts_of_a_merged_finding_are_true(shape, capsys):
 
 
 def _count(text):
-    found = re.search(r"Again +This is one of (\d+) findings", text)
+    found = re.search(r"Again +This is one of (?:at least )?(\d+) findings", text)
     return int(found[1]) if found else 1
 
 

@@ -205,6 +205,7 @@ class EngineEvents:
             session.explained, session.explained_at = finding, event.time
             if finding.fate == "refused" or finding.rule == "engine.logon-vetoed":
                 self._follower.settle_logons()
+        session.lines[finding.story] = event
         if len(session.troubles) < _MOST_TROUBLES:
             session.troubles.add(finding.number)
         self._incidents.hold(finding, event.time, quotes, about)
@@ -215,13 +216,12 @@ class EngineEvents:
         observation, session, just = self._observed(cause_id, facts, slots), self._session, self._just_explained()
         is_vague = row_for("cause", cause_id, observation.facts).vague
         if _is_written_again(session.lines.get(cause_id), self._event):
-            session.lines[cause_id] = self._event
             return self._add(observation)
         if just and (is_vague or cause_id in (just.rule, just.story)):
             return self._findings.current(just)
         if is_vague and session.explained and session.explained.rule != cause_id and session.phase != "logged-on":
             return self._findings.current(session.explained)
-        finding, session.lines[cause_id] = self._add(observation), self._event
+        finding = self._add(observation)
         if just and just.rule in _SAY_LESS:
             self._incidents.withdraw(just, finding)
         return finding
@@ -236,6 +236,8 @@ class EngineEvents:
         session = self._session
         if cause_id.startswith("net."):
             self._note_address()
+            if session.phase == "logon-sent" and (logon := self._last) and logon.is_of_type("A"):
+                self._follower.settle(logon)  # QuickFIX C++ logs its Logon before it knows that it has no connection
         if cause_id == "net.no-route" and session.phase == "logged-on" and "attempt" not in told:
             return self._on_ending("closed", {})  # a read that timed out
         if not cause_id.startswith("engine."):
@@ -403,7 +405,7 @@ class EngineEvents:
             cause = replace(cause, facts=cause.facts | {"same-version"})  # the Logons agreed on it
         just, earlier_seq = self._just_explained(1), session.refused_seq
         session.refused_seq = record.seq if record else seq
-        if just and not record:
+        if just and not record and not _is_written_again(session.lines.get(cause.id), self._event):
             is_same = just.story == cause.id and just.causes[0].tags[:1] == cause.tags[:1]
             is_same &= seq is None or earlier_seq in (None, seq)
             if is_same or (_EXCEPTION.match(words) and just.rule == "engine.outgoing-invalid"):
@@ -420,7 +422,8 @@ class EngineEvents:
 
     def _on_garbled(self, told: Told) -> Finding:
         record, just, own = self._quoted, self._just_explained(), self._own
-        if just and just.rule == "engine.garbled" and not record:
+        is_again = _is_written_again(self._session.lines.get("engine.garbled"), self._event)
+        if just and just.rule == "engine.garbled" and not (record or is_again):
             if told.get("length") in (None, just.causes[0].slots.get("value")):
                 return self._findings.current(just)
         if record:

@@ -227,7 +227,7 @@ def garbled_if_it_fits(
 ) -> Observation | None:
     is_named = any(record.message()[tag].lstrip("0") in told.values() for tag in (9, 10))
     is_only = len(list(conversation.history.latest(2))) == 1
-    return _garbled_in_the_engine(conversation, own, told, record, record.line) if is_named or is_only else None
+    return garbled(conversation, own, told, record, record.line) if is_named or is_only else None
 
 
 def _garbled_as_we_see_it(

@@ -155,6 +155,9 @@ class Follower:
         side, logon = logout.side, logout.side.logon_open
         is_whole = not (self.conversation.evidence.sees_connections or self.conversation.lacks_messages)
         if is_whole and logon and logon.line == side.last_line and 0 < side.other.last_line < logon.line:
+            if logout.message()[58] and (seconds_between(logon.message(), logout.message()) or 0) < 1:
+                self._requests.forget(side)  # too soon for a timeout: it refuses an answer that the log lacks
+                return False
             self._requests.settle(logout.line, Ending(frozenset({"logon-timeout"})), side=side, msg_type="A")
             self.conversation.stop_waiting_for(logon)
             return True
@@ -174,8 +177,6 @@ class Follower:
         if kind == "A" and side.logon_open and not side.other.logon_open:
             side.last = record  # the earlier Logon was not its last word
             self._requests.settle(record.line, side=side, msg_type="A")
-        elif kind == "0" and message[112] and self._late_heartbeat and self._late_heartbeat.observation.sender is side:
-            self._incidents.learn(self._late_heartbeat, "answered")
         elif kind == "1" and side.logon and side.other.last:
             interval = side.logon.number(108) or 0
             silence = seconds_between(Record(*side.other.last).message(), message) or 0
@@ -190,8 +191,8 @@ class Follower:
         own = self.conversation.evidence.own_side
         if seq is None or kind == "4":
             return
-        if kind == "A":  # the next connection asks again
-            self._gaps.settle(side, ended=False)
+        if kind == "A":
+            self._gaps.reconnected(side, starts_again=seq < side.expected)
         if own and not side.expected and not self.conversation.is_ours(side) and seq > own.next_in:
             self.reports.lose_track()  # of the orders of earlier runs
         elif 0 < side.expected < seq:

@@ -110,7 +110,7 @@ class Gaps:
     def _is_the_only_jump(self, revealing: Record) -> bool:
         """Whether the log is whole, as far as it shows, and has not simply left heartbeats out here."""
         conversation, side = self._conversation, revealing.side
-        if self._losses or self._holes or conversation.evidence.has_clock:
+        if self._losses or self._holes or conversation.evidence.has_clock or revealing.is_of_type("A"):
             return False
         if not self._unasked:
             return True
@@ -229,6 +229,11 @@ class Gaps:
         if gap and gap.finding and (slots := recovery.unreported_fill(self._conversation, record, gap.shown_at)):
             del self._skipped[record.side]
             self._incidents.learn(gap.finding, "fill-lost", slots=slots)
+
+    def reconnected(self, side: Side, *, starts_again: bool) -> None:
+        """A gap outlasts its connection, unless the numbers start again. A mere request does not."""
+        if (gap := self.open.get(side)) and (starts_again or not gap.finding):
+            self.settle(side, ended=False)
 
     def refused(self, record: Record) -> None:
         """A gap fill that is refused closes nothing. Nothing is resent to a side whose Logon is refused."""

@@ -21,7 +21,7 @@ from fixtui.wire import NO_TAG, Message, body_length, checksum
 
 UNANSWERED = "fix.logon-unanswered"
 CLOCKS_APART = 10  # seconds
-_FAR_APART = 90
+_FAR_APART = 60
 _NEARBY = 500
 _MOST_FAILED, _MOST_ACCEPTED = 5000, 50
 _SAME_EXCHANGE_SECONDS = 2
