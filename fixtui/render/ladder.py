@@ -129,7 +129,7 @@ def draw_ladder(ladder: Ladder, width: int) -> list[Line]:
 
 
 def _draw_rung(rung: Rung, room: int) -> Iterator[Line]:
-    for at, words in enumerate(_wrapped(rung.words, room)):
+    for at, words in enumerate(wrapped(rung.words, room)):
         spare = room - cell_len(words)
         if at or rung.outbound is None:
             tone = "quiet" if rung.outbound is None else rung.tone
@@ -141,7 +141,7 @@ def _draw_rung(rung: Rung, room: int) -> Iterator[Line]:
         yield [("quiet", "│"), *arrow, ("quiet", f"│ {rung.taken}")]
 
 
-def _wrapped(text: str, room: int) -> list[str]:
+def wrapped(text: str, room: int) -> list[str]:
     """By the terminal's cells, of which a character may take two."""
     lines = [""]
     for word in (part for whole in text.split() for part in chop_cells(whole, room)):

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from fixtui.tui.controls import Controls
 
 _TICK_SECONDS = 1 / 30
+_FROM_THE_USER = (events.Key, events.MouseDown, events.MouseScrollDown, events.MouseScrollUp)
 
 
 class FixtuiApp(App[None], inherit_bindings=False):
@@ -122,6 +123,8 @@ class FixtuiApp(App[None], inherit_bindings=False):
         theme.remember_theme(self.theme)
 
     async def on_event(self, event: events.Event) -> None:
+        if isinstance(event, _FROM_THE_USER) and not event.is_forwarded:
+            self.tabs.messages.overview.leave_selection()
         if (
             isinstance(event, events.MouseEvent)
             and not (event.is_forwarded or self.dialog)

@@ -6,22 +6,24 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
+from fixtui.commands.words import quote
 from fixtui.diagnose.finding import Finding
-from fixtui.diagnose.findings import grouped, title_of
-from fixtui.errors import Failure
+from fixtui.errors import Failure, InputError
 from fixtui.transcript.filters import Filter
 from fixtui.transcript.transcript import Entry, Transcript
-from fixtui.tui.dialogs.dialog import OpenDialog, Option, Picker, Reading
+from fixtui.tui.dialogs.dialog import OpenDialog, Reading
 from fixtui.tui.look import Look
 from fixtui.tui.tabs.guidance import about_field
 from fixtui.tui.tabs.messages import MessagesTab
+from fixtui.tui.tabs.overview import Overview
 from fixtui.tui.widgets.command_bar import CommandBar
-from fixtui.tui.widgets.explanation import draw_finding
+from fixtui.tui.widgets.explanation import draw_finding, draw_story
 from fixtui.tui.widgets.message_views import draw_bytes, draw_entry
 from fixtui.wire import printable
 
 _SEARCH_STEP, _SECONDS_A_SLICE = 2000, 0.05
 _NEARBY = 200
+_CONCEALED = "The causes are hidden until you have answered the question."
 
 
 class Browsing:
@@ -136,7 +138,8 @@ class Browsing:
         paint, finding, transcript, row = self._look.paint, self._tab.finding, self._list.transcript, self._list.row
         if transcript is None or not row:
             return
-        parts = [draw_finding(paint, finding)] if finding else []
+        ranking = self._tab.overview.ranking
+        parts = [[*draw_finding(paint, finding), *draw_story(paint, ranking, finding)]] if finding else []
         if row < 0 and not finding:
             parts.append([paint(("plain", transcript.remark(row).text))])
         if finding and (corrected := finding.corrected):
@@ -166,20 +169,57 @@ class Browsing:
 
         await self._open_dialog(StatsDialog(self._list.filled_transcript()))
 
-    async def summary(self) -> None:
-        transcript = self._list.shown_transcript()
-        groups = grouped([] if transcript.concealed else transcript.findings.all())
-        if not groups:
-            raise Failure(self._nothing_found())
-        options = [
-            Option(str(at), f"{len(group):>5,} × {group[0].severity}", "{}  [{}]".format(*title_of(group)))
-            for at, group in enumerate(groups)
-        ]
+    # The overview
 
-        async def show(chosen: str) -> None:
-            first = groups[int(chosen)][0]
-            self._tab.set_filter(f"problems rule={first.rule}" if first.severity != "note" else "")
-            self._list.update()
-            self._list.go_to_finding(first)
+    def summary(self) -> str:
+        """Gives the Causes pane the keys. If it has them, the overview is hidden."""
+        tab, overview = self._tab, self._tab.overview
+        if self._list.shown_transcript().concealed:
+            raise Failure(_CONCEALED)
+        if tab.pane is overview.causes:
+            tab.activate(tab.list)
+            overview.show(False)
+            return f"{self._look.keymap.key_for('summary')} shows the causes and the timeline again."
+        overview.show(True)
+        tab.activate(overview.causes)
+        return ""
 
-        await self._open_dialog(Picker("Problems by cause", options, show))
+    def _shown_overview(self) -> Overview:
+        if self._list.shown_transcript().concealed:
+            raise Failure(_CONCEALED)
+        if not self._tab.overview.is_shown:
+            self._tab.overview.show(True)
+            self._tab.update()
+        return self._tab.overview
+
+    def cause(self, step: int) -> str:
+        overview = self._shown_overview()
+        overview.causes.step(step)
+        if not (row := overview.selected):
+            return "Looking for the causes…" if len(self._list.shown_transcript().findings) else self._nothing_found()
+        if not row.rank:
+            return "A note: it needs no action."
+        place = f"{row.rank} of {overview.ranking.cause_count:,}"
+        return f"This follows from cause {place}." if row.is_consequence else f"Cause {place}."
+
+    def repeat(self, step: int) -> str:
+        return self._shown_overview().step_repeat(step, self._tab.finding)
+
+    def only_this_cause(self) -> str:
+        tab = self._tab
+        if not (row := tab.overview.selected):
+            raise Failure("Select a cause first.")
+        if not row.rank:
+            raise Failure("A filter shows problems, and this is a note.")
+        tab.set_filter(f"cause={quote(row.first.group)}")
+        tab.activate(tab.list)
+        return ""
+
+    def timeline(self, way: str) -> str:
+        if way not in ("", "forward", "back"):
+            raise InputError("Say which way: timeline forward, or timeline back.")
+        self._list.filled_transcript()
+        if not self._tab.overview.is_shown:
+            self._tab.overview.show(True)
+            self._tab.update()
+        return self._tab.overview.step_timeline(-1 if way == "back" else 1)

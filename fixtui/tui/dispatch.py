@@ -38,7 +38,7 @@ from fixtui.wire import shorten
 
 _IN_MESSAGES = (
     "search", "search-next", "next-problem", "previous-problem", "go", "bytes", "fold", "chain", "summary", "edit",
-    "column", "filter-value", "about-field",
+    "column", "filter-value", "about-field", "next-repeat", "previous-repeat", "timeline",
 )  # fmt: skip
 _LEAVE_THE_RESULT = (*MOVES, "choose", "command", "next-pane", "suspend")
 _REACTION_SECONDS = 0.3  # what came later than this before a key has not been seen
@@ -185,7 +185,9 @@ class Dispatcher:
             "copy": sharing.copy,
             "column": adjusting.column,
             "about-field": lambda _: browsing.about_field(),
-            "filter-value": lambda _: adjusting.filter_on_value(),
+            "filter-value": lambda _: (
+                browsing.only_this_cause() if messages.pane is messages.overview.causes else adjusting.filter_on_value()
+            ),
             "times": adjusting.times,
             "resize": adjusting.resize,
             "start": lambda rest: self._commanding.start(unquote_path(rest)),
@@ -195,6 +197,11 @@ class Dispatcher:
             "diff": self._diff,
             "chain": browsing.chain,
             "summary": lambda _: browsing.summary(),
+            "next-cause": lambda _: self._cause(1),
+            "previous-cause": lambda _: self._cause(-1),
+            "next-repeat": lambda _: browsing.repeat(1),
+            "previous-repeat": lambda _: browsing.repeat(-1),
+            "timeline": browsing.timeline,
             "stats": lambda _: browsing.stats(),
             "reconcile": self.reconciling.reconcile,
             "export": lambda rest: sharing.export(rest, tabs.current.slots.get("order", "")),
@@ -226,6 +233,12 @@ class Dispatcher:
             "suspend": lambda _: self._suspend(),
             "quit": lambda _: terminal.exit(),
         }
+
+    def _cause(self, step: int) -> str:
+        """An arrow key is easily pressed in another tab, so it does not leave that tab."""
+        if self._tabs.current is not self._tabs.messages:
+            return f"{self._look.keymap.key_for('summary')} shows the causes."
+        return self.browsing.cause(step)
 
     async def _diff(self, rest: str) -> None:
         from fixtui.tui.comparing import Comparing

@@ -33,6 +33,8 @@ _SHORT = {
     "escape": "esc",
     "up": "↑",
     "down": "↓",
+    "left": "←",
+    "right": "→",
     "pageup": "pgup",
     "pagedown": "pgdn",
     "shift+up": "shift+↑",

@@ -35,6 +35,8 @@ def row_with(screen, text):
 async def test_two_logs_in_one_list_have_a_column_and_one_key_compares_them():
     async with screen_on(None, SMALL, log=logs("uat.log", "prod.log")) as screen:
         await screen.see("10 problems")
+        await screen.press("home")
+        assert " File " in screen.text
         assert re.search(r"\d (uat |prod) → +1 ┌Logon", screen.text)
         await screen.press("%")
         await screen.see("3 differences, 2 of them with failures.", "All 10 refused messages of B lack it.")
@@ -52,7 +54,7 @@ async def test_two_logs_in_one_list_have_a_column_and_one_key_compares_them():
 async def test_one_key_compares_a_rejected_order_with_the_nearest_accepted_one():
     async with screen_on(None, SMALL, log=logs("prod.log")) as screen:
         await screen.see("10 problems")
-        await screen.press("D")
+        await screen.press("home", "D")
         await screen.see("Select a message that was rejected")
         await screen.press("n", "D")
         await screen.see("The nearest accepted message", "Failed: prod.log:3", "HOUSE")

@@ -86,8 +86,8 @@ async def test_search_difference_summary_and_export():
         await screen.command("export marked.log")
         assert Path("marked.log").read_text("utf-8").splitlines() == [piped(raw) for raw in DAY[2:6]]
         await screen.press("exclamation_mark")
-        await screen.see("1 × error  NoPartyIDs is missing from its group")
-        await screen.press("enter")
+        await screen.see("1 cause", "▌✖ NoPartyIDs is missing from its group")
+        await screen.press("equals_sign")
         await screen.command("export support.md")
         assert "|453=1|448=DESK|" in Path("support.md").read_text("utf-8")
 
@@ -216,8 +216,7 @@ async def test_pasted_events_and_bare_texts_are_explained_and_a_command_stays_on
     async with screen_on(size=(80, 24)) as screen:
         screen.app.post_message(events.Paste("\r".join(f"20261201-09:30:0{n}: {text}" for n, text in enumerate(lines))))
         await screen.see("LOG paste", "4 events", "2 problems")
-        await screen.press("n")
-        await screen.see("The connection closed after the Logon", "Problem 1 of 2")
+        await screen.see("The connection closed after the Logon", "paste:2")
         await screen.press("n")
         await screen.see("Problem 2 of 2", "line 4")
         await screen.command("filter problems")

@@ -47,11 +47,11 @@ class Follower:
         self.logons = Logons(conversation, incidents)
         self._requests = OpenRequests(conversation, incidents, self.logons)
         self._refusals = Refusals(conversation, incidents, self._requests.accepted_faults)
-        self._gaps = Gaps(conversation, incidents)
+        self.gaps = Gaps(conversation, incidents)
         self.reports = Reports(conversation, incidents)
         self._contrast = Contrast(conversation, incidents)
         self._sequels = Sequels(conversation, incidents)
-        self.connections = Connections(conversation, incidents, self._requests, self._gaps)
+        self.connections = Connections(conversation, incidents, self._requests, self.gaps)
         self._skimmer = Skimmer(conversation.history.small.append, self._requests.tolerated, self.reports)
         self._repeats = Repeats(conversation, self._requests.accepted_faults)
         self._is_waiting = False  # something waits on the next messages, so none may be skimmed
@@ -71,7 +71,7 @@ class Follower:
                 raw = next(raws, None)
                 findings.messages += raw is not None
             else:
-                jumps, damage = self._gaps.are_expected, self._requests.damage.proven
+                jumps, damage = self.gaps.are_expected, self._requests.damage.proven
                 findings.messages, raw = self._skimmer.skim(raws, findings.messages, jumps=jumps, damage=damage)
                 if raw and self._repeats.is_of_use and self._takes_repeat(raw, messages, raws):
                     continue
@@ -120,7 +120,7 @@ class Follower:
             side.logon_open = None
         elif message.msg_type == "A" and logon and not side.other.logon_open:
             self.logons.accepted(logon, record, message)
-        self._gaps.hear(record, message, steady)
+        self.gaps.hear(record, message, steady)
         if not refusal:
             self._on_entered(record, message, is_late=is_late and record.logged_on is None)
         self._examine(record, subject, is_refusal=refusal is not None, outbound=outbound, now=now)
@@ -133,7 +133,7 @@ class Follower:
         times_out = is_logout and not answers_logout and self._times_out(record)
         finding = None if times_out else self._refusals.hear(record, refusal)
         if finding and (request := finding.observation.record):
-            self._gaps.refused(request)
+            self.gaps.refused(request)
             self._requests.refused(request, about_framing=finding.tags[:1] in ((8,), (9,), (10,)))
             if "logon" in finding.verdict.facts:
                 self.logons.refused(finding)
@@ -146,7 +146,7 @@ class Follower:
             if self._fast and not self.conversation.evidence.own_side:
                 self._repeats.learn(record, refusal, finding.observation)
         if is_logout:
-            unfilled = self._gaps.settle(side.other, ended=not answers_logout)
+            unfilled = self.gaps.settle(side.other, ended=not answers_logout)
             if finding and unfilled and "only-words" in finding.verdict.facts:
                 self._incidents.follows_from(finding, unfilled)
 
@@ -170,7 +170,7 @@ class Follower:
 
     def _on_other(self, record: Record, message: Message, now: float | None) -> None:
         side, kind = record.side, message.msg_type
-        if kind == "2" and (garbled := self._gaps.requested(record, message, now)):
+        if kind == "2" and (garbled := self.gaps.requested(record, message, now)):
             self._requests.refused(garbled, about_framing=True)
         self._requests.hear(record, message)
         self.logons.hear(record, message)
@@ -192,11 +192,11 @@ class Follower:
         if seq is None or kind == "4":
             return
         if kind == "A":
-            self._gaps.reconnected(side, starts_again=seq < side.expected)
+            self.gaps.reconnected(side, starts_again=seq < side.expected)
         if own and not side.expected and not self.conversation.is_ours(side) and seq > own.next_in:
             self.reports.lose_track()  # of the orders of earlier runs
         elif 0 < side.expected < seq:
-            self._gaps.jumped(record, kind)
+            self.gaps.jumped(record, kind)
             self.reports.lose_track()
             if kind != "A" and not self.conversation.evidence.both_directions:
                 self._has_skipped_to_logout |= kind == "5"
@@ -232,7 +232,7 @@ class Follower:
         if not (self._refusals.orphans and self._refusals.adopt(record, message)):
             self._requests.expect(record, message, faults, now)
         self._requests.age(record.line)
-        self._gaps.age(record.line)
+        self.gaps.age(record.line)
         if not may_be_quick or message.msg_type == "A" or not all(self._is_known(message, one) for one in faults):
             return
         self._skimmer.learn(raw, subject, side, rules, faults, known)
@@ -246,8 +246,8 @@ class Follower:
         return in_envelope or (message.msg_type, *fault.key) in self._requests.tolerated
 
     def review(self) -> None:
-        self.conversation.lacks_messages = self._has_skipped_to_logout or self._gaps.are_expected
-        self._is_waiting = self._requests.is_listening or self._gaps.is_listening or self._refusals.is_listening
+        self.conversation.lacks_messages = self._has_skipped_to_logout or self.gaps.are_expected
+        self._is_waiting = self._requests.is_listening or self.gaps.is_listening or self._refusals.is_listening
 
     # For an engine's events
 
@@ -298,7 +298,7 @@ class Follower:
     def tick(self, steady: float) -> None:
         if self._is_waiting:
             self._requests.tick(self._line, steady)
-            self._gaps.age(self._line, steady)
+            self.gaps.age(self._line, steady)
             self.review()
 
     def stop_waiting_for_garbled(self) -> None:
@@ -309,7 +309,7 @@ class Follower:
         """The source ends here, or has nothing more for now."""
         self.connections.take_logon_for_an_answer()
         self._requests.settle(self._line)
-        self._gaps.settle(ended=False)
+        self.gaps.settle(ended=False)
         self.logons.finish()
         self._contrast.finish()
         self._sequels.finish()

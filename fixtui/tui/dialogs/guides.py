@@ -43,6 +43,8 @@ _WHOLE_LINES = {
     "resize shrink": "Give the active pane less room.",
     "resize auto": "Give each pane the room that it needs.",
     "learn next": "Take the next lesson.",
+    "timeline forward": "Jump to the next mark on the timeline, or to a later time.",
+    "timeline back": "Jump to the previous mark on the timeline, or to an earlier time.",
     "fold": "Show or hide heartbeats.",
     "fold market": "Show or hide snapshots and updates of market data.",
     "compose {buy}": "Compose an order to buy at the selected level or quote, or else at the best offer.",

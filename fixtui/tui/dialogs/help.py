@@ -39,7 +39,8 @@ _TASKS = (
     _Task(_SENDING, "compose templates edit command orders", ("Messages",), ("orders", "composer")),
     _Task(
         "Find a problem, and fix it",
-        "next-problem previous-problem zoom go summary mark diff patch",
+        "next-problem previous-problem zoom go summary next-cause previous-cause next-repeat previous-repeat "
+        "timeline ladder states mark diff patch",
         ("Problems",),
         ("rules",),
     ),

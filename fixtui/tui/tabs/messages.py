@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 from textual.app import ComposeResult
 from textual.containers import Vertical
+from textual.geometry import Region
 
 from fixtui.client.client import Client
 from fixtui.diagnose.finding import Finding
@@ -15,6 +16,7 @@ from fixtui.transcript.transcript import Entry
 from fixtui.tui.holding import PROXY_HINTS, HeldPanel
 from fixtui.tui.tabs.guidance import when_empty
 from fixtui.tui.tabs.message_list import MessageList
+from fixtui.tui.tabs.overview import Overview
 from fixtui.tui.tabs.splits import Split
 from fixtui.tui.tabs.start import SECTION, Start, is_untouched
 from fixtui.tui.tabs.tab import Hints, Tab
@@ -28,7 +30,8 @@ from fixtui.wire import Field, printable
 
 _RESTS_FOR_ROWS = 12
 _RECOUNTED_UP_TO = 1000  # findings; beyond that, Why counts its repeats again only when a log has been read
-_LEAST_LIST_ROWS, _LEAST_WHY_ROWS = 6, 9  # with their borders
+_LEAST_LIST_ROWS, _LEAST_WHY_ROWS, _LEAST_CAUSES_ROWS = 6, 9, 5  # with their borders
+_LINES_OF_A_CAUSE = 8  # under its title, where Why has no room
 
 
 def problem_at_end(client: Client) -> tuple[int, Finding | None]:
@@ -55,7 +58,8 @@ class MessagesTab(Tab):
         self.fields = FieldsPane()
         self.bytes = Prose(id="bytes", classes="pane words")
         self._detail = Vertical(self.fields, self.bytes, id="detail")
-        self._side = Vertical(self.why, self._detail, id="side")
+        self.overview = Overview(workspace, self.list)
+        self._side = Vertical(self.overview.causes, self.why, self._detail, id="side")
         self._why_split = Split("why", self.why, self._detail, workspace.preferences)
         self.shows_bytes = False
         self._at_start = is_untouched(workspace)
@@ -65,9 +69,10 @@ class MessagesTab(Tab):
 
     def compose(self) -> ComposeResult:
         self.list.performs("zoom")
+        self.overview.causes.performs("zoom")
         self.bytes.display = False
         self._show_start()
-        yield from (self.start, self.list, self._side)
+        yield from (self.overview.timeline, self.start, self.list, self._side)
 
     def _show_start(self) -> None:
         self.start.display = self._at_start
@@ -86,9 +91,18 @@ class MessagesTab(Tab):
     @property
     def needed_rows(self) -> int | None:
         """On a narrow screen, the list gives up the rows that a long explanation needs."""
-        if self.is_wide or not self.finding or not self.why.display or not (room := self.splits[0].room):
+        if self.is_wide or not (room := self.splits[0].room):
             return None
-        left, usual = room - self.why.count - 2, room * 9 // 19
+        if self.overview.causes.display:
+            lines = self.overview.causes.lines_of_titles
+            if not self.overview.selected:
+                return max(room - lines - 2, _LEAST_LIST_ROWS)
+            lines += _LINES_OF_A_CAUSE
+        elif self.finding and self.why.display:
+            lines = self.why.count
+        else:
+            return None
+        left, usual = room - lines - 2, room * 9 // 19
         return max(left, _LEAST_LIST_ROWS + self.list.has_class("headed")) if left < usual else None
 
     @property
@@ -99,9 +113,10 @@ class MessagesTab(Tab):
 
     @property
     def panes(self) -> Sequence[Rows]:
-        return (
-            (self.start,) if self._at_start else (self.list, self.bytes if self.shows_bytes else self.fields, self.why)
-        )
+        if self._at_start:
+            return (self.start,)
+        panes = (self.list, self.bytes if self.shows_bytes else self.fields, self.why)
+        return (*panes, self.overview.causes) if self.overview.has_causes_pane else panes
 
     @property
     def entry(self) -> Entry | None:
@@ -140,6 +155,7 @@ class MessagesTab(Tab):
     def hints(self) -> Hints:
         source, finding = self.workspace.source, self.finding
         common = [("filter", "filter"), ("next-problem", "next problem")]
+        pictures = [("ladder", "ladder"), ("states", "states")]
         if self._at_start:
             return [("choose", "choose"), ("command", "command"), ("palette", "search everything"), ("quit", "quit")]
         if broker := self.workspace.broker:
@@ -162,6 +178,8 @@ class MessagesTab(Tab):
                 *own,
                 ("edit", "edit"),
                 *common,
+                ("summary", "causes"),
+                *pictures,
                 ("zoom", "zoom"),
                 ("bytes", "bytes"),
                 ("profiles", "profiles"),
@@ -169,7 +187,8 @@ class MessagesTab(Tab):
             ]
         return [
             *common,
-            ("summary", "summary"),
+            ("summary", "causes"),
+            *pictures,
             ("search", "search"),
             ("zoom", "zoom"),
             ("edit", "edit"),
@@ -211,6 +230,7 @@ class MessagesTab(Tab):
         if self.workspace.proxy and self.is_at_end:
             resting, problem = self.workspace.proxy.problem_at_end()
         messages.update(resting)
+        self.overview.update()
         self.held.update(self.workspace.proxy if self.display else None)
         messages.entitle(messages.title, self._list_subtitle())
         if not messages.count and (empty := when_empty(self.look, self.workspace, messages.filter)) != messages.empty:
@@ -218,7 +238,7 @@ class MessagesTab(Tab):
             messages.refresh()
         if messages.row != resting:
             problem = transcript.finding_at(messages.row) if transcript and messages.row else None
-        self.finding = finding = problem
+        self.finding = finding = self.overview.chosen or problem
         self.workspace.entry = self.entry
         fixed = isinstance(source, Client) and finding is not None and finding.number in source.repairs
         state = source.state if isinstance(source, Client) else None
@@ -248,20 +268,25 @@ class MessagesTab(Tab):
 
     def _arrange(self, finding: Finding | None) -> None:
         """A narrow screen has room for one side pane: the active one, or else the one with most to say."""
-        detail = self.panes[1]
+        overview, causes, detail = self.overview, self.overview.causes, self.panes[1]
         only = None if self.is_wide else self.pane
         if only is self.list:
-            only = self.why if self._has_much_to_say(finding) and not self.shows_bytes else detail
-        shown: dict[Rows, bool] = {
-            pane: pane is only if only else pane in (self.why, detail) for pane in (self.why, self.fields, self.bytes)
+            only = self.why if self._has_much_to_say(finding) else detail
+            only = detail if self.shows_bytes else causes if self._leads_with_causes(finding) else only
+        shown = {
+            pane: pane is only if only else pane in self.panes for pane in (causes, self.why, self.fields, self.bytes)
         }
         for widget, wanted in (*shown.items(), (self._detail, shown[detail])):
             if widget.display != wanted:
                 widget.display = wanted
+        rows = self.list.region.height
+        overview.draw(finding, self._rows, with_details=only is causes)
+        rows_of_causes = min(causes.lines_of_titles + 2, max(rows // 3, _LEAST_CAUSES_ROWS)) if shown[causes] else 0
+        causes.set_height(None if only else rows_of_causes)
         if only:
             self._why_split.suspend()
         else:
-            most = max(self.list.region.height * 2 // 3, _LEAST_WHY_ROWS)
+            most = max((rows - rows_of_causes) * 2 // 3, _LEAST_WHY_ROWS)
             least = _ABOUT_A_FIELD_ROWS if self.pane is self.fields and not finding else _LEAST_WHY_ROWS
             self._why_split.arrange(is_across=False, needed=min(max(self.why.count + 2, least), most))
         key, row = self.look.keymap.key_for, self.fields.selected
@@ -281,6 +306,18 @@ class MessagesTab(Tab):
             else ""
         )
         self.fields.entitle(f"Fields{whose}", meaning or more)
+
+    @property
+    def _rows(self) -> int:
+        """A tab is hidden behind its panes, and so has no size of its own."""
+        shown = [pane.region for pane in (self.overview.timeline, *self.panes) if pane.display and pane.region]
+        return Region.from_union(shown).height if shown else 0
+
+    def _leads_with_causes(self, finding: Finding | None) -> bool:
+        """Why says all that the list of one cause would, and more."""
+        overview = self.overview
+        is_the_only_one = finding is not None and sum(bool(row.rank) for row in overview.ranking.rows.values()) == 1
+        return overview.has_causes_pane and overview.is_in_front and not is_the_only_one
 
     def _has_much_to_say(self, finding: Finding | None) -> bool:
         source, coached = self.workspace.source, self.workspace.is_coached

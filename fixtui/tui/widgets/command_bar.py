@@ -110,6 +110,7 @@ class CommandBar(Prose):
     def report(self, label: str, result: str, tone: str = "plain") -> None:
         """A key is shown with the command that it ran, so that the keys teach the language."""
         key, command = self.last_key
+        key = "right" if key == "→" else "left" if key == "←" else key  # an arrow follows it
         label = label and shorten(f"{key} → {label}" if key and label == command else f": {label}", 64) + "  "
         self.tell(("quiet", label), (tone, shorten(" ".join(result.split("\n")), _LONGEST_RESULT)))
 

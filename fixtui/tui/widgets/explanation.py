@@ -3,6 +3,7 @@
 from rich.text import Text
 
 from fixtui.diagnose.finding import SIGNS, Finding
+from fixtui.render.causes import Ranking
 from fixtui.render.narration import LABEL_COLUMNS, explanation
 from fixtui.transcript.transcript import Transcript
 from fixtui.tui.look import Paint
@@ -27,6 +28,19 @@ def draw_finding(
         words = paint((_LABEL_TONES.get(label, "quiet"), f"{label:<{LABEL_COLUMNS}}"), (tone, text))
         paragraphs.append(hanging(words, LABEL_COLUMNS))
     return [*paragraphs, *([_indented(key)] if key else [])]
+
+
+def draw_story(paint: Paint, ranking: Ranking, finding: Finding) -> list[Text]:
+    """How often its cause occurs, and what followed from it."""
+    if not (own := ranking.row_of(finding)) or not own.rank:
+        return []
+    parts = [("Again", f"The same problem occurs {own.count} times in all.")] if own.count != "1" else []
+    for row in ranking.rows.values():
+        if row.rank == own.rank and row is not own and row.is_consequence != own.is_consequence:
+            times = f" This occurs {row.count} times." if row.count != "1" else ""
+            parts.append(("Then" if row.is_consequence else "Because", f"{row.first.headline}. {row.title}.{times}"))
+    lines = (paint(("quiet", f"{label:<{LABEL_COLUMNS}}"), ("plain", text)) for label, text in parts)
+    return [hanging(line, LABEL_COLUMNS) for line in lines]
 
 
 def _indented(text: Text) -> Text:
