@@ -41,8 +41,8 @@ def pytest_configure(config: pytest.Config) -> None:
         raise pytest.UsageError(f"--fix-profile: {error}") from None
     if profile.settings.production and not config.getoption("fix_yes"):
         raise pytest.UsageError(
-            f"{profile.name} is a production profile. To test on it all the same, add --fix-yes. "
-            "That does not hold for a .fix script with cases, which only `fixtui run --yes` runs there."
+            f"{profile.name} is a production profile. To test on it anyway, add --fix-yes. "
+            "A .fix script with cases is still refused: run that with `fixtui run --yes`."
         )
     config.stash[_IS_PRODUCTION] = profile.settings.production
     if (config.getoption("numprocesses", None) or 0) > 1:

@@ -28,7 +28,7 @@ def postmortem(client: Client, failure: str = "", since: int = 0) -> str:
         lines.append(f"  {describe_row(transcript, row)}")
         if row > 0 and row in rows[-2:]:
             lines.append(f"      {shorten(piped(transcript.entry(row).message), _WIDEST_MESSAGE)}")
-    traffic = "\n".join([f"The last of the traffic on {client.profile.name}:", *lines])
+    traffic = "\n".join([f"The last messages on {client.profile.name}:", *lines])
     first, *more = failure.split("\n")
     lead = "\n".join([first, *(line for line in more if not any(line in part for part in parts))])
-    return "\n\n".join(filter(None, [lead, *parts, traffic if lines else "There has been no traffic."]))
+    return "\n\n".join(filter(None, [lead, *parts, traffic if lines else "No message was sent or received."]))

@@ -50,7 +50,10 @@ def connect(
     """
     __tracebackhide__ = True
     if profile is not None and (venue or version or settings):
-        raise InputError("venue, version and settings are for the practice venue. A profile names its own.")
+        raise InputError(
+            "venue, version and settings are for the practice venue. "
+            "Do not give them with a profile, which names its own venue."
+        )
     if version and version not in VERSIONS:
         raise InputError(f'"{version}" is not a FIX version.{did_you_mean(version, VERSIONS)}')
     confirm = yes if callable(yes) else (lambda _question: True) if yes is True else None
@@ -61,7 +64,7 @@ def connect(
             return Session(bench, bench.open_practice(practised, Path(settings) if settings else None, version or ""))
         loaded = load_profile(os.fspath(profile))
         if loaded.settings.production and not confirm:
-            raise InputError(f"{loaded.name} is a production profile. To use it all the same, pass yes=True.")
+            raise InputError(f"{loaded.name} is a production profile. To use it anyway, pass yes=True.")
         return Session(bench, bench.open(loaded))
     except BaseException as error:
         bench.close()

@@ -42,7 +42,9 @@ def _one_field(tag: int, value: object, dictionary: Dictionary) -> str:
     """Only a data field, which has its length before it, can hold the separator."""
     text = _on_the_wire(tag, value, dictionary)
     if SOH in text and tag not in dictionary.data_tags.values():
-        raise InputError(f"{dictionary.label(tag)}: the value has an SOH in it, which would start another field.")
+        raise InputError(
+            f"{dictionary.label(tag)}: the value contains SOH, which would start another field. Remove the SOH."
+        )
     return text
 
 
@@ -104,7 +106,7 @@ def _on_the_wire(tag: int, value: object, dictionary: Dictionary) -> str:
         case date():
             return f"{value:%Y%m%d}"
         case Decimal():
-            problem = f"{value} is no number that FIX can carry"
+            problem = f"{value} cannot be sent as a FIX number"
         case _:
-            problem = f"a {type(value).__name__} is no value for it. Give text, a number, a bool or a date"
+            problem = f"a {type(value).__name__} cannot be the value of a field. Give text, a number, a bool or a date"
     raise InputError(f"{dictionary.label(tag)}: {problem}.")

@@ -71,9 +71,7 @@ def _add_earlier_sources(inputs: Inputs, earlier: Record) -> tuple[list[Path], l
         there = [path for path in map(Path, names) if path.exists()]
         gone = [path for path in map(Path, names) if path not in there]
         if gone and kind != "logs":
-            problem = (
-                "is no longer there, and the folder was made from it. Name its new place too, or use a new folder."
-            )
+            problem = "no longer exists, and the folder was made from it. Give its new path too, or use a new folder."
             raise InputError(f"{gone[0]} {problem}")
         lost += gone
         read_again += there

@@ -37,7 +37,7 @@ def check_folder(folder: Path, logs: Sequence[Path], me: str, progress: Progress
     if doubts:
         enforced = sum(doubt.is_enforced for doubt in doubts)
         words = f"{plural(len(doubts), 'doubt')} to review" + (f", {enforced} enforced for now" if enforced else "")
-        report.parts.append(Part("doubts", "The import has open doubts.", warnings=[f"{words}."]))
+        report.parts.append(Part("doubts", "The import has doubts that you have not reviewed.", warnings=[f"{words}."]))
     if traffic:
         report.parts += compare(venue, traffic)
     return report

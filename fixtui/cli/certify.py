@@ -24,14 +24,20 @@ from fixtui.errors import InputError, did_you_mean
 @click.argument("suite", required=False, shell_complete=completing("suites"))
 @profile_option
 @settings_option
-@click.option("--sheet", type=FILE, help="Their xlsx or CSV sheet. A --report with the same ending is its filled copy.")
+@click.option(
+    "--sheet",
+    type=FILE,
+    help="The counterparty's xlsx or CSV sheet. A --report with the same file extension gets a filled copy.",
+)
 @report_option
 @checklists.set_option
 @checklists.resume_option
 @checklists.unfinished_option
 @json_option
-@click.option("--case", "wanted", multiple=True, metavar="TEXT", help="Only the cases whose names contain this.")
-@click.option("--list", "listing", is_flag=True, help="List the suite's cases, or with no suite, the suites.")
+@click.option(
+    "--case", "wanted", multiple=True, metavar="TEXT", help="Run only the cases whose names contain this text."
+)
+@click.option("--list", "listing", is_flag=True, help="List the suite's cases. Without a suite, list the suites.")
 def certify(
     suite: str | None,
     profile: str | None,
@@ -90,7 +96,7 @@ def certify(
         checklist, previous = Checklist(script, client, bench, plan=plan), None
         left = checklists.cases_to_run(checklist, cases, resume, unfinished, quiet=as_json)
         if client.profile.is_acceptor and not as_json:
-            say(f"The client is to connect to {':'.join(map(str, client.address))}.", "quiet")
+            say(f"Connect the client to {':'.join(map(str, client.address))}.", "quiet")
         with checklists.reported(checklist, cases, reports) as unwritten:
             for result in checklist.run(left):
                 if not as_json:

@@ -17,7 +17,7 @@ from fixtui.cli.root import FILE, completing, fixtui, json_option, venue_option
 @click.option("--me", metavar="COMPID", default="", help="Your own SenderCompID, if the logs do not show it.")
 @venue_option("The venue that a script is for, if it names none.")
 @click.option(
-    "--profile", metavar="PROFILE", help="The profile that a script is for. It is only read.",
+    "--profile", metavar="PROFILE", help="The profile that a script is for. fixtui does not connect to it.",
     shell_complete=completing("profiles"),
 )  # fmt: skip
 @checklists.set_option
@@ -31,7 +31,7 @@ def check(
     values: tuple[str, ...],
     as_json: bool,
 ) -> int:
-    """Check a venue folder, a lesson or a script, and send nothing outside.
+    """Check a venue folder, a lesson or a script without contacting a counterparty.
 
     A folder's templates, examples and repairs are tried on its practice venue, and its rules are compared with the
     LOGs. A lesson's solutions are played. The exit status is 1 if something fails.

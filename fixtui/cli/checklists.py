@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     from fixtui.scripts.sheets.plan import Plan
 
 set_option = click.option("--set", "values", multiple=True, metavar="NAME=VALUE", help="Give $NAME this value.")
-resume_option = click.option("--resume", is_flag=True, help="Take up the last run with this profile where it stopped.")
+resume_option = click.option(
+    "--resume", is_flag=True, help="Continue the last run with this profile from where it stopped."
+)
 unfinished_option = click.option(
     "--unfinished",
     type=click.Choice(["again", "skip"]),
@@ -34,7 +36,7 @@ _READ_FILES = ("batch", "set", "send", "burst", "open", "practice")
 
 def check_resuming(resume: bool, unfinished: str | None) -> None:
     if unfinished and not resume:
-        raise InputError("--unfinished goes with --resume. Without that, the run would start from its first step.")
+        raise InputError("--unfinished needs --resume. Without --resume, the run would start from its first step.")
 
 
 def check_arguments(
@@ -102,8 +104,8 @@ def cases_to_run(
         return list(wanted)
     if not checklist.take_up():
         raise InputError(
-            f"There is no run of {checklist.script.path.name} to take up. One is kept for each suite or `sequence` "
-            "that has run with a profile; the practice venue forgets its orders."
+            f"There is no run of {checklist.script.path.name} to resume. Only a suite or a `sequence` that ran with a "
+            "profile is saved, because the practice venue forgets its orders."
         )
     names = {case.name for case in wanted}
     left = [case for case in checklist.remaining if case.name in names]
@@ -115,22 +117,22 @@ def cases_to_run(
             checklist.mark(case, "skipped", "Not run again, because it had already sent messages.")
             left.remove(case)
     if not quiet:
-        where = f'It goes on at "{left[0].name}".' if left else "Nothing is left to run."
+        where = f'It continues at "{left[0].name}".' if left else "Nothing is left to run."
         say(f"The run of {checklist.facts.get('Started')}: {checklist.report().tally}. {where}", "quiet", wrap=True)
     return left
 
 
 def _ask_about(case: "Part", why: str) -> str:
-    told = f'"{case.name}" cannot go on where it was. {why}'
+    told = f'"{case.name}" cannot continue from where it stopped. {why}'
     if sys.stdin.isatty():
         from fixtui.shell.asking import confirm
 
-        if confirm(f"{told}\nRun it again from its first line, and send that a second time?"):
+        if confirm(f"{told}\nRun it again from its first line, and send its messages a second time?"):
             return "again"
         told = ""
     raise InputError(
-        f"{told}\nNothing was sent. Add --unfinished again to run it from its first line, "
-        "or --unfinished skip to go on after it.".strip()
+        f"{told}\nNothing was sent. "
+        "Add --unfinished again to run it from its first line, or --unfinished skip to continue after it.".strip()
     )
 
 
@@ -142,9 +144,12 @@ def _start_afresh(checklist: "Checklist") -> None:
 
         told = f"The run of {earlier.facts.get('Started')} is not finished: {earlier.tally}. {_what_was_sent(earlier)}"
         if not sys.stdin.isatty():
-            complain(f"{told}\nThis run starts again from the first step; --resume would go on where that one stopped.")
+            complain(
+                f"{told}\n"
+                "This run starts again from the first step; --resume would continue from where that run stopped."
+            )
         elif not confirm(f"{told}\nStart again from the first step, and send its messages a second time?"):
-            raise InputError("Nothing was sent. Add --resume to go on where that run stopped.")
+            raise InputError("Nothing was sent. Add --resume to continue from where that run stopped.")
 
     if path := checklist.keep_unfinished(ask):
         complain(f"The report of that run is kept: {path}")
@@ -156,7 +161,7 @@ def _what_was_sent(report: "Report") -> str:
     count = sum(result.sent for result in report.results)
     ids = [one for result in report.results for one in result.sent_ids]
     listed = f", with ClOrdID {' '.join(ids[:_MOST_IDS])}{' …' if len(ids) > _MOST_IDS else ''}" if ids else ""
-    return f"It sent {having_sent(count)}{listed}." if count else "No application message is known to have gone out."
+    return f"It sent {having_sent(count)}{listed}." if count else "No application message is known to have been sent."
 
 
 def write_reports(report: "Report", paths: Sequence[Path]) -> list[Path]:
@@ -188,10 +193,10 @@ def reported(checklist: "Checklist", wanted: Sequence["Part"], paths: Sequence[P
                 complain(f'"{result.name}": {result.detail}')
         if checklist.is_saved and (left := checklist.remaining):
             asks = " It will ask before it sends anything twice." if any(map(checklist.repeats, left)) else ""
-            complain(f'Interrupted. With --resume, the same command goes on at "{left[0].name}".{asks}')
+            complain(f'Interrupted. With --resume, the same command continues at "{left[0].name}".{asks}')
         raise
     finally:
         report = checklist.report(wanted)
         unwritten += write_reports(report, paths if checklist.has_results else ())
         if unwritten:
-            complain(f"The run itself: {report.headline}. {_what_was_sent(report)}")
+            complain(f"Result of the run: {report.headline}. {_what_was_sent(report)}")

@@ -18,15 +18,19 @@ def dictionary() -> None:
 @dictionary.command()
 @paths_argument
 @click.option(
-    "--dictionary", "source", type=FILE, metavar="XML", help="Your engine's. By default, the one in its .cfg."
+    "--dictionary",
+    "source",
+    type=FILE,
+    metavar="XML",
+    help="Your engine's dictionary. By default, the one that its .cfg names.",
 )
-@click.option("--output", "-o", type=FILE, required=True, metavar="XML", help="Where the patched dictionary goes.")
+@click.option("--output", "-o", type=FILE, required=True, metavar="XML", help="The file for the patched dictionary.")
 @me_option
-@venue_option("Whose names and types to use for new fields. By default, detected.")
+@venue_option("The venue whose names and types are used for new fields. By default, it is detected.")
 def patch(files: tuple[str, ...], source: Path | None, output: Path, me: tuple[str, ...], venue: str | None) -> None:
-    """Write your dictionary with the smallest changes that let it accept what the counterparty sent.
+    """Write a copy of your dictionary, with the smallest changes that make it accept the counterparty's messages.
 
-    The exit status is 1 if the traffic has something that was not patched.
+    The exit status is 1 if the messages have a problem that was not patched.
     """
     from fixtui.cli.backups import old_file_kept
     from fixtui.commands.patching import patch_dictionary
@@ -45,8 +49,8 @@ def patch(files: tuple[str, ...], source: Path | None, output: Path, me: tuple[s
 
 @dictionary.command()
 @click.argument("venue", shell_complete=completing("venues"))
-@click.option("--output", "-o", type=FILE, required=True, metavar="XML", help="Where the dictionary goes.")
-@click.option("--version", metavar="VERSION", help="Such as FIX.4.2. By default, the venue's.")
+@click.option("--output", "-o", type=FILE, required=True, metavar="XML", help="The file for the dictionary.")
+@click.option("--version", metavar="VERSION", help="The FIX version, such as FIX.4.2. By default, the venue's version.")
 def export(venue: str, output: Path, version: str | None) -> None:
     """Write a venue's dictionary for QuickFIX.
 

@@ -24,11 +24,11 @@ _Place = tuple[str, int] | None
 @fixtui.command()
 @click.argument("a", shell_complete=completing("venues"))
 @click.argument("b", shell_complete=completing("venues"))
-@venue_option("For logs. By default, detected for each session.")
+@venue_option("The venue of the logs. By default, it is detected for each session.")
 @click.option("--dictionary", type=FILE, metavar="XML", help="The venue's own QuickFIX dictionary.")
 @json_option
 def diff(a: str, b: str, venue: str | None, dictionary: Path | None, as_json: bool) -> None:
-    """Say what differs in kind between two logs, captures, journals or folders of them, or between two venues."""
+    """Compare two logs, captures, journals, folders or venues. Ids, times and other routine differences are ignored."""
     from fixtui.compare.logs import compare_logs
     from fixtui.compare.venues import are_venues, compare_venues
     from fixtui.venues.venue import load_venue

@@ -17,9 +17,11 @@ if TYPE_CHECKING:
 
 _DEFAULT_VERSION = "FIX.4.4"
 _MOST_LISTED = 12
-_venue_option = venue_option("Whose dictionary: a name or a folder. By default, standard FIX.")
+_venue_option = venue_option("The venue whose dictionary is used: a name or a folder. By default, standard FIX.")
 _version_option = click.option(
-    "--version", metavar="VERSION", help=f"Such as FIX.4.2. By default, the venue's, or {_DEFAULT_VERSION}."
+    "--version",
+    metavar="VERSION",
+    help=f"The FIX version, such as FIX.4.2. By default, the venue's version, or {_DEFAULT_VERSION}.",
 )
 
 
@@ -71,16 +73,16 @@ def search(words: tuple[str, ...], venue: str | None, version: str | None, every
         if summary := fields.summary(hit):
             say(summary, indent=2, wrap=True)
     if len(listed) < len(hits):
-        say(f"\n{len(hits) - len(listed):,} more fit less well. --all lists them.")
+        say(f"\n{len(hits) - len(listed):,} more fields match less well. --all lists them.")
     if not hits and not terms:
-        say(f"No field of {dictionary.title} fits that. Try fewer words, or a tag.")
+        say(f"No field of {dictionary.title} matches. Try fewer words, or a tag.")
 
 
 @group.command()
 @click.argument("words", nargs=-1)
 @click.option("--markdown", is_flag=True, help="Print the glossary as a page.")
 def glossary(words: tuple[str, ...], markdown: bool) -> None:
-    """Explain the words of FIX and of trading, or one of them."""
+    """Explain one term of FIX or of trading, or list all terms."""
     from fixtui.dictionary.help import texts
     from fixtui.dictionary.help.search import search_glossary
     from fixtui.render.fields import glossary_page

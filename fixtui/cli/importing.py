@@ -64,7 +64,7 @@ def _summarise(imported: "Imported", folder: Path) -> None:
     if imported.read_again:
         say(f"Also read again: {', '.join(path.name for path in imported.read_again)}.", wrap=True)
     for log in imported.lost:
-        say(f"{log} is no longer there. The rules that it taught are kept.", "warning", wrap=True)
+        say(f"{log} no longer exists. The rules that came from it are kept.", "warning", wrap=True)
     if imported.is_update:
         _list(
             "Changes" if imported.changes else "No rule, field or reject code has changed.",

@@ -31,11 +31,18 @@ def connect(profile: str, keymap: str | None, theme: str | None) -> int:
 
 @fixtui.command()
 @click.argument("profile", required=False, shell_complete=completing("profiles"))
-@click.option("--port", type=click.IntRange(0, 65535), help="The profile's, or else 9878. 0 takes any free port.")
-@click.option("--host", help="The address to listen on: the profile's, or else loopback. 0.0.0.0 lets others in.")
-@venue_option("Whose table the client is held to, when there is no profile.  [default: fix]")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    help="The port to listen on. By default, the profile's or 9878. 0 means any free port.",
+)
+@click.option(
+    "--host",
+    help="The address to listen on. By default, the profile's or loopback. 0.0.0.0 lets other computers connect.",
+)
+@venue_option("The venue whose rules the client must follow, if there is no profile.  [default: fix]")
 @click.option("--cert", type=FILE, help="Listen in TLS, with this PEM certificate.")
-@click.option("--key", type=FILE, help="Its key, unless that is in the same file.")
+@click.option("--key", type=FILE, help="The certificate's key, if it is in a separate file.")
 @screen_options
 def listen(
     profile: str | None,
@@ -47,14 +54,14 @@ def listen(
     keymap: str | None,
     theme: str | None,
 ) -> int:
-    """Open the screen as the acceptor, and play the broker. Without a profile, any CompIDs may log on."""
+    """Open the screen as the acceptor, and act as the broker. Without a profile, any CompIDs may log on."""
     from fixtui.profiles.acceptors import DEFAULT_PORT, acceptors_in, listening_at, open_to_any
     from fixtui.venues.venue import load_venue
 
     if profile and venue:
         raise InputError("A profile names its own venue. Leave --venue out.")
     if key and not cert:
-        raise InputError("--key goes with --cert.")
+        raise InputError("--key needs --cert.")
     given = acceptors_in(profile) if profile else [open_to_any(load_venue(venue or "fix"), DEFAULT_PORT)]
     profiles = [listening_at(one, host, port, cert, key) for one in given]
     return show(keymap, theme, lambda bench: [bench.open(one) for one in profiles][0])  # noqa: RUF015
@@ -62,7 +69,7 @@ def listen(
 
 @fixtui.command()
 @log_arguments
-@click.option("--follow", "-f", is_flag=True, help="Keep reading as the files grow, and across rotation.")
+@click.option("--follow", "-f", is_flag=True, help="Keep reading as the files grow, also after log rotation.")
 @profile_option
 @screen_options
 def view(
@@ -101,7 +108,7 @@ def _free_standard_input() -> None:
 )
 @click.option("--vi", is_flag=True, help="The same as --keymap vim.")
 def shell(profile: str | None, venue: str | None, settings: Path | None, keymap: str | None, vi: bool) -> int:
-    """The same commands at a prompt, with answers printed above it."""
+    """Type commands at a prompt, without the screen. The answers are printed above the prompt."""
     from fixtui.commands.workbench import Face, Workbench
     from fixtui.shell.prompt import Shell
 
@@ -113,7 +120,7 @@ def shell(profile: str | None, venue: str | None, settings: Path | None, keymap:
 @click.argument("venue", shell_complete=completing("venues"))
 @screen_options
 def review(venue: str, keymap: str | None, theme: str | None) -> int:
-    """Accept or drop the doubts of a venue that `import` has built."""
+    """Accept or drop the uncertain rules of a venue that `import` has built."""
     from fixtui.commands.words import quote_path
 
     return show(

@@ -34,7 +34,9 @@ me_option = click.option(
 
 def log_arguments(command: F) -> F:
     dictionary = click.option("--dictionary", type=FILE, metavar="XML", help="The venue's own QuickFIX dictionary.")
-    return paths_argument(venue_option("By default, detected for each session.")(dictionary(me_option(command))))
+    return paths_argument(
+        venue_option("The venue. By default, it is detected for each session.")(dictionary(me_option(command)))
+    )
 
 
 def open_log(
@@ -78,7 +80,7 @@ def read_log(log: "OpenLog") -> None:
 @fixtui.command()
 @log_arguments
 @json_option
-@click.option("--all", "everything", is_flag=True, help="Print every finding in order, and fold no repeats.")
+@click.option("--all", "everything", is_flag=True, help="Print every finding in order, including repeats.")
 def explain(
     files: tuple[str, ...],
     venue: str | None,
@@ -133,7 +135,7 @@ def _print_text(log: "OpenLog", everything: bool) -> None:
         count = f"{len(group):,}{'+' if is_cut_short(group) else ''}"
         say(f"{count:>7}  {title} [{rule}]", group[0].severity)
     if any(group[0].is_of_the_dictionary and group[0].ref_line for group in groups[:_MOST_PRINTED]):
-        say("`fixtui dictionary patch` writes your dictionary with the changes that this traffic needs.", "advice")
+        say("`fixtui dictionary patch` writes a copy of your dictionary that accepts these messages.", "advice")
     for note in log.notes:
         say(note, "warning" if note == log.unread_note else "quiet")
     read = {"message": transcript.findings.messages, "engine event": log.event_count}
@@ -141,7 +143,7 @@ def _print_text(log: "OpenLog", everything: bool) -> None:
     folded = (
         f", from {len(groups):,} {'cause' if len(groups) == 1 else 'causes'}" if len(groups) < len(findings) else ""
     )
-    nothing = "nothing wrong in what was read, but not all was read" if log.unread_count else "no problems"
+    nothing = "no problems in the part that could be read" if log.unread_count else "no problems"
     more = f" --all adds {plural(unprinted, 'note')}." if unprinted else ""
     say(f"{seen or '0 messages'}: {tally(counts) or nothing}{folded}.{more}")
 
@@ -181,8 +183,10 @@ def _json_line(finding: "Finding", rank: int, transcript: "Transcript") -> str:
 
 @fixtui.command()
 @log_arguments
-@click.option("--output", "-o", type=FILE, required=True, help="Ends in .fix, .log, .jsonl, .csv, .md or .html.")
-@click.option("--filter", "terms", default="", metavar="TERMS", help='As in the screen: "35=8 Symbol=ESZ6".')
+@click.option(
+    "--output", "-o", type=FILE, required=True, help="The file to write: .fix, .log, .jsonl, .csv, .md or .html."
+)
+@click.option("--filter", "terms", default="", metavar="TERMS", help='A filter, as on the screen: "35=8 Symbol=ESZ6".')
 @click.option("--anonymous", is_flag=True, help="Keep only what is safe to post in public.")
 def export(
     files: tuple[str, ...],
@@ -193,7 +197,7 @@ def export(
     terms: str,
     anonymous: bool,
 ) -> None:
-    """Convert logs, with secrets masked. A .md file is a write-up of the problems in what the filter selects."""
+    """Convert logs, with secrets masked. A .md file describes the problems in the messages that the filter selects."""
     from fixtui.cli.backups import old_file_kept
     from fixtui.commands.exporting import export_to
     from fixtui.render.export import format_of
@@ -215,7 +219,11 @@ def export(
 
 
 @fixtui.command()
-@click.option("--claim", metavar="PROFILE", help="Confirm that the journal which this profile was refused is its own.")
+@click.option(
+    "--claim",
+    metavar="PROFILE",
+    help="Confirm that a journal belongs to this profile, after fixtui refused to open it.",
+)
 def journals(claim: str | None) -> None:
     """List the journals of earlier sessions. `view` and `explain` open them."""
     from datetime import datetime

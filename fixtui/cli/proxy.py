@@ -31,20 +31,25 @@ _PEM = click.Path(exists=True, dir_okay=False)
 
 @fixtui.command()
 @click.option(
-    "--listen", "port", required=True, type=click.IntRange(0, 65535), metavar="PORT", help="For your engine to call."
+    "--listen",
+    "port",
+    required=True,
+    type=click.IntRange(0, 65535),
+    metavar="PORT",
+    help="The port to which your engine connects.",
 )
 @click.option("--host", default="127.0.0.1", show_default=True, metavar="H", help="The address to listen on.")
 @click.option("--to", default="", metavar="HOST:PORT", help="The venue, if there is no profile.")
 @profile_option
-@venue_option("With --to. By default, detected for each session.")
-@click.option("--log", type=FILE, metavar="FILE", help="Written as messages pass, with secrets masked.")
+@venue_option("The venue's rules, with --to. By default, the venue is detected for each session.")
+@click.option("--log", type=FILE, metavar="FILE", help="Write the messages to this file, with secrets masked.")
 @click.option("--no-screen", is_flag=True, help="Print the traffic, and take commands from standard input.")
 @click.option("--tls", is_flag=True, help="Add TLS towards the venue. Each --tls option implies it.")
-@click.option("--tls-ca", type=_PEM, metavar="PEM", help="The authority to trust.")
+@click.option("--tls-ca", type=_PEM, metavar="PEM", help="The certificate authority to trust.")
 @click.option("--tls-cert", type=_PEM, metavar="PEM", help="Your certificate.")
-@click.option("--tls-key", type=_PEM, metavar="PEM", help="Its key, if that is another file.")
+@click.option("--tls-key", type=_PEM, metavar="PEM", help="The certificate's key, if it is in a separate file.")
 @click.option("--tls-server-name", metavar="NAME", help="The name on the venue's certificate, if it is not HOST.")
-@click.option("--tls-no-verify", is_flag=True, help="Take any certificate.")
+@click.option("--tls-no-verify", is_flag=True, help="Accept any certificate.")
 @screen_options
 def proxy(
     port: int,
@@ -63,7 +68,7 @@ def proxy(
     keymap: str | None,
     theme: str | None,
 ) -> int:
-    """Stand between your engine and a venue: watch the traffic, and hold, edit, drop, double or delay it."""
+    """See and change the messages between your engine and a venue: hold, edit, drop, duplicate or delay them."""
     from fixtui.commands.workbench import Workbench
     from fixtui.profiles.profile import Tls
     from fixtui.proxy.ends import Ends

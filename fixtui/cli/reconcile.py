@@ -25,9 +25,9 @@ _MOST_BREAKS, _MOST_POSITIONS = 50, 30
 @fixtui.command()
 @click.argument("orders", type=_LOG)
 @click.argument("drop_copy", metavar="DROPCOPY", type=_LOG)
-@venue_option("By default, detected for each session.")
+@venue_option("The venue. By default, it is detected for each session.")
 @json_option
-@click.option("--report", type=FILE, help="Ends in .html, .csv or .json.")
+@click.option("--report", type=FILE, help="Write a report: .html, .csv or .json.")
 def reconcile(orders: str, drop_copy: str, venue: str | None, as_json: bool, report: Path | None) -> int:
     """Match the fills of an order log with those of its drop copy. Each is a log, a capture, a journal or a folder."""
     from fixtui.reconcile.reconciler import Reconciler, check_comparable

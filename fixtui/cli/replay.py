@@ -18,7 +18,9 @@ from fixtui.errors import InputError
 @click.option(
     "--as", "side", required=True, metavar="COMPID", help='The side to play: its CompID, "client" or "venue".'
 )
-@click.option("--filter", "terms", default="", metavar="TERMS", help='As in the screen: "order=A17" or "from=14:00".')
+@click.option(
+    "--filter", "terms", default="", metavar="TERMS", help='A filter, as on the screen: "order=A17" or "from=14:00".'
+)
 @click.option("--pauses", is_flag=True, help="Wait between the messages as long as in the log.")
 @click.option("--steady", is_flag=True, help="Leave out the log's disconnects and gaps.")
 @click.option("--output", "-o", type=FILE, required=True, metavar="SCRIPT.fix")

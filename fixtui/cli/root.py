@@ -39,21 +39,29 @@ def venue_option(help: str) -> Callable[[F], F]:
 
 def screen_options(command: F) -> F:
     keymap = click.option(
-        "--keymap", metavar="NAME", help="default, vim, emacs, or your own.", shell_complete=completing("keymaps")
+        "--keymap",
+        metavar="NAME",
+        help="The keymap: default, vim, emacs, or your own.",
+        shell_complete=completing("keymaps"),
     )
     return keymap(
-        click.option("--theme", metavar="NAME", help="dark, light, or one of Textual's. By default, the last chosen.")(
-            command
-        )
+        click.option(
+            "--theme",
+            metavar="NAME",
+            help="The theme: dark, light, nord and others. By default, the one that you chose last.",
+        )(command)
     )
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, and nothing else.")
 profile_option = click.option(
-    "--profile", metavar="PROFILE", help="The counterparty.", shell_complete=completing("profiles")
+    "--profile",
+    metavar="PROFILE",
+    help="The counterparty: a saved profile, a .toml file or a QuickFIX .cfg.",
+    shell_complete=completing("profiles"),
 )
 report_option = click.option(
-    "--report", "reports", type=FILE, multiple=True, help="Ends in .html, .csv, .md, .xml (JUnit) or .json."
+    "--report", "reports", type=FILE, multiple=True, help="Write a report: .html, .csv, .md, .xml (JUnit) or .json."
 )
 settings_option = click.option(
     "--settings", type=FILE, help="A TOML file of limits and accounts for the practice venue."

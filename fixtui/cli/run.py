@@ -42,7 +42,7 @@ _SEND_ORDERS = ("order", "cancel", "replace", "status", "batch", "hit", "rfq", "
 @profile_option
 @venue_option(f"The practice venue, if there is no profile.  [default: the script's, or {UNATTENDED_VENUE}]")
 @settings_option
-@click.option("--log", type=FILE, help="Write a message a line, with | for SOH.")
+@click.option("--log", type=FILE, help="Write the messages to this file, one on each line, with | for SOH.")
 @report_option
 @checklists.set_option
 @checklists.resume_option
@@ -154,8 +154,8 @@ def _refuse_unattended(script: "Script", client: "Client", bench: "Workbench") -
     own = takewhile(lambda line: line.word not in ("open", "practice", "use"), lines)
     for line in filter(needs_a_yes, dropwhile(lambda line: line.word not in ("logon", "listen"), own)):
         raise line.error(
-            f"{client.profile.name} is a production profile, and there is nobody to ask before sending. "
-            "Pass --yes to allow it."
+            f"{client.profile.name} is a production profile, and there is no terminal to ask for confirmation. "
+            "Add --yes to allow sending."
         )
 
 

@@ -13,9 +13,9 @@ from fixtui.cli.root import fixtui, json_option, venue_option
 @click.argument("words", nargs=-1)
 @venue_option(f"The venue whose rules are listed.  [default: {UNATTENDED_VENUE}]")
 @json_option
-@click.option("--markdown", is_flag=True, help="Print the table as a reference page.")
+@click.option("--markdown", is_flag=True, help="Print the rules as a reference page.")
 def rules(words: tuple[str, ...], venue: str | None, as_json: bool, markdown: bool) -> None:
-    """List a venue's validation table, or the rows that mention WORDS."""
+    """List a venue's validation rules, or only those that mention WORDS."""
     from fixtui.render import reference
     from fixtui.venues.folder_notes import warnings_about
     from fixtui.venues.venue import load_venue
@@ -29,7 +29,7 @@ def rules(words: tuple[str, ...], venue: str | None, as_json: bool, markdown: bo
     elif markdown:
         click.echo(reference.as_markdown(chosen), nl=False)
     elif not found:
-        say(f"No row of {chosen.name}'s table mentions that.")
+        say(f"No rule of {chosen.name} matches. To search another venue, add --venue NAME.")
     elif len(found) <= 3:
         for rule in found:
             say(rule.id, "note")

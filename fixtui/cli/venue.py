@@ -23,19 +23,26 @@ if TYPE_CHECKING:
 
 @fixtui.command("venue")
 @click.argument("name", shell_complete=completing("venues"))
-@click.option("--port", type=click.IntRange(0, 65535), required=True, help="0 takes any free port.")
-@click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 lets a classroom in.")
+@click.option(
+    "--port", type=click.IntRange(0, 65535), required=True, help="The port to listen on. 0 means any free port."
+)
+@click.option(
+    "--host",
+    default="127.0.0.1",
+    show_default=True,
+    help="The address to listen on. 0.0.0.0 lets other computers connect.",
+)
 @settings_option
 @click.option("--traffic", is_flag=True, help="Print every message.")
 @click.option(
-    "--certify", is_flag=True, help="Play the logon and recovery tests against the first client, and grade it."
+    "--certify", is_flag=True, help="Run the logon and recovery tests on the first client, and report its results."
 )
 @click.option(
     "--patience",
     type=click.FloatRange(1),
     default=45,
     show_default=True,
-    help="Seconds for that client to log on again.",
+    help="How many seconds to wait for that client to log on again.",
 )
 @report_option
 def serve(
@@ -56,7 +63,7 @@ def serve(
     from fixtui.venues.venue import load_venue
 
     if reports and not certify:
-        raise InputError("--report goes with --certify.")
+        raise InputError("--report needs --certify.")
     for path in reports:
         renderer_for(path)
     venue = load_venue(name)
@@ -110,8 +117,8 @@ def _watch(server: "VenueServer", traffic: bool, listen: Callable[[], None]) -> 
                 say(f"{format_timestamp(at)[9:]} {printable(client):<10} {'←' if from_venue else '→'} {what}")
                 is_signed = not from_venue and message.msg_type == "A" and message[venue.signature_tag or 0]
                 if is_signed and (mismatch := server.exchange.facts.mismatch) and (wrong := mismatch(message)):
-                    slip = f"it is what you get if {wrong.slip}" if wrong.slip else "no usual slip explains it"
-                    say(f"{'':23} ✖ The signature is not the practice key's: {slip}.", "failed")
+                    slip = f"this happens if {wrong.slip}" if wrong.slip else "no common mistake explains it"
+                    say(f"{'':23} ✖ The signature does not match the practice key: {slip}.", "failed")
 
 
 def _rehearse(
@@ -136,7 +143,8 @@ def _rehearse(
             print_result(result)
     stopped = list(rehearsal.plan)[len(results) :]
     results += [
-        CaseResult(name, "skipped", "The rehearsal was stopped first.", rehearsal.transcript) for name in stopped
+        CaseResult(name, "skipped", "The rehearsal was stopped before this test.", rehearsal.transcript)
+        for name in stopped
     ]
     facts = {
         "Client": printable(rehearsal.sender) or "none logged on",

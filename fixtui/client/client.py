@@ -189,7 +189,7 @@ class Client:
             is_known = tag in self.secrets.by_tag or tag in self.venue.settings.credentials.values()
             if value == AUTO and self.masker.is_secret(tag) and not is_known:
                 label = self.dictionary.label(tag)
-                raise InputError(f"Not sent: {label} is a secret that the profile does not hold. Give its value.")
+                raise InputError(f"Not sent: {label} is a secret that is not in the profile. Give its value.")
 
     def logon_draft(self, edits: list[Edit]) -> Message:
         draft = self.drafter.build(self.drafter.template("logon"))

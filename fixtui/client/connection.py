@@ -178,7 +178,9 @@ class Connection:
             doubt = self._is_secured and state in (State.CONNECTED, State.LOGON_SENT) and not loss.is_tls_alert
             keys = self.profile.terms.own_keys
             hint = f" It may want a client certificate that it trusts: see {keys}." if doubt else ""
-            self._lost("peer", f"The connection is gone: {loss.reason}.{hint}", state, was_reset="reset" in loss.reason)
+            self._lost(
+                "peer", f"The connection was lost: {loss.reason}.{hint}", state, was_reset="reset" in loss.reason
+            )
 
     def _lost(self, by: Literal["us", "peer"], text: str, state: State, *, was_reset: bool = False) -> None:
         how: Literal["agreed", "lost"] = "agreed" if state is State.LOGOUT_SENT else "lost"

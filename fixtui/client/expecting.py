@@ -227,8 +227,8 @@ def _settle(client: Client, proviso: Proviso) -> str:
     if is_accounted_for() or answers.refusal == proviso.matched:
         return ""
     earlier, last = row_at(client, proviso.matched), f"the last request, {name_at(client, answers.request_line)},"
-    advice = "To mean the earlier request, name it, as with ClOrdID=…"
-    passed_over = f"Passed over: {earlier}\nIt answers an earlier request. {advice}"
+    advice = "To match the earlier request, add its id, such as ClOrdID=…"
+    passed_over = f"Not counted: {earlier}\nIt answers an earlier request. {advice}"
     if answers.refusal:
         finding = client.transcript.finding_at(answers.refusal)
         refusal = row_at(client, answers.refusal) + (f"\n{finding.cause}" if finding else "")
@@ -333,11 +333,11 @@ def _absence(client: Client, wanted: Expectation, match: int, since: int) -> Met
                 if start:
                     match = line
                     break
-                warning = warning or f"{row_at(client, line)} came earlier, and was passed over."
+                warning = warning or f"{row_at(client, line)} came earlier, and was skipped."
     if match:
         raise Unmet(f"Expected no {wanted.pattern}, but got: {row_at(client, match)}", line=match)
     if scope and scope.trail_of(client).is_blind:
-        why = "the step was interrupted, and what came until then cannot be checked now"
+        why = "the step was interrupted, and the messages received before that cannot be checked now"
         raise Unmet(
             f"Expected no {wanted.pattern}, but {why}. Read its messages, and mark it by hand.", f"Unknown: {why}"
         )
@@ -367,7 +367,7 @@ def _insist_on_a_connection(client: Client, wanted: Expectation, what: str) -> N
         why = "there is no connection"
     else:
         return
-    raise Unmet(f"Expected {what}, but {why}, so the silence proves nothing.", f"Nothing: {why}")
+    raise Unmet(f"Expected {what}, but {why}, so no message could have arrived.", f"Nothing: {why}")
 
 
 def _matched(client: Client, wanted: Expectation, line: int) -> Met:
@@ -466,13 +466,13 @@ def _missed(client: Client, wanted: Expectation, text: str, line: int) -> Unmet:
     if _unasked_replay(client, wanted, line):
         return Unmet(text, "a replay", line)
     if reason := _passed_over(client, wanted, line):
-        text = text.replace("\nNearest: ", "\nPassed over: ", 1)
+        text = text.replace("\nNearest: ", "\nNot counted: ", 1)
         text += "" if reason in how else f"\nAlso, {reason}."
         if client.unmasked(line)[11] and not wanted.names_a_message:
-            text += " To mean that order, name it, as with ClOrdID=…"
+            text += " To match that order, add its id, such as ClOrdID=…"
         if answer := _last_answer(client, wanted):
             text += f"\nWhat came instead: {row_at(client, answer)}"
-    return Unmet(text, "passed over" if reason else "", line)
+    return Unmet(text, "not counted" if reason else "", line)
 
 
 def _last_answer(client: Client, wanted: Expectation) -> int:

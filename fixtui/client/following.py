@@ -89,7 +89,7 @@ def _instrument(profile: Profile, draft: Message, given: Mapping[int, str], touc
                 return named
             name, kept = profile.dictionary.names[contract], printable(draft[contract])
             raise InputError(
-                f"Not sent: {profile.dictionary.label(contract)} would still be {kept}, which is no contract of "
+                f"Not sent: {profile.dictionary.label(contract)} would still be {kept}, which is not a contract of "
                 f"{printable(given[tag])}. Give yours: {name}=VALUE"
             )
     return {}
@@ -103,8 +103,8 @@ def _check_profiles_id(profile: Profile, message: Message, touched: set[int]) ->
         return
     if symbol and message[_SECURITY_ID] == own.get(_SECURITY_ID) and message[contract] != symbol:
         raise InputError(
-            f"Not sent: the profile's SecurityID (48) is that of {printable(symbol)}, and this is for "
-            f"{printable(message[contract])}. Add SecurityID=VALUE, or -SecurityID to do without."
+            f"Not sent: the profile's SecurityID (48) belongs to {printable(symbol)}, and this message is for "
+            f"{printable(message[contract])}. Add SecurityID=VALUE, or -SecurityID to leave it out."
         )
 
 
@@ -136,6 +136,6 @@ def _check_samples(client: Client, message: Message, touched: set[int]) -> None:
             if client.server or are_for_practice(client.secrets.credentials, profile):
                 return  # the practice venue trades anything, on any exchange
             raise InputError(
-                f"Not sent: {profile.dictionary.label(tag)} would be {printable(message[tag])}, which is the sample's, "
-                f"for {product}. Add {profile.dictionary.names[tag]}=VALUE, or put it {profile.terms.fields}."
+                f"Not sent: {profile.dictionary.label(tag)} would be {printable(message[tag])}, which is the sample "
+                f"value for {product}. Add {profile.dictionary.names[tag]}=VALUE, or put it {profile.terms.fields}."
             )

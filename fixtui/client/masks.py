@@ -44,7 +44,7 @@ def masks_in(client: Client, message: Message) -> set[Field]:
 def refuse_masks(client: Client, draft: Message, masks: Iterable[Field]) -> None:
     for tag, _ in sorted(set(masks).intersection(draft.fields)):
         name = client.dictionary.names.get(tag, tag)
-        own = f", or {name}={{auto}} for the profile's" if tag in client.secrets.by_tag else ""
+        own = f", or {name}={{auto}} for the profile's value" if tag in client.secrets.by_tag else ""
         raise Failure(f"Not sent: {name} was stored as stars, to hide a secret. Add {name}=VALUE{own}")
 
 

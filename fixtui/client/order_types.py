@@ -61,7 +61,7 @@ def _template_of(client: Client, ord_type: str) -> Template:
     if name not in client.drafter.built_in and not venue.is_built_in:
         raise InputError(
             f"Not sent: {venue.settings.title} lists no {name.replace('-', ' ')}. "
-            f"To send one all the same, add OrdType={ord_type}."
+            f"To send one anyway, add OrdType={ord_type}."
         )
     return client.drafter.template(name)
 
@@ -95,7 +95,7 @@ def _type_after(before: _Prices, edits: Sequence[Edit], dictionary: Dictionary) 
     if stop_tag != _STOP_PX and _STOP_PX in given:
         raise InputError(
             f"Not sent: {dictionary.title} takes the stop price in {dictionary.label(stop_tag)}. "
-            "To send StopPx all the same, give OrdType too."
+            "To send StopPx anyway, give OrdType too."
         )
     if (before.has_limit or _PRICE not in given) and (before.has_stop or stop_tag not in given):
         return None

@@ -147,7 +147,7 @@ def _on_a_quote(client: Client, template: Template, edits: list[Edit]) -> Messag
     quote = quotes.get(given[117]) if 117 in given else next(reversed(quotes.values()), None)
     if not quote and not {117, 55, 38} <= given.keys():
         which = f"no quote {printable(given[117])}" if 117 in given else "no quote yet"
-        raise Failure(f"There is {which}. `rfq QTY SYMBOL` asks for one.")
+        raise Failure(f"There is {which}. Run `rfq QTY SYMBOL` to request one.")
     draft, terms, masks = client.drafter.build(template), {}, set[Field]()
     if quote:
         quote, masks = restored(client, quote)

@@ -18,7 +18,7 @@ def preview(client: Client, draft: Message, *, as_if_logged_on: bool = False) ->
     message = client.fill(session.preview(draft, now), now.wall + session.controls.clock_shift, client.ids.foresee())
     masked = masker.message(message, learn=False)
     if client.transcript.concealed:
-        return masked, Verdict("note", "No verdict during a drill")
+        return masked, Verdict("note", "No prediction during a drill")
     as_if_logged_on |= client.broker is not None
     logged_on = session.logged_on or (as_if_logged_on and message.msg_type != "A")
     subject = Subject(message, client.dictionary, _facts(client, message, now.wall, logged_on))
@@ -27,7 +27,7 @@ def preview(client: Client, draft: Message, *, as_if_logged_on: bool = False) ->
     try:
         verdict = predict(subject, rules, client.profile.peer, owner)
     except Exception as error:  # a message can be sent without a verdict
-        return masked, Verdict("warning", "No verdict", cause=crash_report(error))
+        return masked, Verdict("warning", "No prediction", cause=crash_report(error))
     is_secret = any(masker.is_secret(tag) for tag in verdict.tags[:1])
     mask = partial(masker.sentence, is_echoed=masker.echoes(message) != message)
     return masked, replace(verdict, text=mask(verdict.text), cause="" if is_secret else mask(verdict.cause))

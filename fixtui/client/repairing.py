@@ -133,7 +133,7 @@ def refuse_to_double(finding: Finding, draft: Message, client: Client) -> None:
         if order and order.was_accepted:
             raise _doubling(order, client)
         if fate == "taken":
-            raise Failure("Not sent: that message was accepted, and the repair would be a second one.")
+            raise Failure("Not sent: that message was accepted, and the corrected message would be a duplicate.")
         if fate == "unknown" and not (order and order.status == "8"):
             raise Failure("Not sent: that message was not refused, so it may be working. Ask first, with `status`.")
     refuse_twin(finding, draft, client)
@@ -145,8 +145,8 @@ def _refuse_to_report_twice(finding: Finding, client: Client) -> None:
         about = client.transcript.findings.about(line)
         if not about or about.fate != "refused":
             raise Failure(
-                "Not sent: the client did not refuse that message. It has it, or will get it in a resend. "
-                "A second one could double a fill."
+                "Not sent: the client did not refuse that message. "
+                "The client has the message, or will get it in a resend. A second message could duplicate a fill."
             )
 
 
@@ -186,5 +186,10 @@ def refuse_twin(finding: Finding, draft: Message, client: Client) -> None:
 def _doubling(order: Order, client: Client) -> Failure:
     name, state = f"order {shown(order.terms.get(11, ''))}", client.dictionary.meaning(39, order.status).lower()
     if order.is_open:
-        return Failure(f"Not sent: {name} is working, and the repair would double it. `replace` changes it.")
-    return Failure(f"Not sent: {name} was accepted and is {state or 'closed'}, so the repair would be a second order.")
+        return Failure(
+            f"Not sent: {name} is working, and the corrected message would be a second order. "
+            "Use `replace` to change it."
+        )
+    return Failure(
+        f"Not sent: {name} was accepted and is {state or 'closed'}, so the corrected message would be a second order."
+    )

@@ -59,7 +59,7 @@ def refuse_blanks(profile: Profile, draft: Message, edits: Iterable[Edit] = ()) 
     ]
     if names:
         raise InputError(
-            "Not sent: production gets no sample value, and no other instrument's price. "
+            "Not sent: fixtui never sends sample values, or another instrument's price, to production. "
             f"Give {' '.join(f'{name}=VALUE' for name in dict.fromkeys(names))}"
         )
 

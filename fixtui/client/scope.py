@@ -266,11 +266,14 @@ class Scope:
             if self._stands_in_the_way(order, trail, of_this_case=is_of_this_case):
                 fate = "was rejected" if order.status == _REJECTED else "is no longer open"
                 raise Failure(
-                    f"Not sent: order {_name(order)} {fate}, and {_name(found)} is an older one. To mean it, name it."
+                    f"Not sent: order {_name(order)} {fate}, and {_name(found)} is an older one. "
+                    "To use that order, give its ClOrdID."
                 )
         if not self._is_own(found, trail) or (self._is_built_in and not is_of_this_case):
             whose = "case" if self._is_built_in else "run"
-            raise Failure(f"Not sent: order {_name(found)} was not placed by this {whose}. To mean it, name it.")
+            raise Failure(
+                f"Not sent: order {_name(found)} was not placed by this {whose}. To use that order, give its ClOrdID."
+            )
         return found
 
     def _is_own(self, order: Order, trail: Trail) -> bool:
@@ -294,12 +297,14 @@ def _doubt_of_the_order(client: Client, trail: Trail, report: Message, meant: Re
     if trail.own.lacks(report, client):
         return Doubt(f"{about}, which was not placed, changed or named here", is_grave=True)
     if not trail.own and trail.in_hand.lacks(report, client):
-        return Doubt(f"{about}, which is not the order in hand", is_grave=True)
+        return Doubt(f"{about}, which is not the current order", is_grave=True)
     if not trail.own and len({id(one) for one in map(client.order, trail.in_hand.ids) if one}) > 1:
-        return Doubt(f"{about}, and several orders are in hand", is_grave=False)
+        return Doubt(f"{about}, and there are several current orders", is_grave=False)
     if meant and meant.round.orders.lacks(report, client):
         # Once the last request has had its own report, news of the case's other orders may follow.
-        return Doubt(f"{about}, not that of the {name_at(client, meant.line)}", is_grave=not meant.round.has_report)
+        return Doubt(
+            f"{about}, not about the order of the {name_at(client, meant.line)}", is_grave=not meant.round.has_report
+        )
     return None
 
 

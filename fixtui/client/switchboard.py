@@ -80,13 +80,13 @@ class Switchboard:
             fitting.arrivals.append(named[0])
             if named[0].broker and fitting.broker:
                 named[0].broker.by_rules = fitting.broker.by_rules
-            fitting.remark(f"{named[0].profile.name} has called, and has a session of its own.")
+            fitting.remark(f"{named[0].profile.name} has connected, and has its own session.")
         if free := next((one for one in named if not one.connection.link), None):
             free.connection.accept(caller)
         elif named:
             self._turn_away(caller, named[0], "in-use", "", first)
         elif fitting:
-            self._turn_away(caller, fitting, "cannot-open", f"A port takes {MOST_SESSIONS} clients at most.", first)
+            self._turn_away(caller, fitting, "cannot-open", f"A port accepts {MOST_SESSIONS} clients at most.", first)
         elif clients:
             nearest = min(clients, key=lambda one: len(_differences(one.profile, first)))
             self._turn_away(caller, nearest, "unknown", "", first)

@@ -18,7 +18,9 @@ from fixtui.wire import ADMIN_TYPES, Message, to_wire
 
 def broker_of(arguments: Arguments) -> Broker:
     if not (broker := arguments.client.broker):
-        raise InputError("That is for the acceptor, and this session is an initiator. `accept` opens a port.")
+        raise InputError(
+            "Only an acceptor can do this, and this session is an initiator. Run `accept` to become an acceptor."
+        )
     return broker
 
 
@@ -45,17 +47,19 @@ class Aim:
         if name or not self._selected:
             return self._identity(name)
         if not (order := next((one for one in reversed(self._client.blotter.orders) if self._line in one.lines), None)):
-            raise Failure("The selected message is about no order.")
+            raise Failure("The selected message is not about an order.")
         return _own_name(order)
 
     def request(self, name: Word | None, types: Sequence[str] = ()) -> Message:
         if self._selected and not name:
             if not (waiting := self.lookup.waiting(self._selected)):
-                raise Failure("The selected message waits for no answer.")
+                raise Failure("The selected message does not need an answer.")
             self._refuse_another(waiting[11])
             return waiting
         if not (found := self.lookup.request(self._identity(name), types)):
-            raise Failure(f"Nothing waits for an answer{f' under {named(to_wire(name.text))}' if name else ''}.")
+            raise Failure(
+                f"No request is waiting for an answer{f' under {named(to_wire(name.text))}' if name else ''}."
+            )
         self._check_unnamed(name, found[11])
         return found
 
@@ -85,7 +89,9 @@ class Aim:
             return
         orders = reversed(self._client.blotter.orders)  # a client may use an earlier run's ClOrdID again
         if not any(order.lines and identity in order.ids for order in orders):
-            raise Failure(f"Not sent: order {named(identity)} is from an earlier run. To mean it, name it.")
+            raise Failure(
+                f"Not sent: order {named(identity)} is from an earlier run. To use that order, give its ClOrdID."
+            )
 
     def at_fault(self) -> Message | None:
         """The client's message that is selected, or that the problem in view is about. It need not be a request."""

@@ -131,7 +131,7 @@ class Arguments:
 
     def end(self) -> None:
         if self.words:
-            self.fail(f"{quoted(self.words[0].text)} is one word too many.")
+            self.fail(f"{quoted(self.words[0].text)} is not expected here. Remove it.")
 
 
 def parse(given: Invocation, bench: Workbench) -> Action:

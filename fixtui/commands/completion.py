@@ -24,7 +24,7 @@ _MESSAGE_TYPES = {"logon": "A", "logout": "5", "order": "D", "cancel": "F", "rep
 _REPORTS = ("ack", "refuse", "fill", "bust", "correct", "expire")
 _TAKE_PATHS = ("export", "save script", "open", "practice", "source", "batch")
 _BATCH_WORDS = {
-    "check": "list what would go, and send nothing",
+    "check": "list the messages, and send nothing",
     "at": "a rate: at 10/s",
     "rows": "only these: rows 5-9",
     "sheet": "one of the workbook's sheets",
@@ -76,29 +76,29 @@ _WORDS: Mapping[str, Words] = {
     "batch": listing(lambda: ()),
     "order": listing(lambda: ("buy", "sell")),
     "seq": lambda *_: {"out": "the next number to send", "in": "the next number to expect"},
-    "answering": lambda *_: {"hand": "requests wait for you", "rules": "the practice venue answers"},
-    "proxy": lambda *_: {"9001": "the port to listen on, then HOST:PORT or a profile", "stop": "end this one"},
+    "answering": lambda *_: {"hand": "you answer each request", "rules": "the practice venue answers"},
+    "proxy": lambda *_: {"9001": "the port to listen on, then HOST:PORT or a profile", "stop": "stop this proxy"},
     "hold": lambda *_: {
         "35=D": "new orders",
         "out": "from the engine",
         "in": "from the venue",
-        "next": "only one",
-        "off": "no more",
+        "next": "only the next message",
+        "off": "stop holding",
     },
-    "delay": lambda *_: {"200ms": "both ways; `out` or `in` may follow", "off": "pass at once again"},
-    "cut": lambda *_: {"close": "close, in place of a reset", "for": "refuse new connections for a time"},
+    "delay": lambda *_: {"200ms": "both ways; `out` or `in` may follow", "off": "stop the delay"},
+    "cut": lambda *_: {"close": "close normally, without a TCP reset", "for": "refuse new connections for a time"},
     "heartbeats": listing(lambda: ("on", "off")),
     "ignore": lambda *_: {"TestRequest": "", "ResendRequest": "", "nothing": "answer everything again"},
     "rule": lambda *_: {"everywhere": "for every instrument", "save": "without asking"},
-    "save": lambda *_: {"script": "what you did so far", "template": "a message"},
+    "save": lambda *_: {"script": "your commands so far", "template": "a message"},
     "save script": new_files({"session.fix": "a script, to replay with fixtui run"}),
     "export": new_files(
         {
-            "problem.md": "a write-up of the problem, for a ticket",
-            "day.html": "a report, with notes, orders, problems and ladders",
-            "messages.log": "a message a line, with | for SOH",
+            "problem.md": "a description of the problem, for a ticket",
+            "day.html": "a report, with notes, orders, problems and diagrams",
+            "messages.log": "one message on each line, with | for SOH",
             "messages.csv": "for a spreadsheet",
-            "messages.jsonl": "a JSON object a line",
+            "messages.jsonl": "one JSON object on each line",
             "messages.fix": "the raw bytes",
         }
     ),
@@ -119,13 +119,17 @@ def _in_session(client: Client, before: list[str], word: str) -> list[Choice]:
     if name == "provoke" or before == ["expect", "problem"]:
         return _starting(word, {rule.id: re.sub(r"\{\w+\}", "…", rule.title) for rule in client.venue.rules})
     if position == type_at:
-        outcomes = {"nothing": "no message comes", "disconnect": "the socket closes", "problem": "a finding of a rule"}
+        outcomes = {
+            "nothing": "no message arrives",
+            "disconnect": "the connection closes",
+            "problem": "a rule is broken",
+        }
         return _starting(word, {**(outcomes if name == "expect" else client.drafter.names()), **types})
     if name == "order" and position < 4:
         contracts = client.server.exchange.settings.contracts if client.server else {}
         return _starting(word, dict.fromkeys(contracts or [client.drafter.symbol], "")) if position == 3 else []
     if name == "fill" and position == 2 and not word and (order := client.order(before[1])) and order.is_open:
-        return [Choice(f"{order.open_quantity:f}", "all that is open. Type less for a part; @ PRICE may follow")]
+        return [Choice(f"{order.open_quantity:f}", "the open quantity. Type less to fill a part; @ PRICE may follow")]
     is_report = name in _REPORTS or (name == "cancel" and client.broker is not None)
     msg_type = "8" if is_report else _MESSAGE_TYPES.get(name)
     if type_at and position > type_at:

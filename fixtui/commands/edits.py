@@ -19,7 +19,7 @@ _PRICES = (44, 99, 1102)
 
 def parse_edits(words: Sequence[Word], dictionary: Dictionary) -> list[Edit]:
     if len(words) > MOST_EDITS:
-        raise InputError(f"A command may have {MOST_EDITS:,} edits at most. `raw` takes a longer message.")
+        raise InputError(f"A command may have {MOST_EDITS:,} edits at most. Use `raw` for a longer message.")
     refuse_pasted(words, dictionary)
     return [_parse(word, dictionary) for word in words]
 
@@ -31,7 +31,8 @@ def _parse(word: Word, dictionary: Dictionary) -> Edit:
     if not equals or not name.lstrip("+") or name.startswith("-"):
         shown = re.sub(r"(?s):.+", ":…", word.text)  # as in Password:secret
         raise InputError(
-            f"{quoted(shown)} is not an edit. Write Price=10, -Price or +44=10; quote a value with spaces."
+            f"{quoted(shown)} is not an edit. Write Price=10 to set a field, or -Price to remove it. "
+            "Put a value with spaces in quotes."
         )
     tag = tag_named(name.removeprefix("+"), dictionary)
     value = to_wire(typed) if word.quoted else AUTO if typed == AUTO_WORD else value_named(tag, typed, dictionary)

@@ -55,7 +55,7 @@ def export_to(
     if kind == "markdown":
         what, written = _write_up(transcript, chosen, finding, anonymous=anonymous)
         write_file(path, [written.text.encode()])
-        return _result(f"Wrote up {what} in {path}.", copy, written.lines, written.events)
+        return _result(f"Wrote a description of {what} to {path}.", copy, written.lines, written.events)
     lines = range(1, len(transcript) + 1) if chosen is None else chosen
 
     def counted() -> Iterator[int]:
@@ -95,7 +95,7 @@ def _write_up(
     """With what it is about."""
     problems = [finding] if finding and chosen is None else problems_among(transcript, chosen)
     if not problems and not chosen:
-        raise Failure("A Markdown write-up is about a problem or some messages, and none is selected.")
+        raise Failure("A .md file describes a problem or some messages. Select them first.")
     orders = whole_orders(transcript, chosen or ())
     what = "the problem" if len(problems) == 1 else f"{len(problems):,} problems" if problems else "the messages"
     if orders:
@@ -111,7 +111,9 @@ def _result(done: str, copy: "AnonymousCopy | None", lines: Sequence[int], event
     said = [done, "Names, accounts, ids and addresses are replaced by aliases, such as AAAAAA."]
     if changed := copy.changed_findings:
         what = "1 finding differs" if changed == 1 else f"{changed:,} findings differ"
-        said.append(f"{what} from the original's, because a replaced value or your own venue folder decided it.")
+        said.append(
+            f"{what} from the original's, because a replaced value or your own venue folder affects the result."
+        )
     remaining = RemainingText(copy.anonymiser)
     remaining.add_messages(map(copy.transcript.entry, lines))
     for text in events:

@@ -117,7 +117,7 @@ def _expects_the_end(lines: Sequence[Line]) -> bool:
     return any(_THE_END.match(line.rest) for line in expected if line.word == "expect")
 
 
-@command("source FILE [NAME=VALUE]", "Run a script in this session, up to its first failure.", "Scripts")
+@command("source FILE [NAME=VALUE]", "Run a script in this session, and stop at its first failure.", "Scripts")
 def source(arguments: Arguments) -> Action:
     """It is here, not among the verbs, because it runs them."""
     client, bench = arguments.client, arguments.bench

@@ -45,8 +45,9 @@ def refuse_edits_of_another(client: Client, chosen: Order, edits: Sequence[Edit]
             continue
         if other := next((order for order in _open_orders(client) if _has(order, edit)), None):
             raise Failure(
-                f"Not sent: that {client.dictionary.label(edit.tag)} is of order {_name(other)}, but an edit does not "
-                f"choose the order. Name it after the command: {_name(other)}, or {_name(chosen)} for the latest."
+                f"Not sent: that {client.dictionary.label(edit.tag)} belongs to order {_name(other)}, but an edit "
+                "does not choose the order. Name the order after the command: "
+                f"{_name(other)}, or {_name(chosen)} for the latest."
             )
 
 
@@ -66,7 +67,7 @@ def refuse_mistyped_id(client: Client, name: Word) -> None:
     """For an id that no order has. It would go out with sample terms, and the order that was meant would stay."""
     if name.quoted:
         return
-    plain, anyway = to_wire(name.text.strip(_PUNCTUATION)), "To send that very id, put it in quotes."
+    plain, anyway = to_wire(name.text.strip(_PUNCTUATION)), "To send exactly that id, put it in quotes."
     if plain.startswith("@"):
         raise Failure(f"Not sent: write a price as Price=VALUE here. {anyway}")
     if plain.lower() == "all":

@@ -45,9 +45,9 @@ def patch_dictionary(transcript: Transcript, source: Path, target: Path) -> Outc
         changes = plural(len(patched.changes), "change")
         verdict = f"Wrote {target} with {changes}, for the {traffic}. Restart your engine with it."
     elif patched.mistakes:
-        verdict = f"Nothing in {source.name} was changed for the {traffic}. {target} is the same."
+        verdict = f"Nothing in {source.name} was changed for the {traffic}. {target} is an unchanged copy."
     else:
-        verdict = f"{source.name} already fits the {traffic}. {target} is the same."
+        verdict = f"{source.name} already fits the {traffic}. {target} is an unchanged copy."
     return Outcome([*lines, ("advice", verdict)], fits=not patched.mistakes)
 
 

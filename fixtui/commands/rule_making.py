@@ -24,12 +24,14 @@ from fixtui.venues.textfile import read_text
 
 _NO_RULE = {
     "state": "The cause is the state of the market, the account or the order. The same message may pass later.",
-    "session": "It is about the session, and not about what the message contains.",
-    "value": "It is about one name, such as an account or an instrument, which can change.",
+    "session": "The reject is about the session, and not about the message's content.",
+    "value": "The reject is about one name, such as an account or an instrument, which can change.",
     "unseen": "The rejected message is not in this session.",
 }
-_NOTHING_TO_COMPARE = "No rule yet: its text is not clear enough. Get a corrected message accepted, then try again."
-_NO_DIFFERENCE = "No rule yet: no one field tells the rejected messages from the accepted ones."
+_NOTHING_TO_COMPARE = (
+    "No rule yet: the reject's text is not clear enough. Get a corrected message accepted, then try again."
+)
+_NO_DIFFERENCE = "No rule yet: no single field differs between the rejected messages and the accepted ones."
 
 
 def make_rule(finding: Finding, client: Client, face: Face, *, everywhere: bool, is_agreed: bool) -> Result:
@@ -58,11 +60,11 @@ def _proposal(finding: Finding, client: Client) -> Proposal:
     earlier = exchanges.accepted_in_earlier_runs(original.msg_type) if original else []
     proposal = proposal_for(finding, client.transcript, client.venue, earlier) if finding.fate == "refused" else None
     if not proposal:
-        raise Failure("This makes no rule: it is not a reject by the counterparty.")
+        raise Failure("No rule can be made: this is not a reject by the counterparty.")
     if proposal.known:
         raise Failure(f"This is a rule already: {proposal.known.id}. The composer predicts it.")
     if proposal.verdict in _NO_RULE:
-        raise Failure(f"This reject makes no rule. {_NO_RULE[proposal.verdict]}")
+        raise Failure(f"No rule can be made from this reject. {_NO_RULE[proposal.verdict]}")
     if not proposal.requirements:
         raise Failure(_NO_DIFFERENCE if proposal.has_accepted else _NOTHING_TO_COMPARE)
     return proposal
@@ -84,13 +86,18 @@ def _described(requirement: Requirement, proposal: Proposal, home: Home, client:
         lines.append(("plain", f'{client.profile.peer} said: "{requirement.source.words}"'))
     lines.append(("plain", f"{requirement.evidence}."))
     if proposal.earlier:
-        lines.append(("plain", f"It also fits the {plural(proposal.earlier, 'request')} accepted in earlier sessions."))
+        lines.append(
+            (
+                "plain",
+                f"The rule also agrees with the {plural(proposal.earlier, 'request')} accepted in earlier sessions.",
+            )
+        )
     if requirement.doubt:
         lines.append(("warning", f"Not certain. {requirement.doubt}"))
     if any(one.doubt == EVERY_INSTRUMENT and one.when != requirement.when for one in proposal.requirements):
-        lines.append(("plain", "If it holds for every instrument, run `rule everywhere` instead."))
+        lines.append(("plain", "If the rule applies to every instrument, run `rule everywhere` instead."))
     is_new = f", a new folder that extends {client.venue.name}" if home.venue_text else ""
-    return [*lines, ("plain", ""), ("quiet", f"It goes into {home.folder}{is_new}.")]
+    return [*lines, ("plain", ""), ("quiet", f"The rule will be saved in {home.folder}{is_new}.")]
 
 
 def _point_profile(client: Client, home: Home, face: Face, *, is_agreed: bool) -> str:
@@ -103,7 +110,7 @@ def _point_profile(client: Client, home: Home, face: Face, *, is_agreed: bool) -
     if not profile.file:
         return by_hand
     lines: list[tuple[Tone, str]] = [
-        ("plain", f"The rule is saved. For it to hold in later sessions, {profile.name} must use the new folder."),
+        ("plain", f"The rule is saved. To apply it in later sessions, {profile.name} must use the new folder."),
         ("plain", ""),
         ("removed", f'- venue = "{profile.settings.venue}"'),
         ("added", f"+ {setting}"),

@@ -120,7 +120,7 @@ def parse_values(given: Iterable[str]) -> dict[str, str]:
     values = {}
     for text in given:
         if not (found := re.fullmatch(rf"({_NAME})=(.*)", text, re.S)):
-            raise InputError(f"{quoted(text)} gives no variable a value. Write NAME=VALUE, as in size=200.")
+            raise InputError(f"{quoted(text)} does not set a variable. Write NAME=VALUE, as in size=200.")
         values[found[1]] = found[2]
     return values
 
@@ -144,7 +144,7 @@ def read_script(path: Path, values: Mapping[str, str] | None = None) -> Script:
         elif line.word == "sequence":
             if line.words:
                 raise line.error(
-                    '"sequence" stands alone on its line. `title` names a script, and `seq` sets a number.'
+                    '"sequence" must be alone on its line. `title` names a script, and `seq` sets a number.'
                 )
             script.is_sequence = True
         elif line.word == "setup":
@@ -159,7 +159,7 @@ def read_script(path: Path, values: Mapping[str, str] | None = None) -> Script:
 
 
 def _too_long(line: Line) -> InputError:
-    return line.error(f"a script may have {MAX_SCRIPT_LINES:,} lines at most, includes and repeats counted.")
+    return line.error(f"a script may have {MAX_SCRIPT_LINES:,} lines at most, counting includes and repeats.")
 
 
 def _with_values(lines: Iterator[Line], path: Path, values: Mapping[str, str]) -> Iterator[Line]:
@@ -201,7 +201,8 @@ def _rounds(line: Line, numbers: Mapping[str, str]) -> tuple[int, str]:
     count = numbers.get(found[1].strip("${}"), "") if found[1].startswith("$") else found[1]
     if not re.fullmatch(r"[0-9]{1,9}", count) or not 1 <= int(count) <= _MOST_ROUNDS:
         raise line.error(
-            f"the count must be a number from 1 to {_MOST_ROUNDS:,}, or a variable with one from --set or `set`."
+            f"the count must be a number from 1 to {_MOST_ROUNDS:,}, or a variable that has such a number from --set "
+            "or `set`."
         )
     return int(count), found[2] or ""
 
@@ -326,7 +327,7 @@ def unmet(script: Script, part: Part, client: Client, bench: Workbench) -> str:
 def _unmet(line: Line, script: Script, client: Client, bench: Workbench) -> str:
     kind, wanted, *why = *line.words, *[""] * (2 - len(line.words))
     if kind == "practice" and not client.server:
-        return f"It needs the embedded practice venue{': ' + ' '.join([wanted, *why]) if wanted else ''}."
+        return f"It needs fixtui's own practice venue{': ' + ' '.join([wanted, *why]) if wanted else ''}."
     if kind == "version" and client.profile.version < wanted:
         return f"It needs {wanted} or later."
     if kind == "venue" and wanted not in (venue.name for venue in client.venue.lineage):

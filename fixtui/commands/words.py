@@ -88,5 +88,5 @@ def duration(word: Word, *, signed: bool = False) -> float:
         raise InputError(f"{quoted(word.text)} is not a duration. Write it as 500ms, 2s or 5m.")
     seconds = float(found[2]) * _UNITS[found[3]]
     if seconds > (3650 * 86400 if signed else LONGEST_WAIT):
-        raise InputError(f"{quoted(word.text)} is too long: the most is {'ten years' if signed else 'seven days'}.")
+        raise InputError(f"{quoted(word.text)} is too long: the limit is {'ten years' if signed else 'seven days'}.")
     return -seconds if found[1] == "-" else seconds

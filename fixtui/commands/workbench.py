@@ -156,8 +156,8 @@ class Workbench:
             return
         if not self.face.confirm:
             raise InputError(
-                f"{profile.name} is a production profile, and there is nobody to ask before sending. "
-                "Pass --yes to allow it."
+                f"{profile.name} is a production profile, and there is no terminal to ask for confirmation. "
+                "Add --yes to allow sending."
             )
         message = preview(client, draft)[0]
         what = (

@@ -38,10 +38,10 @@ class Comparison:
     def summary(self) -> str:
         count, failing = len(self.differences), sum(bool(one.failures) for one in self.differences)
         if not count:
-            return "No difference in kind was found."
+            return "No significant difference was found."
         return plural(count, "difference") + (f", {failing:,} of them with failures." if failing else ".")
 
     def heading_of(self, difference: Difference) -> str:
         if difference.failures:
-            return "With the failures"
+            return "Differences in the failed messages"
         return "Other differences" if self.differences[0].failures else "Differences"

@@ -23,7 +23,7 @@ def notes_on(
     notes = []
     told = {one.tag for one in differences}
     if unsure := list({one.key: briefly(one) for one in found.unsure if one.mark.tag not in told}.values()):
-        notes.append(f"Too few messages to tell these from chance: {listed(unsure, _MOST_LISTED, '; ')}.")
+        notes.append(f"These may be chance, because there are too few messages: {listed(unsure, _MOST_LISTED, '; ')}.")
     if not any(one.failures for one in differences):
         notes += _of_failures(*surveys)
     names = [
@@ -40,7 +40,7 @@ def notes_on(
 def _of_failures(a: Survey, b: Survey) -> list[str]:
     if not any(one.failures.reasons or one.failures.other_errors for one in (a, b)):
         return []
-    return [f"A has {_failures_in(a)}, and B has {_failures_in(b)}. That is no clear difference."]
+    return [f"A has {_failures_in(a)}, and B has {_failures_in(b)}. That is not a clear difference."]
 
 
 def _failures_in(survey: Survey) -> str:

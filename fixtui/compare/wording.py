@@ -86,7 +86,7 @@ def of_answer(answer: Answer) -> Difference:
     if answer.term:
         sentences.append(_of_term(answer.term, dictionary))
     if trouble.is_a_consequence:
-        sentences.append("This follows from another failure.")
+        sentences.append("Another failure causes this.")
     elif finding and finding.title not in said and not (answer.suspects or answer.only_here or answer.term):
         sentences.append(f"Diagnosis: {finding.title.rstrip('.')}.")
     if not accepted_there and not trouble.failing_there:

@@ -32,7 +32,7 @@ def parse_conditions(words: Sequence[Word], dictionary: Dictionary, *, absent: b
     conditions = tuple(_condition(word, dictionary) for word in words)
     for word, condition in zip(words, conditions, strict=True):
         if not word.quoted and (slip := _slip(condition, dictionary, absent=absent)):
-            raise InputError(f"{dictionary.label(condition.tag)}: {slip}. To mean that very text, put it in quotes.")
+            raise InputError(f"{dictionary.label(condition.tag)}: {slip}. To use exactly that text, put it in quotes.")
     return conditions
 
 
@@ -40,11 +40,11 @@ def _slip(condition: Condition, dictionary: Dictionary, *, absent: bool) -> str:
     """Why this condition would pass whatever comes. The value is not quoted, because it may be a secret."""
     tag, sign, values = condition
     if sign == "~":
-        return "" if all(values) else "every value has an empty fragment in it"
+        return "" if all(values) else "an empty fragment matches every value"
     if not absent and sign != "!=":
         return ""
     if any(map(_REST_OF_A_SIGN.match, values)) or (sign == "<" and values[0].startswith(">")):
-        return "the signs are =, !=, ~, >, <, >= and <="
+        return "the operators are =, !=, ~, >, <, >= and <="
     if sign not in ("=", "!="):
         return next(filter(None, (_why_not_comparable(tag, value, dictionary) for value in values)), "")
     if any("," in value for value in values):
@@ -84,8 +84,9 @@ def values_named(tag: int, choices: Sequence[str], dictionary: Dictionary) -> tu
         # One script may serve several versions, as with ExecType=Fill|Trade.
         if not (any(values) and any(code_of(tag, choice, standard(version)) for version in _having(tag))):
             raise InputError(
-                f"{quoted(choice)} is not a value of {dictionary.label(tag)}."
-                f"{did_you_mean(choice, value_names(tag, dictionary))} To mean that very text, put it in quotes."
+                f"{quoted(choice)} is not a value of "
+                f"{dictionary.label(tag)}.{did_you_mean(choice, value_names(tag, dictionary))} To use exactly that "
+                "text, put it in quotes."
             )
     return tuple(to_wire(choice) if value is None else value for choice, value in zip(choices, values, strict=True))
 

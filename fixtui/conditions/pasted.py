@@ -8,6 +8,7 @@ from fixtui.dictionary import Dictionary
 from fixtui.errors import InputError, quoted
 
 _FIELD = re.compile(r"([^=~<>!]+)[=~<>!]+(.*)", re.S)
+_NAME = re.compile(r"\+?\w{1,60}")
 _FURTHER_FIELD = re.compile(r"(?:[|;,\x01␁]|\^A|\\x01)(\w{1,60})=")
 _CURLY_QUOTES = ("“", "”", "‘", "’", "„")
 
@@ -15,9 +16,12 @@ _CURLY_QUOTES = ("“", "”", "‘", "’", "„")
 def refuse_pasted(words: Sequence[Word], dictionary: Dictionary) -> None:
     """The errors quote no value, which may be a secret."""
     for at, word in enumerate(words):
+        following = words[at + 1].text if at + 1 < len(words) else ""
+        if not word.quoted and _NAME.fullmatch(word.text) and following.startswith("="):
+            raise InputError(f'Remove the spaces around "=": {word.text}=VALUE')
         if word.quoted or not (field := _FIELD.fullmatch(word.text)):
             continue
-        name, value, following = quoted(field[1]), field[2], words[at + 1].text if at + 1 < len(words) else ""
+        name, value = quoted(field[1]), field[2]
         further = _FURTHER_FIELD.findall(value)
         if any(one.isdecimal() or dictionary.tag_of(one) for one in further):
             problem = f"The value of {name} has more fields in it. Put spaces between fields."
@@ -29,4 +33,4 @@ def refuse_pasted(words: Sequence[Word], dictionary: Dictionary) -> None:
             problem = f"There is a space before the value of {name}."
         else:
             continue
-        raise InputError(f"{problem} To mean that very text, put it in straight quotes.")
+        raise InputError(f"{problem} To use exactly that text, put it in straight quotes.")

@@ -123,7 +123,7 @@ class _Reader:
             return False
         tag = latest().tag_of(name)
         is_standard = tag is not None and latest().names[tag] == name and str(tag) not in self._fields
-        self._report_undefined(line, name, "fields", self._tags, f"It is taken as tag {tag}." if is_standard else "")
+        self._report_undefined(line, name, "fields", self._tags, f"It is read as tag {tag}." if is_standard else "")
         if tag and is_standard:
             self._tags[name], self._fields[str(tag)] = tag, latest().spec["fields"][str(tag)]
         return is_standard

@@ -104,7 +104,7 @@ def _production_rival(path: Path, owners: Owners, profile: Profile) -> str:
         if other.settings.production and identity_of(other) != identity_of(profile):
             is_its_name = path in (_named_path(other), _path_without_port(other))
             if identity_of(other) in owners or (is_its_name and not owners.first):
-                return f"may be that of the production profile {other.name}"
+                return f"may belong to the production profile {other.name}"
     return ""
 
 
@@ -131,9 +131,9 @@ def _setting(profile: Profile, name: str) -> str:
 
 def _refusal(path: Path, why: str, profile: Profile) -> str:
     return (
-        f"{profile.name} was not opened: the journal {path.stem} {why}. "
-        f"To give the profile a journal of its own, put in it {_setting(profile, 'NEW-NAME')}. "
-        "If these are its numbers and orders, say so once: fixtui journals --claim PROFILE"
+        f"{profile.name} was not opened: the journal {path.stem} {why}. To give the profile its own journal, add "
+        f"{_setting(profile, 'NEW-NAME')} to the profile. If the journal does belong to this profile, run once: "
+        "fixtui journals --claim PROFILE"
     )
 
 
@@ -159,6 +159,6 @@ def _on_starting_anew(profile: Profile) -> str:
     if not choices:
         return ""
     return (
-        "This profile has a new journal, so its numbers start at 1. To go on with another session's, put in it "
-        f"{' or '.join(choices[:_MOST_NAMED])}."
+        "This profile has a new journal, so its numbers start at 1. "
+        f"To continue with another session's numbers, add to the profile: {' or '.join(choices[:_MOST_NAMED])}."
     )

@@ -96,9 +96,9 @@ def objection(owners: Owners, profile: Profile) -> str:
         return ""
     for other, other_is_production in owners.is_production.items():
         if other_is_production != is_production:
-            return f"is that of a {'production' if other_is_production else 'test'} session: {other.describe()}"
+            return f"belongs to a {'production' if other_is_production else 'test'} session: {other.describe()}"
     if owners.first and session.comp_ids not in {one.comp_ids for one in (owners.first, *owners.is_production)}:
-        return f"is that of other CompIDs: {owners.describe()}"
+        return f"belongs to other CompIDs: {owners.describe()}"
     if is_production and not owners.is_production and (owners.first or owners.is_used):
-        return f"may be that of a test session. It was made by {owners.describe()}"
+        return f"may belong to a test session. It was made by {owners.describe()}"
     return ""

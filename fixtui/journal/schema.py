@@ -31,7 +31,7 @@ CREATE TABLE IF NOT EXISTS sessions (session TEXT PRIMARY KEY, production INTEGE
 CREATE TABLE IF NOT EXISTS checkpoint (after INTEGER NOT NULL);
 CREATE TABLE IF NOT EXISTS open_orders (message INTEGER PRIMARY KEY);
 """
-_IF_DAMAGED = "Move it aside to start a new one, then set the numbers with `seq out N` and `seq in N`."
+_IF_DAMAGED = "Rename the file to start a new journal, then set the numbers with `seq out N` and `seq in N`."
 
 
 class Stored(NamedTuple):

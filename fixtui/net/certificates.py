@@ -37,7 +37,7 @@ def load_authorities(context: ssl.SSLContext, profile: Profile, tls: Tls, creden
             found = _certificates(path, password)
     if not found:
         opens = f" If it is a PKCS#12 file, check {profile.terms.ca_password}." if path.is_file() else ""
-        raise InputError(f"{path} holds no certificate that can be read.{opens}")
+        raise InputError(f"{path} contains no certificate that can be read.{opens}")
     context.load_verify_locations(cadata=b"".join(one.public_bytes(Encoding.DER) for one in found))
     context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN  # so that it need not be a root
     return not any(map(_may_sign, found))
@@ -47,7 +47,7 @@ def load_revocations(context: ssl.SSLContext, profile: Profile, tls: Tls) -> Non
     """Makes the context hold each certificate of a chain against `tls.crl`."""
     terms = profile.terms
     if not tls.ca:
-        raise InputError(f"{profile.name}: {terms.crl} needs {terms.ca}, the authority whose list it is.")
+        raise InputError(f"{profile.name}: {terms.crl} needs {terms.ca}, the authority that issued the list.")
     path, found = _existing(profile, tls.crl, terms.crl), []
     for file in sorted(filter(Path.is_file, path.glob("*")))[:_MOST_FILES] if path.is_dir() else [path]:
         data = read_start(file, _MOST_BYTES)
@@ -55,7 +55,7 @@ def load_revocations(context: ssl.SSLContext, profile: Profile, tls: Tls) -> Non
             blocks = re.findall(rb"-----BEGIN X509 CRL-----[^-]+-----END X509 CRL-----", data)
             found += [x509.load_pem_x509_crl(block) for block in blocks] or [x509.load_der_x509_crl(data)]
     if not found:
-        raise InputError(f"{path} holds no revocation list that can be read.")
+        raise InputError(f"{path} contains no revocation list that can be read.")
     with tempfile.TemporaryDirectory() as folder:  # only the lists: OpenSSL would trust any certificate beside them
         (lists := Path(folder, "lists.pem")).write_bytes(b"".join(one.public_bytes(Encoding.PEM) for one in found))
         context.load_verify_locations(lists)
@@ -78,7 +78,7 @@ def load_identity(context: ssl.SSLContext, profile: Profile, tls: Tls, credentia
     elif bundle:
         if profile.engine == "j" and not profile.is_acceptor:
             return  # a Java key store may be there only for the certificates that it trusts
-        raise InputError(f"{paths[0]} holds no private key. Export the certificate again, with its key.")
+        raise InputError(f"{paths[0]} contains no private key. Export the certificate again, with its key.")
     else:
         raise InputError(f"{paths[0]} is not PEM, and cannot be opened as PKCS#12 (.pfx). Check {terms.tls_password}.")
     try:

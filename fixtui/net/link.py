@@ -106,6 +106,7 @@ async def dial(
         if (cipher := (secured.get_extra_info("cipher") or ("",))[0]) in barred:
             secured.abort()
             raise Failure(
-                f"TLS with {place} was given up: it chose {cipher}, which is not among those in {route.terms.ciphers}."
+                f"TLS with {place} was stopped: "
+                f"the server chose {cipher}, which is not among the ciphers in {route.terms.ciphers}."
             )
         link.connection_made(secured)

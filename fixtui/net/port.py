@@ -23,7 +23,7 @@ Trouble = Literal["speaks-tls", "speaks-plain", "handshake", "not-fix", "cut-off
 
 def cannot_listen(host: str, port: int, error: Exception) -> Failure:
     reasons = {
-        errno.EADDRINUSE: "another program has that port. Choose another",
+        errno.EADDRINUSE: "another program is using that port. Choose another port",
         errno.EADDRNOTAVAIL: "that is not an address of this machine",
     }
     reason = reasons.get(getattr(error, "errno", 0)) or getattr(error, "strerror", None) or error
@@ -38,7 +38,7 @@ def server_context(profile: Profile, credentials: Mapping[str, str]) -> ssl.SSLC
         names = (
             "ServerCertificateFile and ServerCertificateKeyFile" if profile.engine == "cpp" else profile.terms.own_keys
         )
-        raise InputError(f"{profile.name}: to listen in TLS, set {names}.")
+        raise InputError(f"{profile.name}: to listen with TLS, set {names}.")
     from fixtui.net.certificates import load_authorities, load_identity
 
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)

@@ -14,8 +14,8 @@ CONNECT_SECONDS = 8
 # By the code of a SOCKS 5, SOCKS 4 or HTTP reply.
 _LOGIN_REFUSED, _FORBIDDEN = (92, 93, 401, 407), (2, 403, 405)
 _UNREACHABLE = {
-    3: "is out of its reach",
-    4: "is out of its reach",
+    3: "cannot be reached from the proxy",
+    4: "cannot be reached from the proxy",
     5: "refused the connection",
     6: "did not answer",
     504: "did not answer",
@@ -81,7 +81,7 @@ class Route:
             # The proxy's own words are left out: they may echo the login.
             code = getattr(error, "error_code", None)
             if code in _LOGIN_REFUSED or (code is None and "authentication" in str(error).lower()):
-                problem = "refused the login" if name else "wants a login"
+                problem = "refused the login" if name else "requires a login"
                 raise Failure(f"{who} {problem}. Check {self.terms.proxy_login}.") from None
             if code is None:
                 raise Failure(
@@ -89,7 +89,7 @@ class Route:
                 ) from None
             if code in _FORBIDDEN:
                 raise Failure(
-                    f"{who} does not allow connections to {place} (code {code:d}). Ask those who run it."
+                    f"{who} does not allow connections to {place} (code {code:d}). Ask the proxy's administrator."
                 ) from None
-            reason = _UNREACHABLE.get(code, "could not be reached from it")
+            reason = _UNREACHABLE.get(code, "could not be reached from the proxy")
             raise Failure(f"{who} answers, but {place} {reason} (code {code:d}). Check that address.") from None

@@ -90,11 +90,13 @@ def explain_tls(error: Exception, server_name: str, terms: Terms = TOML_TERMS, l
         )
     reason = getattr(error, "reason", None) or ""
     if any(word in reason for word in ("CERTIFICATE", "UNKNOWN_CA")):
-        return f"it wants a client certificate that it trusts. Set {terms.own_keys}"
+        return f"it requires a client certificate that it trusts. Set {terms.own_keys}"
     if "PROTOCOL_VERSION" in reason or "UNSUPPORTED_PROTOCOL" in reason:
         if least != "1.2":
-            return f"it does not take TLS {least}, which the profile demands"
-        return "it has no TLS version in common with fixtui, which needs 1.2 or later. An older one needs stunnel"
+            return f"it does not support TLS {least}, which the profile requires"
+        return (
+            "it has no TLS version in common with fixtui, which needs 1.2 or later. For an older version, use stunnel"
+        )
     if is_alert(error):
         words = reason.replace("_", " ").lower()
         return f"it refused the handshake ({words}). It may want a client certificate, or other ciphers"

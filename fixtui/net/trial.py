@@ -41,12 +41,17 @@ async def try_out(profile: Profile, secrets: Mapping[str, str]) -> str:
             hint = (
                 ""
                 if loss.is_tls_alert
-                else f" It may want {wants}your IP address on its list, or be outside its hours."
+                else f" The counterparty may require {wants}your IP address on its allow list. "
+                "It may also be closed at this time."
             )
             raise Failure(f"The connection was made, and then lost: {loss.reason}.{hint}")
     finally:
         link.close()
-    doubt = "" if is_secured else "This does not show whether the port wants TLS: to see, turn it on and test again."
+    doubt = (
+        ""
+        if is_secured
+        else "This test does not show whether the port requires TLS. To check, turn TLS on and test again."
+    )
     return " ".join(filter(None, [text, "No Logon was sent.", doubt, *remarks]))
 
 

@@ -79,8 +79,11 @@ class Broker(Session):
             self._kept_for_client = 0
             if self.outbound.upcoming <= upcoming or message[141] == "Y":
                 what = "the report" if kept == 1 else f"the {kept} reports"
-                lost = f"The client reset the numbers, so it will never get {what} that you sent while it was away."
-                self._events.append(Notice(f"{lost} `again possresend` sends the selected one anew."))
+                lost = (
+                    f"The client reset the numbers, so it will never get {what} that you sent while it was "
+                    "disconnected."
+                )
+                self._events.append(Notice(f"{lost} `again possresend` sends the selected report again."))
         self._member.has_logged_on |= self.logged_on
         for event in self._events[before:]:
             if isinstance(event, Delivered):

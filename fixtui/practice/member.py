@@ -178,7 +178,7 @@ class Member:
         elif kind in self._settings.supported and kind in _SERVICES:
             self._serve(request)
         elif kind != "j":
-            text = "The practice venue does not play this type" if self._venue.parent else "Unsupported Message Type"
+            text = "The practice venue does not support this type" if self._venue.parent else "Unsupported Message Type"
             carrier = "j" if "j" in self.dictionary.message_names else "3"
             self._send(carrier, {45: request[34], 372: kind, 380: "3", 58: text})
 

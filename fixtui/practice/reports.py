@@ -23,13 +23,20 @@ class Reports:
     def ack(self, request: Message, order: BookedOrder | None, *, pending: bool = False) -> Message:
         role = self._ledger.role(request)
         if not order:
-            raise Failure(f"There is no order {named(request[41] or request[37] or request[11])}. `refuse` says so.")
+            raise Failure(
+                f"There is no order {named(request[41] or request[37] or request[11])}. "
+                "Reject the request with `refuse`."
+            )
         if role in ("cancel", "replace"):
             if not order.is_open:
                 state = self._broker.dictionary.meaning(39, order.status).lower()
-                raise Failure(f"Order {named(order.cl_ord_id)} is {state}, so it is too late. `refuse` says so.")
+                raise Failure(
+                    f"Order {named(order.cl_ord_id)} is {state}, so it is too late. Reject the request with `refuse`."
+                )
             if not pending and (before := self._ledger.unanswered_replace(request[41])):
-                raise Failure(f"{named(request[11])} builds on the replace {named(before[11])}. Answer that first.")
+                raise Failure(
+                    f"{named(request[11])} depends on the replace {named(before[11])}. Answer that replace first."
+                )
         kind = _PENDING[role] if pending else _TAKEN[role]
         if kind == "E" and self._broker.dictionary.version < "FIX.4.2":
             kind = "6"  # which then stood for both
@@ -43,7 +50,7 @@ class Reports:
             size = answers.plain(quantity) if quantity else order.terms[38] and answers.plain(order.leaves)
             raise Failure(f"Order {name} has no price. Give one: fill {name} {size or 'QTY'} @ PRICE")
         if quantity is None and not (quantity := order.leaves_at(price)):
-            raise Failure(f"Nothing of order {name} is open. To fill it all the same, give a quantity.")
+            raise Failure(f"Order {name} has no open quantity. To fill it anyway, give a quantity.")
         return self._report(order, Change("F", quantity, price))
 
     def bust(self, fill: Fill) -> Message:

@@ -27,8 +27,8 @@ def acceptors_in(name: str) -> list[Profile]:
     if not first.is_acceptor:
         how = 'role = "acceptor"' if first.file else "ConnectionType=acceptor"
         raise InputError(
-            f"{name} is an initiator's: its sender is the client. Make one with {how}, "
-            "or run `fixtui listen` alone, which takes any CompIDs."
+            f"{name} is an initiator's profile: its sender is the client. "
+            f"Make a profile with {how}, or run `fixtui listen` without a profile to accept any CompIDs."
         )
     if first.file or not Path(name).exists():
         return [first]

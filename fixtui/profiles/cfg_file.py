@@ -204,5 +204,5 @@ def read_sessions(path: Path, text: str) -> list[CfgSession]:
     sessions = [CfgSession(path, ChainMap(section, defaults)) for section in sections or [{}]]
     for session in sessions if strays else ():
         more = f", like {len(strays) - 1:,} more" if len(strays) > 1 else ""
-        session.notices.append(f"{path.name}, line {strays[0]}: this is not Name=value, so it is passed over{more}.")
+        session.notices.append(f"{path.name}, line {strays[0]}: this is not Name=value, so it is ignored{more}.")
     return sessions

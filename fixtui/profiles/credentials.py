@@ -66,7 +66,12 @@ def may_become_source(text: str) -> bool:
 def _fetch(profile: Profile, name: str, source: str, ask: Ask) -> str:
     kind, colon, place = source.partition(":")
     if source in _PROMPTS:
-        return _asked(profile, name, ask, f'"{name}" is set to "prompt", and there is no terminal to ask at.')
+        return _asked(
+            profile,
+            name,
+            ask,
+            f'"{name}" is set to "prompt", but there is no terminal. Use env:, file: or keyring: instead.',
+        )
     if colon and kind == "env":
         if place not in os.environ:
             raise InputError(f'{profile.name}: the credential "{name}" needs the environment variable {place}.')
@@ -76,7 +81,7 @@ def _fetch(profile: Profile, name: str, source: str, ask: Ask) -> str:
     if colon and kind == "keyring":
         return _from_keyring(profile, name, place)
     if kind.strip().lower() == "env" and place.strip() in os.environ:  # as a password, this may lock the account
-        raise InputError(f'{profile.name}: for the credential "{name}", write env: in small letters, with no space.')
+        raise InputError(f'{profile.name}: for the credential "{name}", write env: in lower case, with no space.')
     return source
 
 

@@ -56,12 +56,12 @@ def offer(profile: Profile, numbers: tuple[int, int], now: float) -> str:
         return ""
     if stored.next_out < numbers[0] or stored.next_in < numbers[1]:
         return (
-            f"Your engine's store has next out {stored.next_out}, in {stored.next_in}, and fixtui has {numbers[0]} and "
-            f"{numbers[1]}. `takeover --back` takes the engine's, though one of them is lower."
+            f"Your engine's store has next out {stored.next_out}, in {stored.next_in}, and fixtui has {numbers[0]} "
+            f"and {numbers[1]}. `takeover --back` uses the engine's numbers, although one of them is lower."
         )
     return (
-        f"`takeover` goes on from your engine's store: next out {stored.next_out}, in {stored.next_in}. "
-        f"fixtui has {numbers[0]} and {numbers[1]}. The engine's files stay as they are."
+        f"`takeover` continues from your engine's store: next out {stored.next_out}, in {stored.next_in}. "
+        f"fixtui has {numbers[0]} and {numbers[1]}. The engine's files are not changed."
     )
 
 

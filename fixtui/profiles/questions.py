@@ -17,48 +17,50 @@ FIELDS = {
     "price": "Price",
 }
 _SECRET = (
-    "A secret that you type is kept until you quit, and is not stored. To say where it is instead: env:NAME, "
-    "file:PATH or keyring:NAME."
+    "A secret that you type is kept until you quit, and is not stored. Or say where to find it: "
+    "env:NAME, file:PATH or keyring:NAME."
 )
 _HELP = {
-    "name": "What to call it, for `fixtui connect NAME`. To fill the rows, paste the counterparty's welcome mail or a "
-    ".cfg anywhere here, or press `ctrl+o` and name its file.",
-    "version": "The FIX version in the connection details from the counterparty. FIX 5 always goes over FIXT.1.1.",
+    "name": "The profile's name, for `fixtui connect NAME`. "
+    "To fill in this form, paste the counterparty's email or a .cfg here, or press `ctrl+o` to read a file.",
+    "version": "The FIX version in the connection details from the counterparty. FIX 5 always uses FIXT.1.1.",
     "host": "The counterparty's address.",
-    "port": "The counterparty's port. `ctrl+t` tries it, and sends no Logon.",
+    "port": "The counterparty's port. `ctrl+t` tests it, and sends no Logon.",
     "sender": "Your SenderCompID (49).",
-    "target": "Their id: your TargetCompID (56).",
+    "target": "The counterparty's CompID, which is your TargetCompID (56).",
     "sender_sub": "Your SenderSubID (50), if they gave you one.",
     "target_sub": "Your TargetSubID (57), if they gave you one.",
     "username": "Username (553), if the logon needs one.",
     "access_key": "The API key, or the Access ID of CME's key file.",
     "resets": "When the sequence numbers go back to 1. `on logon` sends ResetSeqNumFlag (141)=Y each time.",
     "heartbeat": "Seconds between heartbeats.",
-    "tls": "Whether the port wants TLS, which a mail may call SSL. `ctrl+t` tries it.",
-    "ca_file": "The certificate of their authority, or the server's own. Without one, the system's are trusted.",
-    "cert_file": "Your certificate, if they want one: PEM, .pfx or .p12.",
-    "key_file": "Its key in PEM, unless the certificate's file has it.",
+    "tls": "Whether the port requires TLS, also called SSL. `ctrl+t` tests it.",
+    "ca_file": "The certificate of their certificate authority, or of the server. "
+    "If empty, the system's authorities are trusted.",
+    "cert_file": "Your certificate, if the counterparty requires one: PEM, .pfx or .p12.",
+    "key_file": "The certificate's key in PEM, if it is in a separate file.",
     "tls_password": "The password of the .pfx, or of the key.",
     "server_name": "The name in their certificate, if it is not the host.",
     "min_version": "The oldest version of TLS to accept.",
-    "verify": "`no` accepts any certificate, so anyone on the way could read your password.",
-    "logon_tags": "More fields for the Logon, by number or name. A secret one is not stored.",
-    "header_tags": "A header field goes on every message, and any other wherever a message has room for it.",
+    "verify": "`no` accepts any certificate, so anyone on the network path could read your password.",
+    "logon_tags": "More fields for the Logon, by number or name. A secret value is not stored.",
+    "header_tags": "A header field is sent in every message. "
+    "Any other field is sent in each message type that allows it.",
     "dictionary": "The counterparty's QuickFIX XML file, if they gave you one.",
     "account": "The Account (1) for orders, if they need one.",
     "symbol": "The instrument for the order templates and the order suite.",
-    "price": "Their price: one at which a buy order rests.",
+    "price": "The price for test orders. Choose one at which a buy order does not fill at once.",
     "production": "Shows a red banner, and asks before each application message.",
     "role": "An initiator connects to the counterparty. An acceptor listens for a client.",
     "backups": "More addresses, tried in turn when the first fails.",
     "proxy": "A proxy to go through: socks5, socks4, socks4a or http.",
-    "proxy_username": "If the proxy wants a login.",
+    "proxy_username": "Needed only if the proxy requires a login.",
 }
 _ACCEPTORS_HELP = {
-    "host": "The address to listen on. 0.0.0.0 lets other machines in.",
-    "port": "The port to listen on. `ctrl+t` sees whether it is free.",
+    "host": "The address to listen on. 0.0.0.0 lets other computers connect.",
+    "port": "The port to listen on. `ctrl+t` checks whether it is free.",
     "target": "The client's SenderCompID, or * for any.",
-    "ca_file": "With this, a client must show a certificate from that authority.",
+    "ca_file": "If this is set, a client must present a certificate from that authority.",
     "cert_file": "The server's certificate: PEM, .pfx or .p12.",
 }
 _EXAMPLES = {
@@ -95,7 +97,7 @@ def questions(venue: Venue, venues: tuple[str, ...], answers: Mapping[str, str])
         if listens
         else {name: f"{hint[0].upper()}{hint[1:].rstrip('.')}." for name, hint in settings.asks.items() if hint}
     )
-    helps = {**_HELP, "venue": f"Whose rules, templates and logon to use: {settings.title}.", **hints}
+    helps = {**_HELP, "venue": f"The venue whose rules, templates and logon are used: {settings.title}.", **hints}
     helps |= _ACCEPTORS_HELP if listens else {}
 
     def row(name: str, key: str = "", choices: tuple[str, ...] = ()) -> Question:

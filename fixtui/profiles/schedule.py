@@ -50,7 +50,7 @@ class Schedule(Settings, frozen=True):
         wait = f"{minutes // 60} h {minutes % 60} min" if minutes >= 60 else f"{minutes + 1} min"
         return (
             f"It is outside the session's hours, {self._hours}; they next begin in {wait}. "
-            "fixtui does not keep to them, but the counterparty may."
+            "fixtui ignores these hours, but the counterparty may enforce them."
         )
 
     @property

@@ -144,7 +144,9 @@ class Sheet:
             return self._take_profile(read_cfg(Path(source), text, "", otherwise="initiator"), named=False)
         values, several, remarks = read_details(text)
         if not values:
-            raise InputError(f'Nothing in {source} reads like "Host: …" or "SenderCompID: …". Type the rows in.')
+            raise InputError(
+                f'Nothing in {source} looks like "Host: …" or "SenderCompID: …". Type the settings into the form.'
+            )
         if self["venue"] == "fix" and (venue := _venue_called(values.get("target", ""))):
             self.choose_venue(venue)
             values["venue"] = venue
@@ -158,8 +160,8 @@ class Sheet:
         self._wants_tls |= values.get("tls") == "yes"
         labels = {row.name: row.label for row in self.rows if row.name in values}
         doubt = ", ".join(labels[name] for name in several if name in labels)
-        doubt = f" It has more than one {doubt}: these are the first." if doubt else ""
-        read = f"From {source}: {', '.join(labels.values())}.{doubt} Check them; `ctrl+t` tries the address."
+        doubt = f" It has more than one {doubt}: the first is used." if doubt else ""
+        read = f"From {source}: {', '.join(labels.values())}.{doubt} Check them. `ctrl+t` tests the address."
         return " ".join([*remarks, read])
 
     def _take_profile(self, profile: Profile, *, named: bool = True) -> str:
@@ -176,7 +178,10 @@ class Sheet:
         self.answers["venue"] = profile.venue.name if profile.venue.is_built_in else str(profile.venue.folder)
         self._venues = tuple(dict.fromkeys([*self._venues, self["venue"]]))
         return " ".join(
-            ["Its settings are taken, also those that have no row. `ctrl+t` tries the address.", *profile.notices]
+            [
+                "All its settings are used, including those that this form does not show. `ctrl+t` tests the address.",
+                *profile.notices,
+            ]
         )
 
     def _answers_of(self, profile: Profile) -> dict[str, str]:
@@ -287,7 +292,9 @@ class Sheet:
                     )
                 return {row.key: int(text)}
             case "host" if re.search(r"[\s/]|^[^:]*:[^:]*$", text):
-                raise WrongAnswer("host", "The host is a bare name or IP address. The port has a row of its own.")
+                raise WrongAnswer(
+                    "host", "Write only a name or an IP address as the host. The port is a separate setting."
+                )
             case "resets":
                 flag = True if text == "on disconnect" else None
                 return {**{key: words == text or None for words, key in RESETS.items()}, "reset_flag": flag}
@@ -331,7 +338,9 @@ class Sheet:
             return dict.fromkeys(("proxy.type", "proxy.host", "proxy.port", "proxy"))
         if not (found := _PROXY(text)) or not (address := split_address(found[2], 0)) or not address[1]:
             raise WrongAnswer(
-                "proxy", "Write the proxy as socks5://host:port or http://host:port. A login has its own rows."
+                "proxy",
+                "Write the proxy as socks5://host:port or http://host:port. "
+                "The proxy's username and password are separate settings.",
             )
         return {"proxy.type": found[1], "proxy.host": address[0], "proxy.port": address[1]}
 

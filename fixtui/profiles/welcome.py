@@ -124,9 +124,9 @@ def read_details(text: str) -> Details:
     if chosen.stage == "production":
         values["production"] = "yes"
     if {"sender", "target"} <= values.keys() and any(map(_FROM_THEIR_SIDE, lines)):
-        remarks.append("It speaks from the counterparty's side, so check that the CompIDs are the right way round.")
+        remarks.append("The text is written from the counterparty's side, so check that the CompIDs are not swapped.")
     if " " in values.get("password", ""):
-        remarks.append("The password has spaces: all of its line is taken.")
+        remarks.append("The password has spaces, so its whole line is used.")
     if values:
         remarks += _mind_tls(lines, values)
     return Details(values, several, remarks)
@@ -208,7 +208,7 @@ def _choice(sessions: list[_Block], chosen: _Block) -> str:
 
     others = ", ".join([name(at) for at, one in enumerate(sessions[:_MOST_NAMED]) if one is not chosen])
     taken = name(next(at for at, one in enumerate(sessions) if one is chosen))
-    return f"It has {len(sessions):,} sessions, and this is {taken}. For {others}, paste that part alone."
+    return f"The text has {len(sessions):,} sessions, and this is {taken}. For {others}, paste that part alone."
 
 
 def _mind_tls(lines: list[str], values: dict[str, str]) -> list[str]:
@@ -218,11 +218,11 @@ def _mind_tls(lines: list[str], values: dict[str, str]) -> list[str]:
     demands = [part for part in sentences if _REFUSES(part) or not _DOES_WITHOUT(part)]
     remarks = []
     if demands and values.get("tls") == "no":
-        remarks.append("One line says no TLS, and another speaks of it, so TLS is on.")
+        remarks.append("One line says no TLS, and another mentions TLS, so TLS is on.")
     elif demands and "tls" not in values:
-        remarks.append("It speaks of TLS, so that is on.")
+        remarks.append("The text mentions TLS, so TLS is on.")
     elif mentions and "tls" not in values:
-        remarks.append("It mentions TLS, but does not demand it. Without TLS, a password goes in clear.")
+        remarks.append("The text mentions TLS, but does not require it. Without TLS, a password is sent unencrypted.")
     if demands:
         values["tls"] = "yes"
     versions = [re.findall(r"(?<![\d.])1\.([0-3])(?!\.?\d)", part) for part in mentions]

@@ -100,7 +100,10 @@ class Annotator:
                 self._connections[number] = _Connection()
                 return "connected", notice.text
             case Unreachable():
-                return "unreachable", f"The proxy cannot reach the venue, so it reset the engine's call. {notice.text}"
+                return (
+                    "unreachable",
+                    f"The proxy cannot reach the venue, so it reset the engine's connection. {notice.text}",
+                )
             case Said():
                 return "changed" if notice.alters_traffic else "note", notice.text
             case Handled():
@@ -140,7 +143,7 @@ class Annotator:
         parts = []
         for old in gone:
             if not (new := next((one for one in come if one.tag == old.tag), None)):
-                parts.append(f"{label(old.tag)} taken out")
+                parts.append(f"{label(old.tag)} removed")
                 continue
             come.remove(new)
             parts.append(f"{label(old.tag)} {'moved' if new == old else f'from {_value(old)} to {_value(new)}'}")
@@ -158,7 +161,7 @@ class Annotator:
         if notice.start.startswith(_TLS_HANDSHAKE) and notice.outbound:
             connection.is_encrypted = True
             advice = f"Turn TLS off in the engine, and let the proxy add it: {_ADD_TLS}."
-            return "note", f"The engine speaks TLS, so its bytes pass but cannot be read. {advice}"
+            return "note", f"The engine uses TLS, so its bytes pass but cannot be read. {advice}"
         start = printable(self._masker.fragment(notice.start.decode("latin-1"))[:40].replace("\x01", "|"))
         if notice.start.startswith(b"8=FIX") and b"\x01" in notice.start:
             return "note", f'The {sender} sent {notice.size:,} bytes of a message, and not its end: "{start}".'

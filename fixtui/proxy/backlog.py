@@ -89,7 +89,10 @@ class Backlog:
         return True
 
 
-_LOST = "Messages passed here that are not shown: the diagnosis is too far behind, and there was no room to keep them."
+_LOST = (
+    "Some messages were forwarded here but are not shown. "
+    "The diagnosis is too far behind, and there was no space to store them."
+)
 
 
 def notices_in(block: bytes) -> list[Notice]:

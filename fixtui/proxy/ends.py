@@ -42,7 +42,7 @@ class Ends:
             settings = ProfileSettings(port, sender="", target="", host=host, tls=self.tls or False)
             return Profile(self.to, settings, load_venue(self.venue or "fix"), terms=_OPTIONS)
         if self.tls or self.venue:
-            raise InputError("A profile names its own venue and TLS settings. Those options go with HOST:PORT.")
+            raise InputError("A profile names its own venue and TLS settings. Use those options only with HOST:PORT.")
         if (profile := load_profile(self.profile)).is_acceptor:
             raise InputError(f"{profile.name} is an acceptor's profile, so it names no venue to pass the traffic to.")
         return profile

@@ -114,7 +114,7 @@ class Lane:
         self._ending, self._part_heard = (how, now.steady), None
         if self.held:
             sender = "engine" if self._outbound else "venue"
-            text = f"The {sender} has {how} its connection. That too waits behind #{next(iter(self.held))}."
+            text = f"The {sender} has {how} its connection. This also waits behind #{next(iter(self.held))}."
             self._tell(Said(now.wall, self._connection, text))
         self.advance(now)
 

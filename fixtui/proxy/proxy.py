@@ -74,7 +74,7 @@ class Proxy(OpenLog):
         self.transcript.begin(EVIDENCE)
         self._diagnoses_until = float("inf")
         self._taking, self._asking = threading.Lock(), threading.Lock()
-        watches = " It only watches: this is production." if self.only_watches else ""
+        watches = " This is production, so the proxy only watches." if self.only_watches else ""
         self._note("note", f"Listening on {self.here}, for {self.there}.{watches}")
         self._thread = threading.Thread(target=self._follow, name="fixtui-proxy", daemon=True)
         self._thread.start()
@@ -209,7 +209,7 @@ class Proxy(OpenLog):
         """By default the first. Its bytes are not masked."""
         self._may_interfere()
         if number is None and not (first := self._relay.call(Relay.status).held):
-            raise Failure("Nothing is held. `hold FILTER` holds messages, and `cut` cuts the link.")
+            raise Failure("Nothing is held. `hold FILTER` holds messages, and `cut` breaks the connection.")
         return self._relay.call(Relay.held, first[0].number if number is None else number)
 
     def wait_for_held(self, seconds: float) -> bool:
@@ -282,7 +282,7 @@ class Proxy(OpenLog):
             verdict = predict(Subject(masked, self.dictionary, facts), rules, peer, owner)
             tags, cause = self.annotator.spoiling(original, message)
         except Exception as error:  # a message can pass without a verdict
-            return masked, Verdict("warning", "No verdict", cause=crash_report(error))
+            return masked, Verdict("warning", "No prediction", cause=crash_report(error))
         if tags and held.outbound and verdict.severity != "error":
             names = ", ".join(map(self.dictionary.label, tags))
             text = f"{peer} will reject the Logon, because you edited {names}"

@@ -46,7 +46,7 @@ class Relay:
         is_own_host = host in ("", "0.0.0.0", "::") or is_loopback(host)
         for other, other_port in self._profile.addresses:
             if other_port == port and (other == host or (is_own_host and _is_this_machine(other))):
-                raise InputError(f"The proxy would lead to itself. Listen on another port than {port}.")
+                raise InputError(f"The proxy would connect to itself. Listen on a port other than {port}.")
         try:
             self._server = await asyncio.get_running_loop().create_server(self._accept, host, port, backlog=256)
         except (OSError, ValueError) as error:
@@ -97,7 +97,7 @@ class Relay:
         if clock.now().steady < self._down_until:
             return "the link is cut"
         return (
-            f"the proxy takes {MOST_CONNECTIONS} connections at most" if len(self._bridges) > MOST_CONNECTIONS else ""
+            f"the proxy accepts {MOST_CONNECTIONS} connections at most" if len(self._bridges) > MOST_CONNECTIONS else ""
         )
 
     async def _dial(self, bridge: Bridge) -> str:

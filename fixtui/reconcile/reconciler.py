@@ -85,6 +85,6 @@ def check_comparable(outcome: Outcome) -> None:
         raise InputError("There is no fill in the order log, and none in the drop copy.")
     hours = (f"{moment(one.first)} to {moment(one.last)}" for one in outcome.coverage)
     raise InputError(
-        "No fill can be compared: the two have no fill in the same hours and accounts. "
+        "No fill can be compared: the two logs have no fills in the same hours and accounts. "
         "The order log covers {}, and the drop copy {}.".format(*hours)
     )

@@ -147,7 +147,10 @@ class Wording:
     def notes(self) -> Iterator[str]:
         outcome, ahead = self.outcome, self.outcome.matching.drop_copy_ahead
         if not outcome.matching.by_exec_id and outcome.matched:
-            yield "The two have different ExecIDs, so fills were matched by their other ids, quantity, price and time."
+            yield (
+                "The two logs have different ExecIDs, so fills were matched by their other ids, quantity, price and "
+                "time."
+            )
         if abs(ahead) > SAME_MOMENT:
             yield f"Trade times in the drop copy are {abs(ahead):,.0f} s {'later' if ahead > 0 else 'earlier'}."
         accounts = {self.shown(theirs): self.shown(ours) for theirs, ours in outcome.names.accounts.items()}

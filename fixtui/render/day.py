@@ -156,7 +156,9 @@ class _Day:
     def messages(self) -> Iterator[str]:
         yield "<section><h2>Messages</h2>"
         if unlisted := len(self._lines) - len(self._listed):
-            beyond = f", and those beyond {_MOST_MESSAGES:,}" if len(self._listed) >= _MOST_MESSAGES else ""
+            beyond = (
+                f", and all messages after the first {_MOST_MESSAGES:,}" if len(self._listed) >= _MOST_MESSAGES else ""
+            )
             yield f'<p class="quiet">Left out: {plural(unlisted, "message")}. These are Heartbeats{beyond}.</p>'
         for line in self._listed:
             row, text = describe_row(self._transcript, line), piped(self._transcript.entry(line).message)

@@ -27,7 +27,7 @@ def where_used(tag: int, dictionary: Dictionary) -> str:
         for kind, name in dictionary.message_names.items()
         if kind in COMMON_MESSAGES and (tag in dictionary.body(kind) or dictionary.groups_around(kind, tag))
     ]
-    return f"In, among others: {', '.join(homes)}." if homes else ""
+    return f"Used in messages such as: {', '.join(homes)}." if homes else ""
 
 
 def values_of(tag: int, dictionary: Dictionary) -> Iterator[tuple[str, str, str]]:

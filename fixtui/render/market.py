@@ -112,7 +112,7 @@ def book_lines(book: Book, most: int) -> list[str]:
     offers, bids = book.sides[OFFER].levels(most)[::-1], book.sides[BID].levels(most)
     prices = price_texts([level.price for level in (*offers, *bids)])
     last = "".join(f" · last {number(size)} @ {price:f}" for price, size in list(book.trades)[-1:])
-    partial = "" if book.has_snapshot or not prices else " · no snapshot was seen"
+    partial = "" if book.has_snapshot or not prices else " · no snapshot was received"
     return [
         f"{shown(book.name)} · {spread_of(book)}{last}{partial}",
         *(

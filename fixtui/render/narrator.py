@@ -27,7 +27,7 @@ class Narrator:
         made, count = transcript.findings.made, len(transcript.unfolded)
         lines = []
         if most_rows and count - done > most_rows:
-            lines.append(Told("quiet", f"{count - done - most_rows:,} messages came too fast to print."))
+            lines.append(Told("quiet", f"{count - done - most_rows:,} messages arrived too fast to print."))
             done = count - most_rows
         for number in transcript.unfolded[done:count]:
             row = describe_row(transcript, number)

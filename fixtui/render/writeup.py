@@ -108,7 +108,7 @@ class _Writer:
             facts[:0] = [f"- Session: {session}", *([f"- Time: {format_timestamp(time)} UTC"] if time else [])]
         sections = {
             "The engine's log" if finding.origin else "The answer": say(finding.said),
-            "Our reading": say(" ".join([finding.cause, *finding.also, finding.outcome]).strip()),
+            "Our analysis": say(" ".join([finding.cause, *finding.also, finding.outcome]).strip()),
             "Messages": markdown_block([piped(message) for message in messages]) if messages else "",
             "Next step": "\n\n".join(
                 [say(remedy.text) for remedy in finding.remedies]
@@ -125,8 +125,8 @@ class _Writer:
         rows = [markdown_text(" ".join(str(describe_row(transcript, line)).split())) for line in shown]
         return [
             "# The selected messages",
-            *["Our checks find no problem in them."] * (not has_problems),
+            *["No problems were found in these messages."] * (not has_problems),
             "\n".join(f"- {row}" for row in rows),
             markdown_block(wire),
-            *[f"{len(lines) - len(shown):,} more are left out."] * (len(lines) > len(shown)),
+            *[f"{len(lines) - len(shown):,} more messages are left out."] * (len(lines) > len(shown)),
         ]

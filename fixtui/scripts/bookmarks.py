@@ -81,7 +81,7 @@ class StepUnderWay:
         return self._place(is_midway=self._may_send_next, rows=None)
 
     def if_killed(self) -> Bookmark:
-        midway = " It may have sent more, which the journal would have." if self._may_send_next else ""
+        midway = " It may have sent more messages: see the journal." if self._may_send_next else ""
         detail = f"The program ended {self._where(self._sent_in_all)}.{midway}"
         return Bookmark(self.place_if_killed, self._so_far(detail, self._sent))
 

@@ -414,7 +414,7 @@ class Checklist:
         if not self.facts:
             self.facts = session_facts(self._client, time.time())
         elif self._is_taken_up and not self._has_begun:
-            self.facts = {**self.facts, "Taken up again": f"{format_timestamp(time.time(), millis=False)} UTC"}
+            self.facts = {**self.facts, "Resumed": f"{format_timestamp(time.time(), millis=False)} UTC"}
         self._note_cut_short(self.is_cut_short)
 
     def _note_cut_short(self, is_cut_short: bool) -> None:

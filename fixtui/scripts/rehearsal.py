@@ -152,14 +152,14 @@ class Rehearsal:
         if request.number(7) != begin or too_many:
             self._act(lambda session, now: session.say("4", now, (36, str(session.outbound.upcoming + 1))))
             raise Failure(
-                f"It asked for {request[7]} to {request[16]}. The gap began at {begin}"
+                f"The client asked for {request[7]} to {request[16]}. The gap began at {begin}"
                 + (f", and {block:,} is the most for one request." if block else ".")
             )
         self._until(
             lambda: False, (size // (block or size) + 1) * (self._server.exchange.settings.resend_seconds + 0.15)
         )
         self._test_request()
-        return f"It asked from {begin}, and carried on after the gap fill."
+        return f"The client asked from {begin}, and continued after the gap fill."
 
     def _large_gap(self) -> str:
         if not self._habits.resend_block:
@@ -185,7 +185,7 @@ class Rehearsal:
 
         if not self._until(lambda: reached() > last, ANSWER_SECONDS):
             raise Failure(f"We asked for 1 to {last}. Number {reached()} came neither with 43=Y nor in a gap fill.")
-        return f"It covered 1 to {last}."
+        return f"The client's answer covered 1 to {last}."
 
     def _duplicate(self) -> str:
         header = (Field(34, "1"), Field(43, "Y"), Field(122, AUTO))
@@ -195,7 +195,7 @@ class Rehearsal:
                 "An old number with PossDupFlag (43)=Y must be ignored. The client rejected it or logged out."
             )
         self._test_request()
-        return "The session went on."
+        return "The session continued."
 
     def _heartbeat(self) -> str:
         interval = self._act(lambda session, _: session.heartbeat)
@@ -206,7 +206,7 @@ class Rehearsal:
             f"Nothing came for {interval} s, until we asked.",
             interval * 1.2 + 1,
         )
-        return f"It spoke within its {interval} s."
+        return f"The client sent a message within its {interval} s."
 
     def _logout(self) -> str:
         self._act(lambda session, now: session.say("5", now, (58, "Rehearsal: please log on again")))
@@ -214,7 +214,7 @@ class Rehearsal:
             self._expect(lambda m: m.msg_type == "5", "Our Logout got no Logout in answer.", 2)
         finally:
             self._until(lambda: not self._logged_on, 2)
-        return "It answered with a Logout."
+        return "The client answered with a Logout."
 
     def _await_logon(self) -> Message:
         return self._expect(
@@ -236,7 +236,7 @@ class Rehearsal:
                 f"The next number was {wanted}."
             )
         self._until(lambda: False, 0.3)
-        return f"It came back with 34={logon[34]}."
+        return f"The client logged on again with 34={logon[34]}."
 
     def _next_expected(self) -> str:
         if self._habits.refused_logon_counts:
@@ -254,4 +254,4 @@ class Rehearsal:
             f"Our Logout had 789={wanted}, and no Logon with that number came within {self._return_seconds:g} s.",
             self._return_seconds,
         )
-        return "It used the number that the Logout gave."
+        return "The client used the number that the Logout gave."

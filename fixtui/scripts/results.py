@@ -73,7 +73,7 @@ class CaseResult:
         if self.by_hand:
             return "by hand"
         if self.status == "passed" and self.checks and all(check.outcome == "attended" for check in self.checks):
-            return "on the tester's word"
+            return "as the tester confirmed"
         return f"on rerun, try {self.tries}" if self.tries > 1 else ""
 
     @property

@@ -20,7 +20,7 @@ from fixtui.scripts.results import CaseResult, Exhibit, Status
 from fixtui.venues.home import data_folder, store
 
 FORMAT = 1
-_MOVED = "The program ended during this step. It had sent more than is shown, which the journal has."
+_MOVED = "The program ended during this step. It had sent more messages than are shown: see the journal."
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,7 @@ class SavedRun:
 
     def _take(self, written: object, progress: Progress) -> None:
         if isinstance(written, dict) and written.get("format") != FORMAT:
-            raise InputError(f"{self.path} has another format than {FORMAT}, which this fixtui reads. Upgrade fixtui.")
+            raise InputError(f"{self.path} is not in format {FORMAT}, which this fixtui reads. Upgrade fixtui.")
         record = msgspec.convert(written, _Record)
         progress.facts = record.facts or progress.facts
         progress.variables = progress.variables if record.variables is None else record.variables

@@ -355,7 +355,7 @@ class Session:
             return
         if wanted > upcoming and ours:
             doubt = f"Their Logon's tag 789 expects {wanted} next, but our next number is {upcoming}."
-            self._events.append(Notice(f"{doubt} `seq out {wanted}` takes theirs."))
+            self._events.append(Notice(f"{doubt} Run `seq out {wanted}` to use their number."))
         if answers:
             self._answer_logon(logon, seq, now)
         elif self.config.habits.sender_prefix:

@@ -65,12 +65,13 @@ def confirm(question: str, *, keep_typed: bool = False) -> bool:
 def pause(text: str, done: Callable[[], bool], *, keep_typed: bool = False) -> bool:
     """Waits for Enter, or until `done`. Returns at once, and False, if there is no terminal."""
     if not (sys.stdin.isatty() and (sys.stderr.isatty() or sys.stdout.isatty())):
-        click.echo(f"Pause: {text} (there is no terminal, so it goes on)", err=True)
+        click.echo(f"Pause: {text} (there is no terminal, so the script continues)", err=True)
         return False
     typed, keys = _typed_ahead(), create_input()
     with keys.raw_mode():
         click.echo(
-            f"{coloured(f'Pause: {text}', 'warning')}\n       Enter goes on, Ctrl+C stops.", err=sys.stderr.isatty()
+            f"{coloured(f'Pause: {text}', 'warning')}\n       Press Enter to continue, or Ctrl+C to stop.",
+            err=sys.stderr.isatty(),
         )
         while not done():
             time.sleep(_POLL_SECONDS)

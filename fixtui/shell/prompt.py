@@ -33,7 +33,7 @@ from fixtui.render.narrator import Narrator
 from fixtui.shell.asking import confirm, pause, terminal_restored, without_echo
 from fixtui.wire import visible
 
-_QUIT = {"quit": "Log out and leave.", "exit": "Log out and leave."}
+_QUIT = {"quit": "Log out and quit.", "exit": "Log out and quit."}
 _MOST_LINES_AT_ONCE = 300
 
 

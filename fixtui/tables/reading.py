@@ -25,7 +25,7 @@ _PICTURE = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WE
 _COMPRESSED = re.compile(rb"\x1f\x8b|7z\xbc\xaf|Rar!\x1a")
 _PAGE = re.compile(rb"(?:\xef\xbb\xbf)?\s*(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)?<(?:!doctype html|html)", re.I | re.S)
 _SAVED_PAGE = re.compile(rb"(?im)^content-type: *multipart/related")
-_UNPACK_IT = "this is an archive. Unpack it, and import the documents that it holds."
+_UNPACK_IT = "this is an archive. Unpack it, and import the documents that it contains."
 
 
 def read_document(path: Path, progress: Progress | None = None) -> Document:
@@ -68,7 +68,7 @@ def _kind_of(path: Path) -> str:
         return "saved page"
     if ending in _BINARY_ENDINGS:
         what = "a web page" if _PAGE.match(start) else "something else"
-        raise InputError(f"{path}: its name ends in {ending}, but it holds {what}. Download it again.")
+        raise InputError(f"{path}: its name ends in {ending}, but it contains {what}. Download it again.")
     if _PAGE.match(start):
         return "html"
     return "rest" if path.name.lower().endswith(".rst.txt") else _TEXT_KINDS.get(ending, "text")

@@ -27,12 +27,12 @@ class Adjusting:
 
     def resize(self, how: str) -> None:
         if how not in ("grow", "shrink", "auto"):
-            raise InputError("Say how: resize grow, resize shrink or resize auto.")
+            raise InputError("Write resize grow, resize shrink or resize auto.")
         self._tabs.current.resize({"grow": 1, "shrink": -1}.get(how, 0))
 
     def times(self, which: str) -> str:
         if which not in ("", "local", "utc"):
-            raise InputError(f"Times are local or utc, not {quoted(which)}.")
+            raise InputError(f"{quoted(which)} is not a choice. Write `times local` or `times utc`.")
         preferences = self._preferences
         preferences.local_times = which == "local" if which else not preferences.local_times
         preferences.save()
@@ -61,7 +61,7 @@ class Adjusting:
         elif tag in columns:
             columns.remove(tag)
         elif len(columns) >= MOST_COLUMNS:
-            raise Failure(f"There may be {MOST_COLUMNS} columns. `column none` takes them all away.")
+            raise Failure(f"The limit is {MOST_COLUMNS} columns. `column none` removes them all.")
         else:
             columns.append(tag)
         self._preferences.save()

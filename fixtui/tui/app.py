@@ -193,7 +193,9 @@ class FixtuiApp(App[None], inherit_bindings=False):
             if one is not source and one.broker and one.broker.ledger.waiting
         ]
         elsewhere += [
-            f"▸ proxy {one.port} holds" for one in self.workspace.bench.proxies if one is not source and one.status.held
+            f"▸ proxy {one.port} has held messages"
+            for one in self.workspace.bench.proxies
+            if one is not source and one.status.held
         ]
         elsewhere[:0] = [f"✖ {plural(self.workspace.breaks, 'break')}"] if self.workspace.breaks else []
         shown, own = (proxy, proxy_status(proxy)) if (proxy := self.workspace.proxy) else (client, [])
@@ -211,7 +213,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
     def _show_hints(self, *, can_switch: bool) -> None:
         tab = self.tabs.current
         if self.worker.switching and (held := self._controls.keyboard.held_count):
-            keys = f"{held:,} keys wait" if held > 1 else "A key waits"
+            keys = f"{held:,} keys are waiting" if held > 1 else "A key is waiting"
             self._hints.show(self.look.paint(("warning", f" ▲ {keys} for this command to end.")))
         elif not self.bar.mode:
             switch = [("switch", "switch")] if can_switch else []

@@ -68,19 +68,21 @@ class Certifying:
         if not client or not tab.checklist:
             raise InputError("No session is open. `open PROFILE` or `practice VENUE` opens one.")
         if client.profile.takes_any:
-            raise Failure("This is only the port. Once a client has logged on, run the suite in its session.")
+            raise Failure(
+                "No client is in this session. After a client has logged on, run the suite in the client's session."
+            )
         self._refuse_during_a_run()
         return tab, tab.checklist, client
 
     def _refuse_during_a_run(self) -> None:
         if any(job.source is self._workspace.client and job.label in _RUNS for job in self._worker.running):
-            raise Failure(f"A run is under way. {self._key('back')} stops it.")
+            raise Failure(f"A run is in progress. Press {self._key('back')} to stop it.")
 
     def _refuse_before_a_verdict(self, checklist: "Checklist | None") -> None:
         """One that waits in the queue would be saved into the run that replaces its own."""
         is_by_hand = checklist and (checklist.plan or checklist.by_hand.under_way)
         if is_by_hand and any(job.source is self._workspace.client for job in self._worker.running):
-            raise Failure(f"A command is still running. {self._key('back')} cancels it.")
+            raise Failure(f"A command is still running. Press {self._key('back')} to cancel it.")
 
     def catch_up(self) -> None:
         for checklist in self._tabs.certify.checklists if self._tabs.certify else ():
@@ -104,7 +106,8 @@ class Certifying:
         tab.load(suite)
         if tab.checklist and tab.checklist.is_cut_short:
             return (
-                f"An unfinished run is taken up. {self._key('run-all')} goes on; {self._key('start-over')} starts over."
+                "An unfinished run was loaded. "
+                f"Press {self._key('run-all')} to continue, or {self._key('start-over')} to start again."
             )
         return ""
 
@@ -127,9 +130,12 @@ class Certifying:
         last = checklist.results.get(case.name)
         has_paused = last and any(check.is_pause for check in last.checks)
         if case.name in checklist.bookmarks and (why := checklist.repeats(case)):
-            question = f"{why} Run it from its first line, and send that again?"
+            question = f"{why} Run the step from its first line, and send its messages again?"
         elif (bookmark := checklist.bookmarks.get(case.name)) and (bookmark.place.done or bookmark.place.rows):
-            question = f"This step was stopped part-way, and {self._key('run-all')} goes on from there. Run it afresh?"
+            question = (
+                f"This step was stopped before its end, and {self._key('run-all')} continues from there. "
+                "Run it from its first line instead?"
+            )
         elif last and last.status != "failed" and (checklist.script.is_sequence or has_paused):
             question = f"This step is already {last.verdict}. Run it again?"
         else:
@@ -182,9 +188,11 @@ class Certifying:
         marked = {name for name, result in checklist.results.items() if result.by_hand}
         wanted = checklist.remaining if goes_on else [case for case in tab.cases if case.name not in marked]
         if not checklist.scripted and checklist.plan:
-            raise Failure(f"This sheet has no script. {self._key('run-case')} begins the selected step by hand.")
+            raise Failure(
+                f"This sheet has no script. Press {self._key('run-case')} to begin the selected step by hand."
+            )
         if not (cases := [case for case in wanted if case.name in shown and not case.is_by_hand]):
-            raise Failure(f"Nothing is left to run. {self._key('start-over')} starts over.")
+            raise Failure(f"Nothing is left to run. Press {self._key('start-over')} to start again.")
         cases = _before_a_step_by_hand(checklist, cases)
 
         first, last = cases[0], checklist.results.get(cases[0].name)
@@ -200,11 +208,14 @@ class Certifying:
 
         if is_stopped and why:
             skip = self._key("command verdict skipped")
-            question = f"{why} It cannot go on from there. Run it again, and send that twice? If not, {skip} skips it."
+            question = (
+                f"{why} The step cannot continue from there. Run it again, and send its messages a second time? "
+                f"If not, {skip} skips it."
+            )
         elif checklist.script.is_sequence and last and last.status == "failed" and not is_stopped:
-            question = "This step failed, and is neither skipped nor marked. Run it again, and go on?"
+            question = "This step failed, and is neither skipped nor marked. Run it again, and then continue?"
         elif why:
-            question = f"{why} Run it again, and send that twice?"
+            question = f"{why} Run the step again, and send its messages a second time?"
         else:
             question = _about_the_opening(checklist)
         await self._if_agreed(first.name, question, run)
@@ -221,10 +232,10 @@ class Certifying:
                 tab.follow_run()
                 self._submit("start-over", fresh, fresh.script.parts, client)
 
-        question = f"Forget these verdicts ({checklist.report().tally}), and run from the start?"
-        question = f"Forget these verdicts ({checklist.report().tally})?" if checklist.plan else question
+        question = f"Delete these verdicts ({checklist.report().tally}), and run from the start?"
+        question = f"Delete these verdicts ({checklist.report().tally})?" if checklist.plan else question
         question = question if checklist.results or checklist.unfinished else ""
-        await self._if_agreed("Start over", question, run, "forgets them" if checklist.plan else "sends")
+        await self._if_agreed("Start again", question, run, "deletes them" if checklist.plan else "sends")
 
     def _submit(self, label: str, checklist: "Checklist", cases: list[Part], client: Client) -> None:
         key, failed = self._key, False
@@ -236,15 +247,16 @@ class Certifying:
                     failed = failed or result.status == "failed"
                     if failed and checklist.script.is_sequence:  # the later steps would build on it
                         raise Failure(
-                            f"This step failed. {key('run-case')} reruns it, {key('command verdict skipped')} skips "
-                            f"it, {key('command verdict')} marks it by hand; then {key('run-all')} goes on."
+                            f"This step failed. Press {key('run-case')} to run it again, "
+                            f"{key('command verdict skipped')} to skip it, or {key('command verdict')} to mark it by "
+                            f"hand. Then {key('run-all')} continues."
                         )
             following = checklist.following(cases[-1])
             if checklist.script.is_sequence and following and following.is_by_hand:
-                goes_on = f" {key('run-all')} goes on with the script." if checklist.remaining else ""
-                return Result(f"The next step is done by hand: {key('run-case')} begins it.{goes_on}")
+                goes_on = f" {key('run-all')} continues the script." if checklist.remaining else ""
+                return Result(f"The next step is done by hand. Press {key('run-case')} to begin it.{goes_on}")
             if checklist.script.is_sequence and checklist.remaining:
-                return Result(f"{checklist.report().tally}. {key('run-all')} goes on.")
+                return Result(f"{checklist.report().tally}. Press {key('run-all')} to continue.")
             advice = f"{key('evidence')} shows a case's messages; " if failed else ""
             return Result(f"{checklist.report().tally}. {advice}{key('command report')} writes the report.")
 
@@ -270,12 +282,14 @@ class Certifying:
         def mark() -> str:
             checklist.mark(case, status, note.strip())
             is_unfinished = checklist.script.is_sequence and checklist.remaining
-            return f"Marked as {status} by hand." + (f" {self._key('run-all')} goes on." if is_unfinished else "")
+            return f"Marked as {status} by hand." + (
+                f" Press {self._key('run-all')} to continue." if is_unfinished else ""
+            )
 
         def mark_when_answered() -> Result:
             client.settle()
             if needs_evidence and is_busy and (doubt := _doubt_about_a_pass(checklist, case)):
-                raise Failure(f'"{case.name}" is not passed. {doubt} To pass it all the same, select it and try again.')
+                raise Failure(f'"{case.name}" is not passed. {doubt} To pass it anyway, select it and try again.')
             return Result(mark())
 
         def mark_and_move_on() -> None:
@@ -286,7 +300,7 @@ class Certifying:
         if not (checklist.plan or begun or is_busy):
             return mark()
         doubt = _doubt_about_a_pass(checklist, case) if needs_evidence and not is_busy else ""
-        await self._if_agreed(case.name, doubt and f"{doubt} Pass it all the same?", mark_and_move_on, "passes it")
+        await self._if_agreed(case.name, doubt and f"{doubt} Pass it anyway?", mark_and_move_on, "passes it")
         return ""
 
     async def report(self, name: str) -> None:
@@ -320,7 +334,7 @@ class Certifying:
         tab, client = await self._tabs.show_certify(), self._workspace.client
         result = tab.results.get(tab.case.name) if tab.case else None
         if result and result.kept and not result.lines:
-            raise Failure("Its messages are from before the run was taken up. The report has them.")
+            raise Failure("This case ran before the run was resumed. Its messages are in the report.")
         if not client or not result or not result.lines:
             raise Failure("This case has no messages: run it first.")
         self._tabs.messages.follow(client)

@@ -80,7 +80,7 @@ class Choosing:
     def _counterparties(self) -> list[Option]:
         client, saved = self._workspace.client, saved_names("profiles")
         edits = {
-            name: Option(f"profiles edit {name}", f"Edit {name}…", "Its address, ids and secrets") for name in saved
+            name: Option(f"profiles edit {name}", f"Edit {name}…", "Address, CompIDs and passwords") for name in saved
         }
         current = edits.pop(client.profile.name, None) if client and client.profile.is_saved else None
         journals = journal_paths()[:_MOST_JOURNALS]
@@ -90,9 +90,9 @@ class Choosing:
             Option("profiles new", "New profile…", "A real counterparty, from its welcome mail or a .cfg"),
             *(Option(f"open {name}", name, "Saved profile") for name in saved),
             *(Option(f"open {quote_path(path.name)}", path.name, "QuickFIX settings in this folder") for path in files),
-            *(Option(f"practice {name}", f"practice {name}", "On your own machine") for name in venue_names()),
+            *(Option(f"practice {name}", f"practice {name}", "On this computer") for name in venue_names()),
             Option("import", "Import…", "Build a venue from a counterparty's documents and logs"),
-            Option("command proxy ", "Proxy…", "Stand between your engine and its venue"),
+            Option("command proxy ", "Proxy…", "See and change your engine's messages"),
             *edits.values(),
             *(
                 Option(f"view {quote_path(str(path))}", path.stem, f"Journal of {describe_journal(path)}")
@@ -107,7 +107,7 @@ class Choosing:
         from fixtui.training.tutor import catalogue
 
         lessons = [Option(f"learn {name}", title, state) for name, title, state in catalogue()]
-        await self._pick("Lessons", [*lessons, Option("drill", "Drills", "Find the field at fault")])
+        await self._pick("Lessons", [*lessons, Option("drill", "Drills", "Find the field that is wrong")])
 
     async def suite(self) -> None:
         from fixtui.commands.script import read_script

@@ -52,14 +52,20 @@ class Commanding:
         )
         if command.name == "fix" and tabs.current is not tabs.messages:
             await tabs.show("messages")
-            raise Failure(f"Read the problem first: {self._look.keymap.key_for('fix')} repairs the one in view here.")
+            raise Failure(f"Read the problem first. Then press {self._look.keymap.key_for('fix')} to correct it.")
         if command.name == "fix" and not shown and (not follows or tabs.messages.list.has_passed_a_problem):
-            raise Failure(f"This message has no problem. {self._look.keymap.key_for('next-problem')} goes to one.")
+            raise Failure(
+                "This message has no problem. "
+                f"Press {self._look.keymap.key_for('next-problem')} to go to the next problem."
+            )
 
         if command.name == "rule" and not isinstance(self._workspace.source, Client):
-            raise Failure("This is for a live session. To learn rules from a log, run `import` on it.")
+            raise Failure("This command needs a live session. To learn rules from a log, run `import` on it.")
         if command.name == "rule" and not shown and not follows:
-            raise Failure(f"This message has no reject. {self._look.keymap.key_for('next-problem')} goes to one.")
+            raise Failure(
+                "This message was not rejected. "
+                f"Press {self._look.keymap.key_for('next-problem')} to go to the next problem."
+            )
 
         def work() -> Result:
             if client and command.name == "fix" and follows:
@@ -107,7 +113,9 @@ class Commanding:
         deadline = time.monotonic() + _CLOSE_WAITS_SECONDS
         while self._worker.is_busy(client):
             if time.monotonic() > deadline:
-                raise Failure(f"A command is still running here. {self._look.keymap.key_for('back')} cancels it.")
+                raise Failure(
+                    f"A command is still running here. Press {self._look.keymap.key_for('back')} to cancel it."
+                )
             stop_if_cancelled()
             time.sleep(0.02)
 
@@ -118,7 +126,7 @@ def _still_in_view(client: Client, shown: Finding | None) -> Finding | None:
         return None  # the command itself says so
     client.conclude()
     if not (now := problem_at_end(client)[1]):
-        raise Failure("There is no problem in view to fix.")
+        raise Failure("No problem is selected, so there is nothing to fix.")
     if shown and shown.number != now.number:
-        raise Failure("Not sent: another problem has come into view. Read it first.")
+        raise Failure("Not sent: the screen now shows another problem. Read it first.")
     return now

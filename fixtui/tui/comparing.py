@@ -90,7 +90,7 @@ class Comparing:
                 await self._open_dialog(SideBySide(title, a, b, finding.title, finding.tags[:1]))
                 return
         name = failed.dictionary.message_name(failed.message.msg_type)
-        raise Failure(f"There is no accepted {name} near it. Open a log that has one, and try again.")
+        raise Failure(f"There is no accepted {name} near this message. Open a log that has one, and try again.")
 
     async def _choose_logs(self) -> None:
         shown = self._workspace.source

@@ -35,11 +35,11 @@ from fixtui.wire import Field, Message, to_wire
 _USUAL = "limit-order"
 _EDIT = re.compile(r"\+?\w+=")
 _ANSWERS = {
-    "ack": "Accept what waits",
-    "refuse": "Reject what waits",
-    "fill": "Fill all that is open",
-    "bust": "Take back its latest fill",
-    "cancel": "Cancel it unasked",
+    "ack": "Accept the waiting request",
+    "refuse": "Reject the waiting request",
+    "fill": "Fill the open quantity",
+    "bust": "Bust (cancel) the latest fill",
+    "cancel": "Cancel it without a request",
     "expire": "Report that it has expired",
     "correct": "",
     "reply": "",
@@ -121,7 +121,7 @@ class Composing:
 
     async def pick_answer(self, order: str, perform: Then) -> None:
         if not self._client.broker:
-            raise Failure("That is for the acceptor. `accept` opens a port.")
+            raise Failure("Only an acceptor can do this. Run `accept` to become one.")
         options = [Option(f"compose {name} {order}", name, about) for name, about in _ANSWERS.items() if about]
         options += [
             Option(f"command compose {name} {order} ", f"{name}…", "Type QTY @ PRICE first")
@@ -137,7 +137,7 @@ class Composing:
             self._workspace.bench,
         )
         if not (draft := action.draft() if isinstance(action, Sending) else None):
-            raise Failure("That sends no single message, so there is nothing to compose.")
+            raise Failure("That command does not send exactly one message, so there is nothing to compose.")
         edits = parse_edits([word for word in split(line) if _EDIT.match(word.text)], client.dictionary)
         routine = routine_fields(client, draft, [edit.tag for edit in edits], is_answer=True)
         editor = DraftEditor(draft, client.dictionary, routine=routine)
@@ -165,7 +165,7 @@ class Composing:
         if finding and repaired and client.venue.message_types[draft.msg_type].trades:
             refuse_twin(finding, draft, client)
         if repairs and would_double(repairs, draft, client):
-            draft, name, repairs = redraft(draft, client, line, new_id=True), "a second one, with a new id", None
+            draft, name, repairs = redraft(draft, client, line, new_id=True), "a second message, with a new id", None
         at_fault = finding.tags[0] if finding and finding.tags else None
         asks = finding is not None and repaired and not finding.complete
         editor = _editor(client, draft, at_fault if at_fault is not None and (asks or at_fault in draft) else None)
@@ -185,7 +185,7 @@ class Composing:
     def to_choose(self, client: Client, choice: NeedsChoice) -> Dialog:
         editor = _editor(client, choice.draft, choice.finding.ask)
         masks = masks_at(client, choice.finding.ref_line) if choice.finding.ref_line else set()
-        return self._composer(client, "the repair needs your choice", editor, choice.finding, masks=masks)
+        return self._composer(client, "choose the correct value", editor, choice.finding, masks=masks)
 
     def _composer(
         self,
@@ -223,7 +223,9 @@ class Composing:
                         raise
                     self._unsent[client, key or _USUAL] = editor
                     again = self._look.keymap.key_for(f"compose {key or _USUAL}")
-                    raise Failure(f"{str(failure).removesuffix('.')}. Your draft is kept: {again} opens it.") from None
+                    raise Failure(
+                        f"{str(failure).removesuffix('.')}. Your draft is kept. Press {again} to open it."
+                    ) from None
 
             self._unsent.pop((client, key or ""), None)
             self._messages.follow(client)

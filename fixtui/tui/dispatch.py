@@ -145,7 +145,7 @@ class Dispatcher:
         if finding and finding.is_of_the_dictionary and finding.ref_line:
             await self._sharing.patch("")
         elif finding and (finding.origin or finding.story.startswith("engine.")) and not finding.draft:
-            raise Failure(f"No message can mend this. {finding.fix}")
+            raise Failure(f"Changing a message cannot fix this. {finding.fix}")
         else:
             await self.composing.edit(repaired=True)
 
@@ -271,7 +271,7 @@ class Dispatcher:
     def _switch(self) -> str:
         if self._workspace.show_next():
             return ""
-        return f"Nothing else is open. {self._look.keymap.key_for('profiles')} opens another session."
+        return f"Nothing else is open. Press {self._look.keymap.key_for('profiles')} to open another session."
 
     def _back(self) -> str:
         source, tab = self._workspace.source, self._tabs.current
@@ -285,7 +285,7 @@ class Dispatcher:
             tab.activate(tab.panes[0])
         elif isinstance(source, OpenLog) and source.reading and source.progress < 1:
             source.cancelled.set()
-            return "Stopped reading. What was read stays."
+            return "Stopped reading. The messages read so far are shown."
         return ""
 
     def _view(self, rest: str) -> None:

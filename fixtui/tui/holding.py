@@ -51,7 +51,7 @@ class HeldPanel(Prose):
             [paint(("plain" if at else "strong", f"{' ' if at else '▸'} {line}")) for at, line in enumerate(lines)]
         )
         self.styles.height = len(lines) + 2
-        waiting = f" · {status.waiting:,} more waiting behind" if status.waiting else ""
+        waiting = f" · {status.waiting:,} more waiting" if status.waiting else ""
         keys = " · ".join(f"{key(command, 'proxy')} {word}" for command, word in _KEYS)
         self.entitle(f"{status.held_count:,} held for {seconds} s{waiting}", keys)
 
@@ -73,11 +73,14 @@ def held_composer(proxy: "Proxy", number: int | None, worker: Worker) -> Dialog:
 
 
 def proxy_tips(look: Look, proxy: "Proxy") -> list[str]:
-    tips = [f"Point your engine at `{proxy.here}`, without TLS. Its traffic goes on to {proxy.there}, unchanged."]
+    tips = [
+        f"Connect your engine to `{proxy.here}`, without TLS. "
+        f"The proxy forwards its messages to {proxy.there}, unchanged."
+    ]
     if proxy.only_watches:
         return [*tips, "This is a production profile, so the proxy only watches."]
     key = look.keymap.key_for("command hold", "proxy")
-    return [*tips, f"`{key}` holds messages, such as `35=D`, for you to pass, edit, drop or double."]
+    return [*tips, f"`{key}` holds messages, such as `35=D`. You can then pass, edit, drop or duplicate them."]
 
 
 def proxy_status(proxy: "Proxy") -> list[tuple[int, list[Piece]]]:

@@ -44,7 +44,7 @@ class Interruptions:
         return self._ask(partial(Consent, question, lines, verb)) == "y"
 
     def ask_secret(self, what: str) -> str:
-        return self._ask(partial(Question, "A secret is needed", f"The {what}:", secret=True))
+        return self._ask(partial(Question, "A password or key is needed", f"The {what}:", secret=True))
 
     def _ask(self, make: Callable[[Then], Dialog]) -> str:
         """Blocks a worker until the user answers."""

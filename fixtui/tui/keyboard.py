@@ -111,7 +111,11 @@ class Keyboard:
         if not held:
             return ""
         self._is_dropping = True
-        return "Keys are dropped until Enter or Esc." if self._is_in_a_line else "The keys typed since were dropped."
+        return (
+            "Keys are ignored until you press Enter or Esc."
+            if self._is_in_a_line
+            else "The keys that you typed after that command were ignored."
+        )
 
     async def catch_up(self) -> None:
         """Deals with the keys that were held, and then with a dialog that waits for the typing to end."""
@@ -177,7 +181,7 @@ class Keyboard:
                 await self._dispatcher.perform_for_key(fill(line, tab.slots), keys)
             elif "{held}" in line:  # one may be held a moment later, and the key then seems to have been lost
                 self._bar.tell(
-                    ("prose", f"No held message was in view when `{spell(keys)}` was pressed, so it did nothing.")
+                    ("prose", f"No held message was shown when you pressed `{spell(keys)}`, so nothing was done.")
                 )
         elif line:
             await self._dispatcher.perform_for_key(line, keys)
@@ -193,7 +197,10 @@ class Keyboard:
             bar.close()
             await self._dispatcher.show_log(_as_log(text))
             key = self._look.keymap.key_for
-            bar.report("paste", f"Opened as a log. {key('next-problem')} goes to a problem; {key('switch')} goes back.")
+            bar.report(
+                "paste",
+                f"Opened as a log. Press {key('next-problem')} for the next problem, or {key('switch')} to go back.",
+            )
         elif bar.mode:
             bar.paste(line)
         else:

@@ -53,7 +53,7 @@ class Pause(Dialog):
     def __init__(
         self, text: str, client: Client, since: int, is_over: threading.Event, stop: Callable[[], None]
     ) -> None:
-        super().__init__(f"Paused · {client.profile.name}", "enter goes on · esc stops · the tabs can be looked at")
+        super().__init__(f"Paused · {client.profile.name}", "enter continues · esc stops · you can change tabs")
         self._text, self._client, self._since, self._is_over, self._stop = text, client, since, is_over, stop
         self._prose, self._shown = Prose(), (-1, 0)
         self.styles.align_vertical, self.styles.background = "bottom", "transparent"
@@ -91,4 +91,4 @@ class Pause(Dialog):
         recent = transcript.spool.scan(max(self._since, last - _ROWS_AMONG) + 1, last)
         lines = [line for line, raw in recent if not is_quiet(raw)][-_ROWS_SHOWN:]
         rows = [paint(("plain", shorten(str(describe_row(transcript, line)), width))) for line in lines]
-        return rows or [paint(("quiet", "What comes meanwhile shows here."))]
+        return rows or [paint(("quiet", "Messages that arrive during the pause are shown here."))]

@@ -110,7 +110,7 @@ class Sharing:
             name = side.text if side else "client"
             script = replay_of(transcript, name, lines, pauses="pauses" in flags, steady="steady" in flags)
             script.write(path)
-            other = [] if side else ["It plays the client. For the other side, add `as venue`."]
+            other = [] if side else ["The script acts as the client. For the other side, add `as venue`."]
             return Result("\n".join([*describe(script, quote_path(str(path))), *other]), "output")
 
         self._worker.submit(given.line, work, self._workspace.source)
@@ -123,7 +123,9 @@ class Sharing:
         paths = [home_expanded(word.text) for word in split(rest)]
         source = paths[0] if paths else log.own_dictionary if isinstance(log, OpenLog) else None
         if not source:
-            question = "Where is your engine's dictionary? The patched one is written beside it, under a new name."
+            question = (
+                "Where is your engine's dictionary? The patched copy is written to the same folder, with a new name."
+            )
             await self._open_dialog(Question("Patch your dictionary", question, self._patch_named))
             return
         target = paths[1] if len(paths) > 1 else beside(source)

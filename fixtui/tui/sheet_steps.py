@@ -34,7 +34,7 @@ def sheet_and_suite(words: str) -> tuple[Path | None, str]:
         return None, unquote_path(words)
     if len(sheets) > 1 or len(names) > 2:
         raise InputError(
-            "Name one sheet, and perhaps a script. Quote a name with spaces: suites 'our tests.xlsx' a.fix"
+            "Name one sheet and at most one script. Quote a name with spaces: suites 'our tests.xlsx' a.fix"
         )
     return home_expanded(sheets[0]), "".join(name for name in names if name not in sheets)
 
@@ -44,9 +44,9 @@ def overview(plan: "Plan", checklist: "Checklist | None", client: Client | None,
     told = [*plan.sheet.layout, *plan.mismatches]
     if checklist and checklist.has_results:
         started, key = checklist.facts.get("Started"), look.keymap.key_for("start-over", "certify")
-        told.append(f"The run of {started} is taken up, with its verdicts. {key} starts over.")
+        told.append(f"The run of {started} was loaded, with its verdicts. Press {key} to start again.")
     elif client and client.server:
-        told.append("A practice venue keeps no verdicts: write the filled copy before you quit.")
+        told.append("Verdicts on a practice venue are not saved. Write the filled copy before you quit.")
     if checklist and checklist.not_taken_up:
         count = checklist.not_taken_up
         told.append(f"Saved verdicts that are left out: {count}. Their rows or their cases have changed.")
@@ -56,7 +56,7 @@ def overview(plan: "Plan", checklist: "Checklist | None", client: Client | None,
 
 def verdict_keys(look: Look) -> str:
     passes, fails = (look.keymap.key_for(f"command verdict {status}", "certify") for status in ("passed", "failed"))
-    return f"In Certify, {passes} passes it and {fails} fails it."
+    return f"In Certify, press {passes} if it passed, or {fails} if it failed."
 
 
 class StepsByHand:
@@ -66,7 +66,7 @@ class StepsByHand:
         self._look, self._workspace, self._worker = look, workspace, worker
 
     def begin(self, checklist: "Checklist", client: Client, case: Part) -> None:
-        told = f"The step begins: trade by hand. {verdict_keys(self._look)}"
+        told = f"The step has begun. Send its messages by hand. {verdict_keys(self._look)}"
 
         def work() -> Result:
             checklist.begin_by_hand(case, self._mark(client, f'"{case.name}"') + 1)
@@ -79,7 +79,7 @@ class StepsByHand:
 
         def work() -> Result:
             checklist.by_hand.end(self._mark(client, name))
-            return Result(f"The step begins, but it is none of those in {checklist.script.title}.")
+            return Result(f"The step has begun, but {checklist.script.title} has no step with that name.")
 
         self._worker.submit("step", work, client)
 

@@ -18,7 +18,7 @@ from fixtui.tui.workspace import Workspace
 from fixtui.venues.home import saved_names
 from fixtui.venues.venue import BUILT_IN, venue_names
 
-_DIFF_WORDS = {"logs": "two that are open", "accepted": "a rejected message with the nearest accepted one"}
+_DIFF_WORDS = {"logs": "two open logs", "accepted": "a rejected message with the nearest accepted one"}
 
 
 def _scripts(kind: str) -> Iterable[str]:
@@ -54,15 +54,15 @@ _VOCABULARY = Extras(
                 "results.md": "Markdown",
                 "results.xml": "JUnit, for CI",
                 "results.json": "JSON",
-                "results.csv": "a row a step, for the counterparty's sheet",
+                "results.csv": "one row for each step, for the counterparty's sheet",
             }
         ),
         "review": listing(lambda: (name for name in venue_names() if not (BUILT_IN / name).exists())),
         "suites": listing(lambda: _scripts("suites")),
-        "resize": lambda *_: {"grow": "the active pane", "shrink": "the active pane", "auto": "as the content needs"},
+        "resize": lambda *_: {"grow": "the active pane", "shrink": "the active pane", "auto": "to fit the content"},
         "start": listing(venue_names),
         "export-dictionary": listing(venue_names),
-        "times": lambda *_: {"local": "this machine's time zone", "utc": "as on the wire"},
+        "times": lambda *_: {"local": "this machine's time zone", "utc": "as in the messages"},
         "tab": listing(lambda: TABS),
         "theme": listing(theme_names),
         "verdict": lambda *_: dict.fromkeys(("passed", "failed", "skipped"), "then a note, for the report"),

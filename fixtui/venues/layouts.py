@@ -19,7 +19,9 @@ def members_in(layout: str) -> list[Any]:
         elif word[0] == "]" and len(open_groups) > 1 and open_groups[-1]:
             open_groups.pop()
         else:
-            raise ValueError(f'a layout is tags, as in "11* 38 73[11* 55]", and "{word[0]}" does not fit there')
+            raise ValueError(
+                f'a layout is a list of tags, as in "11* 38 73[11* 55]", and "{word[0]}" does not fit there'
+            )
     if len(open_groups) > 1:
         raise ValueError('a group in the layout lacks its "]"')
     return open_groups[0]

@@ -223,13 +223,15 @@ class Signing(Settings, frozen=True):
             whole, _, fraction = message[52].partition(".")
             signed += [("SendingTime was signed without its milliseconds", 52, whole)]
             signed += [("SendingTime was signed with three decimals", 52, f"{whole}.{fraction[:3]:0<3}")]
-            words = "another reading of the clock was signed, {} ms {} SendingTime"
+            words = "a different time was signed, {} ms {} SendingTime"
             for apart in (*range(-1, -_MILLIS_APART, -1), *range(1, _MILLIS_APART)):
                 near = format_timestamp(time + (apart + 0.5) / 1000)
                 signed.append((words.format(abs(apart), "before" if apart < 0 else "after"), 52, near))
         if self.nonce and self.nonce.tag in tags and re.fullmatch("[0-9]{1,20}", nonce := message[self.nonce.tag]):
             others = range(int(nonce) - _MILLIS_APART, int(nonce) + _MILLIS_APART)
-            signed += [("another nonce was signed than the one that was sent", self.nonce.tag, str(n)) for n in others]
+            signed += [
+                ("the signed nonce differs from the nonce that was sent", self.nonce.tag, str(n)) for n in others
+            ]
         return ((words, self, message.replaced(tag, value)) for words, tag, value in signed if value != message[tag])
 
 

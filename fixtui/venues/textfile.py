@@ -31,7 +31,7 @@ def read_text_to_send(path: Path, is_sent: Callable[[str], bool]) -> str:
     text, encoding = read_text_and_encoding(path)
     for number, line in enumerate(text.split("\n"), 1):
         if is_sent(line) and may_be_misread(line.partition(" #")[0], encoding):
-            problem = "its letters may be misread, because the file does not name its encoding. Save it as UTF-8."
+            problem = "its characters may be misread, because the file does not name its encoding. Save it as UTF-8."
             raise InputError(f"{path}, line {number}: {problem}")
     return text
 

@@ -59,7 +59,7 @@ def test_mistake(fix_session):
 """
     done = run_pytest("--fix-profile", profile, "--showlocals", "--junitxml=junit.xml", test_a_py=tests)
     assert list(done.verdicts.values()) == ["FAILED"] * 3
-    assert re.search(r"- FIX session -+\nThe last of the traffic.*\n.*Connected to.*\n.*Logon", done.stdout)
+    assert re.search(r"- FIX session -+\nThe last messages.*\n.*Connected to.*\n.*Logon", done.stdout)
     assert "554=***" in done.stdout and "open-sesame" not in done.stdout + Path("junit.xml").read_text("utf-8")
 
 
@@ -77,7 +77,7 @@ def test_scripts_are_collected_a_test_a_case():
     assert done.verdicts == {**verdicts, "good": "FAILED", "bad": "FAILED"}
     for words in (
         "test_a.fix, line 7: Expected Logout",
-        "The last of the traffic",
+        "The last messages",
         "test_a.fix:9: It needs a profile",
         'test_typo.fix, line 6: "logn" is not a command',
         "test_unreadable.fix, line 1: there is no file",

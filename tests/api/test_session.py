@@ -59,8 +59,8 @@ def test_values_go_out_as_a_person_would_write_them(session):
 @pytest.mark.parametrize(
     ("fields", "words"),
     [
-        ({"Price": float("nan")}, "NaN is no number"),
-        ({"Price": [1, 2]}, "a list is no value"),
+        ({"Price": float("nan")}, "NaN cannot be sent"),
+        ({"Price": [1, 2]}, "a list cannot be the value"),
         ({"ExpireTime": datetime(2026, 1, 1)}, "needs a time zone"),
         ({"Prize": 1}, 'Did you mean "Price"'),
         ({"NoPartyIDs": [{"PartyID": "A"}, {"PartyRole": 1, "PartyID": "B"}]}, "with the same field"),

@@ -59,7 +59,9 @@ def test_rows_drive_an_orders_life_on_quickfix(connect, quickfix, version):
 def test_the_profiles_price_serves_only_its_instrument_and_is_noted_before_the_rows_go(connect, peer):
     log_on_to(session := connect(peer.profile('[fields]\nSymbol = "VOD"\nPrice = 10.5\n')), peer)
     Path("orders.csv").write_text("Symbol,Side,Qty\nVOD,Sell,1\nAAPL,Sell,1\n")
-    with pytest.raises(InputError, match="row 3: no column has Price, and the profile's is for another instrument"):
+    with pytest.raises(
+        InputError, match="row 3: no column has Price, and the profile's value is for another instrument"
+    ):
         session.run("batch orders.csv")
     session.run("batch orders.csv rows 2")
     assert "so it is 10.5, as in the profile" in session.traffic[-2] and "Sell 1 VOD @ 10.5" in session.traffic[-1]

@@ -40,7 +40,7 @@ def test_a_time_with_one_meaning(expiry, text, words, sent):
         ("2027-10-31 01:30", "zone local", "the clocks change"),
         ("2027-03-28 01:30", "zone local", "the clocks change"),
         ("2027-07-05 16:00", "zone Mars", "is not a time zone"),
-        ("32-Feb-27 16:00", "", "not in the calendar"),
+        ("32-Feb-27 16:00", "", "not a valid date"),
     ],
 )
 def test_any_other_is_refused(expiry, text, words, problem):

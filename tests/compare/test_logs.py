@@ -233,7 +233,7 @@ def test_a_message_that_the_log_cut_off_lacks_nothing():
 def test_in_pastes_what_chance_may_explain_is_only_a_note():
     comparison = compared(day(1, 1, mixed=False), day(2, 1, replacing(re.escape(f"|{PARTIES}"), ""), mixed=False))
     assert not comparison.differences
-    assert comparison.notes == ["Too few messages to tell these from chance: NoPartyIDs (453) only in A."]
+    assert comparison.notes == ["These may be chance, because there are too few messages: NoPartyIDs (453) only in A."]
 
 
 @pytest.mark.parametrize("orders", [1, 3, 12, 80])

@@ -82,7 +82,7 @@ def test_a_journal_that_does_not_know_its_port_goes_to_production_only_when_it_i
     drop_tables("sessions", "owner").rename(_path_without_port(load_profile(str(uat))))
     live = write_profile(1, PRODUCTION, "live.toml")
     for profile in (live, uat):
-        with pytest.raises(InputError, match="may be that of"):
+        with pytest.raises(InputError, match="may belong to"):
             state_of(profile)
     assert fixtui("journals", "--claim", uat).returncode == 0
     assert [state_of(profile) for profile in (live, uat)] == [(1, []), (4, ["T1"])]

@@ -79,7 +79,7 @@ def test_nothing_is_answered_unasked_and_a_mistake_is_pointed_out_at_once(pair):
     assert (reject[35], reject[45], reject[371], reject[373]) == ("3", "2", "54", "5")
     [refused] = broker.findings
     assert refused.rule == "fix.bad-value" and refused.headline.startswith("You rejected order A1")
-    with pytest.raises(fixtui.FixtuiError, match="Nothing waits"):
+    with pytest.raises(fixtui.FixtuiError, match="No request is waiting"):
         broker.run("ack")
 
 
@@ -147,7 +147,7 @@ def test_a_resent_order_does_not_wait_twice(pair):
     caller.say("D", f"97=Y|{ORDER}")
     caller.asks("1", "112=X")
     broker.run("ack")
-    with pytest.raises(fixtui.FixtuiError, match="Nothing waits"):
+    with pytest.raises(fixtui.FixtuiError, match="No request is waiting"):
         broker.run("ack")
 
 
@@ -268,7 +268,7 @@ def test_requests_that_build_on_each_other_are_about_one_order(pair):
     broker.run("ack A1", "ack A2 pending", "fill 10")
     order_id = caller.read()[37]
     assert [caller.read()[39] for _ in range(2)] == ["E", "E"]  # it outranks Partially filled
-    with pytest.raises(fixtui.FixtuiError, match="builds on the replace A2"):
+    with pytest.raises(fixtui.FixtuiError, match="depends on the replace A2"):
         broker.run("ack A3")
     broker.run("refuse A3", "ack")
     assert {35: "9", 37: order_id, 39: "E", 102: "3"}.items() <= caller.read().items()
@@ -338,7 +338,7 @@ def test_a_garbled_order_is_pointed_out_and_does_not_wait(pair):
     broker, caller = pair
     caller.send(garbled(caller.message("D", ORDER)))
     assert problem(broker, "fix.checksum").ref_line == 3
-    with pytest.raises(fixtui.FixtuiError, match="Nothing waits"):
+    with pytest.raises(fixtui.FixtuiError, match="No request is waiting"):
         broker.run("ack")
 
 

@@ -151,7 +151,7 @@ def test_a_fill_for_a_client_that_is_away_is_no_problem_and_comes_once(with_an_o
 def test_a_garbled_fill_is_not_sent_anew_because_the_client_will_ask_for_it(with_an_order):
     broker, customer = with_an_order
     broker.run("fill 100 10=000")
-    with pytest.raises(FixtuiError, match="could double a fill"):
+    with pytest.raises(FixtuiError, match="could duplicate a fill"):
         broker.run("fix")
     broker.run("fill 10")
     assert [customer.hears()[14] for _ in range(2)] == ["100", "110"]
@@ -164,7 +164,7 @@ def test_a_refused_fill_counts_once_when_it_is_repaired(with_an_order):
     broker.run("expect Reject", "fix Side=1")
     repaired = customer.hears()
     assert (repaired[14], repaired[97]) == ("100", "Y")
-    with pytest.raises(FixtuiError, match="could double a fill"):
+    with pytest.raises(FixtuiError, match="could duplicate a fill"):
         broker.run("fix Side=1")
     broker.run("fill 10")
     assert customer.hears()[14] == "110"

@@ -85,8 +85,8 @@ def test_a_folder_of_ones_own_keeps_its_comments_and_rules(connect, peer):
 @pytest.mark.parametrize(
     ("text", "why"),
     [
-        ("Insufficient funds", "makes no rule. The cause is the state of the market"),
-        ("Unknown symbol", "makes no rule. It is about one name"),
+        ("Insufficient funds", "from this reject. The cause is the state of the market"),
+        ("Unknown symbol", "from this reject. The reject is about one name"),
         ("ERR 4417", "No rule yet.*Get a corrected message accepted"),
     ],
 )

@@ -93,7 +93,7 @@ def test_tls_goes_through_a_proxy_under_the_counterpartys_name(connect, peer, pr
 @pytest.mark.parametrize(
     ("login", "words"),
     [
-        ("", "wants a login. Check ProxyUser and ProxyPassword"),
+        ("", "requires a login. Check ProxyUser and ProxyPassword"),
         ("ProxyUser=me\nProxyPassword=wrong", "refused the login"),
         ("ProxyUser=me\nProxyPassword=right", "does not allow connections to lp.test:9878"),
     ],

@@ -243,7 +243,7 @@ def test_a_takeover_goes_back_only_when_told_to(connect, peer, stored):
     session = connect(write_cfg(peer.port, "FileStorePath=."))
     session.run("seq out 5", "seq in 5")
     live = client_of(session).session
-    with pytest.raises(Failure, match="has got to 5 and 5.*--back"):
+    with pytest.raises(Failure, match="already has 5 and 5.*--back"):
         session.run("takeover")
     assert (live.outbound.upcoming, live.inbound.expected) == (5, 5)
     assert "They were 5 and 5" in session.run("takeover --back")

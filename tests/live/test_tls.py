@@ -188,7 +188,7 @@ TRUSTING = "SocketUseSSL=Y\nSocketCAFile=ca.pem\n"
         ("SocketUseSSL=Y\nSocketTrustStore=none.p12", "SocketTrustStore=none.p12: there is no such file"),
         (f"{TRUSTING}SSLCheckCertificateRevocation=Y", "cannot ask online"),
         (f"{TRUSTING}CertificateRevocationListFile=none.crl", "there is no such file"),
-        (f"{TRUSTING}CertificateRevocationListFile=ca.pem", "holds no revocation list"),
+        (f"{TRUSTING}CertificateRevocationListFile=ca.pem", "contains no revocation list"),
         (f"{TRUSTING}EnabledProtocols=TLSv1.4", "versions of TLS"),
         (f"{TRUSTING}SSLCipherSuite=NO-SUCH", "none of the ciphers"),
     ],

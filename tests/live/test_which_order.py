@@ -30,7 +30,7 @@ def test_python_takes_it_only_by_name(engine, connect, first):
     with connect(engine.profile()) as trader:
         trader.run("logon", *first)
         for line in BARE:
-            with pytest.raises(Failure, match=r"OLD .* To mean it, name it"):
+            with pytest.raises(Failure, match=r"OLD .* give its ClOrdID"):
                 trader.run(line)
         assert requests(engine) == []
         trader.run("cancel OLD", "expect 8 39=4")

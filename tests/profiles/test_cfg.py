@@ -77,7 +77,7 @@ def test_a_file_is_known_by_its_content_and_may_have_only_defaults(name):
 
 def test_a_line_that_is_no_setting_is_named_but_not_quoted():
     [notice] = profile_of("Password: hunter2==").notices
-    assert notice == "client.cfg, line 9: this is not Name=value, so it is passed over."
+    assert notice == "client.cfg, line 9: this is not Name=value, so it is ignored."
 
 
 def test_a_toml_profile_is_known_under_the_name_of_a_cfg():

@@ -213,4 +213,4 @@ def test_a_stage_that_is_over_a_bare_version_and_a_table_without_a_corner(text, 
 
 def test_comp_ids_from_the_counterpartys_side_are_queried():
     details = read_details("Details (from our side):\nSenderCompID: NORTH\nTargetCompID: ACME")
-    assert "the right way round" in details.remarks[0]
+    assert "are not swapped" in details.remarks[0]

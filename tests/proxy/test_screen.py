@@ -19,7 +19,7 @@ def log_on(screen, peer):
 async def test_it_is_started_by_a_command_and_worked_by_keys(peer):
     async with screen_on("fix", size=(80, 24)) as screen:
         await screen.command(f"proxy 0 127.0.0.1:{peer.port}")
-        await screen.see("PROXY", "listening", "Point your engine at", "H hold")
+        await screen.see("PROXY", "listening", "Connect your engine to", "H hold")
         engine, venue = log_on(screen, peer)
         with engine.socket:
             await screen.type("H35=D\r")
@@ -60,7 +60,7 @@ async def test_keys_wait_for_a_held_message_whose_secret_stays_hidden(peer):
         with engine.socket:
             await screen.command("hold")
             await screen.press("space", "X", "D")
-            await screen.see("No held message was in view when D was pressed")
+            await screen.see("No held message was shown when you pressed D")
             engine.send(client("A", 2, "98=0|108=30|554=other-secret", now()))
             await screen.see("▸ #1", "************")
             await screen.press("e")

@@ -165,7 +165,7 @@ def test_a_certificate_that_is_not_trusted_gets_no_byte(middle, peer):
 @pytest.mark.parametrize(
     ("data", "said"),
     [
-        (b"\x16\x03\x01\x02\x00\x01", "The engine speaks TLS"),
+        (b"\x16\x03\x01\x02\x00\x01", "The engine uses TLS"),
         (b"8=FIX.4.4|9=5|35=A|554=hunter22|", "on the wire it must be the byte 0x01"),
         (client("D", 2, ORDER)[:40], "40 bytes of a message, and not its end"),
     ],
@@ -178,9 +178,9 @@ def test_what_is_no_message_is_told(middle, data, said):
 
 
 def test_what_cannot_work_is_refused_at_the_start(peer):
-    with pytest.raises(Failure, match="another program has that port"):
+    with pytest.raises(Failure, match="another program is using that port"):
         Proxy(Ends(peer.port, to=f"127.0.0.1:{free_port()}"))
-    with pytest.raises(InputError, match="lead to itself"):
+    with pytest.raises(InputError, match="connect to itself"):
         Proxy(Ends(peer.port, to=f"localhost:{peer.port}"))
     Path("engine.log").write_text("precious")
     with pytest.raises(InputError, match="is not a proxy's log"):

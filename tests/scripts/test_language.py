@@ -111,7 +111,7 @@ def test_repeats_nest_count_and_take_a_variable():
         ("repeat 10000\nrepeat 10000\nend\nend\n", "200,000 lines at most"),
         ("repeat 1\n" * 2000 + "end\n" * 2000, "nest 16 deep"),
         ("source s.fix\n", "includes itself"),
-        ("sequence 5\n", "stands alone"),
+        ("sequence 5\n", "must be alone"),
     ],
     ids=range(9),
 )

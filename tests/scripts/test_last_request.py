@@ -114,6 +114,6 @@ def test_a_late_fill_of_an_earlier_order_does_not_pass_for_the_last_one(connect,
     peer.say("8", REPORT.format("A", 0, 100))
     trader.run(NEW, OTHER)
     peer.say("8", REPORT.format("A", 2, 0))
-    with pytest.raises(ExpectationFailed, match="about order A, not that of the NewOrderSingle"):
+    with pytest.raises(ExpectationFailed, match="about order A, not about the order of the NewOrderSingle"):
         trader.expect("ExecutionReport", OrdStatus="Filled", within=1)
     peer.hang_up()

@@ -37,7 +37,7 @@ def last_of(trader, text, **options):
     [
         (f"case a\n{FILLS}case b\n{RESTS}expect 8 39=Filled {SOON}", r"came before the NewOrderSingle \(seq 3\)|ORD1,"),
         (f"case a\n{FILLS}wait 200ms\n{RESTS}expect 8 39=Filled {SOON}", "came before the NewOrderSingle"),
-        (f"case a\n{FILLS}case b\n{RESTS}case c\npause Fill it\nexpect 8 39=Filled {SOON}", "not the order in hand"),
+        (f"case a\n{FILLS}case b\n{RESTS}case c\npause Fill it\nexpect 8 39=Filled {SOON}", "not the current order"),
         (f"case a\n{REFUSED}case b\n{RESTS}expect Reject {SOON}", "came before|answers the earlier"),
     ],
     ids=["an earlier step's", "the same step's", "after a pause", "a reject"],
@@ -245,7 +245,7 @@ def test_a_pause_that_is_confirmed_is_reported_as_the_testers_word(connect):
     trader = connect(venue="fix")
     bench_of(trader).face.pause = lambda *_: True
     write_report(checklist_of(trader, "sequence\ncase a\npause Does the desk see it?\n").report(), Path("r.csv"))
-    assert re.search(r"on the tester's word.*Does the desk see it\?", Path("r.csv").read_text("utf-8"))
+    assert re.search(r"as the tester confirmed.*Does the desk see it\?", Path("r.csv").read_text("utf-8"))
 
 
 NO_REJECT = f"expect no Reject {SOON}"
@@ -296,4 +296,4 @@ def test_named_orders_reports_may_be_expected_in_any_order_but_their_own(connect
 
 def test_a_match_on_one_of_several_orders_in_hand_warns(connect):
     steps = f"case a\norder buy 7 IBM\n{RESTS}expect 8 39=New\ncase b\nexpect 8 39=Filled\n"
-    assert "several orders" in last_of(connect(venue="fix"), f"sequence\nlogon\n{steps}").checks[-1].warning
+    assert "several current orders" in last_of(connect(venue="fix"), f"sequence\nlogon\n{steps}").checks[-1].warning

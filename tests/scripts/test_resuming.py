@@ -39,7 +39,7 @@ def stopped_after_two_orders(trader, parsed):
 def test_a_stopped_batch_is_reported_and_goes_on_at_its_next_row(connect):
     checklist = stopped_after_two_orders(trader := connect(venue="fix"), parsed := basket("batch six.csv at 4/s"))
     report, sent = checklist.report(parsed.parts), len(trader.sent("D"))
-    assert report.headline.startswith("Interrupted: ") and f"{sent} of 6 rows had gone" in report.results[0].detail
+    assert report.headline.startswith("Interrupted: ") and f"{sent} of 6 rows had been sent" in report.results[0].detail
     assert sum("35=D" in exhibit.text for exhibit in report.results[0].exhibits) == sent
     assert [result.status for result in checklist.run(checklist.remaining)] == ["passed", "passed"]
     assert [order["OrderQty"] for order in trader.sent("D")] == list("123456")
@@ -103,7 +103,7 @@ def orders(engine):
 def test_ctrl_c_in_a_batch_and_resume_send_each_row_once(dealer):
     basket("batch six.csv at 3/s")
     command = ["certify", "s.fix", "--profile", (engine := dealer()).profile(), "--report", "r.md"]
-    assert "of 6 rows had gone" in interrupt(command, engine, signal.SIGINT)
+    assert "of 6 rows had been sent" in interrupt(command, engine, signal.SIGINT)
     assert "Interrupted: " in (report := Path("r.md").read_text("utf-8")) and "35=D" in report
     assert fixtui(*command, "--resume").returncode == 0
     assert orders(engine) == 6
@@ -116,7 +116,7 @@ def test_a_kill_in_a_batch_needs_the_testers_word(dealer):
     interrupt(command, engine, signal.SIGKILL)
     refused, sent = fixtui(*command, "--resume"), orders(engine)
     assert refused.returncode == 2 and "--unfinished again" in refused.err
-    assert "goes with --resume" in fixtui(*command, "--unfinished", "skip").err
+    assert "needs --resume" in fixtui(*command, "--unfinished", "skip").err
     assert "1 passed, 0 failed, 1 skipped" in fixtui(*command, "--resume", "--unfinished", "skip").out
     assert orders(engine) == sent < 6
 
@@ -151,6 +151,6 @@ async def test_the_tab_asks_before_it_repeats_a_burst():
         await screen.see("begun", "when it had sent")
         sent = len(blotter.orders)
         await screen.press("r")
-        await answer(screen, "cannot go on", "n")
+        await answer(screen, "cannot continue", "n")
         await screen.rest()
         assert len(blotter.orders) == sent

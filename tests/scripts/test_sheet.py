@@ -93,10 +93,10 @@ def test_a_run_that_is_killed_at_its_pause_is_taken_up_with_its_orders_and_evide
         "r.csv",
     ]
     with Terminal(command) as terminal:
-        terminal.expect("Enter goes on")
+        terminal.expect("Enter to continue")
     engine.tell(1000)  # while nobody is connected, so it comes as a resend
     with Terminal([*command, "--resume"]) as terminal:
-        terminal.expect("Enter goes on")
+        terminal.expect("Enter to continue")
         terminal.type("\r")
         assert terminal.wait() == 0, terminal.raw
     assert [case["status"] for case in json.loads(Path("r.json").read_text())["cases"]] == ["passed"] * 12
@@ -112,11 +112,11 @@ def test_keys_typed_ahead_do_not_end_a_pause_and_ctrl_c_leaves_a_report(dealer):
         [*FIXTUI, "run", write_sheet(), "--profile", engine.profile(PRICES), "--report", "r.csv"]
     ) as terminal:
         terminal.type("\r\r")
-        terminal.expect("Enter goes on")
+        terminal.expect("Enter to continue")
         engine.tell(1000)
         terminal.expect("1000 @ 160")
         terminal.type("\x03")
-        terminal.expect('With --resume, the same command goes on at "A second order is half filled"')
+        terminal.expect('With --resume, the same command continues at "A second order is half filled"')
         assert terminal.wait() == 130
     assert [row["How"] for row in rows_of("r.csv")] == ["run"] * 6 + ["stopped"] + ["not run"] * 5
 
@@ -127,7 +127,7 @@ def test_the_shell_sources_a_script_and_waits_at_its_pause():
     with Terminal([sys.executable, "-m", "fixtui", "shell", "--venue", "fix"]) as terminal:
         terminal.expect("fixtui>")
         terminal.type("source s.fix\r")
-        terminal.expect("Enter goes on")
+        terminal.expect("Enter to continue")
         assert b"Buy 7" not in terminal.raw
         terminal.type("\r")
         terminal.expect("1 of 1 expectations")

@@ -188,7 +188,7 @@ def test_a_verdict_column_is_added_if_the_only_one_is_the_brokers():
         "Tag 11", "Broker result", "Result", "007", None, "Pass", "use the same order", None, "Pass", None, None, None,
     ]  # fmt: skip
     assert page["H2"].font.b and page["H5"].border.left.style == "thin"
-    assert '"Result" is added in: H.' in told and "their text or formula: F4." in told
+    assert '"Result" is added in: H.' in told and "the counterparty's text or formula: F4." in told
 
 
 def test_a_csv_keeps_its_separator_its_encoding_and_its_other_lines():
@@ -298,7 +298,11 @@ def test_an_id_that_is_there_twice_is_not_guessed():
 
 @pytest.mark.parametrize(
     ("report", "words"),
-    [("theirs.csv", "would replace their sheet"), ("filled.xlsx", "end the name with .csv"), ("no/f.csv", "not exist")],
+    [
+        ("theirs.csv", "would replace the counterparty's sheet"),
+        ("filled.xlsx", "end the name with .csv"),
+        ("no/f.csv", "not exist"),
+    ],
 )
 def test_a_report_that_cannot_be_written_is_refused_before_the_run(report, words):
     sheet = table("Step,Action,Result", "1,a,")

@@ -38,7 +38,7 @@ def test_a_profile_trades_with_the_practice_cme_across_runs():
     with venue("cme-ilink2") as (_, port):
         profile = write_profile(port, CME_KEYS, venue="cme-ilink2", sender="XYZ789N", target="CME")
         assert [fixtui("run", "s.fix", "--profile", profile).returncode for _ in range(2)] == [0, 0]
-        assert "another program has that port" in fixtui("venue", "fix", "--port", port).err
+        assert "another program is using that port" in fixtui("venue", "fix", "--port", port).err
 
 
 def test_fifty_learners_each_have_a_session_that_none_can_disturb():

@@ -106,7 +106,7 @@ async def test_help_is_searched():
     async with screen_on(size=(80, 24)) as screen:
         await screen.press("?", "/")
         await screen.type("gap")
-        await screen.see("Misbehave on purpose", "skip [COUNT]")
+        await screen.see("Cause session problems on purpose", "skip [COUNT]")
         assert "Connect and log on" not in screen.text
 
 
@@ -234,7 +234,7 @@ async def test_a_click_beside_a_list_of_choices_closes_it():
 async def test_a_lists_total_and_numbers_follow_its_entries():
     async with screen_on("fix", first="logon") as screen:
         await screen.command("compose order-list")
-        await screen.see("What goes out")
+        await screen.see("Message to send")
         await screen.press("ctrl+g", "enter")
         await screen.see("NewOrderList")
         transcript = screen.app.workspace.client.transcript
@@ -247,8 +247,8 @@ async def test_an_order_that_is_edited_opens_with_its_header_folded():
         await screen.command("order buy 1 IBM @ 100")
         await screen.see("└Exec")
         await screen.press("e")
-        await screen.see("What goes out")
-        assert "49 SenderCompID" not in screen.text.partition("What goes out")[0].rpartition("the message again")[2]
+        await screen.see("Message to send")
+        assert "49 SenderCompID" not in screen.text.partition("Message to send")[0].rpartition("the message again")[2]
 
 
 async def test_commands_that_wait_their_turn_are_counted():

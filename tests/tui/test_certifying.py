@@ -132,7 +132,7 @@ async def test_a_run_from_the_command_line_is_taken_up_in_the_tab(quickfix):
     assert fixtui("certify", "s.fix", "--profile", profile, "--case", "log on").returncode == 0
     Path("s.fix").write_text(Path("s.fix").read_text().replace("=99 within 300ms", "=100"))
     async with screen_on(profile, first="suites s.fix") as screen:
-        await screen.see("✔ log on", "▌○ order", "taken up")
+        await screen.see("✔ log on", "▌○ order", "unfinished run was loaded")
         await screen.press("r")
         await answer(screen, "Paused", "enter")
         await screen.see("3 passed")

@@ -27,7 +27,7 @@ def tags_in_sight(screen):
 
 
 def previewed(screen):
-    pieces = re.findall(r"│ (\S.*\|) *│", screen.text.partition("What goes out")[2])
+    pieces = re.findall(r"│ (\S.*\|) *│", screen.text.partition("Message to send")[2])
     return re.search(r"8=FIX.*", "".join(piece.rpartition("│ ")[2] for piece in pieces))[0]
 
 

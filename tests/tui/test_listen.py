@@ -30,7 +30,7 @@ async def test_a_clients_orders_are_answered_with_keys(size):
             await screen.see("▸ New?")
             assert (await answer("a"))[39] == "0"
             await screen.press("f")
-            await screen.see("all that is open. Type less for a part")
+            await screen.see("the open quantity. Type less to fill a part")
             assert (await answer("3", "0", "enter"))[151] == "70"
             assert (await answer("b", "y"))[150] == "H"
             await screen.press("e")
@@ -55,7 +55,7 @@ async def test_a_key_acts_on_the_selected_message_and_on_no_other():
                 caller.say("D", ORDER.replace("A1", name))
             await screen.see("2 waiting")
             await screen.press("up", "up", "F")
-            await screen.see("about no order")
+            await screen.see("not about an order")
             await screen.press("up", "F")
             await screen.rest()
             assert caller.read()[11] == "A1"

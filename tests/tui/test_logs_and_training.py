@@ -194,7 +194,7 @@ async def test_a_lesson_moves_on_when_the_wire_says_so(size):
         await screen.see("A repair that needs you")
         await screen.command("send limit-order -Side")
         await screen.press("f")
-        await screen.see("needs your choice")
+        await screen.see("choose the correct")
         await screen.press("right", "enter")
         await screen.see("Lesson complete")
         await screen.press("greater_than_sign")

@@ -40,7 +40,7 @@ async def test_log_on_get_rejected_read_why_and_fix(size):
 async def test_the_composer_gives_a_verdict_as_the_draft_changes(size):
     async with screen_on("fix", size) as screen:
         await screen.press("o")
-        await screen.see("No problems found (FIX rules)", "Sending logs on first")
+        await screen.see("No problems found (FIX rules)", "will log on first")
         await screen.press("right", "down", "down", "down")
         await screen.type("1,5")
         await screen.see("BROKER will reject this: Price has the wrong format")
@@ -70,7 +70,7 @@ async def test_a_repair_that_needs_a_choice_opens_the_composer_on_that_field():
         await screen.press("l")
         await screen.command("order buy 600 ESZ6 @ 585025")
         await screen.press("f")
-        await screen.see("needs your choice", "▌✖   38 OrderQty")
+        await screen.see("choose the correct", "▌✖   38 OrderQty")
         await screen.press("7", "enter")
         await screen.see("New · 7 open")
 

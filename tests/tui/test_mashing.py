@@ -122,7 +122,7 @@ async def test_the_composer_takes_a_long_paste_whole_or_says_that_it_does_not():
         await screen.type("l:compose News\r")
         await screen.see("Headline")
         screen.app.post_message(events.Paste("x" * 200_001))
-        await screen.see("Not pasted: a value may have 200,000 characters")
+        await screen.see("Not pasted: the limit for a value is 200,000 characters")
         screen.app.post_message(events.Paste("y" * 5000))
         await screen.see("Pasted 5,000 characters")
         await screen.press("enter")

@@ -61,7 +61,7 @@ async def test_a_suite_cannot_reach_production_by_a_line_of_its_own():
 async def test_keys_typed_after_an_open_that_fails_go_nowhere():
     async with beside_production() as (screen, production, practice):
         await screen.type(":open nowhere\r:order buy 1 IBM @ 1\r")
-        await screen.see("since were dropped")
+        await screen.see("were ignored")
         await asyncio.sleep(0.8)
         await screen.type(":use live\r:send Heartbeat\r:use fix\r:send News\r")
         await screen.see("Sent News")
@@ -116,7 +116,7 @@ async def test_keys_typed_ahead_are_neither_the_password_nor_commands(peer):
     peer.profile('[credentials]\npassword = "prompt"\n')
     async with screen_on("fix") as screen:
         await screen.type(":open profile.toml\rlo\r")
-        await screen.see("A secret is needed")
+        await screen.see("A password or key is needed")
         await screen.type("whispered\r")
         await screen.see("profile is open")
         await screen.press("l")
@@ -132,7 +132,7 @@ async def test_an_enter_typed_ahead_does_not_send_the_repair_that_needs_a_choice
         for _ in range(10):
             await screen.press("tab")
             await screen.type("/\r")
-        await screen.see("the repair needs your choice")
+        await screen.see("choose the correct value")
         assert types_sent(screen.app.workspace.client) == ["A", "D"]
 
 
@@ -180,7 +180,7 @@ async def test_f_does_nothing_where_no_problem_is_shown(peer):
         await screen.type(":send Heartbeat 112=x\r")
         await screen.see("Sent Heartbeat")
         await screen.press("f")
-        await screen.see("There is no problem in view")
+        await screen.see("No problem is selected")
         assert types_sent(screen.app.workspace.client) == ["A", "D", "0"]
 
 
@@ -191,4 +191,4 @@ async def test_a_working_order_is_edited_as_a_second_one_and_says_so(peer):
         peer.say("8", ACK)
         await screen.see("accepted order A1")
         await screen.press("e")
-        await screen.see("a second one, with a new id")
+        await screen.see("a second message, with a new id")

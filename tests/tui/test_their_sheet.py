@@ -122,7 +122,7 @@ async def test_verdicts_belong_to_the_sheet_whichever_script_is_beside_it(dealer
     assert [row[2:] for row in rows_of(Path("with.csv"))[1:]] == filled
     async with screen_on(profile) as screen:
         await screen.command(f"suites {sheet}")
-        await screen.see("is taken up")
+        await screen.see("was loaded")
         assert "left out" not in screen.text
         await screen.press("escape")
         await screen.see("✔ 1 Log on", "✖ 2 Sell", "✔ 3 Buy", "○ 4 Cancel")

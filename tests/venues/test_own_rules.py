@@ -69,7 +69,7 @@ def test_a_repair_sends_the_code_of_a_name():
         ({"on": '["NewOrder"]'}, 'not a message type. Did you mean "NewOrder'),
         ({"tags": '["Acount"]'}, 'Did you mean "Account"'),
         ({"when": '{ fields = { 40 = ["Limt"] } }'}, 'not a value of OrdType .40.. Did you mean "Limit"'),
-        ({"when": "{ fields = { 40 = [] } }"}, "never holds"),
+        ({"when": "{ fields = { 40 = [] } }"}, "never true"),
         ({"when": '{ fields = { 40 = "2" } }'}, "must be a list"),
         ({"when": '{ fields = { 1 = ["A"] } }'}, "never missing"),
         ({"on": '["D"]', "when": '{ fields = { 35 = ["F"] } }'}, "no message has both"),

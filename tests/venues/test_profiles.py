@@ -166,5 +166,5 @@ def test_a_quoted_format_is_not_blamed_on_a_newer_release():
 @pytest.mark.parametrize("source", ["ENV:PW", "Env: PW", " env:PW"])
 def test_a_misspelt_place_is_not_sent_as_the_password(source, monkeypatch):
     monkeypatch.setenv("PW", "from-env")
-    with pytest.raises(InputError, match="write env: in small letters"):
+    with pytest.raises(InputError, match="write env: in lower case"):
         fetch_credentials(load_profile(str(write_profile(1, f'[credentials]\npassword = "{source}"'))), lambda _: None)

@@ -132,7 +132,7 @@ KRAKEN_TEXT = "35=A\x0134=2\x0149=ME\x0156=V\x01553=KEY\x011796117400123"
         (kraken(KRAKEN_TEXT), None),
         (kraken(KRAKEN_TEXT, key=SECRET.encode()), "the key was used as text, not decoded first"),
         (kraken(KRAKEN_TEXT, digest="sha256"), "it was made with HMAC-SHA256"),
-        (kraken(KRAKEN_TEXT[:-1] + "1"), "another nonce was signed than the one that was sent"),
+        (kraken(KRAKEN_TEXT[:-1] + "1"), "the signed nonce differs from the nonce that was sent"),
         (kraken(KRAKEN_TEXT.replace("34=2", "34=1")), "MsgSeqNum was signed as 1"),
         (kraken(KRAKEN_TEXT.replace("\x01", "|")), 'the values were joined with "|"'),
         (kraken(KRAKEN_TEXT.replace("KEY\x01", "KEY")), "the separator before the last value was left out"),
@@ -180,7 +180,7 @@ def test_a_slip_in_a_salted_signature_is_named(rsa_key):
     assert slip("kalshi", pem(rsa_key), signed()) is None
     assert slip("kalshi", pem(rsa_key), signed(scheme=padding.PKCS1v15())) == "it was padded with PKCS#1 v1.5"
     early = slip("kalshi", pem(rsa_key), signed("20261201-09:30:00.120"))
-    assert early == "another reading of the clock was signed, 3 ms before SendingTime"
+    assert early == "a different time was signed, 3 ms before SendingTime"
 
 
 def test_a_hidden_signatures_slip_is_named_live_and_fix_signs_afresh(connect):

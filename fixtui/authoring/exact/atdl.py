@@ -209,7 +209,7 @@ def _bound_rules(strategy: _Strategy, others: list[_Strategy], tag: int, has_gro
         rule_of_strategy = replace(rule, msg_types=(strategy.style.msg_type,), when=(*when, *further))
         if without := next((twin for twin in alike if key_of(rule) not in map(key_of, twin.rules)), None):
             rule_of_strategy.doubt = (
-                f"Only {strategy.style.name} has this rule. Does it hold for {without.style.name} too?"
+                f"Only {strategy.style.name} has this rule. Does it apply to {without.style.name} too?"
             )
         bound.append(rule_of_strategy)
     return bound

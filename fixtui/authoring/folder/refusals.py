@@ -22,7 +22,7 @@ _VAGUE = re.compile(
 )
 _FEWEST_WORDS_IN_A_PART = 3  # a shorter text is taken only if it is the whole of Text (58)
 _MOST_WORDS = 30
-_NO_ADVICE = "Look this reason up in the specification, or ask {peer}."
+_NO_ADVICE = "Find this reason in the specification, or ask {peer}."
 _PLAIN_SLOTS = {"peer", "field", "name", "value", "message"}
 
 

@@ -10,7 +10,9 @@ from fixtui.authoring.folder.words import line
 from fixtui.venues.tomlfile import Settings, TomlFile
 
 REMARKS_FILE = "doubts.toml"
-_ABOUT = "Doubts that change no rule. Those that do are in rules.toml. To close one, add confirmed = true or false."
+_ABOUT = (
+    "Doubts that change no rule. The other doubts are in rules.toml. To close a doubt, add confirmed = true or false."
+)
 
 
 class StoredRemark(Settings, frozen=True):

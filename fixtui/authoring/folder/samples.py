@@ -59,7 +59,7 @@ def with_sample_doubts(rules: list[Rule], draft: Draft, dictionary: Dictionary) 
 
 def _remark_on_a_part(sample: Sample, message: Message, dictionary: Dictionary) -> Remark:
     name = dictionary.message_name(message.msg_type)
-    text = f"The sample {name} lacks several required fields. It is taken as only a part of a message."
+    text = f"The sample {name} lacks several required fields. It is treated as an incomplete message."
     return Remark(text, Source(sample.source.place, message.text("|")))
 
 

@@ -21,7 +21,7 @@ from fixtui.venues.rules import VALUE_KINDS, Rule
 from fixtui.venues.venue import load_venue
 from fixtui.wire import ADMIN_TYPES, printable
 
-_ABOUT_MESSAGES = """The venue's own types of message. `answers` and `id` tie an answer to its request.
+_ABOUT_MESSAGES = """The venue's own types of message. `answers` and `id` link an answer to its request.
 Those of a reject are inferred from its name and its ClOrdID."""
 _STANDARD_CREDENTIALS = {553: "username", 554: "password"}
 _ID_STYLES: tuple[IdStyle, ...] = ("short", "long", "number", "uuid")

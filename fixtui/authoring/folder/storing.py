@@ -52,7 +52,7 @@ def read_record(folder: Path) -> Record | None:
         raise unreadable(path, error) from None
     except msgspec.DecodeError:
         raise InputError(
-            f"{path}: this file is damaged, so your edits cannot be told apart. Import into a new folder."
+            f"{path}: this file is damaged, so fixtui cannot find your edits. Import into a new folder."
         ) from None
     if record.format != FORMAT:
         raise InputError(f"{path}: this fixtui reads format {FORMAT}. A newer one wrote the file: upgrade fixtui.")

@@ -48,7 +48,7 @@ def _remarks(lessons: Sequence[Lesson], traffic: Traffic) -> Iterator[Remark]:
             source = reason.refusal(traffic, "").source
             said = f' with "{shorten(source.words, 80)}"' if source.words else ""
             messages = counted(len(reason.lines), [reason.msg_type], traffic)
-            yield Remark(f"The venue refused {messages}{said}. The logs do not show a rule behind that.", source)
+            yield Remark(f"The venue refused {messages}{said}. The logs do not show which rule caused that.", source)
 
 
 def _waived(seen: Seen, traffic: Traffic) -> list[str]:

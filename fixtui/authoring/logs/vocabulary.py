@@ -72,7 +72,7 @@ PLAIN_VALUES = {
 PATTERNS = {
     r"alpha.?numeric": ("[A-Za-z0-9]+", "letters and digits"),
     r"(?<!alpha)(?<!alpha.)numeric|only digits|digits only": ("[0-9]+", "digits"),
-    r"upper.?case": ("[^a-z]+", "capital letters and no small ones"),
+    r"upper.?case": ("[^a-z]+", "capital letters and no lower-case letters"),
 }
 
 of_state = re.compile(

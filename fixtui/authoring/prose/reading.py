@@ -26,7 +26,7 @@ from fixtui.authoring.prose.values import Closure, RowReading, ValueList, read_r
 from fixtui.tables.document import Block, Document, Paragraph, Table
 
 _REASON_TAGS = (58, 102, 103, 281, 373, 380)  # a file of errors can name these without any layout
-_IS_IT_A_LIMIT = "This may be only advice, or hold only for some messages. Is a value beyond it always rejected?"
+_IS_IT_A_LIMIT = "This may be only advice, or apply only to some messages. Is a value beyond it always rejected?"
 
 
 def read_prose(draft: Draft, rows: Sequence[FieldRow], documents: Sequence[Document]) -> None:

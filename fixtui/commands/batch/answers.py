@@ -51,7 +51,7 @@ def read_answer(text: str, more: Sequence[Condition], dictionary: Dictionary) ->
     try:
         words = split(text)
         if not words or set(words[0].text.split("|")) & {*OUTCOMES, "no", "sent", "next", "problem"}:
-            raise InputError("Expect that in a line of the script.")
+            raise InputError("Use an `expect` line in the script for this.")
         what = "any" if any(sign in words[0].text for sign in "=~<>") else words.pop(0).text
         return Answer(parse_types(what, dictionary), (*parse_conditions(words, dictionary), *more))
     except InputError as error:
@@ -90,7 +90,7 @@ class AnswerTo(Pattern):
     def _other_outcome(self, message: Message) -> list[str]:
         is_refusal = self.kinds.is_refusal(message)
         if self.outcome == "rejected" and not is_refusal:
-            return ["it is no refusal"]
+            return ["it is not a refusal"]
         if self.outcome == "accepted" and (is_refusal or message[39] in _PENDING):
             return ["it is a refusal" if is_refusal else "it is only pending"]
         return []

@@ -46,7 +46,7 @@ class DateColumn:
                 return cell.text
             moment = self._moment(cell)
         except (ValueError, OverflowError):
-            raise Refused("is not in the calendar, or not on the clock.") from None
+            raise Refused("is not a valid date or time.") from None
         fraction = f".{moment.microsecond:06d}".removesuffix("000") if moment.microsecond else ""
         return moment.strftime("%Y%m%d-%H:%M:%S" if self.type in TIMESTAMPS else "%H:%M:%S") + fraction
 
@@ -87,7 +87,9 @@ class DateColumn:
         if len(offsets) == 1:
             return moment.replace(tzinfo=timezone(offsets.pop() or timedelta()))
         if self.zone:
-            raise Refused("has no one meaning in that zone, because the clocks change. Write its offset: +01:00.")
+            raise Refused(
+                "is ambiguous or does not exist in that time zone, because the clocks change. Write its offset: +01:00."
+            )
         raise Refused("may be in UTC or in local time. Add `zone UTC` or `zone local` to the command.")
 
     def _dated(self, text: str) -> datetime:
@@ -98,7 +100,7 @@ class DateColumn:
         if not moment and (_YEAR_LAST.fullmatch(text) or re.fullmatch(r"[0-9]{4}([-/.]?[0-9]{2}){2}", text)):
             raise ValueError(text)
         if not moment or moment != other or not _HAS_A_CLEAR_YEAR.search(text):
-            raise Refused("is not a date that can be read in one way. Write it as 2026-12-18.")
+            raise Refused("is not a clear date. Write it as 2026-12-18.")
         starts_with_the_year = re.match(r"\D*[0-9]{4}", text)
         swapped = None if starts_with_the_year else _parse(text, _FILLERS[0], day_first=True)
         if swapped and swapped != moment:
@@ -151,7 +153,7 @@ def _month(cell: Cell) -> str:
     elif found := re.fullmatch(r"(\w{1,9})[-/ ]([0-9]{4})", text, re.ASCII):
         year, month = found[2], int(found[1]) if found[1].isdigit() else _named(found[1])
     if not 1 <= month <= 12 or int(year) not in _YEARS:
-        raise Refused("is not a month that can be read in one way. Write it as 202612.")
+        raise Refused("is not a clear month. Write it as 202612.")
     return text if FORMATS["MONTHYEAR"].fits(text) else f"{year}{month:02d}"
 
 

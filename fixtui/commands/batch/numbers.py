@@ -72,7 +72,7 @@ class NumberColumn:
         elif isinstance(cell.value, str):
             number = self._written(cell.text)
         else:
-            raise Refused("is not a number: the spreadsheet holds a date, a time or a truth value there.")
+            raise Refused("is not a number: the cell contains a date, a time, TRUE or FALSE.")
         number = re.sub(r"\.0+$", "", number) if self.counts else number
         if self.is_whole and "." in number:
             raise Refused("is not a whole number.")
@@ -101,8 +101,8 @@ class NumberColumn:
         first_mark, first = next(iter(self.file.decimal.items()), (mark, None))
         if first and mark != first_mark and not self.chosen:
             raise Refused(
-                f'is written for a decimal {_MARK_NAMES[mark]}, but "{first.text}" in {first.place} '
-                f"for a decimal {_MARK_NAMES[first_mark]}. Write them alike."
+                f'is written for a decimal {_MARK_NAMES[mark]}, but "{first.text}" in {first.place} for a decimal '
+                f"{_MARK_NAMES[first_mark]}. Use the same decimal mark in both."
             )
 
     def _decimal_mark(self, written: str, digits: str) -> str:

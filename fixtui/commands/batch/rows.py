@@ -72,7 +72,7 @@ class _RowReader:
                 definition, [row[at] for row in table.rows], marks, choices, table.separator
             )
             if self._columns[at].lacks_a_zone:
-                self.notes[f"{definition.name} has no time zone, and is taken as UTC."] = None
+                self.notes[f"{definition.name} has no time zone, and is read as UTC."] = None
 
     def read(self, cells: list[Cell]) -> Row | None:
         template, own, conditions, answer, is_refused = self._default, list[Edit](), list[Condition](), None, False
@@ -170,8 +170,8 @@ class _RowReader:
         elif tag in _PRICES and is_the_profiles and is_of_another and not client.server:
             self._refusals.add(
                 f"row {cells[0].row}",
-                f"no column has {name}, and the profile's is for another instrument. "
-                f"Add one, or add {name}=VALUE to the command.",
+                f"no column has {name}, and the profile's value is for another instrument. "
+                f"Add a column, or add {name}=VALUE to the command.",
             )
         elif may_stand and (tag in TERMS or not given.get(48)):
             meaning = client.dictionary.meaning(tag, value) or printable(client.masker.value(tag, value))
@@ -207,7 +207,7 @@ class _RowReader:
             if heading.kind != "field" or not (is_text and value.isdigit() and cell.text[:1].isdigit()):
                 continue
             if known != value and known.lstrip("0") == value:
-                self._refuse(cell, heading, "is the profile's without its leading zeros. Type it again as text.")
+                self._refuse(cell, heading, "is the profile's value without its leading zeros. Type it again as text.")
             elif heading.tag == 48 and len(value) < length:
                 self._refuse(cell, heading, f"is too short for a {kind}: has it lost leading zeros? Type it as text.")
 

@@ -23,14 +23,21 @@ def ask(batch: Batch, planned: list[Planned], client: Client, bench: Workbench) 
     """Raises unless the user agrees: always in the screen, and elsewhere where the session is a production one."""
     face, profile = bench.face, client.profile
     if profile.settings.production and not face.confirm:
-        raise InputError(f"{profile.name} is a production profile, and there is nobody to ask. Pass --yes to allow it.")
+        raise InputError(
+            f"{profile.name} is a production profile, and there is no terminal to ask for confirmation. "
+            "Add --yes to allow sending."
+        )
     where = f"{profile.peer}, in PRODUCTION" if profile.settings.production else profile.peer
     question = f"{profile.name}: Send {plural(len(planned), 'message')} from {batch.title} to {where}?"
     if face.confirm and face.review:
         is_agreed = face.review(question, [("plain", f"Of these, {outlook(planned)}."), *listing(batch, planned)])
     elif face.confirm and profile.settings.production:
         lines = [text for _, text in listing(batch, planned)]
-        more = ["And more. With `check`, the command lists all."] if len(lines) > _MOST_LINES_IN_A_QUESTION else []
+        more = (
+            ["There are more. Add `check` to the command to list all."]
+            if len(lines) > _MOST_LINES_IN_A_QUESTION
+            else []
+        )
         is_agreed = face.confirm("\n".join([*lines[:_MOST_LINES_IN_A_QUESTION], *more, question]))
     else:
         is_agreed = True
@@ -74,7 +81,7 @@ class Sender:
         refusals, expected = self._refusals(findings_before), sum(one.row.answer is not None for one in self.left)
         told = [
             f"Sent {plural(len(self.left), 'message')} from {self._batch.title} in {seconds:.2f} s.",
-            f"{plural(self._before, 'row')} had gone before the step was stopped." if self._before else "",
+            f"{plural(self._before, 'row')} had been sent before the step was stopped." if self._before else "",
             f"{plural(expected, 'answer')} came as expected." if expected else "",
             f"Refused so far: {len(refusals):,}." if refusals else "",
         ]
@@ -119,7 +126,7 @@ class Sender:
     def _note_progress(self, *, is_certain: bool) -> None:
         if self._scope:
             sent = self._before + len(self._lines)
-            words = f"Of {self._batch.title}, {sent:,} of {len(self._all):,} rows had gone."
+            words = f"From {self._batch.title}, {sent:,} of {len(self._all):,} rows had been sent."
             self._scope.rows = RowsSent(sent, self._batch.digest, words, is_certain)
 
     def _progress(self) -> str:

@@ -61,7 +61,7 @@ def read_table(path: Path, choices: Choices, dictionary: Dictionary, msg_type: s
     if sheet.detected_code_page:
         table.notes.append(f"The file does not name its encoding, and is read as {sheet.detected_code_page}.")
     if at:
-        table.notes.append(f"The header is row {header[0].row}; what is above it is left out.")
+        table.notes.append(f"The header is row {header[0].row}; the rows above it are left out.")
     hidden, has_short_rows = [], any(1 < len(row) < len(header) for row in body)
     for row in body:
         number = row[0].row
@@ -77,8 +77,8 @@ def read_table(path: Path, choices: Choices, dictionary: Dictionary, msg_type: s
         elif spilt := _spilt_cell(row, header, table):
             refusals.add(
                 spilt.place,
-                f"{in_quotes(spilt)} is a number among the remarks, so a comma may have split another. "
-                'Put a number with a comma in quotes: "1,500". If it is a remark, put a word to it.',
+                f"{in_quotes(spilt)} is a number among the remarks, so a comma may have split a number in two. "
+                'Put a number with a comma in quotes: "1,500". If it is a remark, add a word to it.',
             )
         elif _is_in_line(row, table, has_short_rows, refusals):
             table.rows.append(cells)
@@ -133,10 +133,12 @@ def _check_header(table: Table, header: list[Cell], dictionary: Dictionary, msg_
         if kind == "unknown":
             guess = closest(cell.text, dictionary.names.values(), 0.75)
             hint = f'Did you mean "{guess}"?' if guess else "Give its tag."
-            refusals.add(cell.place, f"{in_quotes(cell)} is not a field. {hint} A # before it leaves the column out.")
+            refusals.add(
+                cell.place, f"{in_quotes(cell)} is not a field. {hint} To leave the column out, put # before its name."
+            )
         elif kind not in _UNUSED and not (kind == "field" and dictionary.groups_around(msg_type, tag)):
             if (other := first.setdefault((kind, tag), cell)) is not cell:
-                refusals.add(cell.place, f"{in_quotes(cell)} names the same as {other.place}.")
+                refusals.add(cell.place, f"{in_quotes(cell)} names the same field as {other.place}.")
 
 
 def _check_hidden_columns(table: Table, sheet: Sheet, choices: Choices, refusals: Refusals) -> None:
@@ -196,7 +198,7 @@ def _is_in_line(row: list[Cell], table: Table, has_short_rows: bool, refusals: R
     elif used == row[:1] and len(headings) > 2 and " " in row[0].text:
         refusals.add(place, 'it may be a remark. Delete it, or put "# " before it.')
     elif row[0] in used and re.match(r"#(?![A-Z/0-9]+[!?]|N/A|#)", row[0].text):
-        refusals.add(place, "it starts with #. A space after that leaves the row out; {raw} before it sends it.")
+        refusals.add(place, "it starts with #. Add a space after # to skip the row, or {raw} before # to send it.")
     elif (len(used) == 1 and _TOTAL.fullmatch(used[0].text)) or _has_a_total(row, table):
         refusals.add(place, "it may be a total. Delete it, or write {raw} before the word.")
     else:

@@ -64,7 +64,7 @@ class ValueColumn:
             return to_wire(text.removeprefix(RAW_WORD))
         if text in (DROP_WORD, AUTO_WORD):
             if text == AUTO_WORD and is_number(self._definition) and self._definition.type != "NUMINGROUP":
-                raise Refused("cannot stand for a number.")
+                raise Refused("is not valid as a number.")
             return AUTO if text == AUTO_WORD else None
         if _ERROR.fullmatch(text):
             raise Refused("is a spreadsheet's error.")
@@ -92,7 +92,7 @@ class ValueColumn:
         if re.fullmatch(r"[0-9]+|[A-Za-z]", text) or definition.type == "STRING" or definition.multiple:
             return text
         examples = ", ".join(filter(None, map(definition.meaning, sorted(definition.enums)[:4])))
-        raise Refused(f"is none of its values ({examples}…). {_HOW_TO_INSIST}")
+        raise Refused(f"is not one of the field's values ({examples}…). {_HOW_TO_INSIST}")
 
     def _text(self, cell: Cell, *, may_be_a_float: bool = False) -> str:
         value, text, definition = cell.value, cell.text, self._definition
@@ -105,7 +105,7 @@ class ValueColumn:
         if definition.tag in _FREE_TEXT:
             return text
         if (_NO_VALUE.fullmatch(text) and not text.isupper()) or text.upper() == "N/A":
-            raise Refused(f"is no value. Leave the cell empty, or write {DROP_WORD} to drop the field.")
+            raise Refused(f"is not a value. Leave the cell empty, or write {DROP_WORD} to remove the field.")
         if may_be_a_float:
             return re.sub(r"^([0-9]+)[.,]0+$", r"\1", text)
         if not cell.is_marked_as_text:
@@ -120,7 +120,7 @@ def _identifier(cell: Cell) -> str:
     if re.fullmatch("0+", style):
         return number.zfill(len(style))
     if not re.fullmatch(r"[#0,.]*|0\.0+E\+00", style):
-        raise Refused("is a number that the sheet shows with other signs. Type it again as text.")
+        raise Refused("is a number that the sheet shows with other characters. Type it again as text.")
     return number
 
 
@@ -128,8 +128,8 @@ def _refuse_a_former_number(text: str, *, has_a_type: bool) -> None:
     if re.fullmatch(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+", text):
         raise Refused("was turned into a number, and has lost digits. Type it again as text, and save as xlsx.")
     if re.fullmatch(rf"[1-9][0-9]{{{SPREADSHEET_DIGITS - 1}}}00+", text):
-        raise Refused(f"may have lost what came after {SPREADSHEET_DIGITS} digits in a spreadsheet. {_HOW_TO_INSIST}")
+        raise Refused(f"may have lost everything after {SPREADSHEET_DIGITS} digits in a spreadsheet. {_HOW_TO_INSIST}")
     if has_a_type and re.fullmatch(r"[0-9]{2,}[.,]0+", text):
-        raise Refused(f"may be an id that was turned into a number. Take the decimals away. {_HOW_TO_INSIST}")
+        raise Refused(f"may be an id that was turned into a number. Remove the decimals. {_HOW_TO_INSIST}")
     if not has_a_type and re.fullmatch(r"-?[0-9][0-9.]*,[0-9][0-9.,]*", text):
         raise Refused(f"may be a number, but the dictionary does not give this field's type. {_HOW_TO_INSIST}")

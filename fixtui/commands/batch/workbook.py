@@ -62,7 +62,7 @@ def _cell(cell: SheetCell, *, is_formula: bool) -> Cell:
     elif is_formula and cell.value is None and cell.data_type != "str":
         flaw = "is a formula that was saved without its result. Open the file and save it again."
     elif cell.font.strike:
-        flaw = "is struck through. Delete the row, or take the line away."
+        flaw = "is struck through. Delete the row, or remove the strikethrough."
     style = "" if cell.number_format.lower() in ("general", "@") else cell.number_format
     if style == BUILTIN_FORMATS[44]:  # openpyxl's copy of this one lacks its semicolons
         style = BUILTIN_FORMATS[43]

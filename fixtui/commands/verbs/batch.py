@@ -80,7 +80,9 @@ def _rows(arguments: Arguments) -> range | None:
     found = re.fullmatch(r"([0-9]{1,9})(?:(-)([0-9]{0,9}))?", word.text)
     rows = range(int(found[1]), int(found[3] or (_LAST_ROW if found[2] else found[1])) + 1) if found else None
     if not rows:
-        arguments.fail(f"{quoted(word.text)} names no rows. Write 5, 5-9 or 5-, as the spreadsheet numbers them.")
+        arguments.fail(
+            f"{quoted(word.text)} is not a range of rows. Write 5, 5-9 or 5-, as the spreadsheet numbers them."
+        )
     return rows
 
 

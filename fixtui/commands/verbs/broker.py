@@ -78,7 +78,7 @@ def ack(arguments: Arguments) -> Action:
 
     def make(aim: Aim, reports: Reports) -> Message:
         if (request := aim.request(name, types)).msg_type not in types:
-            raise Failure("That is no order, cancel or replace. `reply` answers it.")
+            raise Failure("That message is not an order, a cancel or a replace. Answer it with `reply`.")
         if request.msg_type == "E":
             return replies.reply(broker, request, _sample(client), time.time())
         return reports.ack(request, aim.lookup.order_of(request), pending=is_pending)
@@ -98,7 +98,11 @@ def _refuse_if_a_quantity_too(aim: Aim, identity: str, quantity: Decimal) -> Non
         )
 
 
-@command("fill [CLORDID] [QTY] [@ PRICE] [EDITS]", "Report a trade: by default all that is open, at its price.", GROUP)
+@command(
+    "fill [CLORDID] [QTY] [@ PRICE] [EDITS]",
+    "Report a trade. By default, fill the open quantity at the order's price.",
+    GROUP,
+)
 def fill(arguments: Arguments) -> Action:
     words, price = _leading_words(arguments), _price(arguments)
     given = _number(arguments, words.pop().text, "quantity") if len(words) == 2 else None
@@ -115,7 +119,7 @@ def fill(arguments: Arguments) -> Action:
     return _answering(arguments, make)
 
 
-@command("bust [EXECID] [EDITS]", "Take back the latest fill, a named one, or a named order's latest.", GROUP)
+@command("bust [EXECID] [EDITS]", "Bust (cancel) the latest fill, a named one, or a named order's latest.", GROUP)
 def bust(arguments: Arguments) -> Action:
     name = _name(arguments)
     return _answering(arguments, lambda aim, reports: reports.bust(aim.fill(name)))
@@ -130,7 +134,9 @@ def correct(arguments: Arguments) -> Action:
     return _answering(arguments, lambda aim, reports: reports.correct(aim.fill(name), quantity, price))
 
 
-@command("expire [CLORDID|all] [EDITS]", "Report that the latest open order, a named one, or all have expired.", GROUP)
+@command(
+    "expire [CLORDID|all] [EDITS]", "Report an expiry for the latest open order, a named order, or all orders.", GROUP
+)
 def expire(arguments: Arguments) -> Action:
     return end_unasked(arguments, "C")
 
@@ -157,7 +163,7 @@ def _sample(client: Client) -> replies.Sample:
     return lambda msg_type: client.drafter.build(client.drafter.template(msg_type))
 
 
-@command("reply [ID] [EDITS]", "Answer the latest or a named request of any type, with its ids.", GROUP)
+@command("reply [ID] [EDITS]", "Answer the latest or a named request of any type. The request's ids are copied.", GROUP)
 def reply(arguments: Arguments) -> Action:
     client, broker, name = arguments.client, broker_of(arguments), _name(arguments)
     has_edits = bool(arguments.words)
@@ -166,9 +172,11 @@ def reply(arguments: Arguments) -> Action:
         if broker.ledger.role(request := aim.request(name)):
             return reports.ack(request, aim.lookup.order_of(request))
         if request.msg_type in _OF_MANY_ORDERS:
-            raise Failure("That is answered with a report for each order: `reply` alone sends them all.")
+            raise Failure("This request gets one report for each order. Run `reply` without edits to send them all.")
         if client.profile.settings.production and request.msg_type in _OF_THE_PRACTICE_MARKET:
-            raise InputError("Not sent: production gets no sample value. Write this answer yourself, with `send`.")
+            raise InputError(
+                "Not sent: fixtui never sends sample values to production. Write this answer yourself, with `send`."
+            )
         return replies.reply(broker, request, _sample(client), time.time())
 
     one = _answering(arguments, make)
@@ -184,7 +192,11 @@ def reply(arguments: Arguments) -> Action:
     return Sending(one.draft, run)
 
 
-@command("refuse [CLORDID] [EDITS]", "Reject the latest or a named request; a faulty one as the venue would.", GROUP)
+@command(
+    "refuse [CLORDID] [EDITS]",
+    "Reject the latest or a named request. An invalid request gets the venue's own reject.",
+    GROUP,
+)
 def refuse(arguments: Arguments) -> Action:
     client, broker, name = arguments.client, broker_of(arguments), _name(arguments)
     chosen: list[tuple[Message, Refusal]] = []
@@ -204,7 +216,7 @@ def refuse(arguments: Arguments) -> Action:
     def run() -> Result:
         made = draft()
         (request, refusal), connection = chosen[0], client.connection
-        result = transmit(arguments.bench, client, made) if made else Result("The venue sends no answer to that.")
+        result = transmit(arguments.bench, client, made) if made else Result("The venue does not answer that message.")
         connection.do(lambda _: broker.ledger.settle(request))
         if refusal.ends_session:
             connection.do((lambda now: broker.end_over(refusal, now)) if made else connection.hang_up)
@@ -217,7 +229,9 @@ def refuse(arguments: Arguments) -> Action:
     return Sending(draft, run)
 
 
-@command("answering [hand|rules]", "Answer by hand, or by the practice venue's rules; alone, switch.", GROUP)
+@command(
+    "answering [hand|rules]", "Switch between answering by hand and answering by the practice venue's rules.", GROUP
+)
 def answering(arguments: Arguments) -> Action:
     client, broker = arguments.client, broker_of(arguments)
     choice = arguments.choose("hand", "rules") if arguments.words else ""
@@ -227,7 +241,7 @@ def answering(arguments: Arguments) -> Action:
         if choice == "hand" or (not choice and broker.by_rules):
             broker.by_rules, text = False, "Requests now wait for your answer."
         elif client.profile.settings.production:
-            raise InputError(f"{client.profile.name} is a production profile, so nothing is answered unasked.")
+            raise InputError(f"{client.profile.name} is a production profile, so fixtui does not answer automatically.")
         else:
             client.connection.do(broker.answer_by_rules)
             text = "The practice venue now answers, by its rules."

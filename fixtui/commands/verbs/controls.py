@@ -41,7 +41,9 @@ def seq(arguments: Arguments) -> Action:
 
 
 @command(
-    "takeover [FOLDER] [--back]", "Go on from the numbers in a QuickFIX engine's file store, which is only read.", GROUP
+    "takeover [FOLDER] [--back]",
+    "Continue from the sequence numbers in a QuickFIX engine's file store. The store is not changed.",
+    GROUP,
 )
 def takeover(arguments: Arguments) -> Action:
     client, profile = arguments.client, arguments.client.profile
@@ -63,8 +65,8 @@ def takeover(arguments: Arguments) -> Action:
             if (stored.next_out < next_out or stored.next_in < next_in) and not may_go_back:
                 raise Failure(
                     f"Not taken over: the engine's store has next out {stored.next_out}, in {stored.next_in}, and "
-                    f"fixtui has got to {next_out} and {next_in}. A number would be used twice. If the counterparty "
-                    "has gone back too, add --back."
+                    f"fixtui already has {next_out} and {next_in}. A number would be used twice. "
+                    "If the counterparty has lowered its numbers too, add --back."
                 )
             session.outbound.restart(stored.next_out)
             session.inbound.restart(stored.next_in)
@@ -73,8 +75,12 @@ def takeover(arguments: Arguments) -> Action:
         before = client.connection.do(move)
         text = f"The next number out is {stored.next_out}, and in {stored.next_in}, as in the engine's store. {before}"
         if stored.has_lapsed(profile, time.time()):
-            text += " The new ones are from an earlier period of the schedule, so the engine itself would start from 1."
-        return _noted(client, f"{text} The engine's files stay as they are, and will not count what fixtui sends.")
+            text += (
+                " The new numbers are from an earlier period of the schedule, so the engine itself would start from 1."
+            )
+        return _noted(
+            client, f"{text} The engine's files are not changed, and will not count the messages that fixtui sends."
+        )
 
     return run
 
@@ -93,7 +99,7 @@ def skip(arguments: Arguments) -> Action:
     return run
 
 
-@command("heartbeats on|off", "Pause our Heartbeats and TestRequests, or take them up again.", GROUP)
+@command("heartbeats on|off", "Pause or resume our Heartbeats and TestRequests.", GROUP)
 def heartbeats(arguments: Arguments) -> Action:
     client = arguments.client
     paused = arguments.choose("on", "off", "pause", "resume") in ("off", "pause")
@@ -124,7 +130,7 @@ def ignore(arguments: Arguments) -> Action:
 @command("clock SHIFT", "Shift the times that we send: clock +5m, clock -5h, clock 0.", GROUP)
 def clock(arguments: Arguments) -> Action:
     client = arguments.client
-    shift = duration(arguments.take("The shift"), signed=True)
+    shift = duration(arguments.take("The time shift"), signed=True)
     arguments.end()
 
     def run() -> Result:
@@ -134,7 +140,7 @@ def clock(arguments: Arguments) -> Action:
     return run
 
 
-@command("drop [N|all]", "Cut the socket, as a crash would. At a proxy, drop a held message.", GROUP)
+@command("drop [N|all]", "Break the connection, as a crash would. At a proxy, drop a held message.", GROUP)
 def drop(arguments: Arguments) -> Action:
     if arguments.given.proxy or (arguments.words and arguments.words[0].text.lstrip("0123456789") in ("", "all")):
         return deciding(arguments, "dropped")
@@ -157,7 +163,7 @@ def weekend(arguments: Arguments) -> Action:
 
     def run() -> Result:
         if not client.server:
-            raise InputError("Only the embedded practice venue can be told to start a new week.")
+            raise InputError("Only fixtui's own practice venue can start a new week on request.")
         client.logout()
         start_week(client)
         return _noted(client, "A new week: the venue has forgotten this session's numbers and orders.")

@@ -24,7 +24,7 @@ GROUP = "Scripts"
 
 @command(
     "expect [no|next|sent] MSGTYPE|nothing|disconnect|problem [CONDITIONS] [within 2s] [after 1s] [or pause TEXT]",
-    "Wait for the first match since the previous one; 5 s by default.",
+    "Wait for the first matching message after the previous match, for 5 s by default.",
     GROUP,
 )
 def expect(arguments: Arguments) -> Action:
@@ -34,7 +34,7 @@ def expect(arguments: Arguments) -> Action:
     after = duration(earliest) if earliest else 0
     within = duration(limit) if limit else arguments.bench.patience + after
     if request and (arguments.words[:1] in ([Word("no")], [Word("nothing")], [Word("problem")]) or after):
-        arguments.fail('"or pause" goes with something that the tester can bring about.')
+        arguments.fail('Use "or pause" only for an event that the tester can cause.')
     if arguments.accept("problem"):
         return _expect_problem(arguments, within)
     absent, at_once, outbound = (arguments.accept(word) for word in ("no", "next", "sent"))
@@ -53,7 +53,7 @@ def expect(arguments: Arguments) -> Action:
         only_disconnect=what == "disconnect",
     )
     if absent and not types and what != "any":
-        arguments.fail('"no" goes with a message type.')
+        arguments.fail('Put a message type after "no".')
     ask = partial(_wait_for_tester, arguments.bench, client, request) if request else None
     return lambda: _noted(arguments.bench, expecting.expect(client, replace(wanted, scope=current_scope()), ask))
 
@@ -69,11 +69,13 @@ def _request(arguments: Arguments) -> str:
 
 
 def _text(arguments: Arguments, words: list[Word]) -> str:
-    text = " ".join(word.text for word in words).strip() or arguments.fail("Say what the tester is to do.")
+    text = " ".join(word.text for word in words).strip() or arguments.fail(
+        "Add the text that tells the tester what to do."
+    )
     return visible(masked(text, arguments.bench))
 
 
-@command("pause TEXT", "Show the text, and wait for the tester. Without a terminal it goes on.", GROUP)
+@command("pause TEXT", "Show the text, and wait for the tester. Without a terminal, the script continues.", GROUP)
 def pause(arguments: Arguments) -> Action:
     bench, client, text = arguments.bench, arguments.client, _text(arguments, arguments.words)
 
@@ -90,7 +92,7 @@ def _wait_for_tester(bench: Workbench, client: Client, text: str, done: Callable
     if bench.face.pause and bench.face.pause(text, client, done):
         record(lambda: Check(text, "The tester was asked", "attended"))
     else:
-        record(lambda: Check(text, "No tester was there", "unattended"))
+        record(lambda: Check(text, "No tester was present", "unattended"))
 
 
 def _expect_problem(arguments: Arguments, within: float) -> Action:

@@ -36,7 +36,7 @@ def parse_target(arguments: Arguments) -> tuple[Path, bool]:
 
 @command(
     "export FILE [anonymous] [overwrite]",
-    "Write the messages to .fix, .log, .jsonl or .csv, the problem to .md, or the day to .html.",
+    "Write the messages to .fix, .log, .jsonl or .csv, the problem to .md, or a session report to .html.",
     GROUP,
 )
 def export(arguments: Arguments) -> Action:

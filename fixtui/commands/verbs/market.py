@@ -76,7 +76,7 @@ def unsubscribe(arguments: Arguments) -> Action:
     return run
 
 
-@command("book [SYMBOL]", "Print a book as it stands, or every book.", GROUP)
+@command("book [SYMBOL]", "Print the current order book of one symbol, or of all symbols.", GROUP)
 def book(arguments: Arguments) -> Action:
     client, symbol = arguments.client, _name(arguments)
     arguments.end()
@@ -85,7 +85,10 @@ def book(arguments: Arguments) -> Action:
         client.settle()
         known = list(client.transcript.market.books)
         if not (books := [one for one in known if symbol in ("", one.name, one.symbol, one.security_id)]):
-            hint = did_you_mean(symbol, [printable(one.name) for one in known]) or " `subscribe SYMBOL` asks for one."
+            hint = (
+                did_you_mean(symbol, [printable(one.name) for one in known])
+                or " Run `subscribe SYMBOL` to request one."
+            )
             raise Failure(f"There is no book{f' of {printable(symbol)}' if symbol else ''}.{hint}")
         texts = client.connection.thread.call(lambda: [book_lines(one, _MOST_LEVELS) for one in books[:_MOST_BOOKS]])
         more = [[f"{len(books) - _MOST_BOOKS:,} more; name one to see it."]] * (len(books) > _MOST_BOOKS)

@@ -13,12 +13,12 @@ GROUP = "Files"
 _LONGEST = 2000  # characters
 
 
-@command("note TEXT", "Keep a note on the selected or latest message. `export day.html` has the notes.", GROUP)
+@command("note TEXT", "Add a note to the selected or latest message. `export day.html` includes the notes.", GROUP)
 def note(arguments: Arguments) -> Action:
     return _marking(arguments, "note", arguments.given.selected)
 
 
-@command("step NAME", "What follows, typed by hand, is the evidence for this step.", GROUP)
+@command("step NAME", "Begin a step by hand. The messages that follow are its evidence.", GROUP)
 def step(arguments: Arguments) -> Action:
     return _marking(arguments, "step", 0)
 

@@ -30,7 +30,9 @@ def transmit(bench: Workbench, client: Client, draft: Message) -> Result:
     sent, dictionary = client.masker.message(client.send(draft), learn=False), client.dictionary
     text = f"Sent {dictionary.message_name(sent.msg_type)} {summarise(sent, dictionary, client.venue)}"
     if client.broker and not client.connection.link:
-        return Result(f"Kept for {client.profile.peer}, who is away, and will ask for it: {text.removeprefix('Sent ')}")
+        return Result(
+            f"Stored until {client.profile.peer} logs on again and asks for a resend: {text.removeprefix('Sent ')}"
+        )
     return Result(text.strip(), "echo")
 
 
@@ -56,7 +58,7 @@ def send(arguments: Arguments) -> Action:
 
 
 @command(
-    "raw [--exact] TEXT", "Send these fields, with | for SOH. Only what the header and trailer lack is added.", GROUP
+    "raw [--exact] TEXT", "Send these fields, with | for SOH. Only missing header and trailer fields are added.", GROUP
 )
 def raw(arguments: Arguments) -> Action:
     client = arguments.client
@@ -95,7 +97,7 @@ def _completed(message: Message, client: Client) -> Message:
     return message
 
 
-@command("resend FROM TO", "Ask for messages again; TO may be 0, for all that follow.", GROUP)
+@command("resend FROM TO", "Ask the counterparty to resend messages. If TO is 0, ask for all from FROM.", GROUP)
 def resend(arguments: Arguments) -> Action:
     client = arguments.client
     begin = integer(arguments.take("FROM"), "FROM", -(10**9))
@@ -105,7 +107,9 @@ def resend(arguments: Arguments) -> Action:
 
 
 @command(
-    "again [possdup|possresend] [EDITS]", "Send the selected or latest application message again, marked so.", GROUP
+    "again [possdup|possresend] [EDITS]",
+    "Send the selected or latest application message again, flagged as a possible duplicate or resend.",
+    GROUP,
 )
 def again(arguments: Arguments) -> Action:
     client, selected = arguments.client, arguments.given.selected

@@ -23,13 +23,13 @@ _MOST_PROBLEMS_TOLD = 10
 
 @command(
     "order buy|sell QTY SYMBOL [@ PRICE] [EDITS]",
-    "A limit order; with StopPx=, a stop order; with no price, a market order.",
+    "Send a limit order. With StopPx= it is a stop order, and with no price a market order.",
     GROUP,
 )
 def order(arguments: Arguments) -> Action:
     client = arguments.client
     if not client.venue.settings.takes_orders:
-        raise InputError(f"{client.venue.name} takes no orders.")
+        raise InputError(f"{client.venue.name} does not accept orders.")
     side = _SIDES[arguments.choose(*_SIDES)]
     quantity, symbol = arguments.take("The quantity"), arguments.take("The symbol")
     if not quantity.quoted and not re.match(r"[-+.]?\d", quantity.text):
@@ -73,7 +73,7 @@ def _about_an_order(arguments: Arguments, name: str) -> Action:
         if named := order_named_in(client, template, edits):
             return draft_from(client, template, edits, named)
         if not (latest := latest_order(client, open_only=name != "status")):
-            raise Failure(f"There is no open order. To send one all the same, give its id: {name} CLORDID")
+            raise Failure(f"There is no open order. To send the request anyway, give the order's id: {name} CLORDID")
         refuse_edits_of_another(client, latest, edits)
         return draft_from(client, template, edits, latest)
 
@@ -100,7 +100,7 @@ def _about_an_order(arguments: Arguments, name: str) -> Action:
 
 @command(
     "cancel [CLORDID|all] [EDITS]",
-    "Cancel the latest open order, a named one, or all; as the acceptor, unasked.",
+    "Cancel the latest open order, a named one, or all. As the acceptor, send an unsolicited cancel.",
     GROUP,
 )
 def cancel(arguments: Arguments) -> Action:

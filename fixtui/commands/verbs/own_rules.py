@@ -7,7 +7,11 @@ from fixtui.errors import Failure, InputError
 _WORDS = ("everywhere", "save")
 
 
-@command("rule [everywhere] [save]", "Make the selected or latest reject a rule of your own, to predict it.", GROUP)
+@command(
+    "rule [everywhere] [save]",
+    "Make a rule from the selected or latest reject, so that fixtui warns you before you send.",
+    GROUP,
+)
 def rule(arguments: Arguments) -> Action:
     client, face = arguments.client, arguments.bench.face
     chosen = {arguments.choose(*_WORDS) for _ in list(arguments.words)}
@@ -18,7 +22,7 @@ def rule(arguments: Arguments) -> Action:
         from fixtui.commands.rule_making import make_rule
 
         if not (finding := problem_in_view(client, arguments.given.finding)):
-            raise Failure("There is no reject to make a rule of.")
+            raise Failure("There is no reject from which to make a rule.")
         return make_rule(finding, client, face, everywhere="everywhere" in chosen, is_agreed="save" in chosen)
 
     return run

@@ -39,7 +39,10 @@ _EXAMPLE_COMMANDS = (
 
 def problem_in_view(client: Client, selected: Finding | None) -> Finding | None:
     if client.transcript.concealed:
-        raise Failure("Not during a drill. Name the field with `answer`, mend the message, or give up with `reveal`.")
+        raise Failure(
+            "This is not available in a drill. Name the field with `answer`, or correct the message. "
+            "`reveal` shows the answer."
+        )
     if selected:
         return client.transcript.findings.current(selected)
     client.conclude()
@@ -59,7 +62,7 @@ def explain(arguments: Arguments) -> Action:
     return run
 
 
-@command("fix [EDITS]", "Repair the selected or latest problem, and send the message again.", GROUP)
+@command("fix [EDITS]", "Correct the selected or latest problem, and send the message again.", GROUP)
 def fix(arguments: Arguments) -> Action:
     client, bench = arguments.client, arguments.bench
     edits = parse_edits(arguments.words, client.dictionary)
@@ -68,7 +71,9 @@ def fix(arguments: Arguments) -> Action:
         if (finding := problem_in_view(client, arguments.given.finding)) is None:
             raise Failure("There is no problem to fix.")
         if finding.number in client.repairs and not edits:
-            raise Failure("That problem is fixed already. To send the message once more, edit it or send it anew.")
+            raise Failure(
+                "That problem is fixed already. To send the message once more, edit it, or send a new message."
+            )
         draft = repair_draft(finding, client)
         if draft is not None and finding.fate == "taken":
             refuse_to_double(finding, draft, client)
@@ -78,7 +83,7 @@ def fix(arguments: Arguments) -> Action:
             refuse_to_double(finding, draft, client)
             name = client.dictionary.names.get(finding.ask or 0, finding.ask)
             how = f" Run: fix {name}=VALUE" if finding.ask else " Give the change as edits: fix Field=VALUE"
-            raise NeedsChoice(f"This needs your choice. {finding.fix}{how}", draft, finding)
+            raise NeedsChoice(f"You must choose the correction. {finding.fix}{how}", draft, finding)
         repaired = apply_edits(draft, edits, client.dictionary)
         refuse_masks(client, repaired, masks_at(client, finding.ref_line or 0))
         result = resend(bench, client, finding, repaired)
@@ -127,17 +132,19 @@ def _fix_session(bench: Workbench, client: Client, finding: Finding) -> Result:
     return Result("Logged on again.", "echo")
 
 
-@command("provoke RULE", "Send what breaks that row of the venue's table.", GROUP)
+@command("provoke RULE", "Send a message that breaks that rule of the venue.", GROUP)
 def provoke(arguments: Arguments) -> Action:
     client, bench, venue = arguments.client, arguments.bench, arguments.client.venue
     rule = venue.rule(arguments.take("The rule").text)
     arguments.end()
     if client.broker:
-        raise InputError("As the acceptor, you enforce this table. Its examples are for a client to send.")
+        raise InputError("As the acceptor, you enforce these rules. Only a client can send their examples.")
     if client.profile.settings.production:
-        raise InputError(f"{client.profile.name} is a production profile. `provoke` sends samples, so it is refused.")
+        raise InputError(
+            f"{client.profile.name} is a production profile. `provoke` sends sample messages, so it is refused."
+        )
     if not rule.provoke:
-        raise InputError(f"{rule.id} has no `provoke` example in {venue.name}'s table.")
+        raise InputError(f"{rule.id} has no `provoke` example in {venue.name}'s rules.")
     for line in rule.provoke:
         if line.partition(" ")[0] not in _EXAMPLE_COMMANDS:
             raise InputError(f"{rule.id}: an example may only send messages and control the session.")

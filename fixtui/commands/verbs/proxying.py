@@ -35,7 +35,7 @@ def _on_proxy(arguments: Arguments, work: Callable[["Proxy"], Result]) -> Action
 
 @command(
     "proxy PORT HOST:PORT|PROFILE [tls] [log FILE]",
-    "Pass an engine's traffic on to a venue, and show it. `proxy stop` ends that.",
+    "Forward an engine's messages to a venue, and show them. `proxy stop` stops the proxy.",
     GROUP,
     switches=True,
 )
@@ -60,14 +60,14 @@ def proxy(arguments: Arguments) -> Action:
     def run() -> Result:
         started = Proxy(ends, home_expanded(log.text) if log else None, arguments.bench.face.ask_secret)
         arguments.bench.proxies.append(started)
-        return Result(f"Point your engine at {started.here}.", proxy=started)
+        return Result(f"Connect your engine to {started.here}.", proxy=started)
 
     return run
 
 
 @command(
     "hold [next] [FILTER]|off",
-    "Hold the messages that match, such as `out 35=D`, or only the next one. What follows waits behind them.",
+    "Hold the messages that match, such as `out 35=D`, or only the next one. Later messages wait behind them.",
     GROUP,
 )
 def hold(arguments: Arguments) -> Action:
@@ -81,14 +81,15 @@ def hold(arguments: Arguments) -> Action:
             return Result(f"Holding {f'next {terms}'.strip() if once else terms or 'all'}.", "echo")
         if count := proxy.status.held_count:
             return Result(
-                f"No more will be held. {count:,} still {'is' if count == 1 else 'are'}: `pass all` or `drop all`."
+                f"No more messages will be held. {count:,} {'is' if count == 1 else 'are'} still held: "
+                "run `pass all` or `drop all`."
             )
         return Result("No more messages will be held.", "echo")
 
     return _on_proxy(arguments, run)
 
 
-@command("held [within TIME]", "List the messages that are held; with a time, wait for one first.", GROUP)
+@command("held [within TIME]", "List the held messages. With a time, first wait until a message is held.", GROUP)
 def held(arguments: Arguments) -> Action:
     within = arguments.option("within")
     seconds = duration(within) if within else 0
@@ -113,7 +114,7 @@ def _number(arguments: Arguments) -> int | None:
 
 def _decided(what: str, decision: "Decision", behind: int) -> Result:
     if behind:
-        return Result(f"{what} will be {decision} after #{behind}, which is still held: the order is kept.")
+        return Result(f"{what} will be {decision} after #{behind}, which is still held. Messages stay in their order.")
     return Result(f"{decision.capitalize()} {what}.", "echo")
 
 
@@ -130,12 +131,12 @@ def deciding(arguments: Arguments, decision: "Decision") -> Action:
     return _on_proxy(arguments, run)
 
 
-@command("pass [N|all]", "Let a held message go on unchanged: the first, that number, or all.", GROUP)
+@command("pass [N|all]", "Forward a held message unchanged: the first, the one with that number, or all.", GROUP)
 def pass_(arguments: Arguments) -> Action:
     return deciding(arguments, "passed")
 
 
-@command("double [N|all]", "Pass a held message twice.", GROUP)
+@command("double [N|all]", "Forward a held message twice.", GROUP)
 def double(arguments: Arguments) -> Action:
     return deciding(arguments, "doubled")
 
@@ -151,7 +152,8 @@ def pass_edited(proxy: "Proxy", one: "Held", draft: Message) -> Result:
 
 @command(
     "edit [N] EDITS [exact]",
-    "Change a held message, and pass it. BodyLength and CheckSum are renewed, unless `exact` or an edit sets them.",
+    "Change a held message, and forward it. "
+    "BodyLength and CheckSum are recalculated, unless you add `exact` or set them.",
     GROUP,
 )
 def edit(arguments: Arguments) -> Action:
@@ -179,7 +181,7 @@ def delay(arguments: Arguments) -> Action:
 
 @command(
     "cut [CONNECTION] [close] [for TIME]",
-    "Reset both ends of every connection, or of one; or close them. With a time, refuse new ones that long.",
+    "Reset or close all connections, or one. With a time, refuse new connections for that long.",
     GROUP,
 )
 def cut(arguments: Arguments) -> Action:

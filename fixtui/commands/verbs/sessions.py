@@ -32,7 +32,7 @@ def log_on(bench: Workbench, client: Client, draft: Message) -> Result:
     return Result(f"The logon was not accepted{f': {problem.title}' if problem else ''}.")
 
 
-@command("connect", "Open the socket, without logging on.", GROUP)
+@command("connect", "Connect, without logging on.", GROUP)
 def connect(arguments: Arguments) -> Action:
     client = arguments.client
     arguments.end()
@@ -44,7 +44,7 @@ def connect(arguments: Arguments) -> Action:
     return run
 
 
-@command("disconnect", "Close the socket, without a Logout.", GROUP)
+@command("disconnect", "Disconnect, without a Logout.", GROUP)
 def disconnect(arguments: Arguments) -> Action:
     client = arguments.client
     arguments.end()
@@ -57,7 +57,7 @@ def disconnect(arguments: Arguments) -> Action:
     return run
 
 
-@command("logon [EDITS]", "Connect if need be, log on, and wait for the answer.", GROUP)
+@command("logon [EDITS]", "Connect if necessary, log on, and wait for the answer.", GROUP)
 def logon(arguments: Arguments) -> Action:
     client, bench = arguments.client, arguments.bench
     edits = parse_edits(arguments.words, arguments.client.dictionary)
@@ -81,9 +81,7 @@ def listen(arguments: Arguments) -> Action:
     seconds = duration(within) if within else None if arguments.bench.face.interactive else _CLIENT_SECONDS
     arguments.end()
     if not client.broker:
-        raise InputError(
-            'This session is an initiator. `accept` opens a port, as a profile with role = "acceptor" does.'
-        )
+        raise InputError('This session is an initiator. Run `accept`, or open a profile with role = "acceptor".')
     return lambda: await_client(client, seconds)
 
 
@@ -105,7 +103,9 @@ def await_client(client: Client, seconds: float | None) -> Result:
     return Result(f"{found.profile.peer} has logged on.", "echo", switch_to=None if found is client else found)
 
 
-@command("accept [PORT] [VENUE]", "Open a port, and play the broker to any client that logs on.", GROUP, switches=True)
+@command(
+    "accept [PORT] [VENUE]", "Open a port, and act as the broker for any client that logs on.", GROUP, switches=True
+)
 def accept(arguments: Arguments) -> Action:
     has_port = arguments.words and arguments.words[0].text.isdecimal()
     port = integer(arguments.words.pop(0), "PORT", 0, 65535) if has_port else DEFAULT_PORT
@@ -170,7 +170,12 @@ def _opened(client: Client) -> Result:
     return Result(f"{client.profile.name} is open. {step}", switch_to=client)
 
 
-@command("use [SESSION]", "Switch to an open session, by name or number; alone, to the next.", GROUP, switches=True)
+@command(
+    "use [SESSION]",
+    "Switch to an open session, by name or number. Without either, switch to the next.",
+    GROUP,
+    switches=True,
+)
 def use(arguments: Arguments) -> Action:
     client, bench = arguments.client, arguments.bench
     wanted = arguments.words.pop(0).text if arguments.words else ""

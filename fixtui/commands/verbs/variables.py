@@ -27,7 +27,8 @@ def _variable_name(arguments: Arguments) -> str:
 
 @command(
     "set NAME VALUE [+|- NUMBER]",
-    "Set a variable, for use as $NAME. A time takes a duration: $now + 1h. `like ID` is a new id of that form.",
+    "Set a variable, for use as $NAME. You can add a duration to a time: $now + 1h. "
+    "`like ID` makes a new id in that format.",
     GROUP,
 )
 def set_(arguments: Arguments) -> Action:
@@ -64,11 +65,11 @@ def _sum(left: str, sign: str, right: str) -> str:
     return format_timestamp(start + duration(Word(sign + right), signed=True)).ljust(len(left), "0")[: len(left)]
 
 
-@command("ask NAME TEXT", "Ask for a variable's value, unless it has one. What is typed is kept secret.", GROUP)
+@command("ask NAME TEXT", "Ask for a variable's value, unless it has one. The value is kept secret.", GROUP)
 def ask(arguments: Arguments) -> Action:
     bench, client = arguments.bench, arguments.client
     name = _variable_name(arguments)
-    text = " ".join(word.text for word in arguments.words) or arguments.fail("Say what is asked for.")
+    text = " ".join(word.text for word in arguments.words) or arguments.fail("Add the text of the question.")
 
     def run() -> Result:
         if bench.variable(client, name) is None:

@@ -51,7 +51,7 @@ class Values:
         found = []
         for (kind, tag, detail), tally in self._notes.items():
             if kind == "value" and any(_overlap(to_wire(detail), secret) for secret in secrets):
-                kind, detail = "mistake", "holds a secret of another field, which is not added as a value"
+                kind, detail = "mistake", "contains a secret of another field, which is not added as a value"
             if kind == "value":
                 found.append((tag, detail, tally))
             elif kind == "mistake":
@@ -109,7 +109,7 @@ class Values:
         if definition.allows(text):
             return []
         if tag in self._secret_tags:
-            return [_Note("mistake", tag, "holds a secret, which is not added as a value")]
+            return [_Note("mistake", tag, "contains a secret, which is not added as a value")]
         notes, parts = [], text.split(" ") if definition.multiple else [text]
         usual = self._reference.borrowed(tag)
         if usual and usual.multiple and not definition.multiple and " " in text:
@@ -117,9 +117,9 @@ class Values:
         new = [part for part in parts if part not in definition.enums]
         if not added.issuperset(new):
             if to_wire(text) != value or not all(map(_is_code, new)):
-                return [_Note("mistake", tag, "holds text that cannot be one of its values")]
+                return [_Note("mistake", tag, "contains text that cannot be one of its values")]
             if not (usual and usual.enums and usual.allows(text)) and mend_value(definition, text):
-                return [_Note("mistake", tag, "holds a name or another spelling of a value, in place of the value")]
+                return [_Note("mistake", tag, "contains a name or another spelling of a value, in place of the value")]
             if len(added) >= _MOST_NEW_VALUES:
                 return [_Note("mistake", tag, f"has over {_MOST_NEW_VALUES} new values, and may be free text")]
             added.update(new)

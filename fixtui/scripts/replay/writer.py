@@ -206,9 +206,7 @@ class _Writer:
             return
         if NO_TAG in message and not {ELISION, CUT_OFF}.isdisjoint(message.values):
             self._start(turn, "left out, because the log has only a part of it")
-            self._note(
-                "The log has only a part of some messages. They are left out, and so their answers will not come."
-            )
+            self._note("Some messages in the log are incomplete. They are left out, so their answers will not arrive.")
             return
         self._log_on()
         self._start(turn)

@@ -19,7 +19,9 @@ _RENDERERS = {".html": as_html, ".htm": as_html, ".csv": as_csv, ".md": as_markd
 
 def renderer_for(path: Path) -> Callable[[Report], str]:
     if path.suffix.lower() not in _RENDERERS:
-        sheet = " To fill in their workbook, name it: `certify --sheet FILE`, or `suites FILE` on the screen."
+        sheet = (
+            " To fill in the counterparty's workbook, name it: `certify --sheet FILE`, or `suites FILE` on the screen."
+        )
         hint = sheet if path.suffix.lower() == ".xlsx" else ""
         raise InputError(f"{path}: end a report's name with .html, .csv, .md, .xml (JUnit) or .json.{hint}")
     _check_place(path)

@@ -90,7 +90,7 @@ def _without_signs(text: str) -> str:
 def _unchecked(result: CaseResult) -> str:
     if result.status != "passed" or result.by_hand or _has_check(result, "met"):
         return ""
-    reason = "It passed on the tester's word." if _has_check(result, "attended") else "Nothing was refused."
+    reason = "The tester confirmed that this step passed." if _has_check(result, "attended") else "Nothing was refused."
     return f"The script checked nothing in this step. {reason}"
 
 

@@ -49,10 +49,10 @@ class _Filling:
         letters = list(dict.fromkeys(column_letters(column.number) for column in added))
         lists = {
             "Not marked": unmarked,
-            'No column was for your verdict, so "Result" is added in': letters,
-            "Not written, because the cell has their text or formula": self._blocked,
-            "The verdict that the sheet had is replaced": [ids[step] for step in self._replaced],
-            "The verdict that the sheet had stays, and is not from this run": [ids[step] for step in self._kept],
+            'The sheet has no column for your verdict, so "Result" is added in': letters,
+            "Not written, because the cell has the counterparty's text or formula": self._blocked,
+            "The sheet's earlier verdict is replaced": [ids[step] for step in self._replaced],
+            "The sheet's earlier verdict stays, and is not from this run": [ids[step] for step in self._kept],
         }
         tally = f"{statuses.count('passed')} passed and {statuses.count('failed')} failed, of {len(ids)} steps."
         return [tally, *(f"{words}: {listed(names)}." for words, names in lists.items() if names)]

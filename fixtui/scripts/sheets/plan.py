@@ -46,7 +46,7 @@ class Plan:
         if len(lines) > _MOST_NAMED:
             lines[_MOST_NAMED - 1 :] = [f"And {len(lines) - _MOST_NAMED + 1} more cases have no row."]
         if by_hand := [self.ids[self.steps[part.name]] for part in self.script.parts if part.is_by_hand]:
-            lines.append(f"No case, so to be done by hand: {listed(by_hand)}.")
+            lines.append(f"Not in the script, so do these by hand: {listed(by_hand)}.")
         return lines
 
 

@@ -54,7 +54,7 @@ class Sheet:
     def is_copied_to(self, report: Path) -> bool:
         """Whether a report of this name is the filled copy."""
         if report.exists() and self.form.path.exists() and report.samefile(self.form.path):
-            raise InputError(f"{report}: the report would replace their sheet. Choose another name.")
+            raise InputError(f"{report}: the report would replace the counterparty's sheet. Choose another name.")
         return report.suffix.lower() == self.form.path.suffix.lower()
 
     @property
@@ -69,7 +69,9 @@ class Sheet:
             lines += [f"{where}To fill: {_named(filled)}."] if filled else []
             lines += [f"{where}Left for the counterparty: {_named(theirs)}."] if theirs else []
             lines += [f"{where}Not understood, and left empty: {_named(table.unknown)}."] if table.unknown else []
-            lines += [f'{where}No column is for your verdict, so the copy gains "Result" in {at}.' for at in added]
+            lines += [
+                f'{where}The sheet has no column for your verdict, so the copy adds "Result" in {at}.' for at in added
+            ]
         return list(dict.fromkeys(lines))
 
 
@@ -86,8 +88,8 @@ def read_sheet(path: Path) -> Sheet:
     tables = [table for table in tables if not table.is_a_summary] or tables
     if not tables:
         raise InputError(
-            f'{path}: no steps were found. They must stand under a row of headings, such as "Step", "Description" '
-            'and "Result".'
+            f"{path}: no steps were found. "
+            'They must be under a row of headings, such as "Step", "Description" and "Result".'
         )
     return Sheet(form, tables)
 

@@ -110,5 +110,5 @@ class Breaks(Dialog):
         if positions := wording.positions:
             yield from map(self.look.paint, position_lines(positions[:_MOST_POSITIONS]))
             yield Text()
-        more = ["The report has more positions."] if len(positions) > _MOST_POSITIONS else []
+        more = ["More positions are in the report."] if len(positions) > _MOST_POSITIONS else []
         yield from (self.look.paint(("quiet", text)) for text in (*more, *wording.notes, *self._notes()))

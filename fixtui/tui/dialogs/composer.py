@@ -46,13 +46,13 @@ _LEAST_ABOUT_LINES, _MOST_ABOUT_LINES = 3, 4
 _AFTER_A_LOGON = (34, 369)  # nobody knows yet how many messages it will take
 _HINTS = (
     ("add-field", "add"),
-    ("drop-field", "drop"),
+    ("drop-field", "remove"),
     ("undo", "undo"),
     ("redo", "redo"),
     ("save-draft", "save"),
     ("auto-field", "auto"),
 )
-_GROUP_HINTS = (("next-field", "next cell"), ("add-entry", "add entry"), ("drop-entry", "drop entry"))
+_GROUP_HINTS = (("next-field", "next cell"), ("add-entry", "add entry"), ("drop-entry", "remove entry"))
 _MORE_HINTS = (("double-field", "double"), ("move-up", "move up"), ("move-down", "down"), ("copy-value", "copy"))
 
 
@@ -106,7 +106,7 @@ class Composer(Dialog):
         ends = f"`{key('send-draft', 'composer')}` {self._to.verb} · `{key('back', 'composer')}` close"
         self.box.border_subtitle = Content.from_rich_text(paint(("prose", ends)))
         self._preview.border_title = Content.from_rich_text(
-            paint(("strong", " What goes out "), ("quiet", "· dim values fill themselves "))
+            paint(("strong", " Message to send "), ("quiet", "(grey values are automatic) "))
         )
         self._arrange()
         return [self._form, self._fold, self._about, self._preview, self._legend]
@@ -153,7 +153,11 @@ class Composer(Dialog):
             self._form.move(action)
         elif action.endswith("-entry") and not editor.is_in_a_group:
             add = self.look.keymap.key_for("add-field", "composer")
-            self._notice = ("prose", f"This field is in no group. `{add}` adds one by its count, such as NoPartyIDs.")
+            self._notice = (
+                "prose",
+                "This field is not in a group. "
+                f"To add a group, press `{add}` and add its count field, such as NoPartyIDs.",
+            )
         elif action in edits:
             self._form.typing = None
             if edits[action]() is False:
@@ -164,7 +168,7 @@ class Composer(Dialog):
         elif action == "add-field":
             await self._pick_field()
         elif action == "save-draft":
-            await self.app.push_screen(Question("Save as a template", "Its name:", self._save))
+            await self.app.push_screen(Question("Save as a template", "Name of the template:", self._save))
         elif action in ("send-draft", "back"):
             await self.close()
             if action == "send-draft":
@@ -180,7 +184,10 @@ class Composer(Dialog):
 
     def paste(self, text: str) -> None:
         if (size := len(text) + len(self._form.typing.text if self._form.typing else "")) > _LONGEST_VALUE:
-            self._notice = ("error", f"Not pasted: a value may have {_LONGEST_VALUE:,} characters here, not {size:,}.")
+            self._notice = (
+                "error",
+                f"Not pasted: the limit for a value is {_LONGEST_VALUE:,} characters, and this has {size:,}.",
+            )
         else:
             self._notice = ("added", f"Pasted {len(text):,} characters.") if len(text) > _IN_SIGHT else None
             self._form.paste(text)
@@ -279,7 +286,7 @@ class Composer(Dialog):
     def _folded(self) -> Text:
         paint, key, tags = self.look.paint, self.look.keymap.key_for("fold", "composer"), self._form.folded
         if self._editor.shows_all:
-            return paint(("prose", f"      ▾ `{key}` folds the header and what fills itself"))
+            return paint(("prose", f"      ▾ `{key}` hides the header and the automatic fields"))
         if not tags:
             return paint(("prose", f"      ▸ `{key}` lists every field"))
         dictionary = self._to.dictionary
@@ -291,7 +298,7 @@ class Composer(Dialog):
         paint, verdict = self.look.paint, self._verdict
         headline = paint(
             (verdict.severity or "added", f"{SIGNS.get(verdict.severity or '', '✔')} {verdict.text}."),
-            ("warning", " Sending logs on first." if self._logs_on else ""),
+            ("warning", " fixtui will log on first." if self._logs_on else ""),
         )
         at_fault = self._message.index(verdict.tags[0]) if verdict.tags else None
         cause = [paint(("plain", verdict.cause))] if verdict.cause else []

@@ -148,7 +148,7 @@ class Picker(Dialog):
         typed_too: bool = False,
         look_up: LookUp | None = None,
     ) -> None:
-        super().__init__(title, "type to search · enter picks · esc closes")
+        super().__init__(title, "type to search · enter chooses · esc closes")
         self._all, self._options, self._then, self._typed_too = options, list(options), then, typed_too
         self._look_up = look_up
         self._editor, self._input = LineEditor(), Bar()
@@ -225,7 +225,7 @@ class Question(Dialog):
     def __init__(
         self, title: str, question: str, then: Then, *, yes_no: bool = False, secret: bool = False, verb: str = "sends"
     ) -> None:
-        super().__init__(title, f"y {verb} · any other key does not" if yes_no else "enter confirms · esc cancels")
+        super().__init__(title, f"y {verb} · any other key cancels" if yes_no else "enter confirms · esc cancels")
         self._question, self._then, self.yes_no, self._secret = question, then, yes_no, secret
         self._editor, self._prose = LineEditor(), Prose()
         self._prose.on_point = self._point

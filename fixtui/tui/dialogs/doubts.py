@@ -134,16 +134,16 @@ class Doubts(Dialog):
             yield "warning", doubt.evidence
         yield "plain", ""
         if not doubt.is_rule:
-            yield "quiet", "This is no rule. An answer only marks it as read."
+            yield "quiet", "This is only a note. Your answer marks it as read, and changes no rule."
         elif doubt.answer is None:
             yield (
                 "quiet",
-                "It is enforced unless you drop it."
+                "This rule is enforced unless you drop it."
                 if doubt.is_enforced
-                else "It is not enforced until you accept it.",
+                else "This rule is not enforced until you accept it.",
             )
         else:
-            yield "quiet", "It is enforced." if doubt.answer else "It is not enforced."
+            yield "quiet", "This rule is enforced." if doubt.answer else "This rule is not enforced."
 
     def _summary(self) -> Iterator[Piece]:
         count = len(self._review.open_doubts)

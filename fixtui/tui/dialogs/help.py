@@ -50,11 +50,11 @@ _TASKS = (
         ("Files",),
     ),
     _Task("Watch a market, and trade on a quote", "", ("Market",), ("market",)),
-    _Task("Play the broker", "listen accept answers", ("Broker",), ("acceptor", "broker")),
-    _Task("Sit between an engine and its venue", "", ("Proxy",), ("proxy",)),
-    _Task("Misbehave on purpose", "", ("Controls",)),
+    _Task("Act as the broker", "listen accept answers", ("Broker",), ("acceptor", "broker")),
+    _Task("Proxy: see and change your engine's messages", "", ("Proxy",), ("proxy",)),
+    _Task("Cause session problems on purpose", "", ("Controls",)),
     _Task(
-        "Script and certify",
+        "Run scripts and certification tests",
         "check suites run-case by-hand run-all start-over verdict evidence report",
         ("Scripts",),
         ("certify",),
@@ -63,9 +63,9 @@ _TASKS = (
     _Task(_THE_REST, sections=("dictionary",)),
 )
 _EDITS = (
-    ("Price=10.5", "An edit sets a field, by name or number. An enum's name becomes its code: Side=Buy."),
-    ("-Price", "Drops a field; +44=1 adds another."),
-    ('Side="Buy"', "Goes out as typed."),
+    ("Price=10.5", "Set a field, by name or tag. You can give a value by its name: Side=Buy."),
+    ("-Price", "Remove a field. +44=1 adds the field a second time."),
+    ('Side="Buy"', "Send a value exactly as typed."),
 )
 
 
@@ -127,7 +127,7 @@ class Help(Reading):
 
     def redraw(self) -> None:
         paint, tones, search = self.look.paint, self.look.tones, self._search
-        lead = paint(("prose", "A key runs at once. `:` takes a command, and `/` searches this help."))
+        lead = paint(("prose", "Press a key, or type `:` and a command. Press `/` to search this help."))
         self._input.show(paint(("key", "/ ")) + search.draw(60, tones["plain"], tones["caret"]) if search else lead)
         if (typed := search.text.lower() if search else "") != self._shown:
             self._shown = typed

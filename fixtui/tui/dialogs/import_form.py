@@ -25,11 +25,11 @@ from fixtui.venues.venue import BUILT_IN
 
 _KEYS = "tab completes · ↑↓ move · enter imports · esc closes"
 _ROWS = {
-    "Files": "Its rules of engagement (PDF, Word, HTML, Markdown), lists of errors (xlsx, CSV), a dictionary (XML) "
-    "or logs. Put a space between them. Nothing leaves this machine.",
-    "Name": "What you will call the venue, or the path of a folder. An earlier import of that name is updated, and "
-    "your edits are kept.",
-    "Your CompID": "Only if a log does not show which side is yours.",
+    "Files": "The counterparty's rules of engagement (PDF, Word, HTML, Markdown), lists of errors (xlsx, CSV), a "
+    "dictionary (XML) or logs. Put a space between the file names. Nothing is uploaded.",
+    "Name": "A name for the venue, or the path of a folder. "
+    "An earlier import of that name is updated, and your edits are kept.",
+    "Your CompID": "Needed only if a log does not show which side is yours.",
 }
 _FILES, _NAME, _ME = range(3)
 _LABEL_WIDTH, _BAR, _MOST_OFFERED = 13, 30, 12

@@ -20,8 +20,10 @@ from fixtui.tui.widgets.rows import Listing
 from fixtui.venues.venue import Venue
 
 _KEYS = "←→ choose · ctrl+o reads a file · ctrl+t tests · ctrl+s saves · esc closes"
-_FILE_HELP = "A QuickFIX .cfg, with #2 after it for its second session, or a mail saved as text. Enter reads it."
-_IMPORT_HELP = "Is yours not listed? ctrl+r builds it from its documents or logs."
+_FILE_HELP = (
+    "Name a QuickFIX .cfg or an email saved as text, and press Enter. For the second session of a .cfg, add #2."
+)
+_IMPORT_HELP = "If your venue is not listed, press ctrl+r to import its documents or logs."
 _TYPED_OVER = ("host", "port", "heartbeat")
 _FILE_PROMPT = "File › "
 _SECTION_WIDTH, _LABEL_WIDTH = 9, 16
@@ -144,7 +146,7 @@ class ProfileForm(Dialog):
             elif len(line.splitlines()) > 1 or line.startswith("8=FIX"):
                 self._filled(self._sheet.read_paste("\n".join(line.splitlines())))
             elif len(line) > _LONGEST_PASTE:
-                raise InputError(f"A row takes a paste of {_LONGEST_PASTE:,} characters at most.")
+                raise InputError(f"Not pasted: the limit for a setting is {_LONGEST_PASTE:,} characters.")
             else:
                 self.paste(line)
         except FixtuiError as error:

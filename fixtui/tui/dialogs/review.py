@@ -14,13 +14,13 @@ _SCROLLING = {**LIST_KEYS, "space": "page-down", "home": "top", "end": "bottom"}
 
 class Review(Question):
     def __init__(self, question: str, lines: Sequence[tuple[Tone, str]], then: Then) -> None:
-        super().__init__("Before it is sent", question, then, yes_no=True)
-        self.box.border_subtitle = "y sends · ↑↓ scroll · any other key does not send"
+        super().__init__("Check before sending", question, then, yes_no=True)
+        self.box.border_subtitle = "y sends · ↑↓ scroll · any other key cancels"
         self.box.styles.max_width, self.box.styles.height = 120, "100%"
         self.box.styles.max_height = 2 * len(lines) + 5
         self._lines = list(lines[:_MOST_LINES])
         if len(lines) > _MOST_LINES:
-            self._lines.append(("quiet", "And more. With `check`, the command lists all."))
+            self._lines.append(("quiet", "There are more. Add `check` to the command to list all."))
         self._is_drawn = False
 
     async def press(self, key: str) -> None:

@@ -98,12 +98,12 @@ class CertifyTab(ListAndDetail):
             ]
         return [
             ("run-case", "rerun" if has_run else "run it"),
-            ("run-all", "go on" if goes_on else "run all"),
+            ("run-all", "continue" if goes_on else "run all"),
             ("command verdict skipped", "skip"),
             ("command verdict", "mark"),
             ("evidence", "evidence") if has_run else ("suites", "suites"),
             ("command report", "report"),
-            *([("suites", "suites"), ("start-over", "start over")] if has_run else []),
+            *([("suites", "suites"), ("start-over", "start again")] if has_run else []),
             *([("by-hand", "by hand")] if self.plan else []),
             ("filter", "filter"),
         ]
@@ -176,7 +176,7 @@ class CertifyTab(ListAndDetail):
             return
         self._shown, verdicts = shown, {name: result.verdict for name, result in results.items()}
         self.cases = [case for case in script.parts if wanted in f"{case.name} {verdicts.get(case.name, '')}".lower()]
-        to_go = f" · {len(checklist.waiting)} to go" if checklist and checklist.waiting else ""
+        to_go = f" · {len(checklist.waiting)} left" if checklist and checklist.waiting else ""
         count = f"{len(script.parts)} {'steps, in one session' if script.is_sequence else 'cases'}"
         tally = checklist.report().tally if checklist and results else count
         self._list.entitle(script.title, (self._progress() if self.plan else tally) + to_go)
@@ -229,7 +229,7 @@ class CertifyTab(ListAndDetail):
             checks = [line for check in result.checks[-_MOST_CHECKS:] for line in self._compared(check)]
             said = [paint(("plain", line)) for line in remarks(result) if case.name != self._under_way]
             if self.checklist and case.name == self.checklist.by_hand.under_way:
-                said = [paint(("quiet", "What you send and receive now is its evidence."))]
+                said = [paint(("quiet", "The messages that you send and receive now are this step's evidence."))]
             if not checks and (result.by_hand or self._is_stopped(case.name)):
                 checks = step_details.messages(result, self.look)
             paragraphs += [*said, *([Text(), *checks] if checks else []), Text()]
@@ -261,7 +261,7 @@ class CertifyTab(ListAndDetail):
             sign = ("warning", "◐")
         manner = ("quiet", f" · {result.manner}" if result and result.manner else "")
         if not result and self.plan and self.plan.own_script and self.cases[index].is_by_hand:
-            manner = ("quiet", " · no case")
+            manner = ("quiet", " · not in the script")
         elif self.plan and name not in self.plan.steps:
-            manner = ("quiet", " · no row")
+            manner = ("quiet", " · not in the sheet")
         return self.look.paint(sign, ("error" if result and result.status == "failed" else "plain", f" {name}"), manner)

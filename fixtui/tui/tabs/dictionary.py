@@ -30,7 +30,7 @@ Item = Hit | MessageHit | str
 
 class DictionaryTab(ListAndDetail):
     section = "dictionary"
-    nothing_found = "No field, message or word fits that. Try fewer words, or a tag."
+    nothing_found = "No field, message or term matches. Try fewer words, or a tag."
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, lambda: len(self._items))

@@ -12,7 +12,7 @@ from fixtui.wire import shorten
 
 class RulesTab(ListAndDetail):
     section = "rules"
-    nothing_found = "No row mentions that. Try a tag, a word, or a reject's text."
+    nothing_found = "No rule matches. Try a tag, a word, or a reject's text."
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, lambda: len(self._rules))
@@ -22,7 +22,7 @@ class RulesTab(ListAndDetail):
     @property
     def hints(self) -> Hints:
         return [
-            ("provoke {rule}", "provoke it"),
+            ("provoke {rule}", "break this rule"),
             ("filter", "search"),
             ("next-pane", "next pane"),
             ("tab messages", "messages"),
@@ -42,7 +42,7 @@ class RulesTab(ListAndDetail):
             )
             self._list.entitle(
                 " · ".join(filter(None, (venue.settings.title, self.filter_text))),
-                f"{len(self._rules)} of {len(venue.rules)} rows",
+                f"{len(self._rules)} of {len(venue.rules)} rules",
             )
             self._list.jump(self._list.cursor)
             self._list.refresh()

@@ -80,7 +80,7 @@ def _client(client: Client) -> list[Part]:
     switches = {
         "♥ off": controls.heartbeats_paused,
         "ignoring": controls.ignored_types,
-        "clock off": controls.clock_shift,
+        "clock shifted": controls.clock_shift,
     }
     if odd := [name for name, is_on in switches.items() if is_on]:
         parts.append((8, [("warning", f"▲ {', '.join(odd)}")]))

@@ -202,7 +202,7 @@ class CommandBar(Prose):
         if verdict := self.verdict:
             return verdict.severity or "added", f" {SIGNS.get(verdict.severity or '', '✔')} {verdict.text}"
         if self.mode != "command":
-            return "prose", _FILTER_TERMS if in_messages else " Words or a tag, then `enter`"
+            return "prose", _FILTER_TERMS if in_messages else " Type words or a tag, then press `enter`"
         usage = self._aid.usage(self.editor.text.partition(" ")[0])
         return "prose", f" {usage}" if usage else " `tab` completes  `↑` recalls  `enter` runs  `esc` closes"
 

@@ -20,7 +20,7 @@ def draw_finding(
     count = f"  ×{min(times, _MOST_COUNTED)}{'+' if times > _MOST_COUNTED else ''}" if times > 1 else ""
     headline = paint((finding.severity, f"{SIGNS[finding.severity]} {finding.headline}"), ("quiet", count))
     headline.stylize("bold")
-    paragraphs = [hanging(headline, 2), *([paint(("added", "✔ Repaired and sent again."))] if fixed else [])]
+    paragraphs = [hanging(headline, 2), *([paint(("added", "✔ Corrected and sent again."))] if fixed else [])]
     for label, tone, text in explanation(finding):
         if key and label in ("Or", "Said", "Basis"):
             paragraphs.append(_indented(key))

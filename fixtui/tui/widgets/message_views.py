@@ -95,7 +95,7 @@ def draw_bytes(paint: Paint, message: Message, at_fault: int | None = None) -> T
             ("quiet", "|"),
         ]
         if (size := size + len(value) + 4) > _MOST_BYTES:
-            pieces.append(("quiet", " … (export has all of it)"))
+            pieces.append(("quiet", " … (`export` writes the whole message)"))
             break
     return unbroken(paint(*pieces))
 

@@ -17,7 +17,7 @@ def read_phrases(top: Spot, rule_ids: Collection[str]) -> tuple[Phrase, ...]:
     phrases = top.file.convert(Phrases).phrase
     for row, phrase in zip((top / "phrase").parts(), phrases, strict=True):
         if not phrase.says:
-            (row / "says").fail('"says" is empty, so no text fits this phrase.')
+            (row / "says").fail('"says" is empty, so no text matches this phrase.')
         groups = [name for words in (row / "says").parts() for name in checked_search(words, words.value).groupindex]
         for key in ("title", "cause", "advice", "set"):
             check_slots(row / key, {*_SLOTS, *groups})

@@ -174,7 +174,7 @@ def _check_keys(spot: Spot, rule: Rule) -> None:
         if check.kind in ("between", "multiple-of") and form and not any(map(form.fits, ("1", "202612", "20261218"))):
             spot.fail(f'{name} is not a number, so "{check.kind}" never fails. Use "matches".')
         if check.kind == "format" and not form:
-            spot.warn(f"{name} may hold any text, so its format is never wrong. Give its type in dictionary.toml.")
+            spot.warn(f"{name} may contain any text, so its format is never wrong. Give its type in dictionary.toml.")
 
 
 def _check_conditions(row: Spot, rule: Rule, types: MessageTypes) -> None:
@@ -182,13 +182,15 @@ def _check_conditions(row: Spot, rule: Rule, types: MessageTypes) -> None:
     for tag, values in rule.when.fields.items():
         is_the_checked = rule.checked_tags == (tag,)
         if not values:
-            (conditions / tag).fail(f'{tag} has no values, so this never holds. For an absent field, write [""].')
+            (conditions / tag).fail(
+                f'{tag} has no values, so this condition is never true. For an absent field, write [""].'
+            )
         if tag == 35 and not any(map(rule.covers, values)):
             (conditions / tag).fail("no message has both this MsgType and one in `on`.")
         if is_the_checked and kind in ("missing", "blank") and "" not in values:
-            (conditions / tag).fail(f"this holds only if {tag} has a value, so {tag} is never {kind} then.")
+            (conditions / tag).fail(f"this condition is true only if {tag} has a value, so {tag} is never {kind} then.")
         if is_the_checked and kind == "one-of" and set(values) <= set(rule.check.values):
-            (conditions / tag).fail(f"this holds only if {tag} has a value that the check allows.")
+            (conditions / tag).fail(f"this condition is true only if {tag} has a value that the check allows.")
     if both := set(rule.when.present) & set(rule.when.absent):
         (row / "when").fail(f"{min(both)} cannot be both present and absent.")
     if (row / "on").value and all(types[msg_type].sent_by == "venue" for msg_type in rule.on):

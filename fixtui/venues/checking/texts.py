@@ -11,9 +11,9 @@ _ESCAPES_AND_CLASSES = re.compile(r"\\N\{[^}]*\}|\\.|\[\^?\]?(?:\\.|[^\]\\])*\]"
 # Each is sought in a pattern that has "." in place of its escapes and classes.
 _SLIPS = {
     r"[\x00\x02-\x08\x0b\x0c\x0e-\x1f]": "has a control character. Write the pattern in 'single quotes'.",
-    r"\w\^|\$\w": "has ^ or $ inside a word. For the sign itself, write \\^ or \\$.",
+    r"\w\^|\$\w": "has ^ or $ inside a word. For the character itself, write \\^ or \\$.",
     r"\{[A-Za-z_]\w*\}": "has a slot. In a pattern, write a named group: (?P<name>.+).",
-    r"\{\d*(?: +,|, +)[\d ]*\}": "has a space in its {braces}, so they count nothing. Take it out.",
+    r"\{\d*(?: +,|, +)[\d ]*\}": "has a space in its {braces}, so they are not a repeat count. Remove the space.",
 }
 
 
@@ -53,7 +53,7 @@ def checked_search(spot: Spot, written: str) -> re.Pattern[str]:
     """A pattern that is sought anywhere in a text."""
     compiled = checked_pattern(spot, written)
     if re.search(r"^\||\|$", _ESCAPES_AND_CLASSES.sub(".", written)):
-        spot.fail("this pattern matches every text, because | means or. For the sign, write \\|.", written)
+        spot.fail("this pattern matches every text, because | means or. For the character itself, write \\|.", written)
     return compiled
 
 
