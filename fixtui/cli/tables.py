@@ -37,4 +37,4 @@ def rules(words: tuple[str, ...], venue: str | None, as_json: bool, markdown: bo
                 say(f"{label}: {text}", indent=2, wrap=True)
     else:
         for rule in found:
-            say(f"{rule.id:<34}{reference.with_slots(rule.text) or '(no answer)'}")
+            say(f"{rule.id:<33} {reference.general_title(rule, chosen)}")

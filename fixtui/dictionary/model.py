@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any, NotRequired, TypedDict
 
+from fixtui.dictionary.labels import value_label
 from fixtui.wire import DATA_TAGS, NO_TAG, Field, Message, printable, shorten
 
 MAX_GROUP_DEPTH = 32
@@ -81,9 +83,7 @@ class FieldDef:
         if (right := _RIGHT_MEANINGS.get((self.tag, value))) and self.enums.get(value, "").upper().startswith(right[0]):
             return right[1]
         labels = [self.enums.get(part, "") for part in (value.split(" ") if self.multiple else [value])]
-        return ", ".join(
-            label.replace("_", " ").capitalize() if label.isupper() else label for label in labels if label
-        )
+        return ", ".join(value_label(label) for label in labels if label)
 
     def code_for(self, name: str) -> str | None:
         """The code of the enum that has this name, in any case. "Buy!" is no name: it may be a test."""
@@ -94,7 +94,8 @@ class FieldDef:
         wanted = _ABBREVIATIONS.get(wanted, wanted)
         if self.type == "BOOLEAN" and wanted in _BOOLEANS and not signs:
             return _BOOLEANS[wanted]
-        named = (code for code, label in self.enums.items() if squash(label) == wanted and signs <= set(label))
+        labels = chain(self.enums.items(), ((code, self.meaning(code)) for code in self.enums))
+        named = (code for code, label in labels if squash(label) == wanted and signs <= set(label))
         return next(named, None) if wanted else None
 
 

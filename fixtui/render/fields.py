@@ -9,6 +9,7 @@ from fixtui.dictionary.formats import FORMATS
 from fixtui.dictionary.help.describing import codes_of, field_help, our_text, value_help
 from fixtui.dictionary.help.search import Hit
 from fixtui.dictionary.help.texts import glossary, newest_with, standard_name, target
+from fixtui.dictionary.labels import type_label
 
 
 def type_line(tag: int, dictionary: Dictionary) -> str:
@@ -16,7 +17,7 @@ def type_line(tag: int, dictionary: Dictionary) -> str:
     if not field:
         return ""
     form = FORMATS.get(field.type)
-    return f"{field.type.title()}{f': {form.expected}' if form else ''}."
+    return f"{type_label(field.type)}{f': {form.expected}' if form else ''}."
 
 
 def where_used(tag: int, dictionary: Dictionary) -> str:

@@ -1,4 +1,4 @@
-"""A venue's table for people to read: searching it, one row in full, and the reference page."""
+"""A venue's rules for people to read: searching them, one rule in full, and the reference page."""
 
 import re
 from typing import Any
@@ -7,7 +7,7 @@ from fixtui.dictionary import latest
 from fixtui.venues.phrases import Phrase, phrases_in
 from fixtui.venues.rules import Check, Rule
 from fixtui.venues.venue import Venue
-from fixtui.venues.wording import fill, recognise
+from fixtui.venues.wording import fill, recognise, tell
 
 _EFFECTS = {
     "rejected": "The message is rejected; the session stays logged on.",
@@ -19,6 +19,36 @@ _EFFECTS = {
 
 def with_slots(text: str) -> str:
     return re.sub(r"\{(\w+)\}", r"‹\1›", text)
+
+
+def _general_slots(rule: Rule, venue: Venue) -> dict[str, str]:
+    """What is known without a message."""
+    dictionary = venue.dictionary()
+    slots = {"peer": venue.settings.peer or "The counterparty", "version": dictionary.title, "message": "message"}
+    if len(rule.tags) == 1:
+        [tag] = rule.tags
+        return {**slots, "field": dictionary.label(tag), "name": dictionary.names.get(tag, f"Tag {tag}")}
+    return slots
+
+
+def general_title(rule: Rule, venue: Venue) -> str:
+    """A title for the rule itself. Its own `title` is about one message, and may need that message's values."""
+    slots = {"name": "A field", **_general_slots(rule, venue)}
+    return rule.summary or _filled_or_marked(rule.title or rule.text or rule.cause, slots)
+
+
+def _meaning(rule: Rule, venue: Venue) -> str:
+    """The title, and the sentences that need no message."""
+    slots, title = _general_slots(rule, venue), general_title(rule, venue).rstrip(".")
+    more = tell(rule.cause, slots) or tell(rule.told, slots)
+    if not (rule.summary or rule.title):
+        return more or _filled_or_marked(rule.cause, slots)
+    return more if more.startswith(title) else f"{title}. {more}".strip()
+
+
+def _filled_or_marked(text: str, slots: dict[str, str]) -> str:
+    marks = {name: f"‹{name}›" for name in re.findall(r"\{(\w+)\}", text)}
+    return tell(text, marks | slots)
 
 
 def search(venue: Venue, text: str) -> list[Rule]:
@@ -66,7 +96,7 @@ def _answer(rule: Rule, venue: Venue) -> str:
 
 
 def describe(rule: Rule, venue: Venue) -> list[tuple[str, str]]:
-    dictionary, peer = venue.dictionary(), venue.settings.peer or "The counterparty"
+    dictionary = venue.dictionary()
     applies_to = [kind for kind in rule.on if kind in dictionary.message_names] or rule.on  # a row may be inherited
     ends = rule.carrier == "3" and venue.settings.session.reject_ends_session
     effect = (
@@ -75,13 +105,13 @@ def describe(rule: Rule, venue: Venue) -> list[tuple[str, str]]:
         else _EFFECTS["logout" if ends else rule.effect]
     )
     parts = [
+        ("Problem", _meaning(rule, venue)),
         ("Text", with_slots(rule.text)),
-        ("Means", with_slots(rule.cause.replace("{peer}", peer).replace(" {detail}", ""))),
         ("Fields", ", ".join(map(dictionary.label, rule.tags))),
         ("Applies to", ", ".join(map(dictionary.message_name, applies_to))),
         ("Answer", _answer(rule, venue)),
         ("Effect", effect if rule.carrier else ""),
-        ("Advice", with_slots(rule.advice)),
+        ("Advice", _filled_or_marked(rule.advice, _general_slots(rule, venue))),
         ("Example", "; ".join(examples(rule, venue))),
         ("Source", rule.source),
         ("Inferred", rule.inferred or _borrowed(rule, venue)),
@@ -106,8 +136,8 @@ def as_markdown(venue: Venue) -> str:
     own = [rule for rule in venue.rules if not venue.parent or rule not in venue.parent.rules]
     parts = [
         f"# Rules: {venue.settings.title}",
-        f"Made by `fixtui rules --venue {venue.name} --markdown`. ‹Marks› stand for values. "
-        "`provoke ID` sends a row's example.",
+        f"Made by `fixtui rules --venue {venue.name} --markdown`. A word in ‹marks› is a value that varies. "
+        "`provoke ID` sends a rule's example.",
     ]
     if inherited := [f"`{rule.id}`" for rule in venue.rules if rule not in own]:
         parts.append(

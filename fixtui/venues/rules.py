@@ -65,6 +65,7 @@ class Rule(Settings, frozen=True):
     check: Check
     cause: str
     title: str = ""
+    summary: str = ""  # the title in a list of rules, where no message fills its slots
     tags: tuple[int, ...] = ()
     on: tuple[str, ...] = ()
     when: When = When()

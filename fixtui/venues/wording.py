@@ -8,7 +8,7 @@ from fixtui.venues.patterns import pattern
 from fixtui.venues.rules import Rule
 
 _SLOT = re.compile(r"\{(\w+)\}")
-_SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z{`\"])")
+_SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z{`\"]|[a-z][A-Z])")  # a name may start as cTrader does
 _INSIDE_A_SENTENCE = re.compile(r"(?<=[a-z,:;] )The counterparty")  # the name of a side that has none
 _NO_LETTER = re.compile(r"[\W_]")
 _LONGEST_TEXT = 400  # keeps the lazy groups quick on a hostile text

@@ -143,16 +143,16 @@ def test_other_values(batch, field, cells, sent):
     ("field", "cell", "words"),
     [
         ("ExpireDate", "01/02/2027", "may be 2027-02-01 or 2027-01-02"),
-        ("ExpireDate", "13/02/27", "in one way"),
+        ("ExpireDate", "13/02/27", "not a clear"),
         *(
-            ("ExpireDate", text, "in one way")
+            ("ExpireDate", text, "not a clear")
             for text in ("Dec26", "Dec 2026", "270203", "Friday", "3 Feb", "27-02-03")
         ),
-        ("ExpireDate", "Mon 03/02/27", "in one way"),
+        ("ExpireDate", "Mon 03/02/27", "not a clear"),
         ("ExpireDate", "2027-13-02", "not a valid date"),
         ("ExpireTime", "2027-13-02 10:00", "is not a UTC time"),
         ("ExpireTime", "01/02/2027 10:00", "may be 2027-02-01 or 2027-01-02"),
-        ("ExpireTime", "01/02/27 10:00 +0100", "in one way"),
+        ("ExpireTime", "01/02/27 10:00 +0100", "not a clear"),
         ("ExpireTime", "2027-02-03 10:00 GMT+3", "is not a UTC time"),
         ("ExpireTime", "14:30", "is not a UTC time"),
         ("ExpireDate", "46374", "count of days"),
@@ -160,7 +160,7 @@ def test_other_values(batch, field, cells, sent):
         ("ExpireDate", "2027-02-03 10:00", "has a time of day"),
         ("ExpireTime", "2027-02-03", "is not a UTC time"),
         ("ExpireTime", "2027-02-03 10:00 EST", "is not a UTC time"),
-        ("MaturityMonthYear", "Dec-26", "in one way"),
+        ("MaturityMonthYear", "Dec-26", "not a clear"),
         ("ClOrdID", "1.23E+11", "has lost digits"),
         ("ClOrdID", "1234567890123450000", "after 15 digits"),
         ("Account", "4711.0", "turned into a number"),

@@ -87,7 +87,7 @@ def test_what_the_sheet_shows_is_sent(batch, field, value, style, sent):
         ("ClOrdID", 1234567890123456789, "", "15 digits"),
         ("Account", 123456, "000-000", "with other characters"),
         ("Symbol", date(2026, 3, 26), "d-mmm", "turned into a date"),
-        ("MaturityMonthYear", date(2026, 12, 27), "d-mmm", "in one way"),
+        ("MaturityMonthYear", date(2026, 12, 27), "d-mmm", "not a clear"),
         ("ExpireTime", date(2027, 2, 3), "yyyy-mm-dd", "not a UTC time"),
     ],
 )

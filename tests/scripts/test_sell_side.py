@@ -37,7 +37,7 @@ def test_a_good_client_passes(real_engine, connect, tmp_path, monkeypatch, versi
 
 @pytest.mark.parametrize(
     ("at", "right", "wrong", "step"),
-    [(1, "11=B", "11=A", "It replaces the order"), (3, "41=B", "41=C", "Its cancel names the last")],
+    [(1, "11=B", "11=A", "The client replaces the order"), (3, "41=B", "41=C", "The client's cancel names the last")],
 )
 def test_a_client_that_breaks_the_chain_fails_there(
     real_engine, connect, tmp_path, monkeypatch, at, right, wrong, step

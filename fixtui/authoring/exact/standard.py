@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from fixtui.authoring.draft import Field, Refusal, Sender
 from fixtui.dictionary import latest
 from fixtui.dictionary.formats import FORMATS
+from fixtui.dictionary.labels import value_label
 from fixtui.venues.venue import find_venue
 
 ENVELOPE = (8, 9, 10, 35, 49, 56)  # the session checks these itself
@@ -51,6 +52,6 @@ def refusals_among(fields: Mapping[int, Field]) -> list[Refusal]:
         if usual and (field := fields.get(tag)):
             for code, meaning in field.values.items():
                 if meaning and code not in usual.enums:
-                    text = meaning.replace("_", " ").capitalize() if meaning.isupper() else meaning
+                    text = value_label(meaning)
                     refusals.append(Refusal(tag, code, text, field.source, carrier=carrier))
     return refusals

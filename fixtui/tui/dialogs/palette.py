@@ -9,7 +9,7 @@ from fixtui.dictionary.help.search import Fit, Hit, search, search_glossary
 from fixtui.dictionary.help.texts import glossary
 from fixtui.errors import InputError
 from fixtui.render.fields import summary
-from fixtui.render.reference import with_slots
+from fixtui.render.reference import general_title
 from fixtui.scripts.script import find_scripts
 from fixtui.training.tutor import catalogue
 from fixtui.tui.actions import MOVES, SCREEN_ACTIONS, TABS
@@ -109,7 +109,7 @@ def _reference(workspace: Workspace) -> Iterator[Option]:
     for kind, name in dictionary.message_names.items():
         yield Option(f"compose {kind}", name, f"Message 35={kind}. {message_help(kind, dictionary)}")
     for rule in workspace.venue.rules:
-        yield Option(f"tab rules {rule.id}", rule.id, f"Rule: {with_slots(rule.title or rule.text)}")
+        yield Option(f"tab rules {rule.id}", rule.id, f"Rule: {general_title(rule, workspace.venue)}")
     for tag, name in dictionary.names.items():
         yield Option(f"tab dictionary {tag}", name, f"Field {tag}. {field_help(tag, dictionary)}")
     for kind, name in latest().message_names.items():

@@ -47,7 +47,7 @@ class RulesTab(ListAndDetail):
             self._list.jump(self._list.cursor)
             self._list.refresh()
         rule = self._rules[self._list.cursor] if self._rules else None
-        tones = {"Text": "strong", "Example": "accent", "Source": "quiet", "Inferred": "warning"}
+        tones = {"Problem": "strong", "Example": "accent", "Source": "quiet", "Inferred": "warning"}
         parts = reference.describe(rule, venue) if rule else []
         self._detail.show(
             [hanging(paint(("quiet", f"{label:<11}"), (tones.get(label, "plain"), text)), 11) for label, text in parts]
@@ -60,5 +60,7 @@ class RulesTab(ListAndDetail):
         size = 31 if self.workspace.venue.is_built_in else max(31, width // 2)  # an imported rule has a long id
         name = rule.id if self.workspace.venue.is_built_in else shorten(rule.id, size)
         return self.look.paint(
-            ("accent", f"{name:<{size}} "), ("quiet", f"{tag:>4} "), ("plain", reference.with_slots(rule.title))
+            ("accent", f"{name:<{size}} "),
+            ("quiet", f"{tag:>4} "),
+            ("plain", reference.general_title(rule, self.workspace.venue)),
         )
