@@ -59,7 +59,7 @@ def test_a_step_does_not_pass_on_what_came_for_another_order(connect, head, step
         f"case a\n{RESTS}expect 8\ncase b\n{RESTS}expect 8\ncase c\nsend q 530=7\nexpect 8 39=4\nexpect 8 39=4\n",
         f"case a\n{RESTS}expect 8\ncase b\n{RESTS}expect 8\ncase c\nresend 2 2\nexpect 8 43=Y\n",
     ],
-    ids=["current order", "named", "named in a pause", "two at once", "mass cancel", "resend"],
+    ids=["in hand", "named", "named in a pause", "two at once", "mass cancel", "resend"],
 )
 def test_a_step_passes_on_its_own(connect, steps):
     last = last_of(connect(venue="fix"), f"sequence\nlogon\n{steps}")
