@@ -17,7 +17,7 @@ from fixtui.profiles.profile import Profile
 from fixtui.venues.fieldnames import tag_named, value_named
 from fixtui.venues.home import saved_names
 from fixtui.venues.templates import Template, is_quoted, placeholder, read_template, saved_template, venue_templates
-from fixtui.wire import ADMIN_TYPES, AUTO, Field, Message, format_timestamp, to_wire
+from fixtui.wire import ADMIN_TYPES, AUTO, Field, Message, format_timestamp, plain_number, to_wire
 
 _DEFINE_THE_TEMPLATE = (34, 40, 141)  # a profile's [fields] never replace these
 _SAMPLE_DATE_TYPES = {"LOCALMKTDATE": 8, "UTCDATE": 8, "UTCDATEONLY": 8, "DATE": 8, "MONTHYEAR": 6}
@@ -194,7 +194,7 @@ class Drafter:
             case "order.open":
                 value = terms.get(tag)
                 if value and order and order.is_open:  # an order for cash has no quantity
-                    value = f"{order.open_quantity.normalize():f}"
+                    value = plain_number(order.open_quantity)
             case "credential":
                 value = AUTO if tag in self.carried else profile.own_fields.get(tag)
             case "heartbeat":

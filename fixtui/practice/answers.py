@@ -13,7 +13,7 @@ from fixtui.session import Refusal, Session
 from fixtui.venues.practice_settings import PracticeSettings
 from fixtui.venues.venue import Venue
 from fixtui.venues.wording import fill
-from fixtui.wire import AUTO, Field, Message, is_garbled, to_wire
+from fixtui.wire import AUTO, Field, Message, is_garbled, plain_number, to_wire
 
 PENDING = ("A", "6", "E")  # new, cancel and replace, as ExecType and as OrdStatus
 _NAME_NO_TAG = ("9", "10", "11")  # the reason says which field
@@ -47,7 +47,7 @@ def fitted(dictionary: Dictionary, msg_type: str, values: Mapping[int, str]) -> 
 
 
 def plain(number: Decimal) -> str:
-    return f"{round(number, 8).normalize():f}" if abs(number) < 10**18 else f"{number:f}"
+    return plain_number(round(number, 8)) if abs(number) < 10**18 else f"{number:f}"
 
 
 def report(

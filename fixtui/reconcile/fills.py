@@ -141,8 +141,7 @@ def plain_number(text: str) -> str:
     """10.50 and 10.5 are one price."""
     if (number := amount(text)) is None:
         return text
-    plain = f"{number:f}"
-    return plain.rstrip("0").rstrip(".") if "." in plain else plain
+    return plain_number(number)
 
 
 @lru_cache(maxsize=4096)

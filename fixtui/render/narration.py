@@ -13,7 +13,7 @@ from fixtui.orders import Order
 from fixtui.render.summary import short_name, summarise
 from fixtui.transcript.transcript import Transcript
 from fixtui.venues.venue import Venue
-from fixtui.wire import Field, Message, format_timestamp, printable, shorten
+from fixtui.wire import Field, Message, format_timestamp, plain_number, printable, shorten
 
 Tone = Literal["plain", "advice", "quiet", "error", "warning", "note", "removed", "added"]
 ORDER_HEADINGS = ("ClOrdID", "Order", "State", "Filled", "Open", "Average", "OrderID")
@@ -104,7 +104,7 @@ def order_cells(order: Order, dictionary: Dictionary, venue: Venue) -> tuple[str
     """One for each of ORDER_HEADINGS."""
     terms = Message.of((35, "D"), *order.terms.items())
     state = _PENDING.get(order.pending) or dictionary.meaning(39, order.status) or "Sent"
-    average = f"{round(order.average, 8).normalize():f}" if order.average and abs(order.average) < 10**18 else "-"
+    average = plain_number(round(order.average, 8)) if order.average and abs(order.average) < 10**18 else "-"
     numbers = (f"{order.filled:f}", f"{order.open_quantity:f}", average)
     return (shown(terms[11]), summarise(terms, dictionary, venue), state, *numbers, shown(terms[37]))
 

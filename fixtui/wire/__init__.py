@@ -10,6 +10,7 @@ from fixtui.wire.envelope import body_length, byte_sum, checksum, is_garbled, se
 from fixtui.wire.framer import Frame, Framer
 from fixtui.wire.message import ADMIN_TYPES, AUTO, LARGEST_NUMBER, NO_TAG, SOH, Field, Message
 from fixtui.wire.nested import copied_message
+from fixtui.wire.numbers import plain_number
 from fixtui.wire.text import printable, shorten, to_wire, unescape, visible
 from fixtui.wire.timestamps import Moment, format_timestamp, parse_timestamp
 
@@ -34,6 +35,7 @@ __all__ = [
     "format_timestamp",
     "is_garbled",
     "parse_timestamp",
+    "plain_number",
     "printable",
     "seal",
     "shorten",

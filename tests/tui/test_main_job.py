@@ -40,7 +40,7 @@ async def test_log_on_get_rejected_read_why_and_fix(size):
 async def test_the_composer_gives_a_verdict_as_the_draft_changes(size):
     async with screen_on("fix", size) as screen:
         await screen.press("o")
-        await screen.see("No problems found (FIX rules)", "will log on first")
+        await screen.see("No problems found (FIX rules)", "Enter logs on first")
         await screen.press("right", "down", "down", "down")
         await screen.type("1,5")
         await screen.see("BROKER will reject this: Price has the wrong format")

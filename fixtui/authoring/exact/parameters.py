@@ -8,6 +8,7 @@ from lxml.etree import _Element as Xml
 from fixtui.authoring.draft import Member, Requirement, RequirementKind, Source
 from fixtui.authoring.exact.standard import is_decimal, is_whole, quickfix_type
 from fixtui.authoring.exact.xmlfile import XmlFile, attribute, is_true, number_of, text_of
+from fixtui.wire import plain_number
 
 _TYPE = "{http://www.w3.org/2001/XMLSchema-instance}type"
 _NOT_SENT = ("", "{NULL}")
@@ -42,7 +43,7 @@ class Parameter:
 
     def on_the_wire(self, value: str) -> str:
         if is_true(self.element, "multiplyBy100") and number_of(value) is not None:
-            return f"{(Decimal(value) * 100).normalize():f}"
+            return plain_number(Decimal(value) * 100)
         return value if value in self.meanings else self.wire_values.get(value, value)
 
     def limit(self, name: str) -> float | None:
@@ -100,7 +101,7 @@ def _some_value(parameter: Parameter) -> str:
         return next(iter(parameter.meanings))
     least, most = parameter.limit("minValue"), parameter.limit("maxValue")
     value = least if least else min(most, 1.0) if most is not None else None
-    return "" if value is None else f"{Decimal(repr(value)).normalize():f}"
+    return "" if value is None else plain_number(Decimal(repr(value)))
 
 
 def requirements_of(parameter: Parameter) -> list[Requirement]:

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fixtui.authoring.draft import Condition, Requirement
 from fixtui.authoring.folder.words import cited, line, listed, without_slots
 from fixtui.dictionary import Dictionary
+from fixtui.wire import plain_number
 
 _MOST_CODES, _LONGEST_MEANING = 12, 30
 _FOR_NUMBERS = {"<": "less than", "<=": "at most", ">": "greater than", ">=": "at least"}
@@ -95,7 +96,7 @@ def _demand(requirement: Requirement, dictionary: Dictionary) -> str:
     if requirement.kind == "matches":
         return f"match the pattern {line(values[0])}"
     least, most = (
-        None if one is None else f"{Decimal(str(one)).normalize():f}" for one in (requirement.min, requirement.max)
+        None if one is None else plain_number(Decimal(str(one))) for one in (requirement.min, requirement.max)
     )
     if least and most:
         amount = least if least == most else f"from {least} to {most}"

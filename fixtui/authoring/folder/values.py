@@ -10,6 +10,7 @@ from fixtui.authoring.merging import every_member
 from fixtui.dictionary import Dictionary
 from fixtui.dictionary.formats import FORMATS
 from fixtui.venues.rules import Rule
+from fixtui.wire import plain_number
 
 FILL_THEMSELVES = {"UTCTIMESTAMP": 21, "TIME": 17, "LOCALMKTDATE": 8}  # with the length of such a value
 _CLIENTS_OWN = re.compile(
@@ -55,9 +56,9 @@ def candidates(tag: int, msg_type: str, draft: Draft, dictionary: Dictionary) ->
                 "1" * min(int(size), 160) for size in limits
             ]
         elif one.kind == "between":
-            made_up += [_number(Decimal(str(limit))) for limit in (*map(ceil, limits), *limits)]
+            made_up += [plain_number(Decimal(str(limit))) for limit in (*map(ceil, limits), *limits)]
         elif one.kind == "multiple-of" and FORMATS["FLOAT"].fits(one.values[0]):
-            made_up += [_number(Decimal(one.values[0]) * times) for times in (1, 10, 100, 1000)]
+            made_up += [plain_number(Decimal(one.values[0]) * times) for times in (1, 10, 100, 1000)]
     is_a_quantity = definition is not None and definition.type == "QTY"
     likely = ["100"] * is_a_quantity + [value for value in _LIKELY.get(tag, ()) if not listed or value in listed]
     if is_clients_own(tag, draft, dictionary):  # a sample's account may be a real one
@@ -80,12 +81,12 @@ def wrong_values(rule: Rule, tag: int, right: str, dictionary: Dictionary) -> It
         yield from (letter * int(size) for size in sizes for letter in "X1")
     elif check.kind == "between":
         limits = [(limit, sign) for limit, sign in ((check.max, 1), (check.min, -1)) if limit is not None]
-        yield from (_number(Decimal(int(limit) + sign * step)) for limit, sign in limits for step in (0, 1, 100))
+        yield from (plain_number(Decimal(int(limit) + sign * step)) for limit, sign in limits for step in (0, 1, 100))
     elif check.kind == "compare":
         yield from ("20200101-00:00:00", "21001231-23:59:59", "00:00:00", "23:59:59.999", "20200101", "21001231")
     elif check.kind == "multiple-of":
         start = Decimal(right) if FORMATS["FLOAT"].fits(right) else Decimal(0)
-        yield from (_number(start + more) for more in (Decimal(1), Decimal(str(check.step)) / 2))
+        yield from (plain_number(start + more) for more in (Decimal(1), Decimal(str(check.step)) / 2))
     else:
         yield from (code for code in (definition.enums if definition else ()) if code not in check.values)
         yield from (*_WRONG_CODES, "x!", "1.123456789012")
@@ -94,8 +95,4 @@ def wrong_values(rule: Rule, tag: int, right: str, dictionary: Dictionary) -> It
 def values_around(value: str) -> list[str]:
     if not FORMATS["FLOAT"].fits(value):
         return []
-    return [_number(Decimal(value) + Decimal(step)) for step in ("1", "-1", "0.01", "-0.01")]
-
-
-def _number(value: Decimal) -> str:
-    return f"{value.normalize():f}"
+    return [plain_number(Decimal(value) + Decimal(step)) for step in ("1", "-1", "0.01", "-0.01")]

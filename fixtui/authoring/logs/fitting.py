@@ -12,10 +12,10 @@ from fixtui.anonymous.kinds import Kind, kind_of
 from fixtui.authoring.draft import Requirement, RequirementKind, Source
 from fixtui.authoring.logs import doubts
 from fixtui.authoring.logs.compliance import Reading
-from fixtui.authoring.logs.tallies import plain
 from fixtui.conversation.editing import is_hidden
 from fixtui.dictionary.formats import FORMATS
 from fixtui.orders import amount
+from fixtui.wire import plain_number
 
 PRICES = (44, 99, 132, 133)  # their limits move with the market
 _ROUND_STEPS = [Decimal(digit).scaleb(power) for digit in (1, 5) for power in range(-8, 7)]
@@ -89,7 +89,7 @@ class Fitter:
         else:
             requirement.min = float(nearest + unit)
         side = "below" if is_upper else "above"
-        requirement.sentence = f"{self.dictionary.label(tag)} must be {side} {plain(nearest)}"
+        requirement.sentence = f"{self.dictionary.label(tag)} must be {side} {plain_number(nearest)}"
         yield requirement
 
     def may_be_of_the_value(self) -> bool:
@@ -121,7 +121,7 @@ class Fitter:
             step for step in steps if all(one % step == 0 for one in accepted) and all(one % step for one in refused)
         ]
         if fitting:
-            requirement = self.new("multiple-of", tag, values=[plain(fitting[0])])
+            requirement = self.new("multiple-of", tag, values=[plain_number(fitting[0])])
             requirement.doubt = doubts.ANOTHER_STEP if any(step % fitting[0] for step in fitting) else ""
             yield requirement
 

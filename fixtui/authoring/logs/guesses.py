@@ -12,11 +12,11 @@ from fixtui.authoring.draft import Requirement
 from fixtui.authoring.logs import doubts, vocabulary
 from fixtui.authoring.logs.fitting import PRICES, Fitter
 from fixtui.authoring.logs.reasons import Reason
-from fixtui.authoring.logs.tallies import plain
 from fixtui.authoring.logs.words import Words
 from fixtui.diagnose.differences import Difference, best_difference
 from fixtui.diagnose.named_fields import fields_in
 from fixtui.diagnose.wanted import Wanted, as_values
+from fixtui.wire import plain_number
 
 _SMALLEST = Decimal("1e-8")
 _MOST_DECIMALS = 20
@@ -72,7 +72,7 @@ def _as_wanted(wanted: Wanted, tag: int, words: Words, fitter: Fitter) -> Requir
     bound, top = Decimal(wanted.values[0]), Decimal(wanted.values[-1])
     if wanted.kind in ("multiple", "decimals"):
         step = bound if wanted.kind == "multiple" else Decimal(1).scaleb(-min(int(bound), _MOST_DECIMALS))
-        return fitter.new("multiple-of", tag, values=[plain(step)])
+        return fitter.new("multiple-of", tag, values=[plain_number(step)])
     if tag in PRICES and top and wanted.kind != "length":
         return None
     requirement = fitter.new("length" if wanted.kind == "length" else "between", tag)
@@ -81,7 +81,7 @@ def _as_wanted(wanted: Wanted, tag: int, words: Words, fitter: Fitter) -> Requir
     if wanted.kind in ("between", "at-most", "below", "length"):
         requirement.max = float(top - _SMALLEST if wanted.kind == "below" else top)
     if wanted.kind in ("above", "below"):
-        requirement.sentence = f"{fitter.dictionary.label(tag)} must be {wanted.kind} {plain(bound)}"
+        requirement.sentence = f"{fitter.dictionary.label(tag)} must be {wanted.kind} {plain_number(bound)}"
     return requirement
 
 

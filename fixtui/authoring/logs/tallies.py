@@ -13,7 +13,7 @@ from fixtui.dictionary import Dictionary
 from fixtui.errors import plural
 from fixtui.orders import amount
 from fixtui.venues.rules import Rule
-from fixtui.wire import printable, shorten
+from fixtui.wire import plain_number, printable, shorten
 
 _MOST_KEPT = 100
 _MOST_VALUES = 6
@@ -106,7 +106,7 @@ def in_favour(requirement: Requirement, tally: Tally, traffic: Traffic) -> str:
         case "none-of":
             kept = f"with another value in {tags}"
         case "between" | "length" if tally.least is not None and tally.most is not None:
-            span = " to ".join(dict.fromkeys([plain(tally.least), plain(tally.most)]))
+            span = " to ".join(dict.fromkeys([plain_number(tally.least), plain_number(tally.most)]))
             kept = f"with {span} in {tags}" if requirement.kind == "between" else f"with {span} characters in {tags}"
         case _:
             kept = "within this rule"
@@ -130,7 +130,7 @@ def breaking(requirement: Requirement, count: int, examples: Sequence[Reading], 
             wrong = [value for value in values if (value in requirement.values) == (requirement.kind == "none-of")]
             return f"{messages} with {tag}={_either(wrong)}"
         case "between" | "length" | "multiple-of" if numbers := measures(requirement, values):
-            shown = _either([plain(number) for number in sorted(set(numbers))])
+            shown = _either([plain_number(number) for number in sorted(set(numbers))])
             unit = " characters" if requirement.kind == "length" else ""
             return f"{messages} with {shown}{unit} in {tag}"
         case "compare":
@@ -138,10 +138,6 @@ def breaking(requirement: Requirement, count: int, examples: Sequence[Reading], 
         case "forbidden":
             return f"{messages} with {_either(requirement.tags)}"
     return f"{messages} with another form of {tag}"
-
-
-def plain(number: Decimal) -> str:
-    return f"{number.normalize():f}"
 
 
 def _terms(conditions: Sequence[Condition]) -> str:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 
 from fixtui.commands.batch.cells import Cell, Refused
+from fixtui.wire import plain_number
 
 SPREADSHEET_DIGITS = 15
 _MOST_TYPED_DIGITS = 13  # a fraction with more is the result of arithmetic
@@ -160,7 +161,7 @@ def held_number(cell: Cell, *, is_percentage: bool = False) -> str:
         shown = held.quantize(step, ROUND_HALF_UP) if step <= 1 else held
         if abs(shown - held) > abs(held) * _NOISE or (shown != held and _digits(held) <= _MOST_TYPED_DIGITS):
             raise Refused(f"is shown as {shown:f}. Round it, or show all its decimals.")
-        return f"{shown.normalize():f}"
+        return plain_number(shown)
     if held != held.to_integral_value() and (_digits(held) > _MOST_TYPED_DIGITS or held.adjusted() < -12):
         raise Refused("has more decimals than the sheet shows. Round it with ROUND, or type it as text.")
     return f"{held:f}"

@@ -298,7 +298,7 @@ class Composer(Dialog):
         paint, verdict = self.look.paint, self._verdict
         headline = paint(
             (verdict.severity or "added", f"{SIGNS.get(verdict.severity or '', '✔')} {verdict.text}."),
-            ("warning", " fixtui will log on first." if self._logs_on else ""),
+            ("warning", " Enter logs on first." if self._logs_on else ""),
         )
         at_fault = self._message.index(verdict.tags[0]) if verdict.tags else None
         cause = [paint(("plain", verdict.cause))] if verdict.cause else []
