@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from fixtui.orders import NO_ID, amount, is_status_reply
 from fixtui.orders.order import is_trade
-from fixtui.wire import Message, parse_timestamp
+from fixtui.wire import Message, parse_timestamp, plain_number
 
 ORDERS, DROP_COPY = 0, 1
 INSTRUMENT_TAGS = (55, 65, 48, 107, 200, 541, 201, 202)
@@ -110,7 +110,7 @@ def _fill(report: Message, source: int, line: int, accounts: Mapping[str, str]) 
     last_qty, last_px, cum_qty, traded_at, first_sent, sent_at = report.all_of((32, 31, 14, 60, 122, 52))
     exec_id, other_id = side_exec_id or exec_id or report_id, second_id or match_id or trade_id
     sent = parse_timestamp(first_sent or sent_at or "") or 0.0
-    quantity, price = plain_number(last_qty or ""), plain_number(last_px or "")
+    quantity, price = _comparable(last_qty or ""), _comparable(last_px or "")
     return Fill(
         source,
         line,
@@ -130,14 +130,14 @@ def _fill(report: Message, source: int, line: int, accounts: Mapping[str, str]) 
         price,
         quantity,
         price,
-        plain_number(cum_qty or ""),
+        _comparable(cum_qty or ""),
         parse_timestamp(traded_at or "") or sent,
         sent,
     )
 
 
 @lru_cache(maxsize=32_768)
-def plain_number(text: str) -> str:
+def _comparable(text: str) -> str:
     """10.50 and 10.5 are one price."""
     if (number := amount(text)) is None:
         return text
@@ -150,7 +150,7 @@ def _instrument(values: tuple[str | None, ...]) -> tuple[str, str]:
         tag: value for tag, value in zip(INSTRUMENT_TAGS, values, strict=True) if value not in _NO_SYMBOL and value
     }
     if 202 in terms:
-        terms[202] = plain_number(terms[202])
+        terms[202] = _comparable(terms[202])
     return terms.get(55) or terms.get(48, ""), "\x01".join(f"{tag}={value}" for tag, value in terms.items())
 
 

@@ -10,12 +10,12 @@ from rich.cells import cell_len
 
 from fixtui.dictionary import standard
 from fixtui.errors import plural
-from fixtui.reconcile.fills import DROP_COPY, ORDERS, OWNERS, Fill, plain_number, terms_in
+from fixtui.reconcile.fills import DROP_COPY, ORDERS, OWNERS, Fill, terms_in
 from fixtui.reconcile.matching import SAME_MOMENT
 from fixtui.reconcile.outcome import Break, Kind, NotCompared, Outcome
 from fixtui.render.narration import Tone
 from fixtui.transcript.transcript import Transcript
-from fixtui.wire import printable, shorten
+from fixtui.wire import plain_number, printable, shorten
 
 SOURCES = ("the order log", "the drop copy")
 POSITION_HEADS = ("Account", "Symbol", "Order log", "Drop copy", "Difference")
@@ -233,7 +233,7 @@ def _label(instrument: str) -> str:
 
 
 def _plain(number: Decimal) -> str:
-    return plain_number(f"{number:f}")
+    return plain_number(number)
 
 
 def _number(number: Decimal) -> str:

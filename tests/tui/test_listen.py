@@ -34,7 +34,7 @@ async def test_a_clients_orders_are_answered_with_keys(size):
             assert (await answer("3", "0", "enter"))[151] == "70"
             assert (await answer("b", "y"))[150] == "H"
             await screen.press("e")
-            await screen.type("all that\r")
+            await screen.type("open quantity\r")
             await screen.see("ExecutionReport · fill A1 · to CLIENT")
             assert (await answer("enter"))[39] == "2"
             await screen.see("Filled", "by hand")

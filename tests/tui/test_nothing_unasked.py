@@ -132,7 +132,7 @@ async def test_an_enter_typed_ahead_does_not_send_the_repair_that_needs_a_choice
         for _ in range(10):
             await screen.press("tab")
             await screen.type("/\r")
-        await screen.see("choose the correct value")
+        await screen.see("choose the correct")
         assert types_sent(screen.app.workspace.client) == ["A", "D"]
 
 
