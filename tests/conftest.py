@@ -1,3 +1,4 @@
+import gc
 import os
 from contextlib import ExitStack
 
@@ -14,6 +15,11 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # Python's default of 700 new objects takes a tenth of the tests' time
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the modules and the tests stay until the end, so no collection needs to look at them
 
 
 @pytest.fixture(autouse=True)

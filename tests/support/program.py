@@ -9,12 +9,18 @@ from fixtui.journal import Stored, read_journal
 from fixtui.sources.openlog import OpenLog
 from fixtui.sources.source import Source
 from fixtui.venues.venue import load_venue
+from tests.support.forking import run_forked
 
 FIXTUI = [sys.executable, "-m", "fixtui"]
 
 
 def fixtui(*arguments, input=b"", **options):
-    done = subprocess.run([*FIXTUI, *map(str, arguments)], input=input, capture_output=True, timeout=170, **options)
+    """With any of `subprocess.run`'s options, such as `env`, it starts a new Python."""
+    arguments = list(map(str, arguments))
+    if options or sys.platform != "linux":  # Windows cannot fork, and some libraries of macOS fail after it
+        done = subprocess.run([*FIXTUI, *arguments], input=input, capture_output=True, timeout=170, **options)
+    else:
+        done = run_forked(arguments, input, timeout=170)
     done.out, done.err = (text.decode().replace(os.linesep, "\n") for text in (done.stdout, done.stderr))
     assert "Traceback" not in done.err and "A fault in fixtui" not in done.out + done.err, done.out + done.err
     return done
