@@ -7,12 +7,12 @@ from itertools import islice
 
 from fixtui.conversation.history import REMEMBERED, History
 from fixtui.conversation.side import WELL_KNOWN, Record, Side
-from fixtui.orders import amount
+from fixtui.orders import NO_ID, amount
 from fixtui.venues.message_types import MessageTypes
-from fixtui.wire import Message, decode
+from fixtui.wire import ADMIN_TYPES, Message, decode
 
 _NEARBY = _MOST_RECALLED = 200
-_FOLLOWED = 2000  # messages
+_IDLE = ("0", "1", "2", "4")
 _DUPLICATE_ORDER = "6"  # as a reason code
 
 
@@ -33,10 +33,11 @@ class Exchanges:
         return request.line in self._failed
 
     def request_of(self, answerer: Side, answer: Message) -> Record | None:
-        """The request that the answer names, by its number or by its id."""
+        """The request that the answer names, by its number or by its id. Failing that, the only one that waits."""
         seq = answer.number(45)
         numbered = self.by_seq(answerer, seq, answer[372]) if seq is not None else None
-        return numbered or self._by_id(answerer, answer) or self._listed(answer[372])
+        named = numbered or self._by_id(answerer, answer) or self._listed(answer[372])
+        return named or self._only_one_waiting(answerer, answer)
 
     def by_seq(self, receiver: Side, seq: int, msg_type: str = "") -> Record | None:
         """The newest message with this number that can have reached the receiver since the numbers last restarted."""
@@ -86,6 +87,21 @@ class Exchanges:
             newest = newest or record
         return newest
 
+    def _only_one_waiting(self, answerer: Side, answer: Message) -> Record | None:
+        """Some programs answer without the request's id, or with the wrong type of message."""
+        row, waiting = answerer.types[answer.msg_type], []
+        for record in self._history.latest(_NEARBY if row.answers else 0):
+            message = record.message()
+            if record.side is answerer and message.msg_type not in _IDLE:
+                break
+            if record.side is answerer.other and message.msg_type not in ADMIN_TYPES:
+                waiting.append(record)
+        if len(waiting) != 1 or not _echoes(answer, request := waiting[0].message()):
+            return None
+        if named := {answer[tag] for tag in (*row.ids, 41)} - {*NO_ID}:
+            return waiting[0] if named == {request[answerer.types[request.msg_type].id]} else None
+        return waiting[0] if request.msg_type in row.answers else None
+
     def _listed(self, msg_type: str) -> Record | None:
         """A few fields that someone has copied out, with no header."""
         for record in self._history.latest(_NEARBY if msg_type else 0):
@@ -120,22 +136,24 @@ class Exchanges:
         return not awaits_answer and request.side.other.last_line > request.line
 
     def may_be_answered(self, request: Record) -> bool:
-        """Also by a message that `answers_to` misses: one with other CompIDs, or with no id, or logged first."""
+        """Also by a message that `answers_to` misses: one with other CompIDs, another id of the order, or no id."""
         message, types = request.message(), request.side.types
         tag = types[message.msg_type].id
         mentions = self._history.with_field(tag, message[tag]) if tag else ()
         if any(one.side is not request.side and not one.is_of_type(message.msg_type) for one in mentions):
             return True
-        for later in map(Record.message, self.heard_after(request)):
+        ids = {message[one] for one in (tag, 41, 37)} - {*NO_ID}
+        for later in map(Record.message, self.heard_after(request)[:_NEARBY]):
             row = types[later.msg_type]
-            if tag and message.msg_type in row.answers and not any(later[one] for one in row.ids):
-                return True
+            named = {later[one] for one in (*row.ids, 41)} - {""}
+            if message.msg_type in row.answers and (not named or not ids.isdisjoint((*named, later[37]))):
+                return bool(tag)
         return False
 
     def heard_after(self, request: Record) -> list[Record]:
         """What its receiver sent next, up to a new Logon. If nothing, the log cannot tell that the request arrived."""
         heard: list[Record] = []
-        for record in self._history.latest(_FOLLOWED):
+        for record in self._history.latest(REMEMBERED):
             if record.line <= request.line:
                 break
             if record.side in (request.side, request.side.other) and record.is_of_type("A"):

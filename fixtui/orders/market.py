@@ -81,7 +81,7 @@ class Market:
         for entry in entries:
             if entry.get(269) == TRADE and (trade := _trade(entry)) and trade not in book.trades:
                 book.trades.append(trade)
-        return [] if book.is_in_pieces else _newly_crossed([book])
+        return [] if book.is_in_pieces or not book.settle() else [_crossed(book, "market.crossed-snapshot")]
 
     def apply_usual(self, raws: Sequence[bytes]) -> Iterator[tuple[int, list[_Odd] | None]]:
         """As `apply`, for the updates of the feed's usual form. Gives the place of each that is odd.
@@ -237,9 +237,9 @@ def _newly_crossed(books: Iterable[Book]) -> list[_Odd]:
     return [_crossed(book) for book in books if book.settle()]
 
 
-def _crossed(book: Book) -> _Odd:
+def _crossed(book: Book, cause: str = "market.crossed") -> _Odd:
     slots = {"bid": f"{book.sides[BID].best:f}", "offer": f"{book.sides[OFFER].best:f}"}
-    return book, Impossibility("market.crossed", (270,), slots)
+    return book, Impossibility(cause, (270,), slots)
 
 
 def _unknown(entry: Entry) -> Impossibility:

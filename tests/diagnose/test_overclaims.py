@@ -43,7 +43,7 @@ def test_two_clocks_do_not_show_which_is_wrong():
 
 def test_a_placeholder_in_ref_msg_type_names_no_type():
     [finding] = findings_in([*logons(), client("x", 2, "320=L1|559=4"), broker("j", 2, "372=[N/A]|380=4")])
-    assert finding.original[320] == "L1" and "not in the log" not in finding.cause
+    assert finding.original[320] == "L1" and "did not find" not in finding.cause
 
 
 def test_a_comparison_does_not_count_some_rejects_as_all():
@@ -147,3 +147,42 @@ def test_the_last_order_of_a_connection_is_not_called_unanswered():
 def test_an_answer_with_other_comp_ids_or_no_id_may_be_the_orders(answer):
     log = [*logons(), *BEATS, client("D", 4, UNPRICED), answer]
     assert [one.headline for one in findings_in(log) if one.severity != "note"] == []
+
+
+NAMELESS = "6=0|14=0|17=R1|37=O1|39=8|54=1|55=IBM|150=8|151=0"
+
+
+def test_a_reject_without_an_id_belongs_to_the_only_order_that_waits():
+    [finding] = findings_in([*logons(), client("D", 2, ORDER), broker("8", 2, NAMELESS)])
+    assert finding.ref_line == 3 and "inferred from the order of the messages" in finding.cause
+
+
+def test_a_reject_without_an_id_is_tied_to_neither_of_two_orders():
+    orders = [client("D", 2, ORDER), client("D", 3, ORDER.replace("=A1", "=A2"))]
+    [finding] = findings_in([*logons(), *orders, broker("8", 2, NAMELESS)])
+    assert finding.ref_line is None
+
+
+def test_a_cancel_reject_may_answer_an_order_but_not_an_acknowledged_one():
+    refusal = "11=A1|41=A1|37=A1|39=8|434=1"
+    [of_the_order] = findings_in([*logons(), client("D", 2, ORDER), broker("9", 2, refusal)])
+    [of_a_cancel] = findings_in([*PLACED, broker("9", 3, refusal)])
+    assert (of_the_order.ref_line, of_the_order.order_state, of_a_cancel.ref_line) == (3, "rejected", None)
+
+
+def test_a_crossed_snapshot_is_not_blamed_on_a_missed_update():
+    snapshot = "262=M1|55=IBM|268=2|269=0|270=10.2|271=5|269=1|270=10.1|271=5"
+    [finding] = findings_in([*logons(), broker("W", 2, snapshot)])
+    assert finding.rule == "market.crossed" and "missed" not in finding.cause and "Subscribe" not in finding.fix
+
+
+@pytest.mark.parametrize(("prefix", "lines"), [("A", [5]), ("THEIRS", [])])
+def test_one_order_without_an_answer_is_found_among_answered_ones(prefix, lines):
+    log, answers = logons(), 1
+    for n in range(6):
+        time = f"{TIME[:12]}3{n}:00"
+        log.append(client("D", 2 + n, ORDER.replace("=A1", f"=A{n}"), time))
+        if n != 1:
+            answers += 1
+            log.append(broker("8", answers, ACK.replace("=A1", f"={prefix}{n}").replace("=O1", f"=O{n}"), time))
+    assert [one.ref_line for one in findings_in(log) if one.rule == "fix.no-answer"] == lines

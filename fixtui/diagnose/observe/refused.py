@@ -104,7 +104,9 @@ def _of_the_refusal(
     # Only a rule's words, or a fault that we see, tie a Logout to the message before it.
     is_tied = isinstance(entry, Rule) or "stated" in best.support or claim.ref_type == "A"
     is_of_the_session = isinstance(entry, Phrase) and (entry.of_session or bool(entry.tags))
+    names_nothing = not any(refusal[tag] for tag in (45, 41, *claim.row.ids, 379))
     return holding(
+        linked_by_place=request and request.seq and names_nothing and not is_logout and refusal.seq,
         session_ended=is_logout,
         by_logout=is_logout,
         fate_unknown=is_in_doubt or (is_logout and request and not is_tied),
@@ -148,7 +150,7 @@ def _outcome(
     asked, answered = types[message.msg_type].order, types[refusal.msg_type].order
     if is_entry:
         return Outcome(order=OrderFacts("rejected"))
-    if asked in ("cancel", "replace", "status") or answered == "cancel-reject":
+    if asked in ("cancel", "replace", "status") or (answered == "cancel-reject" and asked != "new"):
         naming = types.as_standard(message) if request else refusal
         identity = naming[11] if asked == "status" else naming[41]
         order = conversation.orders.named(refuser.other, identity, naming[37], before=line)

@@ -225,7 +225,8 @@ class OpenRequests:
         if not evidence.exact_bytes and any(map(in_envelope, waiting.faults)):
             if waiting.passed or not self.damage.is_to_blame(record, waiting.faults, line):
                 self._excuse(waiting, proof=waiting.passed or self.damage.is_everywhere(line))
-        if not evidence.own_side and kind not in ADMIN_TYPES and conversation.exchanges.may_be_answered(record):
+        is_a_request = side.types[kind].awaits_answer and kind not in ADMIN_TYPES
+        if is_a_request and not evidence.own_side and conversation.exchanges.may_be_answered(record):
             return
         spoke_since = side.other.last_line > record.line
         one_sided = not conversation.is_heard(side.other) and (side.count > 1 or conversation.is_a_long_log)

@@ -1,7 +1,9 @@
 """What only the end of a log shows: what became of a refused request's order, and requests that nothing followed."""
 
+import re
 from collections import deque
 from collections.abc import Iterator
+from itertools import islice
 
 from fixtui.conversation.conversation import Conversation
 from fixtui.conversation.side import Record, Side, seconds_between
@@ -12,9 +14,10 @@ from fixtui.diagnose.validate.subject import shown
 from fixtui.wire import Message
 
 _MOST_FOLLOWED = 50  # the first refusals, and as many of the latest
-_NEARBY = 500  # messages
+_NEARBY = 10_000  # messages
 _SENT_AGAIN_WITHIN = 1800  # seconds
 _OVERDUE_AFTER = 20  # seconds
+_CL_ORD_ID = re.compile(rb"\x0135=([^\x01]+).*?\x0111=([^\x01]+)").search
 _TERMS = (1, 38, 40, 44, 54)
 _OVER = {"filled": "later-filled", "cancelled": "later-cancelled", "expired": "later-expired"}
 
@@ -66,9 +69,12 @@ class Sequels:
             self._incidents.withdraw(finding)
         self._unanswered = []
         if not (conversation.evidence.has_clock or conversation.lacks_messages):  # a clock has found these already
-            for record in reversed(list(self._met_with_silence())):
-                observation = unanswered.no_answer(conversation, record, record.line, None)
-                self._unanswered.append(self._incidents.add(observation))
+            requests = [one for one in self._never_named() if not findings.about(one.line)]
+            for record in filter(self._met_with_silence, reversed(requests[-_MOST_FOLLOWED:])):
+                finding = self._incidents.add(unanswered.no_answer(conversation, record, record.line, None))
+                self._unanswered.append(finding)
+            if self._unanswered and len(requests) > _MOST_FOLLOWED:
+                self._incidents.learn(self._unanswered[-1], "last-told")
 
     def _follow_order(self, finding: Finding, request: Record) -> None:
         then, message = finding.observation.order, request.message()
@@ -103,23 +109,28 @@ class Sequels:
         is_same = all(message[tag] == later[tag] for tag in _TERMS if tag not in at_fault)
         return following if is_soon and is_same else None
 
-    def _met_with_silence(self) -> Iterator[Record]:
-        """Requests after which the counterparty stayed connected, and sent only heartbeats and the like."""
-        idle: dict[Side, Message] = {}  # the last message of each side that has only been idle since
-        busy: set[Side] = set()
-        for record in self._conversation.history.latest(_NEARBY):
-            side, message = record.side, record.message()
-            is_request = side.types[message.msg_type].order in ("new", "cancel", "replace")
-            if is_request and side.other in idle and side.other not in busy:
-                is_overdue = (seconds_between(message, idle[side.other]) or 0) - side.other.clock_ahead > _OVERDUE_AFTER
-                is_told = self._incidents.findings.about(record.line)
-                if is_overdue and not is_told and not self._conversation.exchanges.may_be_answered(record):
-                    yield record
-            if message.msg_type == "A":  # what came later was on another connection
-                idle.pop(side, None)
-                idle.pop(side.other, None)
-                busy -= {side, side.other}
-            elif message.msg_type in ("0", "1", "5"):
-                idle.setdefault(side, message)
-            else:
-                busy.add(side)
+    def _met_with_silence(self, request: Record) -> bool:
+        """Whether nothing answers it, though the counterparty stayed connected."""
+        exchanges = self._conversation.exchanges
+        if not (heard := exchanges.heard_after(request)):
+            return False
+        waited = (seconds_between(request.message(), heard[-1].message()) or 0) - request.side.other.clock_ahead
+        return waited > _OVERDUE_AFTER and not exchanges.may_be_answered(request)
+
+    def _never_named(self) -> list[Record]:
+        """A quick first choice, the newest first."""
+        named: dict[bytes, Side] = {}
+        echoing: set[Side] = set()
+        unnamed: list[Record] = []
+        for entry in islice(self._conversation.history.backwards(), _NEARBY):
+            if not (found := _CL_ORD_ID(entry[1])):
+                continue
+            role = entry[2].types[found[1].decode("latin-1")].order
+            if role in ("report", "cancel-reject"):
+                named[found[2]] = entry[2]
+            elif role in ("new", "cancel", "replace") and found[2] in named:
+                echoing.add(named[found[2]])
+            elif role in ("new", "cancel", "replace"):
+                unnamed.append(Record(*entry))
+        with_own_ids = set(named.values()) - echoing  # their reports may be the answers
+        return [record for record in unnamed if record.side.other not in with_own_ids]
