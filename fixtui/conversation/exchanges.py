@@ -37,7 +37,7 @@ class Exchanges:
         seq = answer.number(45)
         numbered = self.by_seq(answerer, seq, answer[372]) if seq is not None else None
         named = numbered or self._by_id(answerer, answer) or self._listed(answer[372])
-        return named or self._only_one_waiting(answerer, answer)
+        return named or self._of_another_type(answerer, answer) or self._only_one_waiting(answerer, answer)
 
     def by_seq(self, receiver: Side, seq: int, msg_type: str = "") -> Record | None:
         """The newest message with this number that can have reached the receiver since the numbers last restarted."""
@@ -87,20 +87,26 @@ class Exchanges:
             newest = newest or record
         return newest
 
+    def _of_another_type(self, answerer: Side, answer: Message) -> Record | None:
+        """Some programs answer an order with an OrderCancelReject."""
+        mentions = self._history.with_field(11, answer[11]) if answer[41] in ("", answer[11]) else ()
+        latest = next(iter(mentions), None)
+        is_unanswered = latest and latest.side is answerer.other and answerer.types[answer.msg_type].answers
+        return latest if is_unanswered else None
+
     def _only_one_waiting(self, answerer: Side, answer: Message) -> Record | None:
-        """Some programs answer without the request's id, or with the wrong type of message."""
+        """Some programs answer without the request's id."""
         row, waiting = answerer.types[answer.msg_type], []
-        for record in self._history.latest(_NEARBY if row.answers else 0):
-            message = record.message()
-            if record.side is answerer and message.msg_type not in _IDLE:
-                break
-            if record.side is answerer.other and message.msg_type not in ADMIN_TYPES:
-                waiting.append(record)
-        if len(waiting) != 1 or not _echoes(answer, request := waiting[0].message()):
+        if not row.answers or any(answer[tag] not in NO_ID for tag in (*row.ids, 41)):
             return None
-        if named := {answer[tag] for tag in (*row.ids, 41)} - {*NO_ID}:
-            return waiting[0] if named == {request[answerer.types[request.msg_type].id]} else None
-        return waiting[0] if request.msg_type in row.answers else None
+        for record in self._history.latest(_NEARBY):
+            msg_type = record.message().msg_type
+            if record.side is answerer and msg_type not in _IDLE:
+                break
+            if record.side is answerer.other and msg_type not in ADMIN_TYPES:
+                waiting.append(record)
+        request = waiting[0].message() if len(waiting) == 1 else None
+        return waiting[0] if request and request.msg_type in row.answers and _echoes(answer, request) else None
 
     def _listed(self, msg_type: str) -> Record | None:
         """A few fields that someone has copied out, with no header."""
