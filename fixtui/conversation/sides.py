@@ -7,7 +7,7 @@ import re
 
 from fixtui.conversation.evidence import OwnSide
 from fixtui.conversation.parallel import Parallel
-from fixtui.conversation.side import Side, seconds_between
+from fixtui.conversation.side import Record, Side, seconds_between
 from fixtui.dictionary import Dictionary, version_of
 from fixtui.venues.detection import detect_venue
 from fixtui.venues.masking import Masker
@@ -17,7 +17,7 @@ from fixtui.wire import Message
 _MOST_SIDES = 20_000
 _MOST_NAMESAKES = 16
 _MOST_LINES = 200_000
-_ANSWERED_WITHIN_SECONDS = 10
+_ANSWERED_WITHIN_SECONDS, _LONGEST_SILENCE_SECONDS = 10, 600
 _MASK = re.compile(r"\*+|[xX]{3,}")
 
 
@@ -163,6 +163,9 @@ def _opens_another(side: Side, logon: Message) -> bool:
         if first[52][:17] == logon[52][:17] and first.seq == logon.seq and first.tags == logon.tags:
             return True
     is_busy = side.logon_open or (side.logged_on and not side.logout_sent and (logon.seq or 0) < side.expected)
+    if is_busy and side.last:  # a log does not show that a connection has ended, but a long silence does
+        silence = seconds_between(Record(*side.last).message(), logon) or 0
+        is_busy = silence < (_ANSWERED_WITHIN_SECONDS if side.logon_open else _LONGEST_SILENCE_SECONDS)
     may_have_namesakes = not side.venue.parent or side.venue.settings.session.named_by_sub_ids
     return bool(is_busy) and may_have_namesakes and _identity(side) != (logon[8], logon[50], logon[57])
 

@@ -154,7 +154,7 @@ class Source:
 
 
 class FollowedSource(Source):
-    """A file that is still being written. It never ends, and goes on in the new file after a rotation."""
+    """A file that is still being written. It never ends, and continues in the new file after a rotation."""
 
     is_followed = True
 
@@ -187,5 +187,5 @@ class FollowedSource(Source):
         if is_same and now.st_size >= place:
             new.seek(place)
         else:
-            self.notes.append("The log was rotated; reading goes on in the new file.")
+            self.notes.append("The log was rotated; reading continues in the new file.")
             yield rest

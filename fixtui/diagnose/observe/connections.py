@@ -116,9 +116,6 @@ class Connections:
         self._gaps.lose_track(side, self._line)
         if side:
             self._unheard.add(side)
-            for finding in self._findings.at(max(side.last_line, side.other.last_line)):
-                if finding.rule == "fix.clock-off":  # what the source lacks may have been a refusal of the time
-                    self._incidents.learn(finding, "unseen")
             if not side.logged_on or side.logout_sent or side.other.logon_open:
                 self._conversation.lose_track(side)
             self._requests.forget(side.other)

@@ -1,7 +1,5 @@
 """Wrong BodyLengths and CheckSums, which in a log mostly come from editing it."""
 
-from itertools import islice
-
 from fixtui.conversation.editing import shows_editing
 from fixtui.conversation.evidence import Evidence
 from fixtui.conversation.history import History
@@ -11,7 +9,8 @@ from fixtui.diagnose.validate.examine import Fault
 from fixtui.wire import body_length, is_garbled
 
 _TOO_MANY_FOR_A_SENDER = 20
-_NEARBY, _MOST_COMPARED = 200, 20  # messages
+_MOST_IN_AN_EXCERPT = 12  # messages
+_NEARBY = 200  # messages
 
 
 def in_envelope(fault: Fault) -> bool:
@@ -53,9 +52,8 @@ class Damage:
         message = record.message()
         if not (slip := checksum_slip(message)) or len(message[10]) != 3 or int(message[10]) > 255:
             return False
-        others = islice(self._history.sent_by(record.side, _NEARBY), _MOST_COMPARED)
-        same = [checksum_slip(one.message()) == slip for one in others if one.line != record.line]
-        return bool(same) and not any(same)
+        others = [one.message() for one in self._history.sent_by(record.side, _NEARBY) if one.line != record.line]
+        return bool(others) and (self._has_counted_right(record) or slip not in map(checksum_slip, others))
 
     def is_to_blame(self, record: Record, faults: list[Fault], line: int) -> bool:
         """Whether a wrong 9 or 10 in a log was wrong on the wire too, though nobody has complained of it."""
@@ -66,8 +64,10 @@ class Damage:
         if proves_its_envelope_wrong(message):
             return (is_logon or not self.is_everywhere(line)) and not self._is_a_coincidence(record)
         # A password is the likeliest field to have been typed over.
-        if (self._is_widespread(line) and not is_logon) or shows_editing(message) or 554 in message:
+        if shows_editing(message) or 554 in message:
             return False
+        if not is_logon and (self._is_widespread(line) or line > _MOST_IN_AN_EXCERPT):
+            return False  # in a whole log, a garbled message leaves a gap or an engine's complaint
         if message.number(9) != body_length(message) and self._has_counted_right(record):
             return False
         # A change of digits keeps the length. A venue's engine is seldom the one that cannot add up.

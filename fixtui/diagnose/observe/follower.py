@@ -16,12 +16,12 @@ from fixtui.conversation.side import WELL_KNOWN, Record, Side, seconds_between
 from fixtui.diagnose.fast import Skimmer
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.incidents import Incidents, is_same_session
-from fixtui.diagnose.observation import Candidate, Span, holding
+from fixtui.diagnose.observation import Candidate, holding
 from fixtui.diagnose.observe import recovery
 from fixtui.diagnose.observe.connections import Connections
 from fixtui.diagnose.observe.contrast import Contrast
 from fixtui.diagnose.observe.gaps import Gaps
-from fixtui.diagnose.observe.logons import CLOCKS_APART, Logons
+from fixtui.diagnose.observe.logons import Logons
 from fixtui.diagnose.observe.observed import about_message, about_side
 from fixtui.diagnose.observe.refusals import Refusals, refusal_in
 from fixtui.diagnose.observe.repeats import Repeats
@@ -56,7 +56,6 @@ class Follower:
         self._repeats = Repeats(conversation, self._requests.accepted_faults)
         self._is_waiting = False  # something waits on the next messages, so none may be skimmed
         self._has_skipped_to_logout = False  # a jump that nobody asks about, even in a whole log
-        self._late_heartbeat: Finding | None = None  # the latest, which may only be missing from the log
         self._edited: Finding | None = None
 
     @property
@@ -177,14 +176,6 @@ class Follower:
         if kind == "A" and side.logon_open and not side.other.logon_open:
             side.last = record  # the earlier Logon was not its last word
             self._requests.settle(record.line, side=side, msg_type="A")
-        elif kind == "1" and side.logon and side.other.last:
-            interval = side.logon.number(108) or 0
-            silence = seconds_between(Record(*side.other.last).message(), message) or 0
-            is_whole = not self.conversation.lacks_messages and abs(side.clock_ahead) < CLOCKS_APART
-            if interval and silence > interval + 1 and is_whole:
-                causes = [Candidate("fix.late-heartbeat", slots={"silence": Span(silence), "interval": interval})]
-                observation = about_side(self.conversation, side.other, record.line, "seen", causes)
-                self._late_heartbeat = self._incidents.add(observation)
 
     def _on_number(self, record: Record, message: Message) -> None:
         side, seq, kind = record.side, record.seq, message.msg_type
@@ -201,8 +192,6 @@ class Follower:
             if kind != "A" and not self.conversation.evidence.both_directions:
                 self._has_skipped_to_logout |= kind == "5"
                 self.conversation.lacks_messages = True
-                if self._late_heartbeat:
-                    self._incidents.learn(self._late_heartbeat, "log-lacks-messages")
 
     def _on_entered(self, record: Record, message: Message, *, is_late: bool) -> None:
         conversation, add = self.conversation, self._incidents.add

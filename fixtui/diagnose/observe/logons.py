@@ -20,7 +20,7 @@ from fixtui.diagnose.validate.subject import shown
 from fixtui.wire import NO_TAG, Message, body_length, checksum
 
 UNANSWERED = "fix.logon-unanswered"
-CLOCKS_APART = 10  # seconds
+_CLOCKS_APART = 10  # seconds
 _FAR_APART = 60
 _NEARBY = 500
 _MOST_FAILED, _MOST_ACCEPTED = 5000, 50
@@ -29,6 +29,7 @@ _NAME_THE_SESSION = (49, 56, 8)
 _DIFFER_EACH_TIME = frozenset({NO_TAG, 9, 10, 34, 52, 58, 95, 96, 369, 789, 1401, 1402})
 _SELDOM_IGNORED = frozenset({108, 141})  # an engine that dislikes one of these says so
 _MOST_DIFFERENCES = 3
+_OUR_FINDING = holding(our_finding=True)
 
 
 class Logons:
@@ -61,7 +62,7 @@ class Logons:
         if side in self._unconfirmed:
             self._confirm(side, is_logged_on=message.msg_type != "A")
         if (clocks := self._seems_behind.pop(side, None)) and (answer := side.other.logon):
-            if message.msg_type == "A" or (seconds_between(answer, message) or 0) > -CLOCKS_APART:
+            if message.msg_type == "A" or (seconds_between(answer, message) or 0) > -_CLOCKS_APART:
                 self._incidents.withdraw(clocks)
 
     def _confirm(self, side: Side, *, is_logged_on: bool) -> None:
@@ -151,9 +152,8 @@ class Logons:
                 Candidate("fix.logon-answered-by-resend", slots=slots, facts=holding(by_resend=True), story=story)
             ] * 2
         likely = [one for one in faults if one.firm] or [one for one in faults if one.rule.severity == "error"]
-        causes = [
-            replace(seen(one, "firm-fault" if one.firm else "garbling-fault"), confidence="likely") for one in likely
-        ]
+        found = (seen(one, "firm-fault" if one.firm else "garbling-fault", facts=_OUR_FINDING) for one in likely)
+        causes = [replace(one, confidence="likely") for one in found]
         has_credentials = any(tag in logon for tag in CREDENTIAL_TAGS)
         advice, misfit = side.venue.settings.if_logon_unanswered, _misfit(logon)
         facts = holding(
@@ -225,7 +225,7 @@ class Logons:
         # In logs that are merged, a Logon may meet one of another day.
         if side.last_line != request.line or asked[8] != logon[8]:
             return
-        if abs(ahead := side.clock_ahead) > CLOCKS_APART:
+        if abs(ahead := side.clock_ahead) > _CLOCKS_APART:
             cause = Candidate(
                 "fix.clock-off", slots={"offset": Offset(ahead)}, facts=holding(slightly=abs(ahead) < _FAR_APART)
             )
