@@ -156,10 +156,9 @@ def _of_them_all(finding: "Finding", repeats: Sequence["Finding"]) -> str:
     for one in (finding, *repeats):
         sessions.add(frozenset((one.observation.sender.sender, one.observation.sender.target)))
         overcome += one.is_overcome
-    sessions.discard(frozenset({""}))
-    where = f"They are in {len(sessions):,} sessions." if len(sessions) > 1 else ""
-    how_many = "each" if overcome > len(repeats) else f"{overcome:,}"
-    later = f"A Logon was accepted after {how_many} of them." if overcome else ""
+    sessions = {names for names in sessions if "" not in names}
+    where = "They are in several sessions." if len(sessions) > 1 else ""
+    later = f"After at least {overcome:,} of them, a Logon was accepted." if 0 < overcome <= len(repeats) else ""
     return f"{where} {later}".strip()
 
 

@@ -70,7 +70,7 @@ def test_the_counts_of_a_merged_finding_are_true(shape, capsys):
             assert sum(map(_count, blocks)) + _consequences(printed, kind) == len(attempts), (seed, kind)
             if len(blocks) == 1 and _count(blocks[0]) == len(attempts):
                 assert ("Effect  A later Logon was accepted." in blocks[0]) == (later == len(attempts)), (seed, kind)
-                assert (f"after {later} of them" in blocks[0]) == (0 < later < len(attempts)), (seed, kind)
+                assert (f"After at least {later} of them" in blocks[0]) == (0 < later < len(attempts)), (seed, kind)
 
 
 def _count(text):

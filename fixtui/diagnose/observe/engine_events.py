@@ -38,6 +38,7 @@ _DIGITS = re.compile(r"\d+")
 _PLAIN_WORDS = re.compile("MsgSeqNum|The group|Group")
 _EXCEPTION = re.compile(r"(?i)quickfix\.|FIX::")
 _QUOTED = re.compile(r"[:,\s]*(?:Message )?[\[(\\\"']*…")
+_OF_ANY_PROGRAM = ("net.", "tls.", "engine.store", "engine.callback-threw")
 _SAY_LESS = ("tls.handshake", "net.connect", "engine.configuration", "engine.callback-threw")
 
 
@@ -81,8 +82,8 @@ class EngineEvents:
         if not found or (found.slots.get("text") == event.text and _PLAIN_WORDS.match(event.text)):
             return self._on_reject_text(event.text)
         means, told, session, reader = found.row.means, found.slots, self._session, self._conversation.reader
-        is_of_a_socket = means in ("closed", "reset") or found.row.cause.startswith(("net.", "tls."))
-        if is_of_a_socket and self.other_programs.wrote(event):
+        is_common = means in ("closed", "reset") or found.row.cause.startswith(_OF_ANY_PROGRAM)
+        if is_common and self.other_programs.wrote(event):
             return None
         reader.engine = reader.engine or found.row.engine
         self._may_be_anothers = not found.row.engine and session.phase in ("", "created", "logged-on")
@@ -268,13 +269,13 @@ class EngineEvents:
             session.gap, session.is_acceptor = None, phase == "logon-received"
             session.awaited, session.threw = "", None
         session.told |= told
+        session.is_acceptor |= "as_acceptor" in told
         is_retry = phase == session.phase == "connecting" and "port" in told and time - session.since > _SAME_MOMENT
         if phase != "logout-sent" and not is_retry:
             session.explained = None
         session.phase, session.since = phase, time
         if phase == "logged-on":
             session.worked, session.worked_in_this_run, session.tested = True, True, False
-            session.is_acceptor |= "as_acceptor" in told
             self._follower.logons.engine_logged_on = self._line
             self._incidents.overcome(
                 self._own, lambda one: one.number in session.troubles, is_sure=bool(self._sessions)
@@ -294,7 +295,7 @@ class EngineEvents:
     def _on_ending(self, how: Meaning, told: Told) -> Finding | None:
         session, finding, last = self._session, None, self._last
         self._note_address()
-        facts = [how, *(name.replace("_", "-") for name in told)]
+        facts = [how, *holding(acceptor=session.is_acceptor, **told)]
         is_explained = self._just_explained(_AFTERMATH) if session.phase == "logged-on" else session.explained
         if is_explained or (session.phase in ("logout-sent", "logged-out", "closed") and how != "logon-timeout"):
             pass
@@ -310,9 +311,7 @@ class EngineEvents:
                 finding = self._trouble("net.closed-early", facts)
         elif not last or not last.is_of_type("5"):
             is_up = session.phase == "logged-on" or (last and last.side.established)
-            finding = self._trouble(
-                "net.closed", [*facts, *holding(state_unknown=not is_up, acceptor=session.is_acceptor)]
-            )
+            finding = self._trouble("net.closed", [*facts, *holding(state_unknown=not is_up)])
         session.phase = "closed"
         return finding
 

@@ -234,11 +234,10 @@ def _garbled_as_we_see_it(
     conversation: Conversation, told: Mapping[str, str], record: Record, line: int
 ) -> Observation | None:
     message = record.message()
-    found = list(examine(subject_of(conversation, record), rules_for(record.side)))
+    faults = [one for one in examine(subject_of(conversation, record), rules_for(record.side)) if one.garbles]
+    counts = [one for one in faults if one.rule.check.kind in ("body-length", "checksum")]
     is_exact = proves_its_envelope_wrong(message) or ("framing" in told and not shows_editing(message))
-    misplaced = (one for one in found if "checksum" in told and one.tag == 10 and one.firm and not one.garbles)
-    garbling = (one for one in found if one.garbles and (is_exact or one.tag not in (9, 10)))
-    fault = next(misplaced, None) or next(garbling, None)
+    fault = next((one for one in faults if one not in counts), counts[0] if counts and is_exact else None)
     if not fault or ("counted" in told and fault.tag not in (9, 10)):
         return None
     return unanswered.ignored(conversation, record, fault, line, "confirmed")

@@ -164,6 +164,8 @@ class Logons:
             guess_at_logon=True,
         )
         general: Slots = {"begin_string": shown(logon[8]), "venues_advice": advice, **misfit}
+        if self._conversation.reader.has_only_global_logs:
+            causes = []  # the engine looked no further than the ids
         if tags := commented_ids(logon):
             causes.append(Candidate(UNANSWERED, tags, facts=holding(commented_id=True), story=story))
         return [*causes, Candidate(UNANSWERED, slots=general, facts=facts, story=story)]

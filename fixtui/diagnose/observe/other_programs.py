@@ -11,7 +11,7 @@ from fixtui.wire import decode
 _OF_FIX = re.compile(r"(?i)(?<!pre)(?<!suf)(?<!post)fix|\bmina\b|initiator|acceptor|stunnel|logon|proxy")
 _OF_ANOTHER = re.compile(
     r"(?i)jdbc|odbc|sql|postgres|hikari|oracle|mongo|cassandra|redis|memcache|kafka|rabbit|amqp|activemq|zookeeper"
-    r"|elastic|smtp|mail|ldap|\[http|http(client|conn|11)|catalina|tomcat|jetty|grpc"
+    r"|elastic|smtp|mail|ldap|\[http|http(client|conn|11)|catalina|tomcat|jetty|grpc|websocket|(https?|wss?)://"
     r"|([a-z]|\.\d+):(25|1433|1521|3306|5432|5672|6379|9092|27017)\b"
 )
 _GOES_ON = re.compile(r"\W*(Caused by|--->|Suppressed)")

@@ -3,7 +3,7 @@
 from fixtui.diagnose.repair import Repair, difference
 from fixtui.diagnose.validate.subject import Subject, shown
 from fixtui.dictionary import Dictionary
-from fixtui.wire import NO_TAG, Field, Message, parse_timestamp
+from fixtui.wire import NO_TAG, Field, parse_timestamp
 
 _MOST_STEPS = 4
 
@@ -19,7 +19,7 @@ def fix_in_words(subject: Subject, repair: Repair, advice: str) -> str:
     removed = [field for sign, field in changes if sign == "-"]
     added = [field for sign, field in changes if sign == "+"]
     moved = [field for field in added if field in removed]
-    steps = _moves(moved, repair.draft, subject.dictionary) if moved else []
+    steps = _moves(moved, repair, subject.dictionary) if moved else []
     for field in added:
         if field.tag == 52 and field not in moved and parse_timestamp(subject.message[52]):
             continue  # the clock is at fault, and the advice says so; no one time is the right one
@@ -36,13 +36,14 @@ def fix_in_words(subject: Subject, repair: Repair, advice: str) -> str:
     return " ".join(filter(None, (sentence, advice, choice))) or "Send the message again."
 
 
-def _moves(moved: list[Field], draft: Message, dictionary: Dictionary) -> list[str]:
+def _moves(moved: list[Field], repair: Repair, dictionary: Dictionary) -> list[str]:
+    draft = repair.draft
     if any(field.tag in (8, 35) for field in moved):
         return ["put 8, 9 and 35 first, in that order" + ", then the rest of the header" * (len(moved) > 1)]
     if len(moved) > 1 and all(field.tag in dictionary.header for field in moved):
         return [f"move {', '.join(str(field.tag) for field in moved[:8])} into the header, before the body"]
     places = [draft.fields.index(field) for field in moved]
     if len(moved) > 2 or not all(places) or len({field.tag for field in moved}) < len(moved):
-        return ["put the fields in the same order as in the corrected message"]
+        return ["put the fields in the same order as in the corrected message"] if repair.complete else []
     label = dictionary.label
     return [f"move {label(draft.fields[at].tag)} directly after {label(draft.fields[at - 1].tag)}" for at in places]

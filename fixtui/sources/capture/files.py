@@ -52,7 +52,7 @@ class PacketFile:
             rest = "nothing after that could be read" if self._is_lost and not again else "the rest has been read"
             notes.append(
                 f"The capture is damaged after packet {self._damaged_after[0]:,}{again}. "
-                f"{self._skipped:,} bytes were passed over; {rest}."
+                f"{self._skipped:,} bytes were skipped; {rest}."
             )
         if self._is_cut:
             notes.append(f"The capture is cut off after packet {self.count:,}; what was there has been read.")
