@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from msgspec.structs import replace
 
-from fixtui.diagnose.validate.examine import examine
+from fixtui.diagnose.validate.examine import Fault, examine
 from fixtui.diagnose.validate.subject import Facts, Subject
 from fixtui.dictionary import begin_string, version_of
 from fixtui.practice import answers
@@ -14,6 +14,7 @@ from fixtui.practice.book import Book, Execution
 from fixtui.practice.completion import completed
 from fixtui.practice.desk import Desk
 from fixtui.practice.feed import Feed
+from fixtui.practice.terse import without_reasons
 from fixtui.session import Refusal, Session, SessionConfig
 from fixtui.session.screening import reject_body
 from fixtui.venues.filling import fill_draft
@@ -38,6 +39,7 @@ class Member:
         self.now = Moment(0, 0)
         self.split = False  # the message in hand came in more than one read
         self._request = Message(())  # the latest
+        self.last_fault: Fault | None = None  # for which it refused the latest
         self._backup = False
         self._options: dict[int, str] = {}  # of the connection's Logon
         self._meters: Mapping[str, deque[float]] = {name: deque() for name in settings.rates}
@@ -86,7 +88,7 @@ class Member:
         self._feed.stop()
 
     def receive(self, message: Message, now: Moment) -> None:
-        self.now, was_on = now, self.session.logged_on
+        self.now, was_on, self.last_fault = now, self.session.logged_on, None
         self.session.receive(message, now)
         if self.session.logged_on and not was_on:
             self.has_logged_on = True
@@ -142,7 +144,9 @@ class Member:
             for meter in self._meters.values():
                 meter.clear()
         extra = {17: self._new_id(), **(settings.split_fields if self.split else {})}
-        return answers.refusal(fault, subject, self._venue, settings, self.book.find(standard(message)), extra)
+        self.last_fault = fault
+        refusal = answers.refusal(fault, subject, self._venue, settings, self.book.find(standard(message)), extra)
+        return without_reasons(refusal, fault.rule, self._venue.message_types) if settings.terse else refusal
 
     def _measure(self, message: Message) -> dict[str, int]:
         is_quote = message.msg_type == "i"
