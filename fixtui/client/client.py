@@ -132,7 +132,7 @@ class Client:
     @property
     def cursors_here(self) -> Cursors:
         """With these, `expect` passes over all that has been seen so far."""
-        return Cursors(len(self.transcript), len(self.transcript), self.transcript.findings.made)
+        return Cursors(len(self.transcript), len(self.transcript), self.transcript.diagnosis.findings.made)
 
     def wait(self, done: Callable[[], object], seconds: float) -> bool:
         deadline = time.monotonic() + seconds
@@ -174,7 +174,7 @@ class Client:
             step = "`listen` waits for the client." if self.broker else "Run `logon` first."
             raise Failure(f"Not connected, so nothing was sent. {step}")
         self._refuse_made_up_secrets(draft)
-        self._findings_before_command = self.transcript.findings.made
+        self._findings_before_command = self.transcript.diagnosis.findings.made
         self.last_command_line = self.connection.recorder.lines + 1
         return self.session.send(draft, now)
 
@@ -249,7 +249,7 @@ class Client:
         while not self.wait(lambda: not self.transcript.backlog, 0):
             self.connection.thread.call(self.connection.catch_up)
         last = len(self.transcript)
-        for finding in self.transcript.findings.at(last):
+        for finding in self.transcript.diagnosis.findings.at(last):
             rule = self.venue.known_rule(finding.rule)
             ends = self.session.config.habits.reject_ends_session or (rule is not None and rule.effect == "logout")
             if ends and finding.fate == "refused" and self.transcript.entry(last).message.msg_type == "3":

@@ -48,6 +48,8 @@ def export_to(
             )
         return _write_day(path, transcript, chosen, transcript.title)
     if anonymous:
+        if transcript.concealed:  # the copy would be explained afresh
+            raise Failure("Answer the drill's question first.")
         from fixtui.anonymous.copy import AnonymousCopy
 
         copy, start = AnonymousCopy(transcript, lambda share: advance(share * _SHARE_OF_COPYING)), _SHARE_OF_COPYING

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from itertools import count
 
+from fixtui.diagnose.validate.examine import Fault
 from fixtui.diagnose.validate.subject import Facts
 from fixtui.practice.member import Member
 from fixtui.session import Close, Delivered, Received, Sent
@@ -26,6 +27,7 @@ class Exchange:
         self.clients: dict[str, Member] = {}
         self.connected: set[Member] = set()
         self.tap: Tap | None = None
+        self.on_fault: Callable[[Fault], None] = lambda _: None  # is told why it refuses a message
         self._ids = count(first_id + 1)
         credentials: dict[str, str] = settings.profile.get("credentials", {})
         signing = venue.settings.signing
@@ -43,7 +45,9 @@ class Exchange:
         return Connection(self, now)
 
     def new_client(self) -> Member:
-        return Member(self.venue, self.settings, self.facts, lambda: str(next(self._ids)))
+        member = Member(self.venue, self.settings, self.facts, lambda: str(next(self._ids)))
+        member.on_fault = self.on_fault
+        return member
 
     def client_for(self, sender: str) -> Member:
         if sender not in self.clients:

@@ -39,7 +39,7 @@ class Member:
         self.now = Moment(0, 0)
         self.split = False  # the message in hand came in more than one read
         self._request = Message(())  # the latest
-        self.last_fault: Fault | None = None  # for which it refused the latest
+        self.on_fault: Callable[[Fault], None] = lambda _: None  # for which it refuses a message
         self._backup = False
         self._options: dict[int, str] = {}  # of the connection's Logon
         self._meters: Mapping[str, deque[float]] = {name: deque() for name in settings.rates}
@@ -88,7 +88,7 @@ class Member:
         self._feed.stop()
 
     def receive(self, message: Message, now: Moment) -> None:
-        self.now, was_on, self.last_fault = now, self.session.logged_on, None
+        self.now, was_on = now, self.session.logged_on
         self.session.receive(message, now)
         if self.session.logged_on and not was_on:
             self.has_logged_on = True
@@ -144,7 +144,7 @@ class Member:
             for meter in self._meters.values():
                 meter.clear()
         extra = {17: self._new_id(), **(settings.split_fields if self.split else {})}
-        self.last_fault = fault
+        self.on_fault(fault)
         refusal = answers.refusal(fault, subject, self._venue, settings, self.book.find(standard(message)), extra)
         return without_reasons(refusal, fault.rule, self._venue.message_types) if settings.terse else refusal
 

@@ -17,7 +17,7 @@ class Arrow(NamedTuple):
     is_error: bool
 
 
-def page(title: str, body: str) -> str:
+def page(title: str, body: str, footer: str = "Times are UTC, | stands for SOH, and secrets are masked.") -> str:
     style = (files(__package__) / "report.css").read_text("utf-8")
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
@@ -25,7 +25,7 @@ def page(title: str, body: str) -> str:
 <title>{escape(title)}</title><style>{style}</style></head>
 <body><h1>{escape(title)}</h1>
 {body}
-<footer>Made with fixtui. Times are UTC, | stands for SOH, and secrets are masked.</footer></body></html>
+<footer>Made with fixtui. {footer}</footer></body></html>
 """
 
 

@@ -1,18 +1,31 @@
-"""Drills: a random row of the table is provoked, and its explanation stays hidden until the learner has had a go."""
+"""Drills: a random rule of a venue is broken, and the learner finds the field at fault before it is explained."""
 
 import random
 from collections.abc import Container
 
+from msgspec.structs import replace
+
 from fixtui.commands.language import Invocation, Result, parse
 from fixtui.commands.workbench import Workbench
 from fixtui.diagnose.finding import Finding
+from fixtui.diagnose.validate.examine import Fault
 from fixtui.errors import Failure, InputError
-from fixtui.training.progress import load_progress
+from fixtui.training.progress import Attempt, load_progress, now
 from fixtui.venues.fieldnames import tag_named
 from fixtui.venues.rules import Rule
 from fixtui.venues.venue import Venue
 
 TRIES = 2
+_COUNTED_FOR_YOU = ("checksum", "body-length")  # the Fields pane marks these, and nobody finds them by eye
+_TERMS = (38, 40, 44, 54, 55)  # a corrected order is still the same order
+_ABSENT = ("missing", "blank", "required", "no-empty")
+_COMPARE = "Compare the refused message with the one that was accepted before it."
+
+
+def _can_be_asked(rule: Rule) -> bool:
+    if rule.severity != "error" or rule.carrier == "none" or rule.check.kind in _COUNTED_FOR_YOU:
+        return False
+    return bool(rule.provoke) and not any("burst" in line for line in rule.provoke)
 
 
 class Drill:
@@ -23,19 +36,21 @@ class Drill:
         self._first = first
         self.seed, self._bench = seed, bench.fork()
         self._dice = random.Random(seed)
-        self._rules = [
-            rule
-            for rule in venue.rules
-            if rule.severity == "error" and rule.provoke and not any("burst" in line for line in rule.provoke)
-        ]
+        self._rules = list(filter(_can_be_asked, venue.rules))
         if not self._rules:
-            raise InputError(f"{venue.name}'s table has no row with a `provoke` example.")
+            raise InputError(f"{venue.name} has no rule with a `provoke` example, so it has no drills.")
         self._deck: list[Rule] = []
         self._progress = load_progress()
         self.client = bench.open_practice(venue)
+        self._faults: list[Fault] = []
+        assert self.client.server is not None  # it is a practice venue
+        exchange = self.client.server.exchange
+        exchange.settings, exchange.on_fault = replace(exchange.settings, terse=True), self._faults.append
         self.rule: Rule | None = None
         self.finding: Finding | None = None
-        self.asked = self.right = self._misses = self._start = 0
+        self.asked = self.right = self._start = 0
+        self._tags: set[int] = set()  # any of them is the right answer
+        self._attempt = Attempt("drill", venue.name, "", "", "")
 
     @property
     def is_open(self) -> bool:
@@ -47,66 +62,95 @@ class Drill:
 
     def next(self) -> Result:
         if self.is_open:
-            self._close(right=False)
-        client, findings = self.client, self.client.transcript.findings
+            self._close()
         for _ in self._rules:
             if not self._deck:
                 shuffled = self._dice.sample(self._rules, len(self._rules))
                 self._deck = sorted(shuffled, key=lambda rule: rule.topic in self._first)
-            rule, before = self._deck.pop(), len(client.transcript)
-            client.transcript.concealed = True
-            parse(Invocation(f"provoke {rule.id}", client), self._bench)()
-            client.conclude()
-            found = [
-                finding for finding in findings.all() if finding.line > before and finding.tags and finding.ref_line
-            ]
-            if found:
-                self.rule, self.finding, self._misses, self._start = rule, found[-1], 0, len(client.transcript)
+            self.client.transcript.concealed = True
+            if self._ask(self._deck.pop()):
                 self.asked += 1
                 return Result(f"Question {self.asked}.")
-        client.transcript.concealed = False
-        raise Failure("No row of this table gave a question.")
+        self.client.transcript.concealed = False
+        raise Failure("No rule of this venue gave a question.")
+
+    def _ask(self, rule: Rule) -> bool:
+        """It is a question only if the diagnosis blames a field for which the practice venue really refused it."""
+        client = self.client
+        client.logon_again()
+        self._run(f"send {client.venue.settings.example}")  # one to compare with
+        before = len(client.transcript)
+        self._faults.clear()
+        self._run(f"provoke {rule.id}")
+        findings = client.transcript.diagnosis.findings.all()
+        found = [one for one in findings if one.line > before and one.tags and one.ref_line]
+        tags = next((fault.flaw.tags for fault in self._faults if fault.rule.id == rule.id), ())
+        if not found or found[-1].tags[0] not in tags:
+            return False
+        self.rule, self.finding, self._start = rule, found[-1], len(client.transcript)
+        self._tags = {*tags[:2], self.finding.tags[0]}
+        self._attempt = Attempt("drill", client.venue.name, rule.id, rule.topic, now())
+        return True
+
+    def _run(self, line: str) -> None:
+        parse(Invocation(line, self.client), self._bench)()
+        self.client.conclude()
+
+    def hint(self) -> str:
+        """Two of them. Neither names the field."""
+        rule, finding = self._question()
+        if not self._attempt.hints:
+            self._attempt.hints = 1
+            return _COMPARE
+        self._attempt.hints = 2
+        place = "header" if finding.tags[0] in self.client.dictionary.header else "body"
+        if rule.check.kind in _ABSENT:
+            return f"A field of the {place} is missing or empty."
+        return f"The field is in the {place} of the message."
 
     def answer(self, field: str) -> Result:
-        if not self.is_open or not self.finding:
-            raise Failure("No question is open. `next` asks one.")
+        self._question()
         tag, label = tag_named(field, self.client.dictionary), self.client.dictionary.label
-        if tag in self.finding.tags[:2]:
+        self._attempt.tries += 1
+        if tag in self._tags:
             self._close(right=True)
             return Result(f"Right: {label(tag)}.", "success")
-        self._misses += 1
-        return self.reveal() if self._misses >= TRIES else Result(f"Not {label(tag)}. Try once more.")
+        return self.reveal() if self._attempt.tries >= TRIES else Result(f"It is not {label(tag)}. Try once more.")
 
     def reveal(self) -> Result:
-        if not self.is_open or not self.finding:
-            raise Failure("No question is open. `next` asks one.")
-        self._close(right=False)
-        return Result(f"It was {self.client.dictionary.label(self.finding.tags[0])}.")
+        _, finding = self._question()
+        self._attempt.shown = True
+        self._close()
+        return Result(f"The answer is {self.client.dictionary.label(finding.tags[0])}.")
+
+    def _question(self) -> tuple[Rule, Finding]:
+        if not (self.is_open and self.rule and self.finding):
+            raise Failure("This question has ended. Use `next` to get another one.")
+        return self.rule, self.finding
 
     def poll(self) -> bool:
-        """Whether the learner has just had a mended message of the same type accepted."""
+        """Whether the learner has just corrected the message, and the venue has accepted it."""
         transcript = self.client.transcript
         original = self.finding.original if self.finding else None
         if not self.is_open or not original or not self._start:
             return False
         for line in range(self._start + 1, len(transcript) + 1):
             request = transcript.request_line(line)
-            if (
-                request
-                and request > self._start
-                and not any(f.severity == "error" for f in transcript.findings.at(line))
-            ):
-                kind = transcript.entry(request).message.msg_type
-                if transcript.is_outbound(request) and kind == (original.msg_type or kind) and kind != "5":
-                    self._close(right=True)
-                    return True
+            if not request or request <= self._start or not transcript.is_outbound(request):
+                continue
+            sent, answer = transcript.entry(request).message, transcript.entry(line).message
+            is_same_type = sent.msg_type == original.msg_type or 35 in self._tags
+            has_same_terms = all(sent[tag] == original[tag] for tag in _TERMS if tag not in self._tags)
+            if is_same_type and has_same_terms and not self.client.venue.message_types.is_refusal(answer):
+                self._attempt.tries += 1
+                self._close(right=True)
+                return True
         return False
 
-    def _close(self, *, right: bool) -> None:
+    def _close(self, *, right: bool = False) -> None:
         self.client.transcript.concealed, self._start = False, 0
         self.right += right
-        if self.rule and self.finding:
+        self._attempt.passed = right
+        if self.finding:
             self.client.repairs.pop(self.finding.number, None)
-            score = self._progress.drills.get(self.rule.topic, (0, 0))
-            self._progress.drills[self.rule.topic] = (score[0] + right, score[1] + 1)
-            self._progress.save()
+            self._progress.record_drill(self._attempt)

@@ -64,11 +64,10 @@ class Progress(msgspec.Struct):
         attempt.passed = passed
         self.save()
 
-    def record_drill(self, venue: str, rule: str, topic: str, *, tries: int, hints: int, right: bool) -> None:
-        """A question that is not answered right ends with its answer on the screen."""
-        self.attempts.append(Attempt("drill", venue, rule, topic, now(), tries, hints, shown=not right, passed=right))
-        score, asked = self.drills.get(topic, (0, 0))
-        self.drills[topic] = (score + right, asked + 1)
+    def record_drill(self, attempt: Attempt) -> None:
+        self.attempts.append(attempt)
+        score, asked = self.drills.get(attempt.topic, (0, 0))
+        self.drills[attempt.topic] = (score + attempt.is_right, asked + 1)
         self.save()
 
     def needed_answers(self, lesson: str) -> list[str]:

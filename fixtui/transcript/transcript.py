@@ -13,6 +13,7 @@ from fixtui.conversation.keys import BY_NUMBER, BY_TYPE, LOGON, Key, Link, Refer
 from fixtui.conversation.side import Side
 from fixtui.diagnose.diagnosis import Diagnosis
 from fixtui.diagnose.finding import Finding
+from fixtui.diagnose.findings import Findings
 from fixtui.dictionary import Dictionary, standard
 from fixtui.events import (
     Connected,
@@ -40,6 +41,7 @@ MOST_FINDINGS_WITHOUT_END = 20_000  # for a source that goes on: a counterparty 
 
 _LOOK_BACK, _LOOK_BACK_WITHOUT_ID = 400, 6
 _MOST_MENTIONS = 12
+_NO_FINDINGS = Findings()
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class Transcript:
     def __init__(self, title: str, diagnosis: Diagnosis, files: Sequence[str] = (), *, keep: bool = True) -> None:
         """Without `keep` the messages are only diagnosed, and cannot be shown."""
         self.title, self.files, self.diagnosis = title, files, diagnosis
-        self.findings, self.masker = diagnosis.findings, diagnosis.masker
+        self.masker = diagnosis.masker
         self.spool = Spool()
         self.events = KeptEvents()
         self.alterations = Alterations(self.diagnosis)
@@ -83,7 +85,7 @@ class Transcript:
         self.market = self._marketkeeper.market
         self.bookkeeper: Bookkeeper | None = None  # where no report can be missing unnoticed
         self.marks: list[Mark] = []
-        self.concealed = False  # a drill is waiting for the learner's own diagnosis
+        self.concealed = False  # a drill or an exam is waiting for the learner's own diagnosis
         self._keep = keep
         self.times, self._outbound = Column[float]("d"), Column[int]("b")  # where the source gives them
         self.connections = Column[int]("I")  # likewise
@@ -98,6 +100,11 @@ class Transcript:
 
     def __bool__(self) -> bool:
         return True  # even before its first message, it may hold remarks
+
+    @property
+    def findings(self) -> Findings:
+        """Empty while they are concealed, so that no pane, filter or export can show them."""
+        return _NO_FINDINGS if self.concealed else self.diagnosis.findings
 
     @property
     def revision(self) -> tuple[int, int, bool]:
@@ -134,10 +141,10 @@ class Transcript:
     def finish(self) -> None:
         """The source ends here, or has nothing more for now."""
         self._keep_event(Finished())
-        before = self.findings.made
+        before = self.diagnosis.findings.made
         self.diagnosis.finish()
         self.alterations.explain()
-        for finding in self.findings.since(before):
+        for finding in self.diagnosis.findings.since(before):
             if finding.origin:  # of a setting, or of what never happened
                 self._add_remark(EngineLine(0, finding.title, finding.origin), finding)
 
@@ -152,7 +159,7 @@ class Transcript:
             self.events.add(len(self), event)
 
     def _add_messages(self, messages: Messages, put_off_orders: bool) -> None:
-        raws, first, is_behind = messages.raws, self.findings.messages + 1, self.backlog > 0
+        raws, first, is_behind = messages.raws, self.diagnosis.findings.messages + 1, self.backlog > 0
         if not raws:
             return
         if messages.origin:
@@ -208,6 +215,8 @@ class Transcript:
 
     def remark(self, row: int) -> Remark:
         at, text = -row - 1, self.masker.text(self._remarks.get(-row).decode())
+        if self.concealed and self._remark_findings[at]:
+            text = "This remark is hidden until you have answered."
         file, line = self._remark_places[3 * at : 3 * at + 2]
         finding = self.findings.successor(self._remark_findings[at])
         return Remark(self._remark_times[at], text, finding, (self.files[file], line) if file >= 0 else None)
@@ -274,8 +283,6 @@ class Transcript:
 
     def finding_at(self, row: int) -> Finding | None:
         """The gravest finding that shows at this row, or else one about its message."""
-        if self.concealed:
-            return None
         if row < 0:
             return self.remark(row).finding
         own = [finding for finding in self.findings.at(row) if not finding.between_messages]

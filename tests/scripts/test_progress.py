@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from fixtui.training.progress import load_progress
+from fixtui.training.progress import Attempt, load_progress, now
 from fixtui.venues.home import data_folder
 
 RELEASED = Path(__file__).parents[1] / "released" / "596b6a2" / "progress.json"
@@ -30,7 +30,7 @@ def test_a_released_file_keeps_everything_when_more_is_recorded(monkeypatch):
     monkeypatch.setenv("LOGNAME", "trainee1")
     data_folder().mkdir(parents=True, exist_ok=True)
     shutil.copy(RELEASED, data_folder())
-    load_progress().record_drill("fix", "fix.unknown-order", "orders", tries=2, hints=1, right=False)
+    load_progress().record_drill(Attempt("drill", "fix", "fix.unknown-order", "orders", now(), tries=2, shown=True))
     progress = load_progress()
     assert (progress.finished, progress.steps) == (["tags"], {"tags": 0, "cancel-replace": 1})
     assert (progress.name, progress.drills, len(progress.attempts)) == ("trainee1", {"orders": (1, 2)}, 1)

@@ -61,7 +61,10 @@ class Scene:
         self.session = Session(replace(session_config(profile), finish=self._finish))
         self._drafter = Drafter(profile, self._secrets.by_tag, self.session.draft, lambda: self._time)
         self.templates = self._drafter.built_in  # never the user's own, which differ from one machine to the next
-        self._link = Exchange(venue, settings, dice.randrange(1000, 9000)).connect(self._now)
+        self._faults: list[Fault] = []
+        exchange = Exchange(venue, settings, dice.randrange(1000, 9000))
+        exchange.on_fault = self._faults.append
+        self._link = exchange.connect(self._now)
         self.session.connected(self._now)
         self._drafter.logon = self.accepted(self.draft("logon"))
         if not self.session.logged_on:
@@ -122,22 +125,20 @@ class Scene:
 
     def _send(self, draft: Message) -> tuple[Message, Fault | None, list[Message]]:
         self._time += self._dice.randrange(1000, 9000) / 1000
-        first, framer, fault = len(self.log), Framer(), None
+        first, framer = len(self.log), Framer()
+        self._faults.clear()
         sent = self.session.send(draft, self._now)
         while outgoing := [one.message for one in self.session.drain() if isinstance(one, Sent)]:
             for message in outgoing:
                 self._note(message, outbound=True)
                 self._time += self._dice.randrange(1, 9) / 1000
-                member = self._link.client
                 self._link.feed(message.encode(), self._now)
-                member = member or self._link.client
-                if message is sent and member:
-                    fault = member.last_fault
             for frame in framer.feed(self._link.drain()):
                 answer = decode(frame.raw, self.dictionary.data_tags)
                 self._note(answer, outbound=False)
                 self.session.receive(answer, self._now)
-        return sent, fault, [one.message for one in self.log[first:] if not one.outbound]
+        answers = [one.message for one in self.log[first:] if not one.outbound]
+        return sent, next(iter(self._faults), None), answers
 
     def _note(self, message: Message, *, outbound: bool) -> None:
         """Secrets and signatures are left out: they teach nothing here, and some signatures are random."""
