@@ -14,7 +14,6 @@ from fixtui.practice.book import Book, Execution
 from fixtui.practice.completion import completed
 from fixtui.practice.desk import Desk
 from fixtui.practice.feed import Feed
-from fixtui.practice.terse import without_reasons
 from fixtui.session import Refusal, Session, SessionConfig
 from fixtui.session.screening import reject_body
 from fixtui.venues.filling import fill_draft
@@ -145,8 +144,7 @@ class Member:
                 meter.clear()
         extra = {17: self._new_id(), **(settings.split_fields if self.split else {})}
         self.on_fault(fault)
-        refusal = answers.refusal(fault, subject, self._venue, settings, self.book.find(standard(message)), extra)
-        return without_reasons(refusal, fault.rule, self._venue.message_types) if settings.terse else refusal
+        return answers.refusal(fault, subject, self._venue, settings, self.book.find(standard(message)), extra)
 
     def _measure(self, message: Message) -> dict[str, int]:
         is_quote = message.msg_type == "i"

@@ -3,17 +3,17 @@
 import random
 from collections.abc import Container
 
-from msgspec.structs import replace
-
 from fixtui.commands.language import Invocation, Result, parse
 from fixtui.commands.workbench import Workbench
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.validate.examine import Fault
 from fixtui.errors import Failure, InputError
 from fixtui.training.progress import Attempt, load_progress, now
+from fixtui.training.reasons import without_reasons
 from fixtui.venues.fieldnames import tag_named
 from fixtui.venues.rules import Rule
 from fixtui.venues.venue import Venue
+from fixtui.wire import decode
 
 TRIES = 2
 _COUNTED_FOR_YOU = ("checksum", "body-length")  # the Fields pane marks these, and nobody finds them by eye
@@ -44,8 +44,8 @@ class Drill:
         self.client = bench.open_practice(venue)
         self._faults: list[Fault] = []
         assert self.client.server is not None  # it is a practice venue
-        exchange = self.client.server.exchange
-        exchange.settings, exchange.on_fault = replace(exchange.settings, terse=True), self._faults.append
+        self.client.server.exchange.on_fault = self._faults.append
+        self.client.transcript.censor = lambda raw: without_reasons(decode(raw), venue).encode()
         self.rule: Rule | None = None
         self.finding: Finding | None = None
         self.asked = self.right = self._start = 0

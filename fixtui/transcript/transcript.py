@@ -4,7 +4,7 @@ Every source fills one, through `add`. A message's "line" is its number here, fr
 number, negated.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -86,6 +86,8 @@ class Transcript:
         self.bookkeeper: Bookkeeper | None = None  # where no report can be missing unnoticed
         self.marks: list[Mark] = []
         self.concealed = False  # a drill or an exam is waiting for the learner's own diagnosis
+        # While it is concealed, this changes what is kept of a received message. The diagnosis reads it whole.
+        self.censor: Callable[[bytes], bytes] | None = None
         self._keep = keep
         self.times, self._outbound = Column[float]("d"), Column[int]("b")  # where the source gives them
         self.connections = Column[int]("I")  # likewise
@@ -136,7 +138,8 @@ class Transcript:
         else:
             finding = self.diagnosis.observe(event)
             self.alterations.observe(event)
-            self._add_remark(event, finding)
+            if not (self.concealed and self.censor and isinstance(event, EngineLine)):  # it may quote a refusal
+                self._add_remark(event, finding)
 
     def finish(self) -> None:
         """The source ends here, or has nothing more for now."""
@@ -166,6 +169,8 @@ class Transcript:
             self._places.add(first, messages.origin)
         self.diagnosis.observe_messages(messages)  # first, so that no reader sees a row without its finding
         self.alterations.explain()
+        if self.concealed and self.censor and not messages.outbound:
+            raws = list(map(self.censor, raws))
         if has_prices := self._marketkeeper.is_needed:
             self._marketkeeper.enter(raws, first, messages.outbound)
         if self.bookkeeper and not (is_behind or put_off_orders):

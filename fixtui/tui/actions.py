@@ -56,6 +56,8 @@ SCREEN_ACTIONS = {
     "switch": "Go to the next open session or log.",
     "learn": "Choose a lesson. `learn next` starts the next lesson.",
     "drill": "Start drills: drill [VENUE] [SEED].",
+    "exam": "Take an exam, and write a report for your trainer.",
+    "class-report": "Show each learner's results by topic: class-report [FOLDER].",
     "hint": "Get a hint for the lesson's step.",
     "answer": "In a drill, name the field that is wrong.",
     "reveal": "Show the answer to a drill's question.",

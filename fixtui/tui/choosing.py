@@ -107,7 +107,12 @@ class Choosing:
         from fixtui.training.tutor import catalogue
 
         lessons = [Option(f"learn {name}", title, state) for name, title, state in catalogue()]
-        await self._pick("Lessons", [*lessons, Option("drill", "Drills", "Find the field that is wrong")])
+        others = [
+            Option("drill", "Drills", "Find the field that is wrong"),
+            Option("exam", "Exam", "With a report for your trainer"),
+            Option("class-report", "Class report", "For a trainer: each learner and topic"),
+        ]
+        await self._pick("Lessons", [*lessons, *others])
 
     async def suite(self) -> None:
         from fixtui.commands.script import read_script

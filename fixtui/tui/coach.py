@@ -73,8 +73,8 @@ class Coach(Prose):
             jobs = {"answer": lambda: drill.answer(rest), "reveal": drill.reveal, "next": drill.next}
             self._workspace.show(drill.client)
             self._worker.submit(action, jobs[action], drill.client)
-        elif drill and drill.rule:
-            self._hint = f"The topic is {drill.rule.topic}. Compare the refused message with one that was accepted."
+        elif drill:
+            self._hint = drill.hint()
         elif tutor and action == "hint":
             self._hint = tutor.hint()
         elif tutor and action == "next":
@@ -116,7 +116,9 @@ class Coach(Prose):
         if not current or not current.poll():
             return Result()
         self._hint = ""
-        return Result("✔ That step is done." if self.tutor else "✔ Repaired, and accepted.", "success")
+        return Result(
+            "✔ That step is done." if self.tutor else "✔ Right: the venue accepted your correction.", "success"
+        )
 
     def _lesson(self, tutor: "Tutor") -> list[Text]:
         paint, key, step, steps = self.look.paint, self.look.keymap.key_for, tutor.step, tutor.lesson.parts
@@ -138,17 +140,15 @@ class Coach(Prose):
         paint, key = self.look.paint, self.look.keymap.key_for
         self.entitle(f"Drill · question {drill.asked} · seed {drill.seed}", f"{drill.right} right")
         if drill.is_open:
-            ask = (
-                f"The last request went wrong. Which field is at fault? `{key('command answer')}` answers, "
-                f"`{key('reveal')}` gives up."
+            ways = (
+                f"Press `{key('command answer')}` to answer, `{key('hint')}` for a hint, or `{key('reveal')}` to see "
+                f"the answer. Or press `{key('edit')}`, correct the message, and send it again."
             )
-            return [
-                paint(("prose", ask)),
-                paint(("prose", f"Or select it, mend it with `{key('edit')}`, and get it accepted.")),
-            ]
+            ask = "The venue refused the last request. Its reason is hidden. Which field is at fault?"
+            return [paint(("strong", ask)), paint(("prose", ways))]
         self._hint = ""
         scores = " · ".join(f"{topic} {right}/{asked}" for topic, (right, asked) in drill.scores.items())
         return [
-            paint(("prose", f"The Why pane now explains it. `{key('next')}` asks the next question.")),
+            paint(("prose", f"The Why pane now explains the problem. Press `{key('next')}` for the next question.")),
             paint(("quiet", scores)),
         ]

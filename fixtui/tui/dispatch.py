@@ -215,6 +215,8 @@ class Dispatcher:
             "switch": lambda _: self._switch(),
             "learn": lambda rest: coach.learn(unquote_path(rest)) if rest else choosing.lesson(),
             "drill": lambda rest: coach.start_drill([word.text for word in split(rest)]),
+            "exam": self._exam,
+            "class-report": self._class_report,
             "suites": lambda rest: certifying.load(rest) if rest else choosing.suite(),
             "run-case": lambda _: certifying.run(everything=False),
             "by-hand": lambda _: certifying.by_hand(),
@@ -245,6 +247,16 @@ class Dispatcher:
 
         open_dialog = self._terminal.open_dialog
         await Comparing(self._look, self._workspace, self._tabs.messages, open_dialog, self.perform).diff(rest)
+
+    async def _exam(self, rest: str) -> None:
+        from fixtui.tui.examining import start_exam
+
+        await start_exam(rest, self._workspace, self._terminal.open_dialog, self._terminal.exit)
+
+    async def _class_report(self, rest: str) -> None:
+        from fixtui.tui.examining import class_report
+
+        await class_report(rest, self._terminal.open_dialog)
 
     async def _tab(self, rest: str) -> None:
         name, _, wanted = rest.partition(" ")

@@ -36,6 +36,7 @@ _VOCABULARY = Extras(
     {
         "answer": _field_names,
         "check": listing(venue_names),
+        "class-report": listing(tuple),
         "compose": lambda _, client: client.drafter.names() if client else {},
         "column": _field_names,
         "copy": lambda *_: {"why": "the explanation", "fix": "the corrected message"},
@@ -68,7 +69,18 @@ _VOCABULARY = Extras(
         "verdict": lambda *_: dict.fromkeys(("passed", "failed", "skipped"), "then a note, for the report"),
         "view": listing(tuple),
     },
-    take_paths=("check", "import", "review", "reconcile", "view", "report", "suites", "learn", "keymap"),
+    take_paths=(
+        "check",
+        "class-report",
+        "import",
+        "review",
+        "reconcile",
+        "view",
+        "report",
+        "suites",
+        "learn",
+        "keymap",
+    ),
 )
 
 

@@ -38,7 +38,6 @@ class PracticeSettings(Settings, frozen=True):
     wrong_password: str = "wrong"
     in_use_text: str = ""  # without one, a second connection is closed in silence, as the standard says
     busted_account: str = ""  # an order for it has its last fill busted at once
-    terse: bool = False  # a refusal has no text, and nothing else that names the field at fault
     quote_size: Positive = 1000
     contracts: dict[str, Contract] = {}  # empty: any symbol trades
     listed: tuple[str, ...] = ("IBM", "MSFT", "SAP")  # what a request for instruments then gets

@@ -86,7 +86,7 @@ def test_a_drill_is_seeded_and_hides_its_explanation_until_answered(bench):
         assert transcript.finding_at(drill.finding.line) is None
         with pytest.raises(Failure, match="drill"):
             language.Interpreter(bench, drill.client).run("fix")
-        assert drill.answer("Headline").text.startswith("Not")
+        assert drill.answer("Headline").text.startswith("It is not")
         assert drill.answer(str(drill.finding.tags[0])).text.startswith("Right")
         assert transcript.finding_at(drill.finding.line) is drill.finding
     assert [sum(column) for column in zip(*load_progress().drills.values(), strict=True)] == [8, 8]

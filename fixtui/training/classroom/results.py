@@ -66,7 +66,9 @@ def results_of(handed: Handed) -> Results:
         for topic, tally in earlier.items():
             one.topics[topic] += tally
         if earlier:
-            notes.append(f"{path} has drills from an earlier fixtui, which did not count tries, hints or shown answers.")
+            notes.append(
+                f"{path} has drills from an earlier fixtui, which did not count tries, hints or shown answers."
+            )
 
     topics: defaultdict[str, Tally] = defaultdict(Tally)
     for one in learners.values():

@@ -8,8 +8,6 @@ from random import Random
 from typing import NamedTuple
 from uuid import UUID
 
-from msgspec.structs import replace as changed
-
 from fixtui.client.configuring import session_config
 from fixtui.client.drafts import Drafter
 from fixtui.client.editing import Edit, apply_edits
@@ -22,10 +20,11 @@ from fixtui.profiles.credentials import fetch_credentials
 from fixtui.profiles.profile import practice_profile
 from fixtui.session import Sent, Session
 from fixtui.training.exam.item import Logged, Unfit
+from fixtui.training.reasons import without, without_reasons
 from fixtui.venues.filling import fill_draft
 from fixtui.venues.rules import Rule
 from fixtui.venues.venue import Venue
-from fixtui.wire import AUTO, Framer, Message, Moment, decode, seal
+from fixtui.wire import Framer, Message, Moment, decode
 
 _FIRST_MONDAY = datetime(2026, 3, 2, 9, tzinfo=UTC).timestamp()
 _DAY, _HOUR = 86_400, 3600
@@ -49,7 +48,7 @@ class Scene:
 
     def __init__(self, venue: Venue, dice: Random) -> None:
         self.venue, self._dice, self.log = venue, dice, list[Logged]()
-        settings = changed(venue.practice(), terse=True)
+        settings = venue.practice()
         profile = practice_profile(venue, settings.profile, 1)
         self._credentials = fetch_credentials(profile, lambda _: None)
         profile = fitted(profile, self._credentials, is_embedded=True)
@@ -146,7 +145,8 @@ class Scene:
         hidden = {tag for tag in message.tags if self._secrets.masker.is_secret(tag)}
         hidden |= set(signing.fresh_tags) if signing and message.msg_type == "A" else set()
         hidden |= {length for length, data in self.dictionary.data_tags.items() if data in hidden}
-        self.log.append(Logged(self._time, outbound, resealed(message.without(*hidden))))
+        shown = without(message, *hidden)
+        self.log.append(Logged(self._time, outbound, shown if outbound else without_reasons(shown, self.venue)))
 
     def _finish(self, draft: Message, now: float) -> Message:
         def value_for(tag: int) -> str:
@@ -168,7 +168,3 @@ class Scene:
         if style == "number":
             return str(int(self._time) * 1000 + number)
         return f"ORD{number:09}" if style == "long" else f"ORD{number}"
-
-
-def resealed(message: Message) -> Message:
-    return seal(message.replaced(9, AUTO).replaced(10, AUTO))

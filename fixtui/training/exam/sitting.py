@@ -91,7 +91,9 @@ class Sitting:
         """It counts only once it is saved."""
         item, report = self.item, self.report
         verdict, question = item.judge(typed), item.question
-        answer = Answer(item.kind, item.topic, question.text, verdict.given, question.answer, verdict.is_right, item.why)
+        answer = Answer(
+            item.kind, item.topic, question.text, verdict.given, question.answer, verdict.is_right, item.why
+        )
         answers = [*report.answers, answer]
         self._save(replace(report, answers=answers, finished=len(answers) == report.questions))
 

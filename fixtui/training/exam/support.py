@@ -7,7 +7,8 @@ from typing import NamedTuple
 from fixtui.client.editing import Edit
 from fixtui.orders import Order
 from fixtui.training.exam.item import Item, Unfit, with_choices
-from fixtui.training.exam.scene import Scene, resealed
+from fixtui.training.exam.scene import Scene
+from fixtui.training.reasons import without
 from fixtui.venues.venue import Venue
 from fixtui.wire import Message
 
@@ -114,7 +115,6 @@ def support_case(venue: Venue, dice: Random) -> Item:
         raise Unfit
     *earlier, refusal = scene.log
     # Even a reason code that names no field, such as "Required tag missing", would be the answer here.
-    code = venue.message_types[refusal.message.msg_type].reason
-    log = (*earlier, refusal._replace(message=resealed(refusal.message.without(code))))
+    log = (*earlier, refusal._replace(message=without(refusal.message, 373)))
     question = with_choices(_QUESTION, case.cause, [one.cause for one in CASES], dice)
     return Item("support", "support", case.cause, "choice", question, why, venue, log=log)

@@ -6,6 +6,8 @@ from fixtui.errors import plural
 from fixtui.training.exam.item import SKIP, Item
 from fixtui.training.exam.report import Answer
 from fixtui.training.exam.sitting import Sitting
+from fixtui.transcript.transcript import Entry
+from fixtui.wire import printable
 
 RULES = (
     "You have one try for each question, and no time limit. You see the right answers at the end. "
@@ -49,3 +51,19 @@ def outcome(answer: Answer) -> tuple[str, str]:
     if answer.right:
         return "added", f"✔ Right: {answer.answer}"
     return "error", f"✖ You answered: {answer.given}" if answer.given else "✖ You skipped this question."
+
+
+def shown_fields(entry: Entry) -> list[tuple[int, str, str, str]]:
+    """The tag, the name, the value and its meaning. No question is about the envelope, so that is left out."""
+    dictionary, rows = entry.dictionary, []
+    for tag, value in entry.message.without(8, 9, 10).fields:
+        meaning = "" if tag == 35 else dictionary.meaning(tag, value)  # the row has the type's name
+        rows.append((tag, dictionary.names.get(tag, ""), printable(value), meaning))
+    return rows
+
+
+def named_fields(entry: Entry) -> list[str]:
+    return [
+        f"{tag} {name}={value}" + (f" ({meaning})" if meaning else "")
+        for tag, name, value, meaning in shown_fields(entry)
+    ]

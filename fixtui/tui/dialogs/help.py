@@ -59,7 +59,7 @@ _TASKS = (
         ("Scripts",),
         ("certify",),
     ),
-    _Task("Learn FIX", "learn drill hint answer reveal next"),
+    _Task("Learn FIX", "learn drill exam class-report hint answer reveal next"),
     _Task(_THE_REST, sections=("dictionary",)),
 )
 _EDITS = (
