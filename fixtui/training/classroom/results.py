@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass, field
+from unicodedata import normalize
 
 from fixtui.training.classroom.files import Handed
 from fixtui.training.exam.report import Report
@@ -75,7 +76,7 @@ def results_of(handed: Handed) -> Results:
         for topic, tally in one.topics.items():
             topics[topic] += tally
     hardest = sorted(topics, key=lambda topic: (*_ease(topics[topic]), topic))
-    by_name = [learners[name] for name in sorted(learners)]
+    by_name = [learners[name] for name in sorted(learners, key=lambda name: normalize("NFD", name))]
     return Results(by_name, {topic: topics[topic] for topic in hardest}, notes, handed.errors)
 
 

@@ -45,7 +45,18 @@ class Request:
 
 
 def usual_name() -> str:
-    return load_progress().name or login_name()
+    with suppress(InputError):  # an exam needs no progress file
+        return load_progress().name or login_name()
+    return login_name()
+
+
+def _remember(name: str) -> None:
+    """So that a class report lists the lessons under the same name. A name that the learner has given before stays."""
+    with suppress(InputError):
+        progress = load_progress()
+        if progress.name in ("", login_name()):
+            progress.name = name
+            progress.save()
 
 
 class Sitting:
@@ -99,6 +110,7 @@ class Sitting:
 
     def begin(self) -> None:
         self._save(self.report)
+        _remember(self.report.name)
 
     def _save(self, report: Report) -> None:
         if os.path.lexists(self.path) and read_text(self.path) != self._saved:

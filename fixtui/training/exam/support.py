@@ -56,10 +56,9 @@ def _unknown_order(scene: Scene, dice: Random) -> tuple[Message, str]:
 def _too_late(scene: Scene, dice: Random) -> tuple[Message, str]:
     _, closed = _history(scene, dice)
     report = scene.log[-1].message
-    latest = report[11] if report[39] == _CANCELLED else closed.terms[11]
     ended = "cancelled" if report[39] == _CANCELLED else "filled"
     why = f"The report before the last cancel shows that this order was {ended}. Nothing was left to cancel."
-    return scene.draft("cancel", order=Order({**closed.terms, 11: latest})), why
+    return scene.draft("cancel", order=closed), why
 
 
 def _wrong_target(scene: Scene, dice: Random) -> tuple[Message, str]:

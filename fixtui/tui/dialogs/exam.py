@@ -42,6 +42,7 @@ class ExamScreen(Dialog):
         self._is_in_fields = self._is_leaving = False
         self._news: Piece = ("plain", wording.opening(sitting) if sitting.report.answers else "")
         self._drawn: object = None
+        self._scrolled: object = None
 
     def contents(self) -> Iterable[Widget]:
         return [self._question, self._messages, self._fields, self._input, self._hints]
@@ -106,7 +107,7 @@ class ExamScreen(Dialog):
         if item is not self._item:
             self._open(item)
         if item and item.log:
-            self._messages.update()
+            self._update_list(item)
         place = (self._messages.line, self._is_in_fields, self._fields.top, self._messages.top, self._messages.page)
         typing = (self._editor.text, self._editor.caret, self._news, self._is_leaving)
         if self._drawn == (state := (number, is_finished, place, typing, self.size, self.look.theme)):
@@ -123,8 +124,17 @@ class ExamScreen(Dialog):
         self._arrange(item)
         self._draw_bars(item)
 
+    def _update_list(self, item: Item) -> None:
+        """Once the list knows its height, it shows the end of the log, where the refusal is."""
+        messages = self._messages
+        messages.update()
+        if self._scrolled != (fitted := (id(item), messages.page)):
+            self._scrolled = fitted
+            messages.scroll_to_row(messages.count)
+            messages.jump(messages.cursor)
+
     def _open(self, item: Item | None) -> None:
-        self._item, self._is_in_fields = item, False
+        self._item, self._is_in_fields, self._scrolled = item, False, None
         has_log = bool(item and item.log)
         self._messages.display = self._fields.display = has_log
         self._messages.open(item.transcript() if item and has_log else None, following=False)
@@ -166,8 +176,8 @@ class ExamScreen(Dialog):
             marks = (("added", "✔" * right), ("error", "✖" * (asked - right)))
             lines.append(paint(("plain", f"  {topic:<13}{right:>2} of {asked:<3} "), *marks))
         wrong = [str(number) for number, answer in enumerate(report.answers, 1) if not answer.right]
-        missed = f" You missed {'questions' if wrong[1:] else 'question'} {', '.join(wrong)}." if wrong else ""
-        lines += [Text(), paint(("prose", f"Press `enter` to see the right answers, and why.{missed}"))]
+        lines += [Text(), paint(("plain", f"Questions that were not right: {', '.join(wrong)}."))] if wrong else []
+        lines += [Text(), paint(("prose", "Press `enter` to see the right answers, and why."))]
         lines += [Text(), paint(("plain", wording.handed_in(self._sitting)))]
         self._question.entitle(f"Exam finished · venue {report.venue} · seed {report.seed}")
         self._question.show(lines)

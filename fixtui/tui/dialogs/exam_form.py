@@ -1,14 +1,12 @@
 """The page before an exam: its rules, the learner's name, and what a trainer may have chosen."""
 
 from collections.abc import Awaitable, Callable, Iterable
-from contextlib import suppress
 from dataclasses import asdict
 
 from rich.text import Text
 from textual.widget import Widget
 
 from fixtui.errors import InputError
-from fixtui.training.exam.report import learner_name
 from fixtui.training.exam.sitting import USUAL_QUESTIONS, Request, Sitting, usual_name
 from fixtui.training.exam.wording import RULES
 from fixtui.tui.dialogs.dialog import CLOSING_KEYS, LIST_KEYS, Dialog
@@ -24,7 +22,7 @@ _ROWS = {  # the label, and what an empty row means
     "report": ("Report file", "exam-NAME.json, in the current folder"),
 }
 _INTRODUCTION = "This exam has questions on FIX messages, orders, rejects and logs."
-_ADVICE = "Check your name, and press `enter` to start. Change the other rows only if your trainer tells you to."
+_ADVICE = "Type your name, and press `enter` to start. Change the other rows only if your trainer tells you to."
 
 
 class ExamForm(Dialog):
@@ -32,8 +30,7 @@ class ExamForm(Dialog):
         super().__init__("Exam", "enter starts · ↑↓ choose a row · esc closes")
         self._begin, self._closed = begin, closed
         self._editors = {row: LineEditor(value) for row, value in asdict(given).items()}
-        with suppress(InputError):  # the exam needs no progress file
-            self._editors["name"].set(given.name or usual_name())
+        self._usual_name = usual_name()
         self._row, self._error, self._prose = 0, "", Prose()
 
     def contents(self) -> Iterable[Widget]:
@@ -61,7 +58,7 @@ class ExamForm(Dialog):
     async def _start(self) -> None:
         typed = {row: editor.text.strip() for row, editor in self._editors.items()}
         try:
-            sitting = Sitting(Request(**typed | {"name": learner_name(typed["name"])}))
+            sitting = Sitting(Request(**typed))
             sitting.begin()
         except InputError as error:
             self._error = str(error)
@@ -76,8 +73,14 @@ class ExamForm(Dialog):
         for at, (row, (label, otherwise)) in enumerate(_ROWS.items()):
             editor, is_chosen = self._editors[row], at == self._row
             start = paint(("key" if is_chosen else "quiet", f"{'›' if is_chosen else ' '} {label:<{_LABEL_WIDTH}}"))
-            value = editor.draw(width, tones["strong"], tones["caret" if is_chosen else "strong"])
+            if is_chosen and editor.text:
+                value = editor.draw(width, tones["strong"], tones["caret"])
+            else:
+                value = paint(
+                    ("strong", editor.text) if editor.text else ("quiet", otherwise or self._usual_name + " ")
+                )
+                value.stylize(tones["caret"], 0, is_chosen)
             value.truncate(width, overflow="ellipsis")
-            lines.append(start + value + paint(("quiet", "" if editor.text else otherwise)))
+            lines.append(start + value)
         last = ("error", f"✖ {self._error}") if self._error else ("prose", _ADVICE)
         self._prose.show([*lines, Text(), paint(last)])
