@@ -50,7 +50,7 @@ def test_an_export_has_no_explanation_while_the_question_is_open(bench, tmp_path
         export_to(tmp_path / "open.md", transcript, None, None, anonymous=True)
     drill.reveal()
     export_to(tmp_path / "closed.jsonl", transcript, None, None, anonymous=False)
-    assert ["price-missing" in (tmp_path / name).read_text() for name in ("open.jsonl", "closed.jsonl")] == [
+    assert ["Price (44)" in (tmp_path / name).read_text() for name in ("open.jsonl", "closed.jsonl")] == [
         False,
         True,
     ]
