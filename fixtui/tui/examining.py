@@ -8,8 +8,8 @@ from fixtui.errors import InputError, quoted
 from fixtui.training.exam.sitting import Request, Sitting
 from fixtui.tui.dialogs.class_report import open_class_report
 from fixtui.tui.dialogs.dialog import OpenDialog, Question
-from fixtui.tui.dialogs.exam import ExamScreen
 from fixtui.tui.dialogs.exam_form import ExamForm
+from fixtui.tui.exam_screen import ExamScreen
 from fixtui.tui.workspace import Workspace
 
 
