@@ -45,7 +45,7 @@ def save(screen, name):
 async def tour():
     """A recording: each frame stays for as long as it takes to read."""
     frames, milliseconds = [], []
-    async with screen_on(size=(112, 26)) as screen:
+    async with screen_on("fix", size=(112, 26)) as screen:
 
         async def show(seconds, *keys, typed=""):
             await screen.press(*keys)

@@ -51,7 +51,7 @@ def certify(
     wanted: tuple[str, ...],
     listing: bool,
 ) -> int:
-    """Run a certification suite: on the practice venue, or with --profile on a counterparty."""
+    """Run a certification suite. It runs on the practice venue, or with --profile on a counterparty."""
     from fixtui.commands.script import parse_values, read_script
     from fixtui.commands.workbench import Face, Workbench
     from fixtui.profiles.files import load_profile

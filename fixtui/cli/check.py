@@ -31,7 +31,7 @@ def check(
     values: tuple[str, ...],
     as_json: bool,
 ) -> int:
-    """Check a venue folder, a lesson or a script without contacting a counterparty.
+    """Check a venue folder, a lesson or a script. No counterparty is contacted.
 
     A folder's templates, examples and repairs are tried on its practice venue, and its rules are compared with the
     LOGs. A lesson's solutions are played. The exit status is 1 if something fails.

@@ -28,7 +28,7 @@ def dictionary() -> None:
 @me_option
 @venue_option("The venue whose names and types are used for new fields. By default, it is detected.")
 def patch(files: tuple[str, ...], source: Path | None, output: Path, me: tuple[str, ...], venue: str | None) -> None:
-    """Write a copy of your dictionary, with the smallest changes that make it accept the counterparty's messages.
+    """Make your dictionary accept the counterparty's messages. A copy is written, with the smallest changes.
 
     The exit status is 1 if the messages have a problem that was not patched.
     """

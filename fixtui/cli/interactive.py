@@ -25,7 +25,7 @@ from fixtui.errors import InputError
 @click.argument("profile", shell_complete=completing("profiles"))
 @screen_options
 def connect(profile: str, keymap: str | None, theme: str | None) -> int:
-    """Open the screen on a counterparty: a saved profile, a .toml file or a QuickFIX .cfg."""
+    """Connect to a counterparty, on the screen. PROFILE is a saved profile, a .toml file or a QuickFIX .cfg."""
     return show(keymap, theme, lambda bench: open_session(bench, profile, None))
 
 
@@ -120,7 +120,7 @@ def shell(profile: str | None, venue: str | None, settings: Path | None, keymap:
 @click.argument("venue", shell_complete=completing("venues"))
 @screen_options
 def review(venue: str, keymap: str | None, theme: str | None) -> int:
-    """Accept or drop the uncertain rules of a venue that `import` has built."""
+    """Accept or drop the uncertain rules of an imported venue."""
     from fixtui.commands.words import quote_path
 
     return show(

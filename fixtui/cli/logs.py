@@ -89,7 +89,7 @@ def explain(
     as_json: bool,
     everything: bool,
 ) -> int:
-    """Explain what went wrong, from logs, captures, a .cfg, or a folder of these. - is standard input."""
+    """Explain the problems in logs. Name logs, captures, a .cfg, or a folder of these. - is standard input."""
     gc.set_threshold(_COLLECT_AFTER)  # loading the program makes no garbage either
     log = open_log(files, venue, dictionary, me, keep=False)
     read_log(log)

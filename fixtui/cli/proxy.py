@@ -68,7 +68,7 @@ def proxy(
     keymap: str | None,
     theme: str | None,
 ) -> int:
-    """See and change the messages between your engine and a venue: hold, edit, drop, duplicate or delay them."""
+    """See and change your engine's messages to and from a venue. You can hold, edit, drop, duplicate or delay them."""
     from fixtui.commands.workbench import Workbench
     from fixtui.profiles.profile import Tls
     from fixtui.proxy.ends import Ends

@@ -35,7 +35,10 @@ def replay(
     steady: bool,
     output: Path,
 ) -> None:
-    """Write a script that plays one side of a log, and expects the other side's answers. It sends nothing."""
+    """Turn a log into a test script. The script sends one side's messages, and expects the other side's answers.
+
+    This command sends nothing.
+    """
     from fixtui.scripts.replay import describe, replay_of
     from fixtui.transcript.filters import Filter
 

@@ -15,7 +15,7 @@ from fixtui.cli.root import fixtui, json_option, venue_option
 @json_option
 @click.option("--markdown", is_flag=True, help="Print the rules as a reference page.")
 def rules(words: tuple[str, ...], venue: str | None, as_json: bool, markdown: bool) -> None:
-    """List a venue's validation rules, or only those that mention WORDS."""
+    """List a venue's validation rules. With WORDS, list only the rules that mention them."""
     from fixtui.render import reference
     from fixtui.venues.folder_notes import warnings_about
     from fixtui.venues.venue import load_venue

@@ -34,7 +34,7 @@ SCREEN_ACTIONS = {
     "resize": "Make the active pane larger or smaller: resize grow, shrink or auto.",
     "start": "Open a practice venue, plain FIX by default, and log on.",
     "venues": "Choose a practice venue from a list, and log on.",
-    "choose": "Start the selected choice on the first screen.",
+    "choose": "Start the selected choice.",
     "mark": "Mark a message for `diff`, or the start of a range for `export`.",
     "diff": "Compare the selected message with the marked one. `diff A B` compares logs, sessions or venues.",
     "chain": "Show only this order's messages.",

@@ -87,11 +87,14 @@ class Choosing:
         files = sorted(settings_files_in(Path()))[:_MOST_JOURNALS]
         return [
             *([current] if current else []),
-            Option("profiles new", "New profile…", "A real counterparty, from its welcome mail or a .cfg"),
+            Option("profiles new", "New profile…", "A real counterparty, from its email or a .cfg"),
             *(Option(f"open {name}", name, "Saved profile") for name in saved),
             *(Option(f"open {quote_path(path.name)}", path.name, "QuickFIX settings in this folder") for path in files),
-            *(Option(f"practice {name}", f"practice {name}", "On this computer") for name in venue_names()),
-            Option("import", "Import…", "Build a venue from a counterparty's documents and logs"),
+            *(
+                Option(f"practice {name}", f"practice {name}", "A practice venue on this computer")
+                for name in venue_names()
+            ),
+            Option("import", "Import…", "Build a venue from documents and logs"),
             Option("command proxy ", "Proxy…", "See and change your engine's messages"),
             *edits.values(),
             *(

@@ -19,7 +19,7 @@ _KEYS = (
     ("pass {held}", "pass"),
     ("edit", "edit"),
     ("drop {held}", "drop"),
-    ("double {held}", "double"),
+    ("double {held}", "duplicate"),
     ("pass all", "pass all"),
 )
 _SHORT_SCREEN, _LINES_ON_A_SHORT_SCREEN = 30, 2

@@ -223,7 +223,7 @@ def test_a_server_of_tls_1_2_gets_a_logon_only_if_the_file_allows_it(connect, pe
 
 def test_a_suite_of_tls_1_3_that_the_file_leaves_out_gets_no_logon(connect, peer, authority):
     served = serve_tls(peer, authority.issue_cert("127.0.0.1"))
-    with pytest.raises(Failure, match="it chose TLS_AES_256_GCM_SHA384"):
+    with pytest.raises(Failure, match="the server chose TLS_AES_256_GCM_SHA384"):
         connect(write_cfg(peer.port, f"{TRUSTING}TLSCipherSuites=TLS_AES_128_GCM_SHA256")).logon()
     assert served.logons == []
 

@@ -34,7 +34,7 @@ def test_an_edit_renews_the_length_and_the_checksum_and_changes_nothing_else(mid
     tester.run("edit Price=7 -TimeInForce")
     venue.read()
     assert venue.raw == order(2, ORDER.replace("151.25|59=0", "7"), fields(raw)[52])
-    tester.see("Price (44) from 151.25 to 7, TimeInForce (59) taken out")
+    tester.see("Price (44) from 151.25 to 7, TimeInForce (59) removed")
     tester.see("✎ edited · Buy 100 IBM @ 7")
 
 

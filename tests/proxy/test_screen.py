@@ -25,7 +25,7 @@ async def test_it_is_started_by_a_command_and_worked_by_keys(peer):
             await screen.type("H35=D\r")
             await screen.see("▲ hold 35=D")
             engine.send(b"".join(client("D", seq, ORDER, now()) for seq in range(2, 8)))
-            await screen.see("6 held", "▸ #1", "Fields of held #1", "space pass · e edit · X drop · D double")
+            await screen.see("6 held", "▸ #1", "Fields of held #1", "space pass · e edit · X drop · D duplicate")
             for key, number in (("space", 2), ("X", 3), ("D", 4)):
                 await screen.press(key)
                 await screen.see(f"▸ #{number}")

@@ -169,7 +169,7 @@ async def test_file_names_are_completed_and_quoted():
         await screen.see("LOG the day's.log", "9 messages")
         for name in ("problem.md", "problem-2.md"):
             await screen.press("x", "tab", "enter")
-            await screen.see(f"Wrote up the problem in {name}")
+            await screen.see(f"Wrote a description of the problem to {name}")
 
 
 async def test_escape_cancels_what_is_running():
@@ -249,5 +249,5 @@ async def test_a_write_up_is_of_the_selected_order_and_not_of_anothers_reject():
         await screen.see("9 messages")
         await screen.press("down", "down")
         await screen.command("export order.md")
-        await screen.see("Wrote up the order")
+        await screen.see("Wrote a description of the order")
     assert "11=A1" in (text := Path("order.md").read_text("utf-8")) and "B1" not in text

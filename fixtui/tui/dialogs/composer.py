@@ -53,7 +53,7 @@ _HINTS = (
     ("auto-field", "auto"),
 )
 _GROUP_HINTS = (("next-field", "next cell"), ("add-entry", "add entry"), ("drop-entry", "remove entry"))
-_MORE_HINTS = (("double-field", "double"), ("move-up", "move up"), ("move-down", "down"), ("copy-value", "copy"))
+_MORE_HINTS = (("double-field", "duplicate"), ("move-up", "move up"), ("move-down", "down"), ("copy-value", "copy"))
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ def palette_options(keymap: Keymap, section: str, workspace: Workspace) -> list[
         lines = (option.value.strip(), option.value.removeprefix("command ").strip())
         return option._replace(key=next((key for line in lines for key in keymap.keys_for(line, section)), ""))
 
-    own = set(keymap.sections[section].values())
+    own = set(keymap.sections[section].values()) if section != "start" else set()  # that screen lists its own
     doing = sorted(
         map(keyed, (*_commands(), *_templates(workspace))), key=lambda one: (one.value not in own, not one.key)
     )

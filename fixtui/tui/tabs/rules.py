@@ -1,4 +1,4 @@
-"""The Rules tab: the venue's validation table."""
+"""The Rules tab: the venue's validation rules."""
 
 from rich.text import Text
 
@@ -9,6 +9,8 @@ from fixtui.tui.workspace import Workspace
 from fixtui.venues.rules import Rule
 from fixtui.wire import shorten
 
+_ID_COLUMNS = 33
+
 
 class RulesTab(ListAndDetail):
     section = "rules"
@@ -17,6 +19,7 @@ class RulesTab(ListAndDetail):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, lambda: len(self._rules))
         self._rules: list[Rule] = []
+        self._longest_id = 0
         self._shown: object = None
 
     @property
@@ -40,6 +43,7 @@ class RulesTab(ListAndDetail):
                 (venue, self.filter_text, self.look.theme),
                 reference.search(venue, self.filter_text.strip()),
             )
+            self._longest_id = max((len(rule.id) for rule in self._rules), default=0)
             self._list.entitle(
                 " · ".join(filter(None, (venue.settings.title, self.filter_text))),
                 f"{len(self._rules)} of {len(venue.rules)} rules",
@@ -57,10 +61,10 @@ class RulesTab(ListAndDetail):
     def _draw(self, index: int, width: int) -> Text:
         rule = self._rules[index]
         tag = str(rule.tags[0]) if rule.tags else ""
-        size = 31 if self.workspace.venue.is_built_in else max(31, width // 2)  # an imported rule has a long id
-        name = rule.id if self.workspace.venue.is_built_in else shorten(rule.id, size)
+        size = min(self._longest_id, max(_ID_COLUMNS, width // 2))  # an imported rule has a long id
+        name = shorten(rule.id, size)
         return self.look.paint(
             ("accent", f"{name:<{size}} "),
-            ("quiet", f"{tag:>4} "),
+            ("quiet", f"{tag:>4}  "),
             ("plain", reference.general_title(rule, self.workspace.venue)),
         )

@@ -319,7 +319,7 @@ OLD_OFFICE = b"\xd0\xcf\x11\xe0" + bytes(600)
         ("a.docx", OLD_OFFICE, "has a password"),
         ("a.rtf", rb"{\rtf1 a}", "save it as .docx"),
         ("a.png", b"\x89PNG\r\n", "this is a picture"),
-        ("a.pdf", b"<!DOCTYPE html><p>Please log in", "it holds a web page"),
+        ("a.pdf", b"<!DOCTYPE html><p>Please log in", "it contains a web page"),
         ("a.docx", b"PK\x03\x04 cut short", "damaged or incomplete"),
         ("a.md", b"", "is empty"),
         ("a.bin", bytes(range(256)), "not a text file"),
