@@ -18,7 +18,7 @@ def sit_by_lines(sitting: Sitting) -> int:
     say(f"{wording.opening(sitting)}\n{wording.RULES}", wrap=True)
     while not sitting.report.finished:
         item = sitting.item
-        say(f"\nQuestion {sitting.number} of {sitting.report.questions} ({wording.venue_title(item)})", "note")
+        say(f"\nQuestion {sitting.number} of {sitting.report.questions} ({wording.venue_title(item.venue)})", "note")
         say(item.question.text, wrap=True)
         for line in shown_lines(item):
             say(line, indent=2 if line else 0)

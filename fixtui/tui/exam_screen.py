@@ -16,16 +16,16 @@ from fixtui.tui.dialogs.dialog import CLOSING_KEYS, Dialog
 from fixtui.tui.look import Piece
 from fixtui.tui.preferences import Preferences
 from fixtui.tui.tabs.message_list import MessageList
-from fixtui.tui.widgets.base import Bar, Touched
+from fixtui.tui.widgets.base import Bar
 from fixtui.tui.widgets.field_grid import draw_grid
 from fixtui.tui.widgets.line_editor import LineEditor
 from fixtui.tui.widgets.prose import Prose, hanging, unbroken
-from fixtui.tui.widgets.rows import Rows
 from fixtui.tui.widgets.teaching_text import draw_picture
 
 _MOVES = {"up": "up", "down": "down", "pageup": "page-up", "pagedown": "page-down", "ctrl+p": "up", "ctrl+n": "down"}
 _FORWARD, _BACK = ("enter", "right", "space"), ("left", "backspace")
-_BORDERS, _BARS, _LEAST_ROWS = 2, 2, 3
+_BORDERS, _BARS = 2, 2  # rows
+_LEAST_ROWS, _USUAL_ROWS = 3, 5  # of the list
 _MARGINS = 5  # columns of a pane that hold no text
 _SCORE = 0  # the page before the review's first
 
@@ -33,13 +33,13 @@ _SCORE = 0  # the page before the review's first
 class ExamScreen(Dialog):
     def __init__(self, sitting: Sitting, closed: Callable[[], None]) -> None:
         super().__init__("", "")
-        self._sitting, self._closed = sitting, closed
+        self._sitting, self._then = sitting, closed
         self._question, self._fields = Prose(classes="pane words"), Prose(classes="pane words")
         self._messages = MessageList(Preferences())
         self._input, self._hints, self._editor = Bar(), Bar(), LineEditor()
         self._page = _SCORE  # once the exam is finished
         self._item: Item | None = None  # that is drawn
-        self._is_in_fields = self._is_leaving = False
+        self._is_leaving = False
         self._news: Piece = ("plain", wording.opening(sitting) if sitting.report.answers else "")
         self._drawn: object = None
         self._scrolled: object = None
@@ -54,30 +54,30 @@ class ExamScreen(Dialog):
         is_finished = self._sitting.report.finished
         if key in CLOSING_KEYS and (was_leaving or (is_finished and self._page == _SCORE)):
             await self.close()
-            self._closed()
+            self._then()
         elif key in CLOSING_KEYS:
             self._page, self._is_leaving = _SCORE, not is_finished
-        elif key in ("tab", "shift+tab"):
-            self._is_in_fields = not self._is_in_fields
+        elif key == "tab":
+            fields = self._fields
+            fields.move("page-down" if fields.top + fields.page < fields.count else "top")
         elif key in _MOVES:
             self._move(_MOVES[key])
         elif is_finished:
             self._page = (self._page + (key in _FORWARD) - (key in _BACK)) % (len(self._sitting.items) + 1)
         elif key == "enter":
             self._answer()
+        elif key.isdecimal() and self._sitting.item.question.choices:
+            self._editor.set(key)
         else:
             self._editor.press(key)
 
     def paste(self, text: str) -> None:
         self._editor.insert(text[: LONGEST_ANSWER + 1])
 
-    def on_touched(self, touched: Touched) -> None:
-        self._is_in_fields = touched.clicked is self._fields
-
     def _move(self, how: str) -> None:
         item = self._item
         if item and item.log:
-            (self._fields if self._is_in_fields else self._messages).move(how)
+            (self._messages if len(item.log) > 1 else self._fields).move(how)
         elif item and item.question.choices and not self._sitting.report.finished and how in ("up", "down"):
             count = len(item.question.choices)
             before = self._chosen(item) or (0 if how == "down" else 1)
@@ -108,7 +108,7 @@ class ExamScreen(Dialog):
             self._open(item)
         if item and item.log:
             self._update_list(item)
-        place = (self._messages.line, self._is_in_fields, self._fields.top, self._messages.top, self._messages.page)
+        place = (self._messages.line, self._messages.page)
         typing = (self._editor.text, self._editor.caret, self._news, self._is_leaving)
         if self._drawn == (state := (number, is_finished, place, typing, self.size, self.look.theme)):
             return
@@ -117,11 +117,11 @@ class ExamScreen(Dialog):
             self._draw_score()
         else:
             stage = "Review" if is_finished else "Exam"
-            title = f"{stage} · question {number} of {len(sitting.items)} · {wording.venue_title(item)}"
+            title = f"{stage} · question {number} of {len(sitting.items)} · {wording.venue_title(item.venue)}"
             self._question.entitle(title)
             paragraphs = self._reviewed(item, number) if is_finished else self._asked(item)
             self._question.show(paragraphs)
-        self._arrange(item)
+        self._share_rows(item)
         self._draw_bars(item)
 
     def _update_list(self, item: Item) -> None:
@@ -134,7 +134,7 @@ class ExamScreen(Dialog):
             messages.jump(messages.cursor)
 
     def _open(self, item: Item | None) -> None:
-        self._item, self._is_in_fields, self._scrolled = item, False, None
+        self._item, self._scrolled = item, None
         has_log = bool(item and item.log)
         self._messages.display = self._fields.display = has_log
         self._messages.open(item.transcript() if item and has_log else None, following=False)
@@ -179,43 +179,39 @@ class ExamScreen(Dialog):
         lines += [Text(), paint(("plain", f"Questions that were not right: {', '.join(wrong)}."))] if wrong else []
         lines += [Text(), paint(("prose", "Press `enter` to see the right answers, and why."))]
         lines += [Text(), paint(("plain", wording.handed_in(self._sitting)))]
-        self._question.entitle(f"Exam finished · venue {report.venue} · seed {report.seed}")
+        self._question.entitle(f"Exam finished · {wording.venue_title(self._sitting.venue)} · seed {report.seed}")
         self._question.show(lines)
 
-    def _arrange(self, item: Item | None) -> None:
+    def _share_rows(self, item: Item | None) -> None:
         """The question gets what it needs, then the fields of the request, and the list the rest."""
         transcript, messages = self._messages.transcript, self._messages
         if not (item and item.log and transcript):
             self._question.styles.height = "1fr"
-            self._question.activate(True)
             return
         width, paint = max(self.size.width - _MARGINS, 20), self.look.paint
         self._question.styles.height = asked = len(self._question.lines(width)) + _BORDERS
         room = self.size.height - _BARS - asked - 2 * _BORDERS
-        request = len(draw_grid(paint, transcript.entry(item.last_request), width))
+        wanted = min(len(item.log), _USUAL_ROWS)
+        request = len(draw_grid(paint, transcript.entry(item.last_request), width, room - wanted))
         rows = min(len(item.log), max(room - request, _LEAST_ROWS))
-        messages.styles.height = rows + _BORDERS + messages.has_class("headed")
+        messages.styles.height = rows + _BORDERS
+        title = "Messages · ↑↓ selects one" if len(item.log) > 1 else "Message"
+        messages.entitle(title, f"→ from the client · ← from the venue · {messages.line} of {len(item.log)}")
         entry = transcript.entry(messages.line)
-        self._fields.show(draw_grid(paint, entry, width))
-        panes: dict[Rows, bool] = {self._question: False, messages: not self._is_in_fields}
-        for pane, has_keys in (panes | {self._fields: self._is_in_fields}).items():
-            pane.activate(has_keys)
-        messages.entitle("Messages", f"→ from the client · ← from the venue · {messages.line} of {len(item.log)}")
-        is_cut = len(self._fields.lines(width)) > room - rows
-        more = "↑↓ scroll · tab goes back" if self._is_in_fields else "tab, then ↓ shows more" if is_cut else ""
+        self._fields.show(draw_grid(paint, entry, width, room - rows))
+        more = "▼ tab shows more fields" if len(self._fields.lines(width)) > room - rows else ""
         self._fields.entitle(f"Fields of the selected {entry.dictionary.message_name(entry.message.msg_type)}", more)
 
     def _draw_bars(self, item: Item | None) -> None:
         paint, tones = self.look.paint, self.look.tones
-        moves = "`↑↓` messages · " if item and len(item.log) > 1 else ""
         if self._sitting.report.finished or not item:
             self._input.show(Text())
-            hints = f"`enter` next · `←` back · {moves}`esc` score" if item else "`enter` review · `esc` close"
+            hints = "`enter` next · `←` back · `esc` score" if item else "`enter` review · `esc` close"
         else:
             start = paint(("key", f" {HOW_TO_ANSWER[item.form]}: "))
             room = max(self.size.width - start.cell_len - 1, 10)
             self._input.show(start + self._editor.draw(room, tones["strong"], tones["caret"]))
-            hints = f"`enter` answers · {moves}`{SKIP}` if you do not know · `esc` stops"
+            hints = f"`enter` answers · type `{SKIP}` if you do not know · `esc` stops"
         if self._is_leaving:
             hints = "Press `esc` again to stop. Your answers are saved, and you can continue later."
         self._hints.show(paint(("prose", f" {hints}")))

@@ -103,4 +103,21 @@ async def test_on_the_screen_no_key_leaves_a_question_and_the_review_follows():
         await screen.see("Trainee One: 2 of 3 right", "one.json")
         await screen.press("enter", "enter")
         await screen.see("You answered: Headline (148)", f"The right answer: {items[1].question.answer}")
+        await screen.press("escape", "escape")
+        await screen.see("Learn FIX")
     assert [one["right"] for one in saved()["answers"]] == [True, False, True]
+
+
+async def test_on_the_screen_a_mistake_is_told_and_escape_asks_before_it_stops():
+    async with screen_on("fix", size=(80, 24)) as screen:
+        await screen.command("exam --name A --questions 0 --report one.json")
+        await screen.press("enter")
+        await screen.see("from 1 to 100")
+        await screen.press("down", "down", "backspace", "2", "enter", "enter")
+        await screen.see("question 1 of 2", "✖ Type")
+        await screen.type("skip")
+        await screen.press("enter", "escape")
+        await screen.see("again to stop")
+        await screen.press("escape")
+        await screen.see("Learn FIX")
+    assert (saved()["finished"], len(saved()["answers"])) == (False, 1)

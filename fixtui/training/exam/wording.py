@@ -3,10 +3,11 @@
 from collections import Counter
 
 from fixtui.errors import plural
-from fixtui.training.exam.item import SKIP, Item
+from fixtui.training.exam.item import SKIP
 from fixtui.training.exam.report import Answer
 from fixtui.training.exam.sitting import Sitting
 from fixtui.transcript.transcript import Entry
+from fixtui.venues.venue import Venue
 from fixtui.wire import printable
 
 RULES = (
@@ -15,8 +16,7 @@ RULES = (
 )
 
 
-def venue_title(item: Item) -> str:
-    venue = item.venue
+def venue_title(venue: Venue) -> str:
     return venue.settings.peer or venue.name if venue.parent else "plain FIX"
 
 

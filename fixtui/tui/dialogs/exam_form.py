@@ -28,7 +28,7 @@ _ADVICE = "Type your name, and press `enter` to start. Change the other rows onl
 class ExamForm(Dialog):
     def __init__(self, given: Request, begin: Callable[[Sitting], Awaitable[None]], closed: Callable[[], None]) -> None:
         super().__init__("Exam", "enter starts · ↑↓ choose a row · esc closes")
-        self._begin, self._closed = begin, closed
+        self._begin, self._then = begin, closed
         self._editors = {row: LineEditor(value) for row, value in asdict(given).items()}
         self._usual_name = usual_name()
         self._row, self._error, self._prose = 0, "", Prose()
@@ -44,7 +44,7 @@ class ExamForm(Dialog):
         self._error = ""
         if key in CLOSING_KEYS:
             await self.close()
-            self._closed()
+            self._then()
         elif key == "enter":
             await self._start()
         elif key in LIST_KEYS:
