@@ -61,7 +61,7 @@ def unpacked(name: str, kind: str, file: IO[bytes], block_bytes: int) -> Iterato
                     yield bytes(block)
                     block.clear()
     except EOFError:
-        problem = f"The {kind} data is cut off; what was there has been read."
+        problem = f"The {kind} data is cut off; the part before that was read."
     except (OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile):
         problem = f"The {kind} data is damaged; what follows the damage was not read."
     if block:

@@ -159,12 +159,12 @@ def _dictionary(written: str, cfg: Path, nearby: Sequence[Path], notes: list[str
     relative = Path(written.replace("\\", "/"))
     places = [cfg.parent / relative, cfg.parent / relative.name, *(one for one in nearby if one.name == relative.name)]
     if not (path := next((place for place in places if _start_of(place)), None)):
-        notes.append(f"{relative.name}, which {cfg.name} names, is not here. The standard dictionary stands in for it.")
+        notes.append(f"{relative.name}, which {cfg.name} names, is not here. The standard dictionary is used instead.")
         return None
     try:
         dictionary = load_dictionary(path)
     except InputError as error:
-        notes.append(f"{error} The standard dictionary stands in for it.")
+        notes.append(f"{error} The standard dictionary is used instead.")
         return None
     notes += dictionary.warnings
     return path, dictionary

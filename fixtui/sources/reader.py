@@ -70,7 +70,9 @@ class LogReader:
             yield batch
 
     def _too_long(self, line: int) -> InputError:
-        return InputError(f"{self.source.name}, line {line}: a message is over {MAX_MESSAGE_BYTES >> 20} MB, the most.")
+        return InputError(
+            f"{self.source.name}, line {line}: a message is over {MAX_MESSAGE_BYTES >> 20} MB, the limit."
+        )
 
     def _batches(self) -> Iterator[Batch]:
         number, size = 1, 0

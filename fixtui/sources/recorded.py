@@ -35,5 +35,5 @@ def dictionary_of(named: Opened | Rules, venue: Venue, notes: list[str]) -> Dict
         return venue_dictionary(venue, version, *(Path(name) if name else None for name in files))
     except InputError:
         names = " or ".join(filter(None, files))
-        notes.append(f"{names} cannot be read here. --dictionary gives its place.")
+        notes.append(f"{names} cannot be read here. Name it with --dictionary.")
     return venue.dictionary(version)

@@ -100,7 +100,7 @@ class Source:
         return block
 
     def _too_long(self) -> InputError:
-        return InputError(f"{self.name}: a line is over {MAX_MESSAGE_BYTES >> 20} MB, the most for one message.")
+        return InputError(f"{self.name}: a line is over {MAX_MESSAGE_BYTES >> 20} MB, the limit for one message.")
 
     def chunks(self) -> Iterator[bytes]:
         try:

@@ -64,3 +64,9 @@ def test_a_refusal_before_the_first_logon_is_a_note_unless_an_outage_follows():
     found = findings_in(events(refused, *LOGON, CLOSED, refused, *LOGON, step=3))
     assert [one.severity for one in found if one.rule == "net.refused"] == ["warning", "warning"]
     assert [one.severity for one in findings_in(events(refused, *LOGON, step=3))] == ["note"]
+
+
+def test_a_lost_connection_tells_of_a_recovery_that_the_log_shows():
+    gap = "MsgSeqNum too high, expecting 4 but received 6", "ResendRequest for messages FROM 4 TO 5 has been satisfied."
+    lost, _ = findings_in(events(*LOGON, CLOSED, "Initiated logon request", "Received logon", *gap, step=3))
+    assert lost.outcome == "A later Logon was accepted, and a sequence gap after it was filled."

@@ -472,7 +472,7 @@ def test_a_file_that_is_cut_anywhere(write):
         log, count = read(data[:size]), ends[max(end for end in ends if end <= size)]
         seen = b"".join(one.data for one in segments[:count])
         assert (messages(log), findings(log)) == ([raw for raw in HEALTHY if raw in seen], [])
-        assert (f"The capture is cut off after packet {count}; what was there has been read." in log.notes) == (
+        assert (f"The capture is cut off after packet {count}; the part before that was read." in log.notes) == (
             size not in ends
         )
 

@@ -61,6 +61,7 @@ class _Session:
     gap: tuple[Finding, int] | None = None  # with the number that showed it
     awaited: str = ""  # the number at which the latest gap of this connection began
     threw: Finding | None = None  # a callback, since then
+    lost: Finding | None = None  # the latest lost connection, until a gap is filled
     troubles: set[int] = field(default_factory=set)  # the numbers of its findings since it last logged on
 
 
@@ -296,12 +297,13 @@ class EngineEvents:
         session, finding, last = self._session, None, self._last
         self._note_address()
         facts = [how, *holding(acceptor=session.is_acceptor, **told)]
+        has_sent = session.phase == "connecting" and last and last.is_about_then(self._event.time)  # a Logon, untold
         is_explained = self._just_explained(_AFTERMATH) if session.phase == "logged-on" else session.explained
         if is_explained or (session.phase in ("logout-sent", "logged-out", "closed") and how != "logon-timeout"):
             pass
         elif how == "logon-timeout":
             finding = self._on_logon_timeout(facts)
-        elif session.phase in ("", "logon-sent") and (finding := self._end_logon(facts)):
+        elif (session.phase in ("", "logon-sent") or has_sent) and (finding := self._end_logon(facts)):
             pass
         elif session.phase == "logon-sent":
             finding = self._trouble(UNANSWERED, facts)
@@ -311,7 +313,7 @@ class EngineEvents:
                 finding = self._trouble("net.closed-early", facts)
         elif not last or not last.is_of_type("5"):
             is_up = session.phase == "logged-on" or (last and last.side.established)
-            finding = self._trouble("net.closed", [*facts, *holding(state_unknown=not is_up)])
+            finding = session.lost = self._trouble("net.closed", [*facts, *holding(state_unknown=not is_up)])
         session.phase = "closed"
         return finding
 
@@ -443,7 +445,9 @@ class EngineEvents:
             return self._findings.current(finding)
         if means == "gap-filled" and session.gap and int(told.get("to", session.gap[1])) >= session.gap[1]:
             self._incidents.learn(session.gap[0], "filled")
-            session.gap = None
+            if session.lost and session.lost.rule == "net.closed":
+                self._incidents.learn(session.lost, "gap-filled-later")
+            session.gap = session.lost = None
         return None
 
     def _on_heartbeat_timeout(self) -> Finding:

@@ -55,7 +55,7 @@ class PacketFile:
                 f"{self._skipped:,} bytes were skipped; {rest}."
             )
         if self._is_cut:
-            notes.append(f"The capture is cut off after packet {self.count:,}; what was there has been read.")
+            notes.append(f"The capture is cut off after packet {self.count:,}; the part before that was read.")
         return notes
 
     def packets(self, chunks: Iterator[bytes]) -> Iterator[list[Packet]]:
