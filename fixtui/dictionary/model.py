@@ -35,6 +35,7 @@ _RIGHT_MEANINGS = {
     (300, "2"): ("EXCHANGE", "Exchange closed"),
     (368, "2"): ("EXCHANGE", "Exchange closed"),
     (658, "2"): ("EXCHANGE", "Exchange closed"),
+    (373, "17"): ("NON", "Non-data value includes the field delimiter"),
 }
 _BOOLEANS = {"yes": "Y", "true": "Y", "no": "N", "false": "N"}
 

@@ -106,6 +106,25 @@ def test_a_family_is_described_from_its_base_field(tag, words):
     assert our_text(tag, FIX44).startswith(words)
 
 
+@pytest.mark.parametrize(
+    ("tag", "code", "words"),
+    [
+        (18, "A", "must not itself be the other side"),
+        (18, "D", "sets no percentage"),
+        (40, "9", "odd lot"),
+        (54, "3", "if the last change was down"),
+        (452, "15", "at a different clearing house"),
+        (549, "2", "One side trades in full"),
+    ],
+)
+def test_a_value_whose_name_misleads_has_the_meaning_that_fix_44_defines(tag, code, words):
+    assert words in value_help(tag, code, FIX44)
+
+
+def test_a_name_that_quickfix_cuts_short_is_shown_whole():
+    assert FIX44.meaning(373, "17") == "Non-data value includes the field delimiter"
+
+
 def test_a_renamed_field_keeps_its_text_and_a_repeat_takes_the_values_of_its_base():
     assert field_help(32, standard("FIX.4.2")) == field_help(32, FIX44) == "The quantity of this fill."
     assert value_help(624, "2", FIX44) == value_help(54, "2", FIX44) != ""
