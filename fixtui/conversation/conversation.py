@@ -136,12 +136,16 @@ class Conversation:
 
     def _go_on(self, side: Side, message: Message) -> None:
         """A Logon that still waits was itself an answer, or the source lacks its answer. No later one answers it."""
-        may_lack_it = not self.evidence.sees_connections
-        if message.msg_type not in ADMIN_TYPES or may_lack_it:
+        if message.msg_type not in ADMIN_TYPES or not self.evidence.sees_connections:
             side.other.logon_open = None
-        if may_lack_it and side.logon_open:
-            if (seconds_between(side.logon_open.message(), message) or 0) > _LONGER_THAN_A_LOGON_WAITS:
-                side.logon_open = None
+        if self.has_waited_long(side, message):
+            side.logon_open = None
+
+    def has_waited_long(self, side: Side, message: Message) -> bool:
+        """Whether a log shows this message so long after the side's Logon that it must lack the answer."""
+        if not side.logon_open or self.evidence.sees_connections:
+            return False
+        return (seconds_between(side.logon_open.message(), message) or 0) > _LONGER_THAN_A_LOGON_WAITS
 
     def _logon(self, record: Record, logon: Message) -> None:
         side, other = record.side, record.side.other

@@ -117,6 +117,8 @@ class Exchanges:
 
     def sent_to(self, receiver: Side) -> Iterator[Record]:
         """The recent messages, newest first, also those whose CompIDs were wrong: those are often the ones refused."""
+        if receiver.other.logon_open:  # other sessions log on at the same time, with the same numbers
+            return self._history.sent_by(receiver.other, _NEARBY)
         return (record for record in self._history.latest(_NEARBY) if _may_address(record.side, receiver))
 
     def answers_to(self, request: Record) -> list[Message]:

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections import OrderedDict, deque
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, partial
+from heapq import merge
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -211,7 +211,9 @@ class _Messages:
     """The messages of each session, so that those of other sessions do not stand between an event and its own."""
 
     def __init__(self, history: History) -> None:
-        self._all = history.small
+        self._of_side: dict[Side, list[Entry]] = {}
+        for entry in history.small:
+            self._of_side.setdefault(entry[2], []).append(entry)
         self._of_session: dict[frozenset[str], list[Entry]] = {}
 
     def near(self, event: Finding) -> list[Record]:
@@ -220,8 +222,8 @@ class _Messages:
             return [record]
         side = event.observation.sender
         if (session := _session_of(side)) not in self._of_session:
-            is_its_own = cache(partial(is_same_session, side))
-            self._of_session[session] = [entry for entry in self._all if is_its_own(entry[2])]
+            sent = (entries for one, entries in self._of_side.items() if is_same_session(side, one))
+            self._of_session[session] = list(merge(*sent, key=itemgetter(0)))
         own = self._of_session[session]
         after = bisect_right(own, event.line, key=itemgetter(0))
         places = (at for step in range(_NEAR) for at in (after - 1 - step, after + step))

@@ -81,6 +81,8 @@ def _verdict(symptom_id: str, cause_id: str, known: frozenset[str], more: frozen
     severity = effect.severity or cause.severity or symptom.severity or ("warning" if is_mild else "error")
     if severity == "error" and "overcome" in facts:
         severity = "warning"
+    elif cause.passing and "overcome" in facts and facts.isdisjoint(("of-any", "also-later")):
+        severity = "note"
     fate = effect.fate or symptom.fate or cause.fate or "unknown"
     return Verdict(known, facts, symptom, cause, effect, severity, fate, ends_session)
 

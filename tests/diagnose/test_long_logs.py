@@ -10,7 +10,7 @@ from fixtui.cli.logs import explain
 from fixtui.sources.openlog import OpenLog
 from tests.support.long_logs import long_log, write
 
-SEEDS = range(12)
+SEEDS = (*range(10), 13, 20, 51, 55)
 RULES = {
     "refused": {"net.refused"},
     "unanswered": {"fix.logon-unanswered"},
@@ -24,6 +24,9 @@ SHAPES = {
     "console": (lambda line: True, {"as_console": True}),
     "events": (lambda line: line.is_event, {}),
     "messages": (lambda line: not line.is_event, {}),
+    "inbound": (lambda line: f"\x0156={line.attempt.session[0]}\x01" in line.text, {}),
+    "outbound": (lambda line: f"\x0149={line.attempt.session[0]}\x01" in line.text, {}),
+    "no-heartbeats": (lambda line: "\x0135=0\x01" not in line.text, {}),
 }
 
 
@@ -47,9 +50,11 @@ def test_each_finding_is_true_of_its_own_attempt(shape, is_cut):
         whole = [(one, attempt) for one, attempt in found if not (is_cut and attempt in cut.values())]
         for finding, attempt in whole:
             where = seed, finding, attempt
-            assert finding.rule in RULES.get(attempt.kind, ()), where
+            kind = "unanswered" if (shape, attempt.kind) == ("outbound", "too-low") else attempt.kind
+            assert finding.rule in RULES.get(kind, ()), where
             assert attempt.logged_on_later or not finding.is_overcome, where
-            assert finding.is_overcome == attempt.logged_on_later or finding.rule == "fix.missed-heartbeat", where
+            may_not_know = shape in ("inbound", "outbound") or finding.rule == "fix.missed-heartbeat"
+            assert finding.is_overcome == attempt.logged_on_later or may_not_know, where
             assert {finding.observation.sender.sender, finding.observation.sender.target} <= {"", *attempt.session}
         assert set(Counter(attempt for _, attempt in whole).values()) <= {1}, seed
 

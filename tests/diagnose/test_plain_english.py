@@ -59,4 +59,8 @@ def test_no_finding_has_an_idiom(path):
 
 def test_the_check_reads_remedies_and_reason_codes():
     read = {text for path, keys in FILES.items() for text in texts(tomllib.loads(path.read_text("utf-8")), keys)}
-    assert {"Move slow work out of fromApp.", "The market is closed.", "The order was not placed."} <= read
+    assert {
+        "If messages still arrived, move slow work out of fromApp.",
+        "The market is closed.",
+        "The order was not placed.",
+    } <= read

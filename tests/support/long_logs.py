@@ -34,9 +34,11 @@ class _Session:
     names: tuple[str, str]
     dice: random.Random
     time: float
+    resets: bool  # at each Logon. Otherwise a failed Logon leaves a gap.
     lines: list[Line] = field(default_factory=list)
     attempts: list[Attempt] = field(default_factory=list)
-    next_seq: dict[bool, int] = field(default_factory=dict)
+    next_seq: dict[bool, int] = field(default_factory=lambda: {True: 1, False: 1})
+    unread: int = 0  # the first of the client's numbers that did not arrive
 
     def event(self, text):
         self.time += 0.002
@@ -50,6 +52,9 @@ class _Session:
         raw = frame(f"{header}|{body}".rstrip("|"), "FIX.4.4")
         self.lines.append(Line(self.time, self.attempts[-1], raw.decode(), is_event=False))
 
+    def logon(self, by_client):
+        self.send(by_client, "A", "98=0|108=30" + "|141=Y" * self.resets)
+
     def attempt(self, kind):
         is_a_restart = not self.attempts or self.attempts[-1].kind == "killed" or self.dice.random() < 0.2
         self.attempts.append(Attempt(self.names, kind))
@@ -60,22 +65,33 @@ class _Session:
             self.event("java.net.ConnectException during connection to /10.0.0.1:9876: Connection refused")
             return
         self.event("MINA session created: local=/10.0.0.2:50000, remote=/10.0.0.1:9876")
-        self.next_seq = {True: 1, False: 1}
-        self.send(True, "A", "98=0|108=30|141=Y")
+        if self.resets:
+            self.next_seq, self.unread = {True: 1, False: 1}, 0
+        seq = self.next_seq[True]
+        self.logon(True)
         self.event("Initiated logon request")
+        if kind in FAILURES:
+            self.unread = self.unread or seq
         if kind == "unanswered":
             self.event("Disconnecting: Encountered END_OF_STREAM")
         elif kind == "too-low":
-            self.send(False, "5", "58=MsgSeqNum too low, expecting 17 but received 1")
-            self.event("Received logout request: MsgSeqNum too low, expecting 17 but received 1")
+            self.send(False, "5", f"58=MsgSeqNum too low, expecting 900 but received {seq}")
+            self.event(f"Received logout request: MsgSeqNum too low, expecting 900 but received {seq}")
         else:
             self.logged_on(kind)
 
     def logged_on(self, ending):
         for earlier in self.attempts[:-1]:
             earlier.logged_on_later = True
-        self.send(False, "A", "98=0|108=30|141=Y")
+        self.logon(False)
         self.event("Received logon")
+        begin, self.unread = self.unread, 0
+        if begin:
+            self.send(False, "2", f"7={begin}|16=0")
+            self.event(f"Received ResendRequest FROM: {begin} TO: infinity")
+            end, self.next_seq[True] = self.next_seq[True], begin
+            self.send(True, "4", f"43=Y|122={stamp(self.time)}|123=Y|36={end}")
+            self.next_seq[True] = end
         for _ in range(self.dice.randint(1, 3)):
             self.time += 29
             self.send(True, "0")
@@ -90,6 +106,7 @@ class _Session:
             self.event("Disconnecting: Encountered END_OF_STREAM")
         elif ending == "timeout":
             self.time += 27
+            self.unread = self.unread or self.next_seq[True]
             self.send(True, "1", "112=TEST")
             self.event("Sent test request TEST")
             self.time += 30
@@ -100,7 +117,7 @@ def long_log(seed):
     """The lines of all sessions, by time. The sessions start together, so their first attempts interleave."""
     dice, lines = random.Random(seed), []
     for names in dice.sample(SESSIONS, dice.randint(2, 3)):
-        session = _Session(names, dice, START + dice.random() / 100)
+        session = _Session(names, dice, START + dice.random() / 100, resets=dice.random() < 0.5)
         for _ in range(dice.randint(3, 12)):
             session.attempt(dice.choice(FAILURES + ENDINGS))
         lines += session.lines

@@ -31,9 +31,10 @@ Told = Mapping[str, str]
 """What a line's pattern has picked out of it."""
 
 _MOST_SESSIONS, _MOST_TROUBLES = 5000, 100_000
-_HAS_A_DATE, _NEARBY = 86400, 300
+_NEARBY = 300  # messages
 _SAME_MOMENT, _AFTERMATH = 0.5, 2  # seconds
 _ADDRESS = re.compile(r"\b(\d+\.\d+\.\d+\.\d+|[a-z][\w.-]*\.[a-z]+|localhost):(\d{2,5})\b(?!\)$)", re.I)
+_IN_UTC = re.compile(r"^\W?\d{8}-\d\d:")
 _DIGITS = re.compile(r"\d+")
 _PLAIN_WORDS = re.compile("MsgSeqNum|The group|Group")
 _EXCEPTION = re.compile(r"(?i)quickfix\.|FIX::")
@@ -172,7 +173,9 @@ class EngineEvents:
         session, told = self._session, self._session.told
         host = told.get("host", "").partition("/")[0].strip("[]")  # Java writes name/address
         known = holding(loopback=is_loopback(host), worked=session.worked, at_start=not session.worked_in_this_run)
-        known = known.union(facts)
+        known = known.union(
+            facts, holding(tells_of_logons=session.worked or (self._event.session and not session.sender))
+        )
         address = {"port": told["port"], "endpoint": shown(f"{told['host']}:{told['port']}")} if "port" in told else {}
         return Ending(known, {**address, **(slots or {})})
 
@@ -396,7 +399,7 @@ class EngineEvents:
         if record and (known := self._findings.about(record.line)) and known.fate == "refused":
             session.explained, session.explained_at = known, time
             return known
-        now = time if time > _HAS_A_DATE else None
+        now = time if _IN_UTC.search(self._event.text) else None  # a logger's own stamp may be local time
         # The answer to a Logon may be a Logout or a Reject.
         is_an_answer = at_logon and "logon" not in told and not session.is_acceptor
         kind = holding(logon=at_logon, session_message=at_logon, answers_logon=is_an_answer)

@@ -290,7 +290,7 @@ class Logons:
 
 def _is_in_order(finding: Finding) -> bool:
     """Among the messages. An event log that tells of Logons itself may be in another file, and another time zone."""
-    return finding.ref_line is not None or "worked" not in finding.observation.facts
+    return finding.ref_line is not None or "tells-of-logons" not in finding.observation.facts
 
 
 def commented_ids(logon: Message) -> tuple[int, ...]:
