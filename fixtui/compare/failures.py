@@ -48,8 +48,11 @@ class Failed:
 
 
 class Failures:
-    def __init__(self, transcript: Transcript, count: int, pause: Callable[[], None]) -> None:
-        """Of the first `count` messages: a live transcript grows meanwhile."""
+    def __init__(self, transcript: Transcript, count: int, pause: Callable[[], None], *, with_silence: bool) -> None:
+        """Of the first `count` messages: a live transcript grows meanwhile.
+
+        `with_silence` counts the requests that only lack an answer.
+        """
         self.numbers = bytearray(count + 1)  # for each line, the number of its reason from 1, or 0
         self.reasons: list[Failed] = []
         self.other_errors = Counter[str]()  # by rule; they are about no message that failed
@@ -57,13 +60,15 @@ class Failures:
         self._numbered: dict[Reason, int] = {}
         for finding in transcript.findings.all():
             pause()
+            if finding.rule == "fix.no-answer" and not with_silence:
+                continue
             reason = _reason(finding)
             if reason and finding.ref_line and finding.ref_line <= count:
                 self._add(finding.ref_line, reason, finding)
             elif finding.severity == "error" and not finding.caused_by:
                 self.other_errors[finding.rule] += 1
                 self.first_errors.setdefault(finding.rule, finding)
-        for line in unanswered_lines(transcript, count, pause):
+        for line in unanswered_lines(transcript, count, pause) if with_silence else ():
             self._add(line, Reason("unanswered"), None)
 
     def _add(self, line: int, reason: Reason, finding: Finding | None) -> None:

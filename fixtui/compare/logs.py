@@ -23,7 +23,12 @@ def compare_logs(a: Transcript, b: Transcript, on_progress: Callable[[float], No
     for transcript in (a, b):
         if not len(transcript):
             raise InputError(f"There is no FIX message in {transcript.title}, so there is nothing to compare.")
-    surveys = Survey(a, lambda done: on_progress(done / 2)), Survey(b, lambda done: on_progress((1 + done) / 2))
+    # A log that leaves messages out cannot show a missing answer, so it must not seem better than the other.
+    are_whole = not any(one.diagnosis.conversation.lacks_messages for one in (a, b))
+    surveys = (
+        Survey(a, lambda done: on_progress(done / 2), with_silence=are_whole),
+        Survey(b, lambda done: on_progress((1 + done) / 2), with_silence=are_whole),
+    )
     sessions = sessions_of(*surveys)
     pairs = list(paired(*sessions)) if max(map(len, sessions)) > 1 else []
     found = found_in(pooled(sessions[0]), pooled(sessions[1]), surveys, is_pooled=bool(pairs))

@@ -59,10 +59,10 @@ class _Shape:
 
 
 class Survey:
-    def __init__(self, transcript: Transcript, on_progress: Callable[[float], None] = lambda _: None) -> None:
+    def __init__(self, transcript: Transcript, on_progress: Callable[[float], None], *, with_silence: bool) -> None:
         """`on_progress` may raise, to stop the work."""
         self.transcript, self.count = transcript, len(transcript)
-        self.failures = Failures(transcript, self.count, lambda: on_progress(0))
+        self.failures = Failures(transcript, self.count, lambda: on_progress(0), with_silence=with_silence)
         self.open_tags: set[int] = set()  # they have too many values for a code
         self.left_out = 0  # messages that are cut short, or past a limit
         self.lacks_headers = False

@@ -1,6 +1,6 @@
-"""The requests of a log that nothing answers. The diagnosis does not say, because a log may be filtered.
+"""The requests of a log that nothing answers. The diagnosis looks for them only among the last messages.
 
-Here the other log shows what is usual. To keep up with a large log, a request counts as answered if any of its
+To keep up with a large log, a request counts as answered if any of its
 keys comes again, in any message.
 """
 
@@ -23,7 +23,7 @@ def unanswered_lines(transcript: Transcript, count: int, pause: Callable[[], Non
     conversation = transcript.diagnosis.conversation
     sides = [conversation.sides.ours] if conversation.sides.ours else conversation.sides.all()
     tables = {side.types for side in sides if side.last and conversation.is_heard(side.other)}
-    if len(tables) != 1 or conversation.lacks_messages:
+    if len(tables) != 1:
         return
     types, heard = tables.pop(), {(side.sender, side.target) for side in sides if conversation.is_heard(side.other)}
     asking: dict[int, list[str]] = {}

@@ -259,7 +259,8 @@ def test_one_reject_in_thousands_is_chance(tmp_path):
 
 def test_counting_by_shapes_gives_the_true_counts():
     log = day(3, 1500, replacing(r"\|21=1", "|21=2", "D", every=7))
-    orders = Survey(read_log(log).transcript).tally.where(lambda of: of.msg_type == "D")
+    survey = Survey(read_log(log).transcript, lambda _: None, with_silence=True)
+    orders = survey.tally.where(lambda of: of.msg_type == "D")
     assert orders.count == orders.total == 1500
     for trait, needle in ((Trait("value", 21, "2"), b"\x0121=2"), (Trait("has", 99), b"\x0199=")):
         assert orders.having(trait) == sum(needle in raw for raw in log)
