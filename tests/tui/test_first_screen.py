@@ -72,7 +72,7 @@ def test_a_users_own_letter_works_on_the_first_screen(home):
     keymap = load_keymap(None)
     assert keymap.bindings("start")["b",] == "order buy 1 IBM"
     assert ("q",) not in keymap.bindings("start")
-    assert keymap.keys_for("accept", "start") == ["B"]
+    assert keymap.bindings("start")["B",] == "accept"
 
 
 def test_the_shell_opens_plain_fix():
@@ -84,3 +84,10 @@ def test_a_script_that_names_no_venue_still_runs_on_cme_and_a_failure_says_so():
     Path("plain.fix").write_text("logon\nexpect Logon 49=BROKER within 100ms\n")
     assert fixtui("run", "cme.fix").returncode == 0
     assert "For plain FIX, add --venue fix." in fixtui("run", "plain.fix").out
+
+
+async def test_buy_typed_without_a_colon_opens_no_port():
+    async with screen_on("fix", SMALL) as screen:
+        await screen.type("buy 100")
+        await screen.see(": buy 100", "Commands start with")
+        assert len(screen.app.workspace.sources) == 1

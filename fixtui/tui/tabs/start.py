@@ -56,7 +56,7 @@ def _groups(workspace: Workspace, next_lesson: str) -> list[list[_Choice]]:
         _Choice("venues", "More practice venues", "CME, Binance, Kraken and others"),
         _Choice("import", "Import a counterparty's documents", "PDF, Word, XML or logs"),
         *([_Choice("review", "Review the imported rules", f"{plural(doubts, 'doubt')} to decide")] if doubts else []),
-        _Choice("accept", "Be the broker for your engine", "you accept and fill its orders"),
+        _Choice("command accept ", "Be the broker for your engine", "you accept and fill its orders"),
         _Choice("command proxy ", "Proxy for your engine", "see and change its messages"),
     ]
     return [common, training, others]
