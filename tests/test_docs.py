@@ -14,7 +14,8 @@ from fixtui.commands.workbench import Workbench
 from fixtui.profiles.files import load_profile
 from fixtui.render.fields import glossary_page
 from fixtui.render.reference import as_markdown
-from fixtui.training.tutor import Tutor, resolve_lesson
+from fixtui.training.course import resolve_lesson
+from fixtui.training.tutor import Tutor
 from fixtui.tui.dialogs.guides import SECTION_TITLES, about
 from fixtui.tui.keymap import load_keymap, spell
 from fixtui.venues.venue import BUILT_IN, load_venue
@@ -73,7 +74,7 @@ def test_the_example_files_work(connect, home):
     )
     with Workbench() as bench:
         (tutor := Tutor(*resolve_lesson("accounts.fix"), bench)).begin()
-        language.Interpreter(bench, tutor.client).run(tutor.step.notes("solution")[0])
+        language.Interpreter(bench, tutor.client).run(tutor.step.solution[0])
         assert tutor.client.wait(tutor.poll, 5)
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from fixtui.authoring.logs import read_traffic
 from fixtui.authoring.review import review_in
 from fixtui.checking.logs import compare
-from fixtui.checking.offline import Offline
 from fixtui.checking.places import from_here
 from fixtui.checking.practice import check_rules, check_templates
 from fixtui.checking.report import Part, Progress, Report
+from fixtui.commands.offline import Offline
 from fixtui.errors import InputError, plural
 from fixtui.venues.folder_notes import warnings_about
 from fixtui.venues.templates import venue_templates

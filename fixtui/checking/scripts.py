@@ -1,31 +1,19 @@
-"""Checks a script's lines, and plays a lesson's solutions."""
+"""Checks a script's lines, or hands it on if it is a lesson."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
-from fixtui.checking.offline import Offline
+from fixtui.checking.lessons import check_lesson
 from fixtui.checking.report import Part, Progress, Report
-from fixtui.client.cancelling import Cancelled
 from fixtui.client.client import Client
-from fixtui.commands.language import COMMANDS, Interpreter
-from fixtui.commands.script import Line, Script, check_script, read_script, refuse_unused
-from fixtui.commands.script import Part as Step
-from fixtui.errors import FixtuiError, InputError, plural
+from fixtui.commands.offline import Offline
+from fixtui.commands.script import LESSON_WORDS, Script, check_script, read_script, refuse_unused
+from fixtui.errors import InputError, plural
 from fixtui.profiles.acceptors import DEFAULT_PORT, open_to_any
 from fixtui.profiles.files import load_profile
-from fixtui.training.progress import Progress as LearnersProgress
-from fixtui.training.tutor import Tutor
 from fixtui.venues.venue import load_venue
 
 _USUAL_VENUES = ("fix", "cme-ilink2")  # on which `certify` and `run` play a script that names none
-_MAY_REACH_OUT = ("open", "accept", "source")
-_STEP_SECONDS = 5
-
-
-class _Unsaved(LearnersProgress):
-    def save(self) -> None:
-        """A check is no learner."""
 
 
 def check_file(path: Path, venue: str, profile: str, values: Mapping[str, str], progress: Progress) -> Report:
@@ -36,9 +24,9 @@ def check_file(path: Path, venue: str, profile: str, values: Mapping[str, str], 
         refuse_unused(script)
     except InputError as error:
         return Report("script", path.name, [Part("lines", "The file cannot be read as a script.", [str(error)])])
-    teaches = script.covers or any(line.word in ("hint", "solution") for line in script.lines)
+    teaches = script.covers or any(line.word in ("hint", "solution", *LESSON_WORDS) for line in script.lines)
     if teaches or path.resolve().parent.name == "lessons":
-        return Report("lesson", path.name, _lesson(script, progress))
+        return Report("lesson", path.name, check_lesson(script, progress))
     return Report("script", path.name, [_script(script, venue, profile)])
 
 
@@ -69,78 +57,3 @@ def _practice(script: Script, name: str, bench: Offline) -> Client:
     requires_it = any(line.words == ["role", "acceptor"] for line in script.opening.lines)
     is_an_acceptors = requires_it or ("listen" in words and words.isdisjoint(("open", "accept", "logon")))
     return bench.open(open_to_any(venue, DEFAULT_PORT)) if is_an_acceptors else bench.open_practice(venue)
-
-
-def _lesson(lesson: Script, progress: Progress) -> list[Part]:
-    with Offline() as bench:
-        try:
-            tutor = Tutor(lesson.path.stem, _without_writing(lesson), bench, _Unsaved())
-            check_script(lesson, tutor.client, bench)
-        except InputError as error:
-            return [Part("lines", "A line cannot be run.", [str(error)])]
-        lines = Part("lines", f"Every line can be run on {tutor.client.venue.name}.")
-        if outside := next((line for line in lesson.lines if _reaches_out(line)), None):
-            problem = f"{outside.place}: this line may reach beyond the practice venue."
-            return [lines, Part("solutions", "The solutions were not played.", warnings=[problem])]
-        return [lines, _play(tutor, Interpreter(bench, tutor.client), progress)]
-
-
-def _command_in(line: Line) -> Line:
-    return line._replace(text=line.rest) if line.word == "solution" and line.rest else line
-
-
-def _reaches_out(line: Line) -> bool:
-    command = COMMANDS.get(_command_in(line).word)
-    return command is not None and (command.name in _MAY_REACH_OUT or command.group == "Proxy")
-
-
-def _without_writing(lesson: Script) -> Script:
-    """A check leaves no file behind."""
-
-    def kept(step: Step) -> Step:
-        commands = ((line, COMMANDS.get(_command_in(line).word)) for line in step.lines)
-        return replace(step, lines=[line for line, command in commands if not command or command.group != "Files"])
-
-    return replace(lesson, opening=kept(lesson.opening), parts=[kept(step) for step in lesson.parts])
-
-
-def _play(tutor: Tutor, interpreter: Interpreter, progress: Progress) -> Part:
-    part, steps = Part("solutions"), len(tutor.lesson.parts)
-    try:
-        tutor.begin()
-        while (step := tutor.step) and not part.errors:
-            progress(f"Playing step {tutor.number + 1} of {steps}")
-            if not _play_step(step, tutor, interpreter, part):
-                break
-    except Cancelled:
-        raise
-    except FixtuiError as error:
-        part.errors.append(f"{tutor.lesson.path}: the lesson's own commands fail at step {tutor.number + 1}. {error}")
-    part.summary = f"Steps that pass with their solutions: {tutor.number} of {steps}."
-    return part
-
-
-def _play_step(step: Step, tutor: Tutor, interpreter: Interpreter, part: Part) -> bool:
-    """Whether the lesson has moved on."""
-    solutions = [line for line in step.lines if line.word == "solution"]
-    place = f'{(solutions or step.lines)[0].place}: the step "{step.name}"'
-    if tutor.poll():
-        part.warnings += [f"{place} is done before the learner does anything."] if solutions else []
-        return True
-    for line in solutions:
-        try:
-            interpreter.run(line.rest)
-        except Cancelled:
-            raise
-        except FixtuiError as error:
-            if not interpreter.bench.refused_logon:  # a lesson may ask for that
-                part.errors.append(f"{line.place}: the solution fails. {error}")
-                return False
-    interpreter.client.conclude()
-    if tutor.client.wait(tutor.poll, _STEP_SECONDS):
-        return True
-    if solutions:
-        part.errors.append(f"{place} is not done after its solution. {tutor.waits_for}")
-    else:
-        part.warnings.append(f"{place} has no `solution`, so the lesson was played no further.")
-    return False

@@ -84,27 +84,28 @@ def _remember(name: str) -> None:
 
 def _list() -> int:
     from fixtui.training.progress import load_progress
-    from fixtui.training.tutor import catalogue
+    from fixtui.training.course import CANNOT_LOAD, catalogue
 
     for number, (name, title, state) in enumerate(catalogue(), 1):
-        say(f"{number:>2}  {name:<16}{title:<28}{state}".rstrip())
-    say("    drill           A random reject: find the field at fault")
+        say(f"{number:>2}  {name:<19}{title:<30}{state}".rstrip(), "warning" if title == CANNOT_LOAD else "plain")
+    say("    drill              A random reject: find the field at fault")
     for topic, (right, asked) in sorted(load_progress().drills.items()):
-        say(f"{'':<20}{topic}: {right} of {asked}", "quiet")
-    say("    exam            An exam, with a report for your trainer")
+        say(f"{'':<23}{topic}: {right} of {asked}", "quiet")
+    say("    exam               An exam, with a report for your trainer")
     return 0
 
 
 def _lesson(wanted: str, keymap: str | None, theme: str | None) -> int:
     from fixtui.commands.words import quote_path
-    from fixtui.training.tutor import Tutor, resolve_lesson
+    from fixtui.training.course import resolve_lesson
+    from fixtui.training.tutor import check_commands
 
-    name, script = resolve_lesson(wanted)
+    name, lesson = resolve_lesson(wanted)
     # The lesson is loaded once here, so that a mistake in it is reported before the screen opens.
     return show(
         keymap,
         theme,
-        lambda bench: Tutor(name, script, bench).client.close(),
+        lambda _: check_commands(lesson),
         first=f"learn {quote_path(wanted or name)}",
     )
 

@@ -31,9 +31,10 @@ Ask = Callable[[Callable[[], bool]], object]
 class Unmet(Failure):
     """An expectation failed."""
 
-    def __init__(self, text: str, came: str = "", line: int = 0) -> None:
+    def __init__(self, text: str, came: str = "", line: int = 0, difference: str = "") -> None:
         super().__init__(text)
         self.came, self.line = came, line  # for a report: what came instead, in words or as a message
+        self.difference = difference  # how that message's fields differ, if it is of the right type
 
 
 @dataclass(frozen=True)
@@ -472,7 +473,8 @@ def _missed(client: Client, wanted: Expectation, text: str, line: int) -> Unmet:
             text += " To match that order, add its id, such as ClOrdID=…"
         if answer := _last_answer(client, wanted):
             text += f"\nWhat came instead: {row_at(client, answer)}"
-    return Unmet(text, "not counted" if reason else "", line)
+    is_of_the_type = not wanted.pattern.types or client.unmasked(line).msg_type in wanted.pattern.types
+    return Unmet(text, "not counted" if reason else "", line, how if is_of_the_type else "")
 
 
 def _last_answer(client: Client, wanted: Expectation) -> int:

@@ -148,4 +148,6 @@ def parse(given: Invocation, bench: Workbench) -> Action:
             f"{quoted(name)} is not a command.{pasted or did_you_mean(name, COMMANDS) or ' `help` lists them.'}"
         )
     words = [] if known.name in _TAKE_TEXT else split(rest, partial(bench.variable, given.client))
-    return known.parse(Arguments(known, words, rest.strip(), given, bench))
+    action = known.parse(Arguments(known, words, rest.strip(), given, bench))
+    writes_a_file = known.group == "Files" or known.name == "rule"
+    return Result if writes_a_file and not bench.writes_files else action

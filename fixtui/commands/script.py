@@ -29,6 +29,7 @@ _LOGGED = re.compile(r"8=FIXT?\.[0-9]")
 _HEADINGS = ("title", "venue", "covers")
 _STRUCTURE = ("case", "step", "setup", "sequence")
 NOTES = ("say", "hint", "solution", "require", "repeat", "end")
+LESSON_WORDS = ("|", "question", "right", "wrong", "answer", "then", "log", "show", "topic", "recap", "settings")
 _DIRECTIVES = (*_HEADINGS, *_STRUCTURE, *NOTES, "include")
 REQUIREMENTS = ("practice", "version", "field", "venue", "variable", "role")
 
@@ -222,6 +223,8 @@ def _block(start: Line, lines: Iterator[Line]) -> list[Line]:
 
 
 def _may_send(line: str) -> bool:
+    if "".join(line.split()[:1]) in LESSON_WORDS:
+        return False
     return not re.match(r"\s*(#|(case|say|step|note|hint|title|pause|include|source)\b)", line)
 
 
@@ -230,7 +233,7 @@ def _lines(path: Path, including: tuple[Path, ...]) -> Iterator[Line]:
         line = Line(path, number, written.replace("\xa0", " ").strip())
         if not line.text or line.text.startswith("#"):
             continue
-        if line.word not in (*COMMANDS, *_DIRECTIVES) and _LOGGED.search(line.text[:2000]):
+        if line.word not in (*COMMANDS, *_DIRECTIVES, *LESSON_WORDS) and _LOGGED.search(line.text[:2000]):
             raise line.error(
                 "this is a log of FIX messages, not a script. To make a script of it, run: "
                 f"fixtui replay {quote_path(str(path))} --as client -o replay.fix"

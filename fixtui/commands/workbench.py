@@ -30,6 +30,7 @@ from fixtui.wire import ADMIN_TYPES, Message, format_timestamp, printable
 
 if TYPE_CHECKING:
     from fixtui.client.switchboard import Switchboard
+    from fixtui.proxy.ends import Ends
     from fixtui.proxy.proxy import Proxy
 
 SECRET_VARIABLE = "secret_"  # then a credential's name
@@ -60,6 +61,8 @@ class Step:
 
 
 class Workbench:
+    writes_files = True  # `fixtui check` leaves no file behind
+
     def __init__(self, face: Face | None = None) -> None:
         self.face = face or Face()
         self.thread = NetworkThread()
@@ -140,10 +143,20 @@ class Workbench:
         self.opened.append(client := Client(profile, credentials, self.thread, reconnects=False))
         return client
 
+    def start_venue(self, venue: Venue, settings_file: Path | None = None) -> VenueServer:
+        server = VenueServer(Exchange(venue, venue.practice(settings_file)))
+        self.thread.start(server.start("127.0.0.1", 0)).result()
+        return server
+
+    def start_proxy(self, ends: "Ends", log: Path | None) -> "Proxy":
+        from fixtui.proxy.proxy import Proxy
+
+        self.proxies.append(started := Proxy(ends, log, self.face.ask_secret))
+        return started
+
     def open_practice(self, venue: Venue, settings_file: Path | None = None, version: str = "") -> Client:
         settings = venue.practice(settings_file)
-        server = VenueServer(Exchange(venue, settings))
-        self.thread.start(server.start("127.0.0.1", 0)).result()
+        server = self.start_venue(venue, settings_file)
         client = {**settings.profile, **({"version": version} if version in VERSIONS else {})}
         return self.open(practice_profile(venue, client, server.port), server)
 

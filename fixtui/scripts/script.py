@@ -1,5 +1,6 @@
 """Finds the suites and the lessons, the built-in ones and the user's own."""
 
+import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,13 +11,21 @@ from fixtui.profiles.profile import is_there
 from fixtui.venues.home import config_folder
 from fixtui.venues.venue import SUITE_FILE
 
-_BUILT_IN = {"suites": BUILT_IN_SUITES, "lessons": Path(__file__).parents[1] / "training" / "lessons"}
+BUILT_IN_LESSONS = Path(__file__).parents[1] / "training" / "lessons"
+_BUILT_IN = {"suites": BUILT_IN_SUITES, "lessons": BUILT_IN_LESSONS}
+_NUMBER = re.compile(r"^([0-9]+)-")
 
 
 def find_scripts(kind: str) -> dict[str, Path]:
-    """A leading number only sets the order."""
-    paths = [*sorted(_BUILT_IN[kind].glob("*.fix")), *sorted((config_folder() / kind).glob("*.fix"))]
-    return {re.sub(r"^\d+-", "", path.stem): path for path in paths}
+    """A leading number sets the order; with the same number, the user's own file is first. It also wins a name."""
+    built_in, own = sorted(_BUILT_IN[kind].glob("*.fix")), sorted((config_folder() / kind).glob("*.fix"))
+    paths, places = dict[str, Path](), dict[str, tuple[float, bool]]()
+    for path in (*built_in, *own):
+        name = _NUMBER.sub("", path.stem)
+        paths[name] = path
+        if number := _NUMBER.match(path.stem):
+            places[name] = (int(number[1]), path in built_in)
+    return {name: paths[name] for name in sorted(paths, key=lambda name: places.get(name, (math.inf, False)))}
 
 
 def named_script(kind: str, name: str, values: Mapping[str, str] | None = None) -> Script:

@@ -37,6 +37,7 @@ class Progress(msgspec.Struct):
     name: str = ""
     finished: list[str] = []
     steps: dict[str, Count] = {}
+    reached: dict[str, str] = {}  # the names of those steps
     drills: dict[str, tuple[Count, Count]] = {}  # right, asked
     attempts: list[Attempt] = []
 

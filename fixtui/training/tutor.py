@@ -1,152 +1,276 @@
-"""Takes a learner through a lesson. A step passes when what it expects has happened on the wire."""
+"""Takes a learner through a lesson: it judges each step, gives hints, and keeps the learner's place."""
 
-from contextlib import suppress
-from dataclasses import replace
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
 
-from fixtui.client.client import Cursors
-from fixtui.commands.language import Interpreter, Invocation, parse
-from fixtui.commands.script import Part, Script, check_script, read_script
+from fixtui.client.client import Client, Cursors
+from fixtui.client.expecting import Unmet
+from fixtui.commands.language import COMMANDS, Interpreter, Invocation, parse
+from fixtui.commands.script import check_script
 from fixtui.commands.workbench import Workbench
 from fixtui.errors import Failure, InputError
 from fixtui.scripts.runner import run_lines
-from fixtui.scripts.script import find_scripts, named_script
+from fixtui.scripts.script import BUILT_IN_LESSONS
+from fixtui.training.lesson import Lesson, Step
 from fixtui.training.progress import Progress, load_progress
 from fixtui.venues.venue import load_venue
 
-
-def catalogue() -> list[tuple[str, str, str]]:
-    """Each lesson's name and title, and how far the learner has got."""
-    progress, entries = load_progress(), []
-    for name, path in find_scripts("lessons").items():
-        try:
-            lesson = read_script(path)
-        except InputError as error:
-            entries.append((name, "(cannot be read)", str(error)))
-            continue
-        begun = f"at step {progress.steps[name] + 1} of {len(lesson.parts)}" if progress.steps.get(name) else ""
-        entries.append((name, lesson.title, "✔ done" if name in progress.finished else begun))
-    return entries
+_REPLAY_SECONDS = 5
 
 
-def covered_topics() -> set[str]:
-    """Of the lessons that the learner has finished."""
-    finished, topics = load_progress().finished, set[str]()
-    for name, path in find_scripts("lessons").items():
-        with suppress(InputError):
-            topics.update(read_script(path).covers.split() if name in finished else ())
-    return topics
+@dataclass(frozen=True)
+class Feedback:
+    kind: Literal["hint", "answer", "miss", "wrong"]
+    text: str
 
 
-def resolve_lesson(wanted: str) -> tuple[str, Script]:
-    """By name, number or file. With none, the first that is not finished."""
-    names = list(find_scripts("lessons"))
-    if not wanted:
-        finished = load_progress().finished
-        wanted = next((name for name in names if name not in finished), names[0])
-    elif wanted.isascii() and wanted.isdigit() and 0 < int(wanted[:6]) <= len(names):
-        wanted = names[int(wanted) - 1]
-    lesson = named_script("lessons", wanted)
-    return wanted if wanted in names else lesson.path.stem, lesson
+@dataclass
+class Turn:
+    """The learner's work on one step."""
+
+    number: int
+    step: Step | None  # None at the recap
+    starts: dict[Client, Cursors] = field(default_factory=dict)  # how far each session had got before it
+    is_passed: bool = False
+    is_shown: bool = False  # the learner has been given the answer
+    hints: int = 0
+    wrong: list[str] = field(default_factory=list)  # the answers that were tried
+    commands: set[tuple[Client, int]] = field(default_factory=set)  # the lines of what the learner has sent
+    feedback: Feedback | None = None
+    waits_for: str = ""  # why the step was not done at the last look
+
+
+def open_session(lesson: Lesson, bench: Workbench) -> Client:
+    """On the lesson's practice venue. Raises if one of the lesson's commands is wrong."""
+    client = bench.open_practice(load_venue(lesson.script.venue or "fix", lesson.path.parent), lesson.settings)
+    try:
+        check_script(lesson.script, client, bench)
+    except InputError:
+        client.close()
+        raise
+    return client
+
+
+def step_reached(name: str, lesson: Lesson, progress: Progress) -> int:
+    """The step is found by its name, because the lesson may have changed. If it is gone, the lesson starts again."""
+    number, names = progress.steps.get(name, 0), [step.name for step in lesson.steps]
+    if name not in progress.reached:
+        # Only a number was stored. It is from a release whose built-in lessons had other steps.
+        return number if lesson.path.parent != BUILT_IN_LESSONS and number < len(names) else 0
+    wanted = progress.reached[name]
+    if names[number : number + 1] == [wanted]:
+        return number
+    return names.index(wanted) if wanted in names else 0
 
 
 class Tutor:
-    """Its methods block, like commands."""
+    """`begin`, `poll` and `advance` block, like commands."""
 
-    def __init__(self, name: str, lesson: Script, bench: Workbench, progress: Progress | None = None) -> None:
-        for step in lesson.parts:
-            if not any(line.word == "expect" for line in step.lines):
-                place = step.lines[0].place if step.lines else lesson.path
-                raise InputError(f'{place}: the step "{step.name}" needs an `expect` line, to know when it is done.')
-        if not lesson.parts:
-            raise InputError(f"{lesson.path}: a lesson needs at least one `step`.")
+    def __init__(self, name: str, lesson: Lesson, bench: Workbench, progress: Progress | None = None) -> None:
         self.name, self.lesson, self._bench = name, lesson, bench.fork()
         self._progress = progress or load_progress()
-        self.client = bench.open_practice(load_venue(lesson.venue or "fix", lesson.path.parent))
-        try:
-            check_script(lesson, self.client, bench)
-        except InputError:
-            self.client.close()
-            raise
-        self.number = self.hints_shown = 0
-        self.waits_for = ""  # why the step was not done at the last look
-        self._start = Cursors()
+        self.client = open_session(lesson, bench)
+        self.turn = Turn(0, lesson.steps[0])
+        self._earlier_sessions, self._earlier_proxies = len(bench.opened), len(bench.proxies)
+        self.outsiders: set[Client] = set()  # sessions that are open beside the lesson's, and pass no step
         self._seen: object = None
+        self._heartbeat_sent = 0
 
     @property
-    def step(self) -> Part | None:
+    def step(self) -> Step | None:
         """None once the lesson is finished."""
-        return self.lesson.parts[self.number] if self.number < len(self.lesson.parts) else None
+        return self.turn.step
 
     @property
+    def clients(self) -> list[Client]:
+        """Its own session. In a lesson that opens others, also those that were opened since it began."""
+        later = self._bench.opened[self._earlier_sessions :] if self._opens_others else []
+        return [self.client, *(one for one in later if one not in self.outsiders)]
+
+    def includes(self, source: object) -> bool:
+        proxies = self._bench.proxies[self._earlier_proxies :] if self._opens_others else []
+        return source in (*self.clients, *proxies)
+
+    @cached_property
+    def _opens_others(self) -> bool:
+        return any(COMMANDS[line.word].switches or line.word == "source" for line in self.lesson.commands)
+
+    @cached_property
     def is_about_heartbeats(self) -> bool:
-        return any(
-            line.text.split()[:2] == ["expect", "Heartbeat"] for step in self.lesson.parts for line in step.lines
+        """Those that answer a TestRequest are shown in any case."""
+        expected = (line.words for line in self.lesson.commands if line.word == "expect")
+        return any("Heartbeat" in words and not re.search("TestReqID|112", str(words)) for words in expected)
+
+    @property
+    def heartbeat_sent(self) -> int:
+        """The line of the last Heartbeat that a command has sent, if any."""
+        transcript, line = self.client.transcript, self.client.last_command_line
+        if 0 < line <= len(transcript) and transcript.entry(line).message.msg_type == "0":
+            self._heartbeat_sent = line
+        return self._heartbeat_sent
+
+    @property
+    def answers_shown(self) -> list[str]:
+        """The steps that the learner has never passed alone."""
+        names = {step.name for step in self.lesson.steps}
+        return [name for name in self._progress.needed_answers(self.name) if name in names]
+
+    def begin(self) -> Client:
+        """Returns the session to show. The venue is new, so the steps that were done before are played again."""
+        interpreter = Interpreter(self._bench, self.client)
+        run_lines(self.lesson.script.opening.commands, interpreter)
+        resume = step_reached(self.name, self.lesson, self._progress)
+        self._enter(0)
+        while self.turn.number < resume and self._replay(interpreter):
+            self._enter(self.turn.number + 1)
+        return interpreter.client
+
+    def _replay(self, interpreter: Interpreter) -> bool:
+        if not self.step or not self.step.is_task:
+            return True
+        for line in self.step.solution:
+            try:
+                interpreter.run(line)
+            except Failure:
+                if not self._bench.refused_logon:  # a lesson may ask for that
+                    return False
+        interpreter.client.conclude()
+        return self.client.wait(self.is_met, _REPLAY_SECONDS if self.step.solution else 0)
+
+    def advance(self) -> None:
+        """Leaves a step that is passed, or that is only to be read."""
+        turn = self.turn
+        if turn.step and (turn.is_passed or turn.step.is_reading):
+            self._keep_place(turn.number + 1)
+            self._enter(turn.number + 1)
+
+    def _enter(self, number: int) -> None:
+        steps = self.lesson.steps
+        step = steps[number].with_values(self._bench.variables) if number < len(steps) else None
+        try:
+            if step and step.staging:
+                interpreter = Interpreter(self._bench, self.client)
+                for line in step.staging:
+                    interpreter.run(line.text)
+                interpreter.client.conclude()
+        finally:
+            self.turn, self._seen = Turn(number, step, {one: one.cursors_here for one in self.clients}), None
+
+    def _keep_place(self, number: int) -> None:
+        progress, steps = self._progress, self.lesson.steps
+        if number == len(steps) and self.name not in progress.finished:
+            progress.finished.append(self.name)
+        progress.steps[self.name] = number % len(steps)
+        progress.reached[self.name] = steps[number % len(steps)].name
+        progress.save()
+
+    def _record(self, step: Step, *, tries: int = 0, hints: int = 0, shown: bool = False, passed: bool = False) -> None:
+        self._progress.record_step(
+            self.name, step.name, step.topic, tries=tries, hints=hints, shown=shown, passed=passed
         )
 
-    def begin(self) -> None:
-        """The venue is new, so the steps that were done before are played again to reach the same state."""
-        interpreter = Interpreter(self._bench, self.client)
-        run_lines(self.lesson.opening.commands, interpreter)
-        resume = self._progress.steps.get(self.name, 0)
-        self._enter()
-        while self.number < resume and self.step and (solution := self.step.notes("solution")):
-            try:
-                for line in solution:
-                    interpreter.run(line)
-            except Failure:
-                return
-            self.client.conclude()
-            if not self.poll():
-                return
+    def _pass(self, step: Step, tries: int) -> None:
+        self._record(step, tries=tries, passed=True)
+        self._keep_place(self.turn.number + 1)
+        self.turn.is_passed, self.turn.feedback = True, None
 
-    def hint(self) -> str:
-        hints = [*self.step.notes("hint"), *filter(None, [self._solution()])] if self.step else []
-        if not hints:
-            return "There is no hint here."
-        self.hints_shown = min(self.hints_shown + 1, len(hints))
-        return hints[self.hints_shown - 1]
+    def _open_step(self) -> Step:
+        if not self.step or self.step.is_reading or self.turn.is_passed:
+            raise InputError("There is nothing to solve here. Press Space to continue.")
+        return self.step
 
-    def _solution(self) -> str:
-        commands = self.step.notes("solution") if self.step else []
-        return "Type " + ", then ".join(f"`:{line}`" for line in commands) if commands else ""
+    def hint(self) -> None:
+        """The next hint, and after the last one the answer."""
+        step, turn = self._open_step(), self.turn
+        if turn.hints >= len(step.hints):
+            self.reveal()
+            return
+        turn.feedback = Feedback("hint", step.hints[turn.hints])
+        turn.hints += 1
+        self._record(step, hints=1)
+
+    def reveal(self) -> None:
+        step, turn = self._open_step(), self.turn
+        if step.question:
+            turn.feedback, is_news = Feedback("answer", step.question.answer), True
+        elif step.solution:
+            turn.feedback = Feedback("answer", "Type " + ", then ".join(f"`:{line}`" for line in step.solution))
+            is_news = not all(f"{line}`" in str(step.text) for line in step.solution)
+        else:
+            turn.feedback, is_news = Feedback("hint", (step.hints or ["There is no hint here."])[-1]), False
+        if is_news and not turn.is_shown:
+            turn.is_shown = True
+            self._record(step, shown=True)
+
+    def answer(self, typed: str) -> bool:
+        step, turn = self._open_step(), self.turn
+        if not step.question:
+            raise InputError("This step asks no question. It is done when you have sent the right message.")
+        verdict = step.question.judge(typed)
+        if verdict.is_right:
+            self._pass(step, tries=1)
+            return True
+        if verdict.given not in turn.wrong:
+            turn.wrong.append(verdict.given)
+            self._record(step, tries=1)
+        turn.feedback = Feedback("wrong", verdict.reason or f'"{verdict.given[:40]}" is not the answer. Try again.')
+        return False
 
     @property
     def has_news(self) -> bool:
-        return self.step is not None and self._seen != self._extent
+        is_open = self.step is not None and self.step.is_task and not self.turn.is_passed
+        return is_open and self._seen != self._extent
 
     @property
     def _extent(self) -> object:
-        return len(self.client.transcript.rows), self.client.transcript.revision
+        return [(len(one.transcript.rows), one.transcript.revision) for one in self.clients]
 
     def poll(self) -> bool:
-        """Moves on if the step is done, and says whether it was."""
-        client, bench, step = self.client, self._bench.fork(), self.step
+        """Whether a task has just been passed. One that does not explain its result is left at once."""
+        step, turn = self.step, self.turn
         self._seen = self._extent
-        if not step:
+        if not step or not step.is_task or turn.is_passed or not self.is_met():
             return False
-        kept, client.cursors, bench.patience = client.cursors, replace(self._start), 0
+        self._pass(step, tries=1 + max(len(turn.commands) - max(len(step.solution), 1), 0))
+        if not step.then:
+            self.advance()
+        return True
+
+    def is_met(self) -> bool:
+        """Whether the step's `expect` lines hold in one of the lesson's sessions."""
+        return any(self._is_met_in(client) for client in self.clients)
+
+    def _is_met_in(self, client: Client) -> bool:
+        turn, bench = self.turn, self._bench.fork()
+        start = turn.starts.get(client, Cursors())
+        is_new = client.last_command_line > start.sent and (client, client.last_command_line) not in turn.commands
+        if is_new:
+            turn.commands.add((client, client.last_command_line))
+        kept, client.cursors, bench.patience = client.cursors, replace(start), 0
         try:
-            for line in step.commands:
-                if line.word in ("expect", "capture"):
-                    parse(Invocation(line.text, client), bench)()
+            for line in turn.step.checks if turn.step else ():
+                parse(Invocation(line.text, client), bench)()
         except Failure as failure:
-            self.waits_for = str(failure)
+            turn.waits_for = str(failure)
+            # A hint that was asked for stays, until the learner sends something else.
+            may_replace = is_new or (turn.feedback is not None and turn.feedback.kind == "miss")
+            if may_replace and client.last_command_line > start.sent:
+                turn.feedback = Feedback("miss", _near_miss(failure, client))
             return False
         finally:
             client.cursors = kept
-        self.number += 1
-        self._progress.steps[self.name] = self.number if self.step else 0
-        if not self.step and self.name not in self._progress.finished:
-            self._progress.finished.append(self.name)
-        self._progress.save()
-        self._enter()
         return True
 
-    def _enter(self) -> None:
-        self.hints_shown = 0
-        staging = [line for line in self.step.commands if line.word not in ("expect", "capture")] if self.step else []
-        for line in staging:
-            parse(Invocation(line.text, self.client), self._bench)()
-        if staging:
-            self.client.conclude()
-        self._start = self.client.cursors_here
+
+def _near_miss(failure: Failure, client: Client) -> str:
+    """What a failed `expect` says of the nearest message, without the words about the wait."""
+    if not isinstance(failure, Unmet) or not failure.line:
+        return "The step is not done yet."
+    name = client.dictionary.message_name(client.transcript.entry(failure.line).message.msg_type)
+    if failure.difference:
+        return f"In the {name}, {failure.difference}."
+    if finding := client.transcript.finding_at(failure.line):
+        return finding.cause
+    return f"The step waits for another message than this {name}."

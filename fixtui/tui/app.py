@@ -55,7 +55,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self._first, self._first_log, self._pacing, self._tick_is_due = first, log, Pacing(), False
         self._status, self._tab_bar, self._hints, self._suggestions = StatusLine(), TabBar(), KeyHints(), Suggestions()
         self.tabs, self.bar = TabStack(workspace), CommandBar(workspace, self._suggestions)
-        self.coach = Coach(workspace, worker)
+        self.coach = Coach(workspace, worker, self.tabs)
 
     @cached_property
     def _controls(self) -> "Controls":
@@ -65,7 +65,7 @@ class FixtuiApp(App[None], inherit_bindings=False):
         return Controls(self, lambda: self.dialog, *parts)
 
     def compose(self) -> ComposeResult:
-        yield from (self._status, self._tab_bar, self.coach, self.tabs, self.tabs.messages.held)
+        yield from (self._status, self._tab_bar, self.coach.lessons, self.coach, self.tabs, self.tabs.messages.held)
         yield from (self.bar, self._hints, self._suggestions)
 
     async def on_mount(self) -> None:
@@ -202,8 +202,8 @@ class FixtuiApp(App[None], inherit_bindings=False):
         self._status.update(source, place, elsewhere, own)
         self._tab_bar.update(TABS, self.tabs.current_name, production=bool(shown and shown.profile.settings.production))
         self.coach.update()
-        if self.coach.wants_heartbeats():
-            self.tabs.messages.list.folded = False
+        if self._tab_bar.display == (self.coach.lessons.is_page or self.coach.lessons.is_asking):
+            self._tab_bar.display = not self._tab_bar.display
         with self.bar.errors_shown(""):
             self.tabs.update()
         self._show_hints(can_switch=len(sources) > 1)
@@ -215,6 +215,10 @@ class FixtuiApp(App[None], inherit_bindings=False):
         if self.worker.switching and (held := self._controls.keyboard.held_count):
             keys = f"{held:,} keys are waiting" if held > 1 else "A key is waiting"
             self._hints.show(self.look.paint(("warning", f" ▲ {keys} for this command to end.")))
+        elif not self.bar.mode and self.coach.lessons.display:
+            self._hints.update(self.coach.lessons.hints, "lesson")
+        elif self.bar.mode and self.coach.lessons.is_asking and self.bar.editor.text.startswith("answer "):
+            self._hints.show(self.look.paint(("prose", " Type your answer, and press `enter`. `esc` goes back.")))
         elif not self.bar.mode:
             switch = [("switch", "switch")] if can_switch else []
             self._hints.update([*tab.hints[:3], *switch, *tab.hints[3:], ("help", "help")], tab.section)

@@ -107,7 +107,7 @@ class Choosing:
         await self._pick("Practice venues", [_practice_option(name) for name in venue_names()])
 
     async def lesson(self) -> None:
-        from fixtui.training.tutor import catalogue
+        from fixtui.training.course import catalogue
 
         lessons = [Option(f"learn {name}", title, state) for name, title, state in catalogue()]
         others = [

@@ -34,13 +34,14 @@ class Controls:
         face.agree = asks.agree
         face.pause = Pausing(asks, worker).wait
         self.dispatcher = Dispatcher(terminal, look, workspace, worker, tabs, bar, coach)
-        self.keyboard = Keyboard(look, tabs, bar, self.dispatcher, worker, asks, top_dialog)
+        self.keyboard = Keyboard(look, tabs, bar, self.dispatcher, worker, asks, top_dialog, coach.lessons)
         self._relay = Relay(workspace, worker, bar, self.keyboard, asks, self.dispatcher.composing)
-        self._workspace = workspace
+        self._workspace, self._lessons = workspace, coach.lessons
 
     async def catch_up(self) -> None:
         self._relay.catch_up()
         self._workspace.show_first_arrival()
+        await self._lessons.catch_up()
         await self.keyboard.catch_up()
         self.dispatcher.browsing.search_on()
         self.dispatcher.reconciling.catch_up()

@@ -166,6 +166,10 @@ class Dispatcher:
         return {
             **{move: lambda _, move=move: tabs.current.pane.move(move) for move in MOVES},
             **{name: lambda rest, name=name: coach.act(name, rest) for name in ("hint", "answer", "reveal", "next")},
+            "continue": lambda _: self._continue(),
+            "retry": lambda _: coach.retry(),
+            "reread": lambda _: terminal.open_dialog(coach.lessons.reread()),
+            "words": lambda rest: terminal.open_dialog(coach.lessons.words(rest)),
             "command": lambda rest: bar.open("command", rest),
             "filter": lambda rest: (
                 tabs.current.set_filter(rest) if rest else bar.open("filter", tabs.current.filter_text)
@@ -241,6 +245,10 @@ class Dispatcher:
         if self._tabs.current is not self._tabs.messages:
             return f"{self._look.keymap.key_for('summary')} shows the causes."
         return self.browsing.cause(step)
+
+    def _continue(self) -> None:
+        self._coach.go_on()
+        self._bar.tell()
 
     async def _diff(self, rest: str) -> None:
         from fixtui.tui.comparing import Comparing

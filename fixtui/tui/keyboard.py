@@ -14,6 +14,7 @@ from fixtui.tui.dialogs.dialog import Dialog, Question, Reading, event_time
 from fixtui.tui.dispatch import Dispatcher
 from fixtui.tui.interruptions import QUIET_SECONDS, Interruptions
 from fixtui.tui.keymap import spell
+from fixtui.tui.lesson_pane import LessonPane
 from fixtui.tui.look import Look
 from fixtui.tui.missing_colon import Spelling, is_letter
 from fixtui.tui.tabs.stack import TabStack
@@ -41,9 +42,10 @@ class Keyboard:
         worker: Worker,
         interruptions: Interruptions,
         top_dialog: Callable[[], Dialog | None],
+        lessons: LessonPane,
     ) -> None:
         self._look, self._tabs, self._bar, self._dispatcher = look, tabs, bar, dispatcher
-        self._interruptions, self._top_dialog = interruptions, top_dialog
+        self._interruptions, self._top_dialog, self._lessons = interruptions, top_dialog, lessons
         self._begun: tuple[str, ...] = ()  # the start of a sequence
         self._held: deque[Callable[[], Awaitable[None]]] = deque()  # until it is known which session they are for
         self._is_dropping = False  # the rest of what was being typed when those were dropped
@@ -176,6 +178,10 @@ class Keyboard:
         self._begun = keys if any(bound[: len(keys)] == keys != bound for bound in bindings) else ()
         if self._begun:
             self._bar.tell(("key", f"{spell(keys)} …"))
+        elif of_the_lesson := self._lessons.line_for(keys, tab.section):
+            await self._dispatcher.perform(of_the_lesson, spell(keys))
+        elif of_the_lesson is not None and key != "ctrl+c":
+            self._bar.tell(("prose", self._lessons.advice))
         elif (line := bindings.get(keys)) and _NEEDS_A_SELECTION.search(line):
             if can_fill(line, tab.slots):
                 await self._dispatcher.perform_for_key(fill(line, tab.slots), keys)

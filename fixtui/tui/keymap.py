@@ -24,6 +24,7 @@ SECTIONS = (
     "certify",
     "market",
     "proxy",
+    "lesson",
     "composer",
 )
 LOG_ORDERS = "log-orders"  # made from "orders"
@@ -55,6 +56,7 @@ class _KeymapFile(Settings, frozen=True):
     certify: dict[str, str] = {}
     market: dict[str, str] = {}
     proxy: dict[str, str] = {}
+    lesson: dict[str, str] = {}
     composer: dict[str, str] = {}
 
 

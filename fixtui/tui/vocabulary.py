@@ -89,6 +89,8 @@ class TypingAid:
         self._workspace = workspace
 
     def choices(self, line: str) -> list[Choice]:
+        if line.startswith("answer ") and self._workspace.is_in_a_lesson:  # the names of fields are for drills
+            return []
         if line.split()[:1] == ["diff"] and " " in line.lstrip():
             return self._to_compare(line)
         return complete(line, self._workspace.client, self._workspace.bench, _VOCABULARY)

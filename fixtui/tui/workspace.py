@@ -27,6 +27,7 @@ class Workspace:
         self._left: set[Client] = set()
         self.preferences = load_preferences()
         self.breaks = 0  # between a live session and its drop copy
+        self.is_in_a_lesson = False
         self.is_coached = False  # a lesson or a drill is in view
 
     @property

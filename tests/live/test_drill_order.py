@@ -1,8 +1,8 @@
 """Drills begin with what the learner's lessons have taught."""
 
+from fixtui.training.course import covered_topics
 from fixtui.training.drill import Drill
 from fixtui.training.progress import load_progress
-from fixtui.training.tutor import covered_topics
 from fixtui.venues.venue import load_venue
 from tests.support.sessions import bench_of
 

@@ -11,8 +11,8 @@ import pytest
 from fixtui.commands.history import TypedLines
 from fixtui.journal import journal_paths
 from fixtui.render.narration import order_cells
+from fixtui.training.course import catalogue
 from fixtui.training.progress import load_progress
-from fixtui.training.tutor import catalogue
 from fixtui.tui.keymap import load_keymap
 from tests.support.counterparties import Peer, write_profile
 from tests.support.program import fixtui, fixtui_json
@@ -92,5 +92,5 @@ def test_the_keymap_history_and_progress():
     assert (keymap.name, keymap.keys_for("logout"), keymap.keys_for("send small-sell")) == ("vim", ["ctrl+x l"], ["f5"])
     assert TypedLines().lines[-1] == "cancel all"
     states = {name: state for name, _, state in catalogue()}
-    assert (states["tags"], states["cancel-replace"]) == ("✔ done", "at step 2 of 3")
+    assert (states["tags"], states["cancel-replace"]) == ("✔ done", "")  # its steps have changed, so it starts again
     assert list(load_progress().drills.values()) == [(1, 1)]

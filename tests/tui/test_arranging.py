@@ -116,7 +116,7 @@ async def test_help_is_searched():
         ("mass cancel", "OrderMassCancelRequest · mass-cancel"),
         ("rule duplicate", "ClOrdID"),
         ("password keys", "profile"),
-        ("lesson heartbeats", "Choose a short interval"),
+        ("lesson heartbeats", "Quiet, or broken?"),
     ],
 )
 async def test_the_palette_finds_templates_rules_settings_and_lessons(words, then):
@@ -137,14 +137,6 @@ async def test_the_palette_finds_a_message_type_that_the_dictionary_lacks(words,
         await screen.see("Not in the dictionary in use")
         await screen.press("enter")
         await screen.see(title, "from FIX Latest; not in CME iLink 2")
-
-
-async def test_the_lesson_about_heartbeats_shows_them():
-    async with screen_on(None, first="learn heartbeats") as screen:
-        await screen.see("Choose a short interval")
-        await screen.command("logon")
-        await screen.command("send heartbeat")
-        await screen.see("→  2  Heartbeat")
 
 
 async def test_one_of_textuals_themes_is_worn_and_remembered():

@@ -181,26 +181,6 @@ async def test_escape_cancels_what_is_running():
         await screen.see("Cancelled")
 
 
-@pytest.mark.parametrize("size", [(80, 24), (140, 40)])
-async def test_a_lesson_moves_on_when_the_wire_says_so(size):
-    async with screen_on(None, size, first="learn rejects") as screen:
-        await screen.see("Break an order")
-        await screen.press("H")
-        await screen.see("Hint:")
-        await screen.command("order buy 100 IBM @ 151,25")
-        await screen.see("Reading a reject · Fix it", "That step is done")
-        await screen.matches_snapshot("lesson")
-        await screen.press("f")
-        await screen.see("A repair that needs you")
-        await screen.command("send limit-order -Side")
-        await screen.press("f")
-        await screen.see("choose the correct")
-        await screen.press("right", "enter")
-        await screen.see("Lesson complete")
-        await screen.press("greater_than_sign")
-        await screen.see("Repeating groups")
-
-
 async def test_a_drill_hides_why_until_the_field_is_named():
     async with screen_on(None, first="drill fix 2") as screen:
         await screen.see("Which field is at fault?")

@@ -11,8 +11,11 @@ from tests.tui.test_nothing_unasked import types_sent
 HINT = 'Commands start with ":"'
 
 
-async def test_in_lesson_two_logout_sends_no_order():
-    async with screen_on(None, (80, 24), first="learn 2") as screen:
+async def test_in_a_lesson_logout_sends_no_order():
+    async with screen_on(None, (80, 24), first="learn logon") as screen:
+        await screen.see("A session")
+        await screen.press("space")
+        await screen.see("You are the initiator")
         await screen.rest()
         before = types_sent(client := screen.app.workspace.client)
         await screen.type("logout\r")

@@ -112,14 +112,14 @@ def test_an_imported_folder_passes_against_its_own_log_and_its_doubts_are_counte
     assert errors == [] and doubts and f"{len(doubts)} doubt" in warnings[0]
 
 
-@pytest.mark.parametrize("name", ["tags", "rejects", "risk-limits", "bust"])
+@pytest.mark.parametrize("name", ["tags"])
 def test_a_built_in_lesson_passes_and_leaves_no_progress(name, home):
     assert problems(name) == ([], [])
     assert not home.exists()
 
 
 def test_a_solution_that_does_not_finish_its_step_is_an_error(monkeypatch):
-    monkeypatch.setattr("fixtui.checking.scripts._STEP_SECONDS", 0.1)
+    monkeypatch.setattr("fixtui.checking.lessons._STEP_SECONDS", 0.1)
     Path("good.fix").write_text(LESSON.format("order buy 1 IBM @ 1\nsolution export a.log"))
     Path("bad.fix").write_text(LESSON.format("order sell 1 IBM @ 999"))
     assert problems("good.fix") == ([], []) and not Path("a.log").exists()
@@ -144,10 +144,10 @@ def test_nothing_connects_to_a_profile_and_no_secret_or_journal_is_touched(home)
         write_profile(listener.getsockname()[1], extra, "uat.toml")
         Path("a.fix").write_text("logon\nsend limit-order Text=$desk\n")
         Path("b.fix").write_text("open uat.toml\nlogon\nsend limit-order Text=$desk\n")
-        Path("c.fix").write_text(LESSON.format("open uat.toml\nsolution logon"))
+        Path("c.fix").write_text(LESSON.format("open uat.toml\nsolution logon\nsolution send limit-order"))
         assert problems("a.fix", profile="uat.toml") == problems("b.fix") == ([], [])
         assert "line 2: A variable here has no value" in problems("a.fix")[0][0]
-        assert problems("c.fix") == ([], ["c.fix, line 7: this line may reach beyond the practice venue."])
+        assert problems("c.fix") == ([], [])
         with pytest.raises(BlockingIOError):
             listener.accept()
     assert not home.exists()

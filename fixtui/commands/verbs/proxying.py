@@ -41,9 +41,8 @@ def _on_proxy(arguments: Arguments, work: Callable[["Proxy"], Result]) -> Action
 )
 def proxy(arguments: Arguments) -> Action:
     from fixtui.proxy.ends import Ends, is_address
-    from fixtui.proxy.proxy import Proxy
 
-    def stop(running: Proxy) -> Result:
+    def stop(running: "Proxy") -> Result:
         running.stop()
         return Result("The proxy has stopped.", "echo")
 
@@ -58,8 +57,7 @@ def proxy(arguments: Arguments) -> Action:
     ends.load()
 
     def run() -> Result:
-        started = Proxy(ends, home_expanded(log.text) if log else None, arguments.bench.face.ask_secret)
-        arguments.bench.proxies.append(started)
+        started = arguments.bench.start_proxy(ends, home_expanded(log.text) if log else None)
         return Result(f"Connect your engine to {started.here}.", proxy=started)
 
     return run

@@ -99,10 +99,16 @@ OpenDialog = Callable[[Dialog], Awaitable[None]]
 class Reading(Dialog):
     closes_at_a_click_outside = True
 
-    def __init__(self, title: str, paragraphs: Sequence[Text]) -> None:
+    def __init__(self, title: str, paragraphs: Sequence[Text], *, start: int = 0) -> None:
+        """It opens at the paragraph `start`."""
         super().__init__(title, "↑↓ scroll · esc closes")
-        self._prose = Prose()
+        self._prose, self._start = Prose(), start
         self._prose.show(paragraphs)
+
+    def redraw(self) -> None:
+        if self._start and self._prose.size.width:
+            self._prose.scroll_to_paragraph(self._start)
+            self._start = 0
 
     def contents(self) -> Iterable[Widget]:
         return [self._prose]

@@ -14,6 +14,7 @@ SECTION_TITLES = {
     "certify": "In Certify",
     "market": "In Market",
     "proxy": "At a proxy",
+    "lesson": "In a lesson",
     "composer": "In the composer",
 }
 _WHOLE_LINES = {

@@ -59,7 +59,11 @@ _TASKS = (
         ("Scripts",),
         ("certify",),
     ),
-    _Task("Learn FIX", "learn drill exam class-report hint answer reveal next"),
+    _Task(
+        "Learn FIX",
+        "learn retry words reread continue drill exam class-report hint answer reveal next",
+        sections=("lesson",),
+    ),
     _Task(_THE_REST, sections=("dictionary",)),
 )
 _EDITS = (

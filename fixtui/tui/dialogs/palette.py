@@ -11,7 +11,7 @@ from fixtui.errors import InputError
 from fixtui.render.fields import summary
 from fixtui.render.reference import general_title
 from fixtui.scripts.script import find_scripts
-from fixtui.training.tutor import catalogue
+from fixtui.training.course import catalogue
 from fixtui.tui.actions import MOVES, SCREEN_ACTIONS, TABS
 from fixtui.tui.dialogs.dialog import LookedUp, Option
 from fixtui.tui.dialogs.guides import about as about_line

@@ -39,6 +39,10 @@ class Prose(Rows):
             line.rstrip()
         return [(Text(" " * hang) if at else paragraph[:hang]) + line for at, line in enumerate(lines)]
 
+    def scroll_to_paragraph(self, index: int) -> None:
+        width = max(self.size.width - 1, 10)
+        self.scroll_to_row(sum(len(self._wrap(paragraph, width)) for paragraph in self._paragraphs[:index]))
+
     def joint(self, index: int) -> Joint:
         """A paragraph is copied as one line, however it is wrapped."""
         width = self._wrapped[0]

@@ -16,7 +16,7 @@ _LINES_AND_TAGS = re.compile(r"([←-↓─-╿▲-◄]+|(?<![\w.])[0-9]+(?==))"
 
 def draw_words(look: Look, words: str, *lead: Piece) -> Text:
     """`key:logon` is the key that runs `logon`, and **book** is a word that is explained here."""
-    words = _KEY.sub(lambda found: f"`{look.keymap.key_for(found[1])}`", words)
+    words = _KEY.sub(lambda found: f"`{look.keymap.key_for(found[1], 'lesson')}`", words)
     parts = _NEW_WORD.split(words)
     return look.paint(*lead, *(("term" if at % 2 else "prose", part) for at, part in enumerate(parts)))
 

@@ -8,7 +8,6 @@ from fixtui.client.client import Client
 from fixtui.client.fitting import fitted
 from fixtui.commands.workbench import Workbench
 from fixtui.net.server import VenueServer
-from fixtui.practice import Exchange
 from fixtui.profiles.credentials import is_source
 from fixtui.profiles.profile import Profile
 
@@ -28,20 +27,19 @@ class Offline(Workbench):
     def open(self, profile: Profile, server: VenueServer | None = None) -> Client:
         practice = profile.venue.practice()
         if server:  # a folder's practice.toml can name an address or a secret's source too
-            return super().open(_on_loopback(profile, server), server)
-        server = VenueServer(Exchange(profile.venue, practice))
-        self.thread.start(server.start("127.0.0.1", 0)).result()
+            return super().open(on_loopback(profile, server.port), server)
+        server = self.start_venue(profile.venue)
         credentials = dict.fromkeys(profile.settings.credentials, _STAND_IN)
         credentials |= {name: str(value) for name, value in practice.profile.get("credentials", {}).items()}
-        profile = _on_loopback(profile, server)
+        profile = on_loopback(profile, server.port)
         profile = fitted(profile, credentials, is_embedded=False)
         self.opened.append(client := Client(profile, credentials, self.thread, reconnects=False, server=server))
         return client
 
 
-def _on_loopback(profile: Profile, server: VenueServer) -> Profile:
+def on_loopback(profile: Profile, port: int) -> Profile:
     settings = profile.settings
     credentials = {name: _STAND_IN if is_source(str(value)) else value for name, value in settings.credentials.items()}
     logon = {name: _STAND_IN if is_source(str(value)) else value for name, value in settings.logon.items()}
-    changes = {"port": server.port, "credentials": credentials, "logon": logon, **_NO_OTHER_ADDRESS}
+    changes = {"port": port, "credentials": credentials, "logon": logon, **_NO_OTHER_ADDRESS}
     return replace(profile, settings=replace_settings(settings, **changes))
