@@ -95,12 +95,12 @@ async def main():
         await screen.press("5", "r")
         await screen.rest()
         save(screen, "certify")
-    async with screen_on(None, size=(124, 28), first="learn groups") as screen:
-        await screen.see("Send a group")
-        await screen.command("send limit-order 453=1 448=DESK1 447=D 452=11")
-        await screen.see("Leave out the count")
-        await screen.command("send limit-order -453 448=DESK1 447=D 452=11")
-        await screen.see("Mend it")
+    async with screen_on(None, size=(88, 18), first="learn orders") as screen:
+        await screen.see("The book")
+        await screen.press("space")
+        await screen.see("Will it trade?")
+        choices = screen.app.coach.lessons.step.question.choices
+        await screen.press(str(choices.index("It trades at 99") + 1))
         await screen.rest()
         save(screen, "lesson")
 

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from msgspec.structs import replace as replace_settings
@@ -28,7 +27,6 @@ class Sandbox(Offline):
         self._ports: dict[int, int] = {}  # the free port, by the one that the lesson names
         self._by_name: dict[str, Client] = {}
         self._uncalled: dict[int, Profile] = {}  # acceptors that no session of the lesson connects to
-        self._journals = TemporaryDirectory()
 
     def __enter__(self) -> "Sandbox":
         return self
@@ -45,9 +43,7 @@ class Sandbox(Offline):
         port = profile.settings.port
         if not profile.is_acceptor and port not in self._ports:
             return super().open(profile)
-        moved = on_loopback(profile, self._ports.get(port, 0))
-        journal = str(Path(self._journals.name) / f"{len(self.opened)}.sqlite")
-        client = Workbench.open(self, replace(moved, settings=replace_settings(moved.settings, journal=journal)))
+        client = Workbench.open(self, replace(on_loopback(profile, self._ports.get(port, 0)), has_journal=False))
         if profile.is_acceptor:
             self._ports[port], self._uncalled[port] = client.address[1], profile
         else:
@@ -66,10 +62,6 @@ class Sandbox(Offline):
         proxy = super().start_proxy(Ends(0, to=f"{LOOPBACK}:{port}"), None)
         self._ports[ends.port] = proxy.port
         return proxy
-
-    def close(self) -> None:
-        super().close()
-        self._journals.cleanup()
 
 
 def _client_of(acceptor: Profile) -> Profile:

@@ -31,9 +31,8 @@ def start_recording(
     profile: Profile, secrets: Secrets, server: VenueServer | None
 ) -> tuple[Recorder, Blotter, list[str]]:
     """With the orders of earlier runs, and what to tell the user. An embedded venue starts fresh."""
-    journal, notice = (
-        (Journal(None), "") if server or profile.takes_any else open_journal(profile, Message(header_fields(profile)))
-    )
+    is_kept = profile.has_journal and not server and not profile.takes_any
+    journal, notice = open_journal(profile, Message(header_fields(profile))) if is_kept else (Journal(None), "")
     try:
         notice = _follow_reset(journal, profile) or notice
         opened = _opened(profile, secrets, journal.numbers[1])

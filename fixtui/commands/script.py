@@ -31,6 +31,7 @@ _STRUCTURE = ("case", "step", "setup", "sequence")
 NOTES = ("say", "hint", "solution", "require", "repeat", "end")
 LESSON_WORDS = ("|", "question", "right", "wrong", "answer", "then", "log", "show", "topic", "recap", "settings")
 _DIRECTIVES = (*_HEADINGS, *_STRUCTURE, *NOTES, "include")
+_CHOOSE_A_SESSION = ("open", "practice", "use", "accept")  # these send nothing, and decide whose templates are used
 REQUIREMENTS = ("practice", "version", "field", "venue", "variable", "role")
 
 
@@ -303,8 +304,9 @@ def _check_line(line: Line, client: Client, bench: Workbench) -> Client:
         if line.word == "require":
             _check_requirement(line, client, bench)
         if line.word not in NOTES or line.word == "solution":
-            action = parse(Invocation(line.rest if line.word == "solution" else line.text, client), bench)
-            if line.word in ("open", "practice", "use"):  # these send nothing, and decide whose templates are used
+            command = line._replace(text=line.rest or "#") if line.word == "solution" else line
+            action = parse(Invocation(command.text, client), bench)
+            if command.word in _CHOOSE_A_SESSION:
                 return action().switch_to or client
     except FixtuiError as error:
         raise line.error(redact(str(error), bench)) from None

@@ -109,6 +109,7 @@ class Profile:
     file: Path | None = None  # if it is a TOML file
     engine: str = ""  # if it is a .cfg: whose names it uses
     terms: Terms = TOML_TERMS
+    has_journal: bool = True  # not while `fixtui check` plays a lesson
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "venue", self.venue.variant(self.settings.target, self.settings.port))

@@ -1,14 +1,15 @@
 """The lessons in their order, and how far the learner has got with each."""
 
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
-from fixtui.commands.offline import Offline
 from fixtui.errors import FixtuiError, InputError, plural
 from fixtui.scripts.script import BUILT_IN_LESSONS, find_scripts, named_script
 from fixtui.training.lesson import Lesson, Step, lesson_of, read_lesson
 from fixtui.training.progress import Progress, load_progress
-from fixtui.training.tutor import open_session, step_reached
+from fixtui.training.tutor import check_commands, step_reached
+from fixtui.training.words import NEW_WORD, is_in_the_glossary
 
 CANNOT_LOAD = "▲ cannot be loaded"
 
@@ -30,8 +31,7 @@ def _loaded(path: Path) -> Lesson:
     """The commands of our own lessons are checked by the tests."""
     lesson = read_lesson(path)
     if path.parent != BUILT_IN_LESSONS:
-        with Offline() as bench:
-            open_session(lesson, bench)
+        check_commands(lesson)
     return lesson
 
 
@@ -71,8 +71,23 @@ def lesson_after(name: str) -> str:
     return following[0] if following else ""
 
 
+def words_taught(current: Lesson | None) -> dict[str, str]:
+    """The words that lessons explain and the glossary lacks, each with the paragraph that explains it."""
+    taught: dict[str, str] = {}
+    for lesson in [*filter(None, [current]), *_built_in()]:
+        for line in (line for step in lesson.steps for line in step.lines_of("say", "then")):
+            for word in NEW_WORD.findall(line.rest):
+                if not is_in_the_glossary(word):
+                    taught.setdefault(word, line.rest)
+    return taught
+
+
+@cache
+def _built_in() -> list[Lesson]:
+    return [read_lesson(path) for path in sorted(BUILT_IN_LESSONS.glob("*.fix"))]
+
+
 def exam_steps() -> list[Step]:
     """The built-in questions on plain FIX that need no session, no log and no text before them."""
-    lessons = (read_lesson(path) for path in sorted(BUILT_IN_LESSONS.glob("*.fix")))
-    steps = (step for lesson in lessons if lesson.script.venue in ("", "fix") for step in lesson.steps)
+    steps = (step for lesson in _built_in() if not lesson.script.venue for step in lesson.steps)
     return [step for step in steps if step.question and not (step.tab or step.variables or step.lines_of("say"))]

@@ -8,6 +8,7 @@ from typing import Literal
 from fixtui.client.client import Client, Cursors
 from fixtui.client.expecting import Unmet
 from fixtui.commands.language import COMMANDS, Interpreter, Invocation, parse
+from fixtui.commands.offline import Offline
 from fixtui.commands.script import check_script
 from fixtui.commands.workbench import Workbench
 from fixtui.errors import Failure, InputError
@@ -42,15 +43,14 @@ class Turn:
     waits_for: str = ""  # why the step was not done at the last look
 
 
-def open_session(lesson: Lesson, bench: Workbench) -> Client:
-    """On the lesson's practice venue. Raises if one of the lesson's commands is wrong."""
-    client = bench.open_practice(load_venue(lesson.script.venue or "fix", lesson.path.parent), lesson.settings)
-    try:
-        check_script(lesson.script, client, bench)
-    except InputError:
-        client.close()
-        raise
-    return client
+def check_commands(lesson: Lesson) -> None:
+    """Raises if one is wrong. No profile's secret or journal is touched."""
+    with Offline() as bench:
+        check_script(lesson.script, _open_practice(lesson, bench), bench)
+
+
+def _open_practice(lesson: Lesson, bench: Workbench) -> Client:
+    return bench.open_practice(load_venue(lesson.script.venue or "fix", lesson.path.parent), lesson.settings)
 
 
 def step_reached(name: str, lesson: Lesson, progress: Progress) -> int:
@@ -71,7 +71,8 @@ class Tutor:
     def __init__(self, name: str, lesson: Lesson, bench: Workbench, progress: Progress | None = None) -> None:
         self.name, self.lesson, self._bench = name, lesson, bench.fork()
         self._progress = progress or load_progress()
-        self.client = open_session(lesson, bench)
+        check_commands(lesson)
+        self.client = _open_practice(lesson, bench)
         self.turn = Turn(0, lesson.steps[0])
         self._earlier_sessions, self._earlier_proxies = len(bench.opened), len(bench.proxies)
         self.outsiders: set[Client] = set()  # sessions that are open beside the lesson's, and pass no step
@@ -178,7 +179,7 @@ class Tutor:
 
     def _open_step(self) -> Step:
         if not self.step or self.step.is_reading or self.turn.is_passed:
-            raise InputError("There is nothing to solve here. Press Space to continue.")
+            raise InputError("There is nothing to solve here. Press space to continue.")
         return self.step
 
     def hint(self) -> None:

@@ -78,8 +78,8 @@ class Coach(Prose):
             jobs = {"answer": lambda: drill.answer(rest), "reveal": drill.reveal, "next": drill.next}
             self._workspace.show(drill.client)
             self._worker.submit(action, jobs[action], drill.client)
-        elif drill and drill.rule:
-            self._hint = f"The topic is {drill.rule.topic}. Compare the refused message with one that was accepted."
+        elif drill:
+            self._hint = drill.hint()
         elif tutor and action == "next":
             from fixtui.training.course import lesson_after
 

@@ -41,6 +41,7 @@ class LessonPane(Prose):
         self._drawn: object = None
         self._heartbeats_for: object = None
         self._height: object = None
+        self._scrolled_for: object = None
 
     @property
     def step(self) -> "Step | None":
@@ -99,12 +100,12 @@ class LessonPane(Prose):
         """How to go on, for a key that did nothing."""
         step, key = self.step, self.look.keymap.key_for
         if self.can_continue or not step:
-            return "Press `Space` to continue."
+            return "Press `space` to continue."
         if not step.question:
             return f"This step is not done yet. `{key('hint')}` gives a hint, and `{key('command')}retry` resets it."
         if step.question.choices:
             return f"Press the number of your answer, from `1` to `{len(step.question.choices)}`."
-        return f"Press `{key('command answer')}`, type your answer, and press `Enter`."
+        return f"Press `{key('command answer')}`, type your answer, and press `enter`."
 
     def _choose_row(self, row: int, _column: int) -> None:
         """A click on a choice answers with it."""
@@ -141,15 +142,17 @@ class LessonPane(Prose):
         self._worker.switch("", advance)
 
     def words(self, wanted: str) -> Reading:
+        from fixtui.training.course import words_taught
         from fixtui.tui.lesson_text import draw_meaning, draw_meanings
 
         dictionary = self._workspace.dictionary
+        taught = words_taught(self.tutor.lesson if self.tutor else None)
         if wanted:
-            return Reading("Words", draw_meaning(self.look, wanted, dictionary))
+            return Reading("Words", draw_meaning(self.look, wanted, dictionary, taught))
         if not self.display:
             raise InputError("Name the word: words fill")
         text = "\n".join(paragraph.plain for paragraph in self._paragraphs)
-        return Reading("Words in this step", draw_meanings(self.look, text, dictionary))
+        return Reading("Words in this step", draw_meanings(self.look, text, dictionary, taught))
 
     def reread(self) -> Reading:
         from fixtui.tui.lesson_text import draw_so_far
@@ -206,7 +209,8 @@ class LessonPane(Prose):
         height = "1fr" if self.is_page else min(self.count + 2, most)
         if self.size.width and height != self._height:
             self._height = self.styles.height = height
-        if turn.feedback and not self.is_page and self.top + self.page < self.count:
+        if turn.feedback and (state, self.page) != self._scrolled_for:  # a long step must not hide its feedback
+            self._scrolled_for = (state, self.page)
             self.move("bottom")
 
     def _draw(self, tutor: "Tutor", turn: "Turn") -> None:

@@ -1,6 +1,6 @@
 """What the lesson's pane says: a step with its feedback, the recap, the lesson so far, and the words that it uses."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from rich.text import Text
 
@@ -59,7 +59,7 @@ def draw_recap(look: Look, tutor: Tutor, following: str) -> list[Text]:
     """`following` is the title of the next lesson, if there is one."""
     lesson, shown = tutor.lesson, tutor.answers_shown
     onward = f"the next lesson: {following}" if following else "drills: find the faults in random messages"
-    closing = look.paint(("prose", f"Press `Space` for {onward}."))
+    closing = look.paint(("prose", f"Press `space` for {onward}."))
     heading = look.paint(("added", "✔ Lesson complete."), ("strong", " What you have learned:" if lesson.recap else ""))
     if not lesson.recap:  # the last step stays, with its messages
         return [*(one for section in _text(look, lesson.steps[-1]) for one in section), heading + Text(" ") + closing]
@@ -85,23 +85,30 @@ def draw_so_far(look: Look, tutor: Tutor, values: dict[str, str]) -> tuple[list[
     return paragraphs, start
 
 
-def draw_meanings(look: Look, text: str, dictionary: Dictionary) -> list[Text]:
-    """Of the glossary's words and the fields in this text."""
-    terms = [[_meaning(look, name, glossary()[name].text)] for name in terms_in(text)]
-    fields = [[_meaning(look, dictionary.label(tag), field_help(tag, dictionary))] for tag in tags_in(text, dictionary)]
+def draw_meanings(look: Look, text: str, dictionary: Dictionary, taught: Mapping[str, str]) -> list[Text]:
+    """Of the words and the fields in this text. `taught` has the words that only lessons explain."""
+    terms = terms_in(text, taught)
+    meanings = [_meaning(look, name, glossary()[name].text) for name in terms if name not in taught]
+    meanings += [draw_words(look, words) for words in dict.fromkeys(taught[name] for name in terms if name in taught)]
+    meanings += [_field(look, tag, dictionary) for tag in tags_in(text, dictionary)]
     command = look.keymap.key_for("command")
-    more = look.paint(("prose", f"For any other word, press `{command}` and type it after `words`: `words spread`"))
-    return spaced([*terms, *fields, [more]])
+    meanings.append(look.paint(("prose", f"For any other word, press `{command}` and type, for example, `words bid`.")))
+    return spaced([meaning] for meaning in meanings)
 
 
-def draw_meaning(look: Look, wanted: str, dictionary: Dictionary) -> list[Text]:
+def draw_meaning(look: Look, wanted: str, dictionary: Dictionary, taught: Mapping[str, str]) -> list[Text]:
+    meanings = [draw_words(look, taught[name]) for name in terms_in(wanted, taught) if name in taught]
+    meanings += [_meaning(look, name, glossary()[name].text) for name in search_glossary(wanted, dictionary)]
     tag = int(wanted[:9]) if wanted.isascii() and wanted.isdigit() else dictionary.tag_of(wanted)
-    terms = [[_meaning(look, name, glossary()[name].text)] for name in search_glossary(wanted, dictionary)]
     if tag and tag in dictionary.names:
-        terms.append([_meaning(look, dictionary.label(tag), field_help(tag, dictionary))])
-    if not terms:
+        meanings.append(_field(look, tag, dictionary))
+    if not meanings:
         raise InputError(f"{quoted(wanted)} is not in the glossary, and it is not a field.")
-    return spaced(terms)
+    return spaced([meaning] for meaning in meanings)
+
+
+def _field(look: Look, tag: int, dictionary: Dictionary) -> Text:
+    return _meaning(look, dictionary.label(tag), field_help(tag, dictionary))
 
 
 def _meaning(look: Look, name: str, text: str) -> Text:

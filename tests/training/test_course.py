@@ -122,10 +122,8 @@ def test_every_step_fits_80_by_24_with_any_of_its_hints():
     look, too_tall = Look("dark", load_keymap(None), no_colour=False), set()
     for step in STEPS:
         for turn in states_of(step):
-            paragraphs = [(one.plain, " " * (one.tab_size or 0)) for one in draw_turn(look, turn, step)]
-            rows = sum(
-                len(wrap(text, 76, subsequent_indent=hang, break_on_hyphens=False)) or 1 for text, hang in paragraphs
-            )
+            paragraphs = draw_turn(look, turn, step)
+            rows = sum(len(wrap(one.plain, 76, subsequent_indent=" " * (one.tab_size or 0))) or 1 for one in paragraphs)
             if rows > (6 if step.tab else 19):
                 too_tall.add((step.place, rows))
     assert too_tall == set()

@@ -6,18 +6,18 @@ from collections.abc import Container, Sequence
 from rich.text import Text
 
 from fixtui.training.questions import Question
+from fixtui.training.words import NEW_WORD
 from fixtui.tui.look import Look, Piece
 from fixtui.tui.widgets.prose import hanging
 
 _KEY = re.compile(r"`key:([^`]+)`")
-_NEW_WORD = re.compile(r"\*\*(\w[^*]*)\*\*")
 _LINES_AND_TAGS = re.compile(r"([←-↓─-╿▲-◄]+|(?<![\w.])[0-9]+(?==))")
 
 
 def draw_words(look: Look, words: str, *lead: Piece) -> Text:
     """`key:logon` is the key that runs `logon`, and **book** is a word that is explained here."""
     words = _KEY.sub(lambda found: f"`{look.keymap.key_for(found[1], 'lesson')}`", words)
-    parts = _NEW_WORD.split(words)
+    parts = NEW_WORD.split(words)
     return look.paint(*lead, *(("term" if at % 2 else "prose", part) for at, part in enumerate(parts)))
 
 
