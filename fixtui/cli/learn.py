@@ -83,8 +83,8 @@ def _remember(name: str) -> None:
 
 
 def _list() -> int:
-    from fixtui.training.progress import load_progress
     from fixtui.training.course import CANNOT_LOAD, catalogue
+    from fixtui.training.progress import load_progress
 
     for number, (name, title, state) in enumerate(catalogue(), 1):
         say(f"{number:>2}  {name:<19}{title:<30}{state}".rstrip(), "warning" if title == CANNOT_LOAD else "plain")
