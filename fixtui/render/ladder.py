@@ -18,11 +18,11 @@ from fixtui.venues.masking import Masker
 from fixtui.venues.venue import Venue
 from fixtui.wire import Message, copied_message
 
-Tone = Literal["plain", "quiet", "in", "out", "error", "warning"]
+Tone = Literal["plain", "quiet", "in", "out", "error", "warning", "added"]
 Line = list[tuple[Tone, str]]
 
 _TIME_COLUMNS = 8
-_FRAME_COLUMNS = len("│◀─  ─▶│")
+FRAME_COLUMNS = len("│◀─  ─▶│")
 _NARROWEST = 30
 _REQUESTS = ("new", "cancel", "replace", "status")
 
@@ -72,7 +72,7 @@ def ladder_of(transcript: Transcript, order: Order) -> Ladder:
         taken = _span(entry.time - asked) if asked and entry.time and not outbound else ""
         if _is_request(entry) or entry is entries[0]:
             asked = entry.time
-        words, tone = _words(transcript, entry, message)
+        words, tone = rung_words(transcript, entry, message)
         rungs.append(Rung(outbound, words, taken, tone))
     client, venue = (last[49], last[56]) if rungs[-1].outbound else (last[56], last[49])
     return Ladder(shown(client) or "client", shown(venue) or "venue", tuple(rungs))
@@ -89,7 +89,7 @@ def _is_clients(entry: Entry, first: Entry) -> bool:
     return _is_request(entry) or (entry.outbound == first.outbound) == _is_request(first)
 
 
-def _words(transcript: Transcript, entry: Entry, message: Message) -> tuple[str, Tone]:
+def rung_words(transcript: Transcript, entry: Entry, message: Message) -> tuple[str, Tone]:
     row = entry.venue.message_types[message.msg_type]
     name = short_name(message, entry.dictionary, entry.venue)
     words = summarise(message, entry.dictionary, entry.venue)
@@ -118,21 +118,21 @@ def _span(seconds: float) -> str:
 def draw_ladder(ladder: Ladder, width: int) -> list[Line]:
     """No wider than its words need. Those that do not fit go on to further lines."""
     names = cell_len(ladder.client + ladder.venue) + 2
-    needed = max([_NARROWEST, names, *(cell_len(rung.words) + _FRAME_COLUMNS for rung in ladder.rungs)])
-    span = max(min(needed, width - _TIME_COLUMNS), _FRAME_COLUMNS + 4)
+    needed = max([_NARROWEST, names, *(cell_len(rung.words) + FRAME_COLUMNS for rung in ladder.rungs)])
+    span = max(min(needed, width - _TIME_COLUMNS), FRAME_COLUMNS + 4)
     lines: list[Line] = []
     if names > span:
         lines += [[("out", ladder.client)], [("in", ladder.venue.rjust(span))]]
     elif ladder.client:
         lines.append([("out", ladder.client), ("plain", " " * (span - names + 2)), ("in", ladder.venue)])
-    return [*lines, *(line for rung in ladder.rungs for line in _draw_rung(rung, span - _FRAME_COLUMNS))]
+    return [*lines, *(line for rung in ladder.rungs for line in draw_rung(rung, span - FRAME_COLUMNS))]
 
 
-def _draw_rung(rung: Rung, room: int) -> Iterator[Line]:
+def draw_rung(rung: Rung, room: int) -> Iterator[Line]:
     for at, words in enumerate(wrapped(rung.words, room)):
         spare = room - cell_len(words)
         if at or rung.outbound is None:
-            tone = "quiet" if rung.outbound is None else rung.tone
+            tone = "quiet" if rung.outbound is None and rung.tone == "plain" else rung.tone
             yield [("quiet", "│   "), (tone, words), ("quiet", " " * spare + "   │")]
             continue
         way: Tone = "out" if rung.outbound else "in"

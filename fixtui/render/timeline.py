@@ -15,7 +15,7 @@ Line = list[tuple[str, str]]
 """Pieces of text, each after its tone."""
 
 MARGIN = len(" 2026-12-01 ")  # at each end of the bars, for a time and its date
-_BARS = "▁▂▃▄▅▆▇█"
+_BARS = "▁▂▃▄▅▆▇"  # a full block would touch the line above
 _PAUSE = "~"
 _MOST_STOPS = 10  # for a key, beside those at the marks
 _FARTHEST_MOVE = 2  # columns, for a mark that shares its own

@@ -44,6 +44,8 @@ SCREEN_ACTIONS = {
     "next-repeat": "Go to the next message that has the same cause.",
     "previous-repeat": "Go to the previous message that has the same cause.",
     "timeline": "Jump along the timeline, to a problem, a Logon or a disconnect: timeline forward, timeline back.",
+    "ladder": "Draw the session around the selected message: sequence numbers, gaps and resends.",
+    "states": "Draw the states that the selected order went through.",
     "stats": "Count the messages and the problems, and measure the response times.",
     "reconcile": "Match the fills of a session or a log with its drop copy: reconcile [ORDERS DROPCOPY].",
     "patch": "Write a copy of your QuickFIX dictionary that accepts these messages: patch [IN.xml [OUT.xml]].",

@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from fixtui.client.suspending import suspension_warning
 from fixtui.commands import language
@@ -36,9 +36,12 @@ from fixtui.tui.workspace import Workspace
 from fixtui.venues.home import home_expanded
 from fixtui.wire import shorten
 
+if TYPE_CHECKING:
+    from fixtui.tui.diagrams import Diagrams
+
 _IN_MESSAGES = (
     "search", "search-next", "next-problem", "previous-problem", "go", "bytes", "fold", "chain", "summary", "edit",
-    "column", "filter-value", "about-field", "next-repeat", "previous-repeat", "timeline",
+    "column", "filter-value", "about-field", "next-repeat", "previous-repeat", "timeline", "ladder",
 )  # fmt: skip
 _LEAVE_THE_RESULT = (*MOVES, "choose", "command", "next-pane", "suspend")
 _REACTION_SECONDS = 0.3  # what came later than this before a key has not been seen
@@ -206,6 +209,8 @@ class Dispatcher:
             "next-repeat": lambda _: browsing.repeat(1),
             "previous-repeat": lambda _: browsing.repeat(-1),
             "timeline": browsing.timeline,
+            "ladder": lambda _: self._diagrams.session_ladder(),
+            "states": lambda _: self._diagrams.order_states(),
             "stats": lambda _: browsing.stats(),
             "reconcile": self.reconciling.reconcile,
             "export": lambda rest: sharing.export(rest, tabs.current.slots.get("order", "")),
@@ -239,6 +244,12 @@ class Dispatcher:
             "suspend": lambda _: self._suspend(),
             "quit": lambda _: terminal.exit(),
         }
+
+    @cached_property
+    def _diagrams(self) -> "Diagrams":
+        from fixtui.tui.diagrams import Diagrams
+
+        return Diagrams(self._tabs, self._terminal.open_dialog)
 
     def _cause(self, step: int) -> str:
         """An arrow key is easily pressed in another tab, so it does not leave that tab."""

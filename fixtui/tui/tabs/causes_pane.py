@@ -12,7 +12,7 @@ from fixtui.tui.look import Piece
 from fixtui.tui.widgets.rows import Rows
 
 _INDENT = "  "
-_SHORT_EXPLANATION = ("Cause", "Effect", "Do")
+_PARTS_BY_WORTH = ("Cause", "Do", "Effect")
 
 
 class CausesPane(Rows):
@@ -66,28 +66,31 @@ class CausesPane(Rows):
     def _title(self, row: CauseRow, width: int) -> list[list[Piece]]:
         severity = row.first.severity
         lead = f"{_INDENT}↳ " if row.is_consequence else f"{SIGNS[severity]} "
-        count = f"{row.count} × " if row.count != "1" else ""
-        indent = len(lead + count)
+        count = f"×{row.count}" if row.count != "1" else ""
         tone = "plain" if row.is_consequence else "strong" if row.rank else "quiet"
-        first, *others = wrapped(row.title, max(width - indent, 10))
-        return [
-            [(severity, lead + count), (tone, first)],
-            *([("plain", " " * indent), (tone, line)] for line in others),
-        ]
+        titles = wrapped(row.title, max(width - len(lead) - len(count) - len(_INDENT), 10))
+        lines = [[(severity, " " * len(lead) if at else lead), (tone, title)] for at, title in enumerate(titles)]
+        lines[-1].append((severity, f"{_INDENT}{count}"))
+        return lines
 
     def _details(self, finding: Finding, width: int) -> list[list[Piece]]:
-        """The cause in full, and then as many whole parts as leave the titles in view."""
-        lines: list[list[Piece]] = []
-        room = self.page - len(self._titles_only)
+        """The cause in full, and then those whole parts that leave the titles in view."""
+        parts = {}
         for label, tone, text in explanation(finding):
-            own = wrapped(text, width - len(_INDENT) - LABEL_COLUMNS)
-            if label not in _SHORT_EXPLANATION or (lines and len(lines) + len(own) > room):
-                continue
-            for at, line in enumerate(own):
-                # A command between backticks may be wrapped, so each line is plain text.
-                words = line.replace("`", "") if tone == "advice" else line
-                lines.append([("quiet", _INDENT + ("" if at else label).ljust(LABEL_COLUMNS)), ("plain", words)])
-        return lines
+            # Backticks mark a command, which may be wrapped here.
+            words = text.replace("`", "") if tone == "advice" else text
+            parts[label] = wrapped(words, width - len(_INDENT) - LABEL_COLUMNS)
+        room, kept = self.page - len(self._titles_only), set[str]()
+        for label in _PARTS_BY_WORTH:
+            if label in parts and (not kept or len(parts[label]) <= room):
+                kept.add(label)
+                room -= len(parts[label])
+        return [
+            [("quiet", _INDENT + ("" if at else label).ljust(LABEL_COLUMNS)), ("plain", line)]
+            for label, lines in parts.items()
+            if label in kept
+            for at, line in enumerate(lines)
+        ]
 
     @property
     def count(self) -> int:

@@ -80,7 +80,7 @@ class OrdersTab(Tab):
     @property
     def hints(self) -> Hints:
         if self._is_of_a_log:
-            return [("chain", "messages"), ("filter", "filter"), ("next-pane", "ladder")]
+            return [("chain", "messages"), ("states", "states"), ("filter", "filter"), ("next-pane", "ladder")]
         if broker := self.workspace.broker:
             return [
                 ("ack {order}", "ack"),
@@ -94,6 +94,7 @@ class OrdersTab(Tab):
                 ("expire {order}", "expire"),
                 ("answering", "by hand" if broker.by_rules else "by rules"),
                 ("chain", "messages"),
+                ("states", "states"),
             ]
         return [
             ("cancel {order}", "cancel"),
@@ -101,6 +102,7 @@ class OrdersTab(Tab):
             ("status {order}", "status"),
             ("cancel all", "cancel all"),
             ("chain", "messages"),
+            ("states", "states"),
             ("compose limit-order", "order"),
             ("filter", "filter"),
         ]
@@ -108,6 +110,10 @@ class OrdersTab(Tab):
     @property
     def _selected(self) -> _Row | None:
         return self._rows[self._list.cursor] if self._list.cursor < len(self._rows) else None
+
+    @property
+    def selected_order(self) -> Order | None:
+        return self._selected[0] if self._selected else None
 
     @property
     def slots(self) -> dict[str, str]:

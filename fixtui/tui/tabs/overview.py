@@ -196,7 +196,7 @@ class Overview:
         if len(self.ranking.rows) > 1 or (self.ranking.rows and not selected):
             parts.append(f"{key('previous-cause')} {key('next-cause')} cause")
         if selected and len(selected.numbers) > 1:
-            parts.append(f"{key('previous-repeat')} {key('next-repeat')} repeats")
+            parts.append(f"{key('next-repeat')} next repeat")
         if selected:
             parts.append(f"{key('zoom')} explain")
         return " · ".join(parts)

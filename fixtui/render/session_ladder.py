@@ -1,0 +1,110 @@
+"""A session as a ladder: each message with its number, what the receiver expects next, and the gaps."""
+
+from collections.abc import Iterator
+
+from rich.cells import cell_len
+
+from fixtui.diagnose.finding import SIGNS, Finding
+from fixtui.diagnose.validate.subject import shown
+from fixtui.errors import plural
+from fixtui.render.ladder import FRAME_COLUMNS, Rung, Tone, draw_rung
+from fixtui.render.narration import clock_text
+from fixtui.render.pictures import PictureLine, folded
+from fixtui.render.summary import short_name, summarise
+from fixtui.transcript.session_steps import SessionSteps, Step, is_gap, missing_in
+from fixtui.transcript.transcript import Entry, Transcript
+from fixtui.wire import shorten
+
+_OF_THE_SESSION = ("A", "5", "2", "4")  # Logon, Logout, ResendRequest, SequenceReset
+_NEAR = 3  # messages on each side of the selected one, which are never folded
+_HEAD = "expects"
+_TIME_COLUMNS = len("09:30:00.000 ")
+_NARROWEST, _WIDEST = 12, 64  # for a rung's words
+_LONGEST_WORDS = 160
+_TONES: dict[str, Tone] = {"error": "error", "warning": "warning", "note": "quiet"}
+
+
+def draw_heads(session: SessionSteps, width: int) -> list[PictureLine]:
+    numbers, room = _columns(session, width)
+    span = room + FRAME_COLUMNS + 2 * (numbers + 1)
+    own, other = (shorten(shown(name) or "?", span // 2 - 1) for name in (session.own, session.other))
+    between = " " * (span - cell_len(own + other))
+    heads = f"{'Time':<{_TIME_COLUMNS}}{_HEAD:>{numbers}}{'':<{room + FRAME_COLUMNS + 2}}{_HEAD}"
+    return [
+        PictureLine(0, [("plain", " " * _TIME_COLUMNS), ("out", own), ("plain", between), ("in", other)]),
+        PictureLine(0, [("quiet", heads)]),
+    ]
+
+
+def draw_session(transcript: Transcript, session: SessionSteps, selected: int, width: int) -> list[PictureLine]:
+    numbers, room = _columns(session, width)
+    steps = session.steps
+    verdicts = [list(_verdicts(transcript, session, step)) for step in steps]
+    here = min(range(len(steps)), key=lambda at: abs(steps[at].entry.line - selected))
+    is_plain = [
+        not verdicts[at] and step.entry.message.msg_type not in _OF_THE_SESSION and abs(at - here) > _NEAR
+        for at, step in enumerate(steps)
+    ]
+
+    def remark(rung: Rung, line: int = 0) -> list[PictureLine]:
+        margin = ("plain", " " * (_TIME_COLUMNS + numbers + 1))
+        return [PictureLine(line, [margin, *pieces]) for pieces in draw_rung(rung, room)]
+
+    lines = remark(Rung(None, "… earlier messages")) if session.has_earlier else []
+    for places in folded(is_plain):
+        if len(places) > 1:
+            lines += remark(Rung(None, f"… {plural(len(places), 'more message')}"))
+            continue
+        step = steps[places[0]]
+        expects = "" if step.expects is None else str(step.expects)
+        left, right = ("", expects) if step.outbound else (expects, "")
+        first, *others = draw_rung(Rung(step.outbound, _words(step.entry)), room)
+        before = [("quiet", clock_text(step.entry.time).ljust(_TIME_COLUMNS)), ("strong", f"{left:>{numbers}} ")]
+        lines.append(PictureLine(step.entry.line, [*before, *first, ("strong", right)]))
+        margin = ("plain", " " * (_TIME_COLUMNS + numbers + 1))
+        lines += [PictureLine(step.entry.line, [margin, *pieces]) for pieces in others]
+        for tone, words in verdicts[places[0]]:
+            lines += remark(Rung(None, words, tone=tone), step.entry.line)
+    return lines + (remark(Rung(None, "… later messages")) if session.has_later else [])
+
+
+def _columns(session: SessionSteps, width: int) -> tuple[int, int]:
+    """For a number at each side, and for the words between."""
+    numbers = max(len(_HEAD), *(len(str(step.expects)) for step in session.steps))
+    room = width - _TIME_COLUMNS - 2 * (numbers + 1) - FRAME_COLUMNS
+    return numbers, max(min(room, _WIDEST), _NARROWEST)
+
+
+def _words(entry: Entry) -> str:
+    message = entry.message
+    name = short_name(message, entry.dictionary, entry.venue)
+    if message.msg_type in _OF_THE_SESSION:
+        details = shorten(summarise(message, entry.dictionary, entry.venue), _LONGEST_WORDS)
+    else:
+        details = "resent" if message[43] == "Y" else ""
+    return f"{shown(message[34]) or '?'} {name}{f': {details}' if details else ''}"
+
+
+def _verdicts(transcript: Transcript, session: SessionSteps, step: Step) -> Iterator[tuple[Tone, str]]:
+    if step.reveals:
+        first, last = missing_in(step.reveals)
+        missing = f"{first} is" if first == last else f"{first} {'and' if last == first + 1 else 'to'} {last} are"
+        yield "warning", f"{SIGNS['warning']} Gap: {missing} missing"
+    if step.closes:
+        yield ("added", "✔ Gap closed") if step.closes.severity == "note" else _verdict(step.closes)
+    closed = {one.closes.number for one in session.steps if one.closes}
+    findings = [] if transcript.concealed else transcript.findings.at(step.entry.line)
+    own = [one for one in findings if _is_about(one, session) and not (is_gap(one) and one.number in closed)]
+    yield from dict.fromkeys(map(_verdict, own))
+
+
+def _verdict(finding: Finding) -> tuple[Tone, str]:
+    return _TONES[finding.severity], f"{SIGNS[finding.severity]} {finding.title}"
+
+
+def _is_about(finding: Finding, session: SessionSteps) -> bool:
+    """An event of another session may follow this session's message."""
+    if finding.observation.symptom == "accepted":  # it says nothing of the session
+        return False
+    names = {finding.observation.sender.sender, finding.observation.sender.target} - {""}
+    return not finding.between_messages or names <= {session.own, session.other}
