@@ -153,7 +153,7 @@ def draw_legend(timeline: Timeline, width: int, extras: Sequence[Line] = ()) -> 
     optional = [*extras, [("caret", "^"), ("quiet", " selected")]]
     if axis.basis == "time":
         busiest = max(len(axis.lines_in(column)) for column in range(axis.columns))
-        scale = f" {plural(busiest, 'message')} in {duration(axis.seconds_a_column)}"
+        scale = f" = {plural(busiest, 'message')} in {duration(axis.seconds_a_column)}"
         optional.append([("accent", _BARS[-1]), ("quiet", scale)])
     for part in optional:
         if _length([*parts, part]) <= width:
