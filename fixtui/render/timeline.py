@@ -9,7 +9,10 @@ from typing import NamedTuple
 
 from fixtui.diagnose.finding import SIGNS
 from fixtui.errors import plural
-from fixtui.transcript.time_axis import Axis
+from fixtui.render.causes import Ranking
+from fixtui.transcript.session_changes import SessionChanges
+from fixtui.transcript.time_axis import Axis, axis_of
+from fixtui.transcript.transcript import Transcript
 
 Line = list[tuple[str, str]]
 """Pieces of text, each after its tone."""
@@ -47,6 +50,7 @@ class Timeline:
     changes: dict[int, Mark]  # of the sessions, by the column in which each is drawn
     problems: dict[int, Mark]  # by column: the first of the most serious kind
     counts: dict[Kind, int]
+    sessions: int
 
     def line_at(self, column: int, *, among_problems: bool) -> int:
         """The message that a click in this column means."""
@@ -69,7 +73,20 @@ class Timeline:
         return sorted(stops)
 
 
-def timeline_of(axis: Axis, lines: Mapping[Kind, Sequence[int]]) -> Timeline:
+def read_timeline(transcript: Transcript, changes: SessionChanges, ranking: Ranking, columns: int) -> Timeline:
+    changes.read_on()
+    lines = {
+        ERROR: ranking.error_lines,
+        WARNING: ranking.warning_lines,
+        LOGON: changes.logons,
+        LOGOUT: changes.logouts,
+        DISCONNECT: changes.disconnects,
+    }
+    sessions = sum(side.established for side in transcript.diagnosis.conversation.sides.all()) // 2
+    return _timeline_of(axis_of(transcript, columns), lines, sessions)
+
+
+def _timeline_of(axis: Axis, lines: Mapping[Kind, Sequence[int]], sessions: int) -> Timeline:
     """`lines` has the messages at which each kind shows, in their order."""
     changes: dict[int, Mark] = {}
     problems: dict[int, Mark] = {}
@@ -83,7 +100,7 @@ def timeline_of(axis: Axis, lines: Mapping[Kind, Sequence[int]]) -> Timeline:
     for column, mark in _side_by_side(crowded, axis):
         if column not in changes or mark.kind is DISCONNECT:
             changes[column] = mark
-    return Timeline(axis, changes, problems, {kind: len(own) for kind, own in lines.items() if own})
+    return Timeline(axis, changes, problems, {kind: len(own) for kind, own in lines.items() if own}, sessions)
 
 
 def _first_in(axis: Axis, column: int, kind: Kind, lines: Sequence[int]) -> Mark | None:
@@ -141,8 +158,8 @@ def _labels(axis: Axis, local: bool) -> list[tuple[str, str]]:
     return [(f"{moment:%H:%M:%S}", f"{moment:%Y-%m-%d}") for moment in moments]
 
 
-def draw_legend(timeline: Timeline, width: int, extras: Sequence[Line] = ()) -> Line:
-    """The signs that are in use, with their counts. The scale and the `extras` follow, as far as they fit."""
+def draw_legend(timeline: Timeline, width: int, keys: Line) -> Line:
+    """The signs that are in use, with their counts. The keys and the scale follow, as far as they fit."""
     axis = timeline.axis
     caveat = [[("warning", _WHY_NOT_BY_TIME[axis.basis])]] if axis.basis in _WHY_NOT_BY_TIME else []
     caveat += [[("strong", _PAUSE), ("quiet", " long pause")]] if axis.pauses else []
@@ -150,7 +167,9 @@ def draw_legend(timeline: Timeline, width: int, extras: Sequence[Line] = ()) -> 
     if _length([*parts, *caveat]) > width:
         parts = [[(kind.tone, kind.sign), ("quiet", f" {kind.noun}")] for kind in timeline.counts]
     parts += caveat
-    optional = [*extras, [("caret", "^"), ("quiet", " selected")]]
+    optional = [keys, [("caret", "^"), ("quiet", " selected")]]
+    if timeline.sessions > 1:
+        optional.insert(1, [("quiet", plural(timeline.sessions, "session"))])
     if axis.basis == "time":
         busiest = max(len(axis.lines_in(column)) for column in range(axis.columns))
         scale = f" = {plural(busiest, 'message')} in {duration(axis.seconds_a_column)}"

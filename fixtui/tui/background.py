@@ -39,12 +39,12 @@ class Background(Generic[T]):
             threading.Thread(target=self._run, args=(work, self._running), name="fixtui-overview", daemon=True).start()
 
     def _run(self, work: Callable[[], T], result: Future[T]) -> None:
-        started = time.monotonic()
+        started = time.thread_time()
         try:
             value = work()
         except Exception as error:
             result.set_exception(error)
             return
-        now = time.monotonic()
-        self._rests_until = now + max(_LEAST_REST_SECONDS, _REST_AFTER_WORK * (now - started))
+        rest = _REST_AFTER_WORK * (time.thread_time() - started)
+        self._rests_until = time.monotonic() + max(_LEAST_REST_SECONDS, rest)
         result.set_result(value)

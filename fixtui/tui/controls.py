@@ -43,6 +43,6 @@ class Controls:
         self._workspace.show_first_arrival()
         await self._lessons.catch_up()
         await self.keyboard.catch_up()
-        self.dispatcher.browsing.search_on()
+        self.dispatcher.navigation.search_on()
         self.dispatcher.reconciling.catch_up()
         self.dispatcher.certifying.catch_up()

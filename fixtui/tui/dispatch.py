@@ -15,7 +15,7 @@ from fixtui.errors import Failure, InputError, did_you_mean, quoted
 from fixtui.sources.openlog import OpenLog
 from fixtui.tui.actions import MOVES, SCREEN_ACTIONS
 from fixtui.tui.adjusting import Adjusting
-from fixtui.tui.browsing import Browsing
+from fixtui.tui.cause_actions import CauseActions
 from fixtui.tui.certifying import Certifying
 from fixtui.tui.checking import check
 from fixtui.tui.choosing import Choosing
@@ -27,6 +27,7 @@ from fixtui.tui.dialogs.dialog import Dialog, Question
 from fixtui.tui.importing import Importing
 from fixtui.tui.keymap import load_keymap, spell
 from fixtui.tui.look import Look
+from fixtui.tui.navigation import Navigation
 from fixtui.tui.reconciling import Reconciling
 from fixtui.tui.sharing import Sharing
 from fixtui.tui.tabs.stack import TabStack
@@ -40,7 +41,7 @@ if TYPE_CHECKING:
     from fixtui.tui.diagrams import Diagrams
 
 _IN_MESSAGES = (
-    "search", "search-next", "next-problem", "previous-problem", "go", "bytes", "fold", "chain", "summary", "edit",
+    "search", "search-next", "next-problem", "previous-problem", "go", "bytes", "fold", "chain", "edit",
     "column", "filter-value", "about-field", "next-repeat", "previous-repeat", "timeline", "ladder",
 )  # fmt: skip
 _LEAVE_THE_RESULT = (*MOVES, "choose", "command", "next-pane", "suspend")
@@ -78,7 +79,7 @@ class Dispatcher:
         self._terminal, self._look, self._workspace, self._worker = terminal, look, workspace, worker
         self._tabs, self._bar, self._coach = tabs, bar, coach
         open_dialog, messages = terminal.open_dialog, tabs.messages
-        self.browsing = Browsing(look, messages, bar, open_dialog)
+        self.navigation = Navigation(look, messages, bar, open_dialog)
         self.composing = Composing(look, workspace, worker, messages, open_dialog)
         self.reconciling = Reconciling(workspace, tabs, bar, open_dialog)
         self._sharing = Sharing(workspace, worker, messages, terminal, open_dialog)
@@ -125,7 +126,7 @@ class Dispatcher:
         elif word == "save" and workspace.log and (script := re.fullmatch(r"(?is)\s*script\b(.*)", rest)):
             self._sharing.save_script(script[1].strip())
         elif word == "explain" and tabs.messages.finding:
-            await self.browsing.zoom()
+            await self.navigation.zoom()
         elif word in self._actions and not (word == "help" and rest) and not (word == "edit" and _has_edits(rest)):
             order = tabs.current.slots.get("order", "") if word == "chain" else ""
             if word in _IN_MESSAGES:
@@ -163,8 +164,9 @@ class Dispatcher:
     @cached_property
     def _actions(self) -> dict[str, Callable[[str], Any]]:
         terminal, tabs, bar, coach, messages = self._terminal, self._tabs, self._bar, self._coach, self._tabs.messages
-        browsing, sharing, composing = self.browsing, self._sharing, self.composing
+        navigation, sharing, composing = self.navigation, self._sharing, self.composing
         choosing, certifying = self._choosing, self.certifying
+        causes = CauseActions(self._look, tabs)
         adjusting = Adjusting(self._workspace.preferences, tabs, terminal.open_dialog)
         return {
             **{move: lambda _, move=move: tabs.current.pane.move(move) for move in MOVES},
@@ -177,41 +179,39 @@ class Dispatcher:
             "filter": lambda rest: (
                 tabs.current.set_filter(rest) if rest else bar.open("filter", tabs.current.filter_text)
             ),
-            "search": lambda rest: browsing.search(rest) if rest else bar.open("search"),
-            "search-next": lambda _: browsing.search(""),
+            "search": lambda rest: navigation.search(rest) if rest else bar.open("search"),
+            "search-next": lambda _: navigation.search(""),
             "compose": composing.compose,
             "templates": lambda _: composing.pick(),
             "answers": lambda rest: composing.pick_answer(rest, self.perform),
             "edit": composing.edit_held_or_selected,
-            "next-problem": lambda _: browsing.problem(1),
-            "previous-problem": lambda _: browsing.problem(-1),
-            "go": lambda _: browsing.go(),
-            "zoom": lambda _: browsing.zoom() if tabs.current is messages else tabs.current.activate(),
+            "next-problem": lambda _: navigation.problem(1),
+            "previous-problem": lambda _: navigation.problem(-1),
+            "go": lambda _: navigation.go(),
+            "zoom": lambda _: navigation.zoom() if tabs.current is messages else tabs.current.activate(),
             "bytes": lambda _: setattr(messages, "shows_bytes", not messages.shows_bytes),
             "fold": messages.list.toggle_fold,
             "copy": sharing.copy,
             "column": adjusting.column,
-            "about-field": lambda _: browsing.about_field(),
-            "filter-value": lambda _: (
-                browsing.only_this_cause() if messages.pane is messages.overview.causes else adjusting.filter_on_value()
-            ),
+            "about-field": lambda _: navigation.about_field(),
+            "filter-value": lambda _: causes.filter() if causes.has_keys else adjusting.filter_on_value(),
             "times": adjusting.times,
             "resize": adjusting.resize,
             "start": lambda rest: self._commanding.start(unquote_path(rest)),
             "venues": lambda _: choosing.venue(),
             "choose": lambda _: self._choose(),
-            "mark": lambda _: browsing.mark(),
+            "mark": lambda _: navigation.mark(),
             "diff": self._diff,
-            "chain": browsing.chain,
-            "summary": lambda _: browsing.summary(),
-            "next-cause": lambda _: self._cause(1),
-            "previous-cause": lambda _: self._cause(-1),
-            "next-repeat": lambda _: browsing.repeat(1),
-            "previous-repeat": lambda _: browsing.repeat(-1),
-            "timeline": browsing.timeline,
+            "chain": navigation.chain,
+            "summary": lambda _: causes.summary(),
+            "next-cause": lambda _: causes.step_cause(1),
+            "previous-cause": lambda _: causes.step_cause(-1),
+            "next-repeat": lambda _: causes.step_repeat(1),
+            "previous-repeat": lambda _: causes.step_repeat(-1),
+            "timeline": causes.step_timeline,
             "ladder": lambda _: self._diagrams.session_ladder(),
             "states": lambda _: self._diagrams.order_states(),
-            "stats": lambda _: browsing.stats(),
+            "stats": lambda _: navigation.stats(),
             "reconcile": self.reconciling.reconcile,
             "export": lambda rest: sharing.export(rest, tabs.current.slots.get("order", "")),
             "patch": sharing.patch,
@@ -250,12 +250,6 @@ class Dispatcher:
         from fixtui.tui.diagrams import Diagrams
 
         return Diagrams(self._tabs, self._terminal.open_dialog)
-
-    def _cause(self, step: int) -> str:
-        """An arrow key is easily pressed in another tab, so it does not leave that tab."""
-        if self._tabs.current is not self._tabs.messages:
-            return f"{self._look.keymap.key_for('summary')} shows the causes."
-        return self.browsing.cause(step)
 
     def _continue(self) -> None:
         self._coach.go_on()
@@ -306,9 +300,9 @@ class Dispatcher:
 
     def _back(self) -> str:
         source, tab = self._workspace.source, self._tabs.current
-        if self._worker.is_busy(source) or self.browsing.searching:
+        if self._worker.is_busy(source) or self.navigation.searching:
             self._worker.cancel(source)
-            self.browsing.searching = None
+            self.navigation.searching = None
             return "Cancelled."
         if tab.filter_text:
             tab.set_filter("")

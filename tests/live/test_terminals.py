@@ -182,7 +182,7 @@ def test_textual_still_has_the_private_hook_that_keeps_variables_out_of_a_crash(
 
 def test_a_crash_of_the_screen_logs_out_and_shows_no_secret(peer):
     profile = peer.profile('[credentials]\npassword = "env:PW"\n')
-    with Terminal([*crashing("fixtui.tui.browsing:Browsing.mark"), "connect", profile], PW=SECRET) as terminal:
+    with Terminal([*crashing("fixtui.tui.navigation:Navigation.mark"), "connect", profile], PW=SECRET) as terminal:
         terminal.expect("to log on")
         terminal.type("l")
         peer.take_logon()

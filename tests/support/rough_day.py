@@ -3,10 +3,18 @@
 import random
 from datetime import datetime, timedelta
 
+from fixtui.sources.openlog import OpenLog
+from fixtui.sources.source import Source
 from tests.support.messages import broker, client
 
 PRICES = {"IBM": 151.25, "MSFT": 410.5, "SAP": 56.25}
 ORDERS_AN_HOUR = {9: 150, 10: 90, 11: 55, 12: 25, 13: 40, 14: 60, 15: 100, 16: 140}
+
+
+def read(lines):
+    log = OpenLog([Source("day.log", b"\n".join(lines) + b"\n")])
+    log.read()
+    return log.transcript
 
 
 class Day:

@@ -35,7 +35,7 @@ def when_empty(look: Look, workspace: Workspace, wanted: Filter | None) -> list[
         order, command, keys = key("compose limit-order"), key("command"), key("help")
         lines = [
             f"Press `{key('logon')}` to log on to {'the practice venue' if source.server else address}.",
-            f"`{order}` composes an order, `{command}` takes a command, `{keys}` lists all keys.",
+            f"`{order}` composes an order, `{command}` opens the command bar, `{keys}` lists all keys.",
         ]
     return [text for line in lines for text in (Text(), look.paint(("prose", line)))]
 
@@ -90,13 +90,18 @@ def _as_the_acceptor(look: Look, client: Client) -> list[str]:
             f"Orders (`{key('tab orders')}`) has more. `{key('answering')}` lets the practice venue answer."
         ]
     if len(client.transcript):
-        return ["The client is away. A report that you send now is kept, until it logs on and asks."]
+        return [
+            "The client is disconnected. "
+            "A report that you send now is stored until the client logs on and asks for a resend."
+        ]
     names = {"SenderCompID": settings.target, "TargetCompID": settings.sender}
     ids = " and ".join(f"{name}={printable(value)}" for name, value in names.items() if value != ANY) or "any CompIDs"
-    others = " Only this machine can reach it; --host 0.0.0.0 lets others in." if is_loopback(host) else ""
+    others = (
+        " Only this machine can reach it; --host 0.0.0.0 lets other computers connect." if is_loopback(host) else ""
+    )
     return [
-        f"Point a client's engine at {host}:{port}, with {ids}.{others}",
-        f"Its mistakes are pointed out from the table of {client.venue.settings.title}.",
+        f"Connect a client's engine to {host}:{port}, with {ids}.{others}",
+        f"fixtui checks the client's messages with the rules of {client.venue.settings.title}.",
     ]
 
 
@@ -107,7 +112,7 @@ def _tips(look: Look, client: Client) -> list[str]:
     if client.server and client.session.logged_on and not client.repairs and client.venue.settings.takes_orders:
         return [
             f"`{key('compose limit-order')}` composes an order. To see one rejected, "
-            f"type `{key('command')}` and `send limit-order 56=GLOBEX`, or pick a row in the Rules tab."
+            f"type `{key('command')}` and `send limit-order 56=GLOBEX`, or choose a rule in the Rules tab."
         ]
     if len(client.transcript):
         return []

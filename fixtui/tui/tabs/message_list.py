@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 from functools import lru_cache
 from itertools import chain, islice
+from pathlib import PurePath
 
 from rich.cells import cell_len
 from rich.text import Text
@@ -203,6 +204,26 @@ class MessageList(Rows):
         # The title starts one column to the right of the rows' text.
         heads = self._head_words.replace("Time ", "Time", 1)
         return _SPACES.sub(lambda spaces: f" {'─' * (len(spaces[0]) - 2)} ", heads)
+
+    @property
+    def subtitle(self) -> str:
+        if self.transcript is None:
+            return ""
+        transcript, parts = self.transcript, ["local time"] if self._preferences.local_times else []
+        if self.filter:
+            done, total = self.filter.done, len(transcript)
+            parts += [f"searching {done / total:.0%}"] if done < total - 5000 else []
+            return " · ".join([*parts, f"{self.count:,} of {total:,}", f"{self.look.keymap.key_for('back')} clears"])
+        if self.following and (newer := self.count - self.top - self.page) > 0:
+            parts.append(f"{newer:,} newer · {self.look.keymap.key_for('bottom')} follows")
+        if (hidden := len(transcript.rows) - self.count) > 0:
+            what = "prices and heartbeats" if self.hides_prices else f"heartbeat{'s' if hidden > 1 else ''}"
+            parts.append(f"{hidden:,} {what} hidden")
+        place = transcript.remark(self.row).place if self.row < 0 else None
+        name, line = place or transcript.place(self.line)
+        if line and transcript.files:
+            parts.append(f"{PurePath(name).name} line {line:,}" if len(transcript.files) > 1 else f"line {line:,}")
+        return " · ".join(parts)
 
     @property
     def _needs_a_row_of_heads(self) -> bool:

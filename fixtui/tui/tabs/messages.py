@@ -1,7 +1,6 @@
 """The Messages tab: the list, with Why and Fields beside or below it."""
 
 from collections.abc import Sequence
-from pathlib import PurePath
 
 from textual.app import ComposeResult
 from textual.containers import Vertical
@@ -13,8 +12,9 @@ from fixtui.dictionary.help.describing import field_help, value_help
 from fixtui.dictionary.help.families import first_sentence
 from fixtui.transcript.filters import Filter
 from fixtui.transcript.transcript import Entry
-from fixtui.tui.holding import PROXY_HINTS, HeldPanel
+from fixtui.tui.holding import HeldPanel
 from fixtui.tui.tabs.guidance import when_empty
+from fixtui.tui.tabs.message_hints import START_HINTS, message_hints
 from fixtui.tui.tabs.message_list import MessageList
 from fixtui.tui.tabs.overview import Overview
 from fixtui.tui.tabs.splits import Split
@@ -64,6 +64,7 @@ class MessagesTab(Tab):
         self.shows_bytes = False
         self._at_start = is_untouched(workspace)
         self.finding: Finding | None = None  # the one in Why, as it was last drawn
+        self._rows_of_others = 4  # the bars above and below, and any lesson
         self._shown: object = None
         self._explained: object = None
 
@@ -150,52 +151,14 @@ class MessagesTab(Tab):
         self.workspace.show(source)
         self.update()
         self.list.follow()
+        if self.pane is self.overview.causes:
+            self.activate(self.list)
 
     @property
     def hints(self) -> Hints:
-        source, finding = self.workspace.source, self.finding
-        common = [("filter", "filter"), ("next-problem", "next problem")]
-        pictures = [("ladder", "ladder"), ("states", "states")]
         if self._at_start:
-            return [("choose", "choose"), ("command", "command"), ("palette", "search everything"), ("quit", "quit")]
-        if broker := self.workspace.broker:
-            own = [("ack", "ack"), ("refuse", "refuse"), ("fill", "fill"), ("compose reply", "reply")]
-            own += [("fix", "fix")] if finding and self.why.offers_fix else []
-            how = ("answering", "by hand" if broker.by_rules else "by rules")
-            return [*own, how, ("command", "command"), *common, ("zoom", "zoom"), ("templates", "templates")]
-        if (proxy := self.workspace.proxy) and proxy.is_running and not proxy.only_watches:
-            return [*PROXY_HINTS, *common, ("command", "command"), ("zoom", "zoom"), ("bytes", "bytes")]
-        if isinstance(source, Client):
-            session = ("logout", "logout") if source.session.logged_on else ("logon", "logon")
-            own = [
-                session,
-                ("compose limit-order", "order"),
-                *([("fix", "fix")] if finding and self.why.offers_fix else []),
-                ("command", "command"),
-                ("templates", "templates"),
-            ]
-            return [
-                *own,
-                ("edit", "edit"),
-                *common,
-                ("summary", "causes"),
-                *pictures,
-                ("zoom", "zoom"),
-                ("bytes", "bytes"),
-                ("profiles", "profiles"),
-                ("palette", "palette"),
-            ]
-        return [
-            *common,
-            ("summary", "causes"),
-            *pictures,
-            ("search", "search"),
-            ("zoom", "zoom"),
-            ("edit", "edit"),
-            ("mark", "mark"),
-            ("diff", "diff"),
-            ("command export", "export"),
-        ]
+            return START_HINTS
+        return message_hints(self.workspace, offers_fix=self.finding is not None and self.why.offers_fix)
 
     @property
     def slots(self) -> dict[str, str]:
@@ -232,7 +195,7 @@ class MessagesTab(Tab):
         messages.update(resting)
         self.overview.update()
         self.held.update(self.workspace.proxy if self.display else None)
-        messages.entitle(messages.title, self._list_subtitle())
+        messages.entitle(messages.title, messages.subtitle)
         if not messages.count and (empty := when_empty(self.look, self.workspace, messages.filter)) != messages.empty:
             messages.empty = empty
             messages.refresh()
@@ -271,8 +234,7 @@ class MessagesTab(Tab):
         overview, causes, detail = self.overview, self.overview.causes, self.panes[1]
         only = None if self.is_wide else self.pane
         if only is self.list:
-            only = self.why if self._has_much_to_say(finding) else detail
-            only = detail if self.shows_bytes else causes if self._leads_with_causes(finding) else only
+            only = self._pane_with_most_to_say(finding)
         shown = {
             pane: pane is only if only else pane in self.panes for pane in (causes, self.why, self.fields, self.bytes)
         }
@@ -280,7 +242,7 @@ class MessagesTab(Tab):
             if widget.display != wanted:
                 widget.display = wanted
         rows = self.list.region.height
-        overview.draw(finding, self._rows, with_details=only is causes)
+        overview.draw(finding, self._measure(), with_details=only is causes)
         rows_of_causes = min(causes.lines_of_titles + 2, max(rows // 3, _LEAST_CAUSES_ROWS)) if shown[causes] else 0
         causes.set_height(None if only else rows_of_causes)
         if only:
@@ -289,10 +251,13 @@ class MessagesTab(Tab):
             most = max((rows - rows_of_causes) * 2 // 3, _LEAST_WHY_ROWS)
             least = _ABOUT_A_FIELD_ROWS if self.pane is self.fields and not finding else _LEAST_WHY_ROWS
             self._why_split.arrange(is_across=False, needed=min(max(self.why.count + 2, least), most))
+        self._entitle_fields(shows_about=shown[self.why] and not finding)
+
+    def _entitle_fields(self, *, shows_about: bool) -> None:
         key, row = self.look.keymap.key_for, self.fields.selected
         more = f"{key('about-field')} about · {key('copy value')} copy value · {key('bytes')} bytes" if row else ""
         meaning = ""
-        if row and self._detailed and self.pane is self.fields and (finding or not shown[self.why]):
+        if row and self._detailed and self.pane is self.fields and not shows_about:
             dictionary, msg_type = self._detailed.dictionary, self._detailed.message.msg_type
             words = first_sentence(value_help(row.tag, row.value, dictionary))
             words = dictionary.own_help(row.tag, msg_type) or words or field_help(row.tag, dictionary)
@@ -307,17 +272,22 @@ class MessagesTab(Tab):
         )
         self.fields.entitle(f"Fields{whose}", meaning or more)
 
-    @property
-    def _rows(self) -> int:
-        """A tab is hidden behind its panes, and so has no size of its own."""
+    def _measure(self) -> int:
+        """Its rows. A tab is hidden behind its panes, and so has no size of its own."""
         shown = [pane.region for pane in (self.overview.timeline, *self.panes) if pane.display and pane.region]
-        return Region.from_union(shown).height if shown else 0
+        if shown:
+            self._rows_of_others = self.app.size.height - Region.from_union(shown).height
+        return self.app.size.height - self._rows_of_others
 
-    def _leads_with_causes(self, finding: Finding | None) -> bool:
-        """Why says all that the list of one cause would, and more."""
+    def _pane_with_most_to_say(self, finding: Finding | None) -> Rows:
         overview = self.overview
+        if self.shows_bytes:
+            return self.bytes
+        # Why says all that a list of one cause would, and more.
         is_the_only_one = finding is not None and sum(bool(row.rank) for row in overview.ranking.rows.values()) == 1
-        return overview.has_causes_pane and overview.is_in_front and not is_the_only_one
+        if overview.has_causes_pane and overview.is_in_front and not is_the_only_one:
+            return overview.causes
+        return self.why if self._has_much_to_say(finding) else self.fields
 
     def _has_much_to_say(self, finding: Finding | None) -> bool:
         source, coached = self.workspace.source, self.workspace.is_coached
@@ -329,28 +299,6 @@ class MessagesTab(Tab):
             or not self._detailed
             or (is_new_to_it and self.list.following and self.list.count < 6)
         )
-
-    def _list_subtitle(self) -> str:
-        messages = self.list
-        if messages.transcript is None:
-            return ""
-        transcript, parts = messages.transcript, ["local time"] if self.workspace.preferences.local_times else []
-        if messages.filter:
-            done, total = messages.filter.done, len(transcript)
-            parts += [f"searching {done / total:.0%}"] if done < total - 5000 else []
-            return " · ".join(
-                [*parts, f"{messages.count:,} of {total:,}", f"{self.look.keymap.key_for('back')} clears"]
-            )
-        if messages.following and (newer := messages.count - messages.top - messages.page) > 0:
-            parts.append(f"{newer:,} newer · {self.look.keymap.key_for('bottom')} follows")
-        if (hidden := len(transcript.rows) - messages.count) > 0:
-            what = "prices and heartbeats" if messages.hides_prices else f"heartbeat{'s' if hidden > 1 else ''}"
-            parts.append(f"{hidden:,} {what} hidden")
-        place = transcript.remark(messages.row).place if messages.row < 0 else None
-        name, line = place or transcript.place(messages.line)
-        if line and transcript.files:
-            parts.append(f"{PurePath(name).name} line {line:,}" if len(transcript.files) > 1 else f"line {line:,}")
-        return " · ".join(parts)
 
     def _show_details(self, finding: Finding | None) -> None:
         entry, paint = self._detailed, self.look.paint

@@ -80,7 +80,7 @@ class OrdersTab(Tab):
     @property
     def hints(self) -> Hints:
         if self._is_of_a_log:
-            return [("chain", "messages"), ("states", "states"), ("filter", "filter"), ("next-pane", "ladder")]
+            return [("chain", "messages"), ("states", "states"), ("filter", "filter"), ("next-pane", "next pane")]
         if broker := self.workspace.broker:
             return [
                 ("ack {order}", "ack"),
@@ -214,7 +214,7 @@ class OrdersTab(Tab):
         if left_out:
             parts.append(f"{left_out:,} older left out")
         if isinstance(source, Client) and source.transcript.backlog:
-            parts.append(f"{source.transcript.backlog:,} reports still to enter")
+            parts.append(f"{source.transcript.backlog:,} reports still to read")
         if isinstance(source, OpenLog) and orders and (self._unread or (source.reading and source.progress < 1)):
             share = orders.done / max(len(source.transcript), 1) * (source.progress if source.reading else 1)
             parts.insert(0, f"reading {int(share * 100)}%")

@@ -7,9 +7,8 @@ from fixtui.conversation.conversation import MOST_IN_A_PASTE
 from fixtui.diagnose.finding import Finding
 from fixtui.errors import Failure, plural
 from fixtui.render.causes import MOST_LISTED, CauseRow, Ranking, RowKey, ranking_of
-from fixtui.render.timeline import DISCONNECT, ERROR, LOGON, LOGOUT, WARNING, Timeline, timeline_of
+from fixtui.render.timeline import Timeline, read_timeline
 from fixtui.transcript.session_changes import SessionChanges
-from fixtui.transcript.time_axis import axis_of
 from fixtui.transcript.transcript import Transcript
 from fixtui.tui.background import Background
 from fixtui.tui.look import Piece
@@ -137,7 +136,7 @@ class Overview:
         own = ranking.row_of(finding) if finding else None
         self._key = own.key if own else self._key
         explained = finding if own else self.selected and self.selected.first
-        self.causes.show(ranking, self._remarks(facts), self.selected, explained if with_details else None)
+        self.causes.show(ranking, self.remarks, self.selected, explained if with_details else None)
         self.causes.entitle(self._title(facts), self._subtitle())
 
     def _has_room_for_timeline(self, transcript: Transcript, tab_rows: int) -> bool:
@@ -149,23 +148,24 @@ class Overview:
         if len(transcript):
             facts.timeline.update(
                 (len(transcript.rows), columns, ranking),
-                partial(_timeline, transcript, facts.changes, ranking, columns),
+                partial(read_timeline, transcript, facts.changes, ranking, columns),
                 is_quick=len(transcript.rows) <= _QUICK_ROWS,
                 is_urgent=bool(log and not log.reading),
             )
-        sessions = sum(side.established for side in transcript.diagnosis.conversation.sides.all()) // 2
         local = self._workspace.preferences.local_times
-        self.timeline.show(facts.timeline.value, self._list.line, sessions, local=local)
+        self.timeline.show(facts.timeline.value, self._list.line, local=local)
 
     def _is_complete(self, facts: _Facts) -> bool:
         log = self._workspace.log
         is_reading = bool(log and log.reading and (log.progress < 1 or not log.follow))
         return facts.ranking.is_current and not is_reading
 
-    def _remarks(self, facts: _Facts) -> list[Piece]:
-        log, transcript = self._workspace.log, self._list.transcript
+    @property
+    def remarks(self) -> list[Piece]:
+        """What stands above the causes, or in their place."""
+        log, transcript, facts = self._workspace.log, self._transcript, self._facts
         unread: list[Piece] = [("warning", f"? {log.unread_note}")] if log and log.unread_count else []
-        if self.ranking.cause_count or transcript is None:
+        if self.ranking.cause_count or not transcript or not facts:
             return unread
         counts = transcript.findings.counts
         if counts["error"] or counts["warning"] or (log and not log.follow and not self._is_complete(facts)):
@@ -250,15 +250,3 @@ class Overview:
             messages.following = False
             messages.jump(messages.place_of(line), centre=True)
         self.is_in_front = False
-
-
-def _timeline(transcript: Transcript, changes: SessionChanges, ranking: Ranking, columns: int) -> Timeline:
-    changes.read_on()
-    lines = {
-        ERROR: ranking.error_lines,
-        WARNING: ranking.warning_lines,
-        LOGON: changes.logons,
-        LOGOUT: changes.logouts,
-        DISCONNECT: changes.disconnects,
-    }
-    return timeline_of(axis_of(transcript, columns), lines)

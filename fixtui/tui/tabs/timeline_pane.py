@@ -27,18 +27,17 @@ class TimelinePane(Rows):
         """For the bars. The last column of any `Rows` is the scroll bar's."""
         return self.app.size.width - 2 * MARGIN - 1
 
-    def show(self, timeline: Timeline | None, selected: int, sessions: int, *, local: bool) -> None:
+    def show(self, timeline: Timeline | None, selected: int, *, local: bool) -> None:
         look, width = self.look, self.app.size.width - 1
         column = timeline.axis.column_of(selected) if timeline else 0
-        shown = (column, sessions, local, width, look.theme, id(look.keymap))
+        shown = (column, local, width, look.theme, id(look.keymap))
         if timeline is self._timeline and shown == self._shown:
             return
         self._timeline, self._shown, self._lines = timeline, shown, []
         if timeline:
             keys = " ".join(look.keymap.key_for(f"timeline {way}") for way in ("back", "forward"))
-            extras: list[Line] = [[("quiet", f"{sessions:,} sessions")]] if sessions > 1 else []
-            extras.insert(0, [("key", keys), ("quiet", " jump")])
-            lines = [*draw_timeline(timeline, selected, local=local), draw_legend(timeline, width, extras)]
+            jump: Line = [("key", keys), ("quiet", " jump")]
+            lines = [*draw_timeline(timeline, selected, local=local), draw_legend(timeline, width, jump)]
             self._lines = [look.paint(*line) for line in lines]
         self.refresh()
 

@@ -6,16 +6,14 @@ from collections.abc import Iterator
 
 from rich.text import Text
 
-from fixtui.commands.words import quote
 from fixtui.diagnose.finding import Finding
-from fixtui.errors import Failure, InputError
+from fixtui.errors import Failure
 from fixtui.transcript.filters import Filter
 from fixtui.transcript.transcript import Entry, Transcript
 from fixtui.tui.dialogs.dialog import OpenDialog, Reading
 from fixtui.tui.look import Look
 from fixtui.tui.tabs.guidance import about_field
 from fixtui.tui.tabs.messages import MessagesTab
-from fixtui.tui.tabs.overview import Overview
 from fixtui.tui.widgets.command_bar import CommandBar
 from fixtui.tui.widgets.explanation import draw_finding, draw_story
 from fixtui.tui.widgets.message_views import draw_bytes, draw_entry
@@ -23,10 +21,9 @@ from fixtui.wire import printable
 
 _SEARCH_STEP, _SECONDS_A_SLICE = 2000, 0.05
 _NEARBY = 200
-_CONCEALED = "The causes are hidden until you have answered the question."
 
 
-class Browsing:
+class Navigation:
     def __init__(self, look: Look, messages: MessagesTab, bar: CommandBar, open_dialog: OpenDialog) -> None:
         self._look, self._tab, self._list, self._bar, self._open_dialog = (
             look,
@@ -77,7 +74,7 @@ class Browsing:
                 (other for other in later if transcript.request_line(other) == line), None
             )
         if not target:
-            return "This message is not tied to another."
+            return "This message has no request or answer."
         self._list.go_to(target)
         return ""
 
@@ -168,58 +165,3 @@ class Browsing:
         from fixtui.tui.dialogs.stats import StatsDialog
 
         await self._open_dialog(StatsDialog(self._list.filled_transcript()))
-
-    # The overview
-
-    def summary(self) -> str:
-        """Gives the Causes pane the keys. If it has them, the overview is hidden."""
-        tab, overview = self._tab, self._tab.overview
-        if self._list.shown_transcript().concealed:
-            raise Failure(_CONCEALED)
-        if tab.pane is overview.causes:
-            tab.activate(tab.list)
-            overview.show(False)
-            return f"{self._look.keymap.key_for('summary')} shows the causes and the timeline again."
-        overview.show(True)
-        tab.activate(overview.causes)
-        return ""
-
-    def _shown_overview(self) -> Overview:
-        if self._list.shown_transcript().concealed:
-            raise Failure(_CONCEALED)
-        if not self._tab.overview.is_shown:
-            self._tab.overview.show(True)
-            self._tab.update()
-        return self._tab.overview
-
-    def cause(self, step: int) -> str:
-        overview = self._shown_overview()
-        overview.causes.step(step)
-        if not (row := overview.selected):
-            return "Looking for the causes…" if len(self._list.shown_transcript().findings) else self._nothing_found()
-        if not row.rank:
-            return "A note: it needs no action."
-        place = f"{row.rank} of {overview.ranking.cause_count:,}"
-        return f"This follows from cause {place}." if row.is_consequence else f"Cause {place}."
-
-    def repeat(self, step: int) -> str:
-        return self._shown_overview().step_repeat(step, self._tab.finding)
-
-    def only_this_cause(self) -> str:
-        tab = self._tab
-        if not (row := tab.overview.selected):
-            raise Failure("Select a cause first.")
-        if not row.rank:
-            raise Failure("A filter shows problems, and this is a note.")
-        tab.set_filter(f"cause={quote(row.first.group)}")
-        tab.activate(tab.list)
-        return ""
-
-    def timeline(self, way: str) -> str:
-        if way not in ("", "forward", "back"):
-            raise InputError("Say which way: timeline forward, or timeline back.")
-        self._list.filled_transcript()
-        if not self._tab.overview.is_shown:
-            self._tab.overview.show(True)
-            self._tab.update()
-        return self._tab.overview.step_timeline(-1 if way == "back" else 1)
