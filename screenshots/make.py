@@ -12,6 +12,9 @@ from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageFont
 
+from fixtui.sources.openlog import OpenLog
+from fixtui.sources.source import Source
+from tests.support.rough_day import rough_day
 from tests.support.screen import screen_on
 
 FOLDER = Path(__file__).parent
@@ -75,8 +78,17 @@ async def trade(screen):
         await screen.command(line)
 
 
+async def overview():
+    log = OpenLog([Source("broker.log", b"\n".join(rough_day()) + b"\n")])
+    async with screen_on(None, size=(132, 34), log=log) as screen:
+        await screen.see("3 causes · 1 note ─", "39 errors", "3 Logouts")
+        await screen.pilot.pause(0.5)
+        save(screen, "overview")
+
+
 async def main():
     await tour()
+    await overview()
     async with screen_on(size=(124, 28)) as screen:
         await trade(screen)
         save(screen, "reject")

@@ -7,7 +7,7 @@ from fixtui.transcript.chain import Chain
 from fixtui.transcript.log_orders import LogOrders
 from fixtui.transcript.transcript import Transcript
 
-_REJECTED = "8"
+_REJECTED, _PENDING = "8", ("6", "E")
 
 
 @dataclass(frozen=True)
@@ -44,5 +44,7 @@ def steps_of_order(transcript: Transcript, line: int) -> OrderSteps | None:
             order.status = _REJECTED
         if request in ("cancel", "replace") and request == order.pending:
             order.pending = ""
+        if roles[one] == "cancel-reject" and order.status in _PENDING and entry.message[39] not in ("", _REJECTED):
+            order.status = entry.message[39]
         steps.append(OrderStep(one, order.status, request if request in ("cancel", "replace") else ""))
     return OrderSteps(order, steps) if order else None

@@ -19,7 +19,7 @@ def text(line):
 def drawn(messages, columns=10, width=79):
     transcript = read(messages)
     timeline = read_timeline(transcript, SessionChanges(transcript), ranking_of(transcript.findings), columns)
-    return [*map(text, draw_timeline(timeline, 1)), text(draw_legend(timeline, width, []))]
+    return [*map(text, draw_timeline(timeline, 1)), text(draw_legend(timeline, width, [("key", "( ) jump")]))]
 
 
 def beats(*times):

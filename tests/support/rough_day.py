@@ -53,7 +53,7 @@ class Day:
     def order(self, symbol="IBM", price=None):
         self.orders += 1
         name = f"C{self.orders}"
-        terms = f"55={symbol}|54=1|60={self.stamp}|38=100|40=2|44={price or PRICES.get(symbol, 10)}|59=0"
+        terms = f"55={symbol}|54=1|60={self.stamp}|38=100|40=2|44={price or PRICES.get(symbol, 151.25)}|59=0"
         self.send(client, "D", f"11={name}|21=1|{terms}")
         return name
 
