@@ -134,7 +134,7 @@ class Coach(Prose):
                 f"Press `{key('command answer')}` to answer, `{key('hint')}` for a hint, or `{key('reveal')}` to see "
                 f"the answer. Or press `{key('edit')}`, correct the message, and send it again."
             )
-            ask = "The venue refused the last request. Its reason is hidden. Which field is at fault?"
+            ask = "The venue refused the last request. Which field is at fault?"
             return [paint(("strong", ask)), paint(("prose", ways))]
         self._hint = ""
         scores = " · ".join(f"{topic} {right}/{asked}" for topic, (right, asked) in drill.scores.items())

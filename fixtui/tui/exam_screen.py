@@ -108,7 +108,7 @@ class ExamScreen(Dialog):
             self._open(item)
         if item and item.log:
             self._update_list(item)
-        place = (self._messages.line, self._messages.page)
+        place = (self._messages.line, self._messages.size)
         typing = (self._editor.text, self._editor.caret, self._news, self._is_leaving)
         if self._drawn == (state := (number, is_finished, place, typing, self.size, self.look.theme)):
             return
@@ -195,8 +195,8 @@ class ExamScreen(Dialog):
         request = len(draw_grid(paint, transcript.entry(item.last_request), width, room - wanted))
         rows = min(len(item.log), max(room - request, _LEAST_ROWS))
         messages.styles.height = rows + _BORDERS
-        title = "Messages · ↑↓ selects one" if len(item.log) > 1 else "Message"
-        messages.entitle(title, f"→ from the client · ← from the venue · {messages.line} of {len(item.log)}")
+        place = f"↑↓ selects a message ({messages.line} of {len(item.log)}) · " if len(item.log) > 1 else ""
+        messages.entitle(messages.title, f"{place}→ from the client · ← from the venue")
         entry = transcript.entry(messages.line)
         self._fields.show(draw_grid(paint, entry, width, room - rows))
         more = "▼ tab shows more fields" if len(self._fields.lines(width)) > room - rows else ""
