@@ -77,9 +77,7 @@ def _remember(name: str) -> None:
     from fixtui.training.exam.report import learner_name
     from fixtui.training.progress import load_progress
 
-    progress = load_progress()
-    progress.name = learner_name(name)
-    progress.save()
+    load_progress().save_as(learner_name(name))
 
 
 def _list() -> int:

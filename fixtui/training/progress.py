@@ -78,7 +78,12 @@ class Progress(msgspec.Struct):
         return list(dict.fromkeys(one.item for one in passed if one.item not in alone))
 
     def save(self) -> None:
-        self.name = self.name or login_name()
+        with suppress(InputError):
+            self.name = load_progress().name or self.name  # an exam may have set it while a lesson was open
+        self.save_as(self.name or login_name())
+
+    def save_as(self, name: str) -> None:
+        self.name = name
         with suppress(InputError):  # a lesson continues even where nothing can be written
             store(data_folder() / "progress.json", msgspec.json.encode(self).decode() + "\n")
 

@@ -49,7 +49,7 @@ def results():
 @pytest.fixture
 def a_class():
     write("a.json", exam("Trainee Á", ("orders", True), ("sequence", False)), "utf-16")
-    shown, helped = step("orders", "1", tries=3, hints=2, shown=True, passed=True), step("fields", "2", passed=True)
+    shown, helped = step("Orders ", "1", tries=3, hints=2, shown=True, passed=True), step("fields", "2", passed=True)
     write("a/progress.json", progress("trainee a\u0301", shown, helped | {"tries": 1, "hints": 1}), "utf-8-sig")
     write("b.json", exam("Trainee B", ("sequence", False), questions=5, began="2026-05-04T09:01:00+00:00"))
 

@@ -63,8 +63,11 @@ def test_without_a_file_name_an_unfinished_exam_continues_and_a_finished_one_sta
 
 
 def test_the_name_of_the_first_exam_names_the_progress():
+    of_an_open_lesson = load_progress()
+    of_an_open_lesson.save()
     Sitting(EXAM).begin()
     Sitting(Request("Two", questions="1")).begin()
+    of_an_open_lesson.save()
     assert load_progress().name == "Trainee One"
 
 

@@ -29,6 +29,10 @@ class Learner:
     exams: list[Report] = field(default_factory=list)
     topics: defaultdict[str, Tally] = field(default_factory=lambda: defaultdict(Tally))
 
+    def add(self, topic: str, tally: Tally) -> None:
+        """The author of a lesson types its topic, so "Orders" and "orders" are one."""
+        self.topics[" ".join(normalize("NFKC", topic).lower().split()).rstrip(".")] += tally
+
     @property
     def total(self) -> Tally:
         return total(self.topics.values())
@@ -57,15 +61,15 @@ def results_of(handed: Handed) -> Results:
         one = learner(report.name)
         one.exams.append(report)
         for answer in report.answers:
-            one.topics[answer.topic] += Tally(1, int(answer.right), tries=1 if answer.given else 0)
+            one.add(answer.topic, Tally(1, int(answer.right), tries=1 if answer.given else 0))
     for path, progress in handed.progress.items():
         one, earlier = learner(progress.name), dict(_earlier_drills(progress))
         one.lessons.update(progress.finished)
         for attempt in progress.attempts:
             tally = Tally(1, int(attempt.is_right), attempt.tries, attempt.hints, int(attempt.shown))
-            one.topics[attempt.topic] += tally
+            one.add(attempt.topic, tally)
         for topic, tally in earlier.items():
-            one.topics[topic] += tally
+            one.add(topic, tally)
         if earlier:
             notes.append(
                 f"{path} has drills from an earlier fixtui, which did not count tries, hints or shown answers."

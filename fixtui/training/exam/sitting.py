@@ -55,8 +55,7 @@ def _remember(name: str) -> None:
     with suppress(InputError):
         progress = load_progress()
         if progress.name in ("", login_name()):
-            progress.name = name
-            progress.save()
+            progress.save_as(name)
 
 
 class Sitting:
@@ -66,7 +65,7 @@ class Sitting:
         questions = _number(request.questions, "The number of questions", 1, MOST_QUESTIONS)
         seed = _number(request.seed, "The seed", 0, LARGEST_SEED)
         venue = load_venue(request.venue) if request.venue else None
-        wanted = Wanted(name, venue and venue.name, questions, seed)
+        wanted = Wanted(name, venue.name if venue else None, questions, seed)
         self.path = _checked(home_expanded(request.report)) if request.report else _usual_path(wanted)
         earlier = _unfinished(self.path, wanted) if os.path.lexists(self.path) else None
         self._saved = read_text(self.path) if earlier else None

@@ -93,7 +93,10 @@ def gap(venue: Venue, dice: Random) -> Item:
         ("←", "ExecutionReport", last + 1),
     ]
     rows = (*(_row(arrow, name, f"MsgSeqNum={number}") for arrow, name, number in exchange), "", _LEGEND)
-    text = "Some messages from the venue were lost. Which numbers must you ask for? Give the first and the last."
+    text = (
+        "Some messages from the venue were lost. Which sequence numbers must you ask the venue to send again? "
+        "Give the first and the last."
+    )
     why = (
         f"Each side counts its own messages. The venue's numbers jump from {first - 1} to {last + 1}, "
         f"so {first} to {last} are missing."

@@ -10,7 +10,7 @@ from fixtui.training.exam.item import Item, Unfit, with_choices
 from fixtui.training.exam.scene import Scene
 from fixtui.training.reasons import without
 from fixtui.venues.venue import Venue
-from fixtui.wire import Message
+from fixtui.wire import AUTO, Message
 
 _NEW, _FILLED, _CANCELLED = "0", "2", "4"
 _QUESTION = "A client sends you this log. Why did the venue refuse the last request?"
@@ -22,20 +22,28 @@ class Case(NamedTuple):
     play: Callable[[Scene, Random], tuple[Message, str]]  # gives the last request, and how the log shows the cause
 
 
+def _cancel(scene: Scene, order: Order) -> Message:
+    """Some venues put the ids in other fields. Their cancels would mislead a reader who knows standard FIX."""
+    cancel = scene.draft("cancel", order=order)
+    if (cancel[11], cancel[41]) != (AUTO, order.terms[11]):
+        raise Unfit
+    return cancel
+
+
 def _history(scene: Scene, dice: Random) -> tuple[Order, Order]:
     """Every case has an open order and a closed one, so that the shape of the log does not tell the cause."""
     working = scene.placed(scene.order("1"), _NEW).order
     if dice.random() < 0.5 and "market-order" in scene.templates:
         return working, scene.placed(scene.order(template="market-order"), _FILLED).order
     closed = scene.placed(scene.order("1"), _NEW).order
-    scene.accepted(scene.draft("cancel", order=closed))
+    scene.accepted(_cancel(scene, closed))
     scene.expect_status(_CANCELLED)
     return working, closed
 
 
 def _any_request(scene: Scene, dice: Random) -> Message:
     working, _ = _history(scene, dice)
-    return scene.order() if dice.random() < 0.5 else scene.draft("cancel", order=working)
+    return scene.order() if dice.random() < 0.5 else _cancel(scene, working)
 
 
 def _id_used_twice(scene: Scene, dice: Random) -> tuple[Message, str]:
@@ -47,9 +55,7 @@ def _id_used_twice(scene: Scene, dice: Random) -> tuple[Message, str]:
 def _unknown_order(scene: Scene, dice: Random) -> tuple[Message, str]:
     working, _ = _history(scene, dice)
     wrong = scene.unknown_id()
-    cancel = scene.draft("cancel", order=Order({**working.terms, 11: wrong, 37: str(dice.randrange(100, 999))}))
-    if cancel[41] != wrong:
-        raise Unfit
+    cancel = _cancel(scene, Order({**working.terms, 11: wrong, 37: str(dice.randrange(100, 999))}))
     return cancel, f"The cancel has OrigClOrdID (41) {wrong}. No order in the log has that ClOrdID (11)."
 
 
@@ -58,7 +64,7 @@ def _too_late(scene: Scene, dice: Random) -> tuple[Message, str]:
     report = scene.log[-1].message
     ended = "cancelled" if report[39] == _CANCELLED else "filled"
     why = f"The report before the last cancel shows that this order was {ended}. Nothing was left to cancel."
-    return scene.draft("cancel", order=closed), why
+    return _cancel(scene, closed), why
 
 
 def _wrong_target(scene: Scene, dice: Random) -> tuple[Message, str]:
@@ -100,7 +106,7 @@ CASES = (
     Case("It names an order that the client never sent.", ("order-known",), _unknown_order),
     Case("It names an order that is already filled or cancelled.", ("order-open",), _too_late),
     Case("It is addressed to another firm than the Logon was.", ("agreed", "one-of"), _wrong_target),
-    Case("Its SendingTime is far from the real time.", ("clock",), _wrong_clock),
+    Case("Its SendingTime is far from its time in the log.", ("clock",), _wrong_clock),
     Case("Its sequence number is lower than the venue expects.", ("seq-low",), _number_too_low),
     Case("It lacks a field that such a request must have.", ("required", "missing", "blank"), _field_missing),
     Case("It has a number that is written in the wrong format.", ("formats", "format"), _wrong_format),
