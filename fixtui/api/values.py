@@ -68,7 +68,9 @@ def conditions(terms: Sequence[Terms], dictionary: Dictionary) -> Iterator[str]:
             elif isinstance(value, list | tuple):
                 choices = _expected(tag, value, dictionary)
                 if not choices or any(quote(choice) != choice for choice in choices):
-                    raise InputError(f"{dictionary.label(tag)}: a list takes one or more plain words or numbers.")
+                    raise InputError(
+                        f"{dictionary.label(tag)}: a list must contain one or more plain words or numbers."
+                    )
                 yield f"{tag}={'|'.join(choices)}"
             else:
                 yield f"{tag}={quote(_expected(tag, [value], dictionary)[0], always=True)}"

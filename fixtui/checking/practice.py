@@ -42,7 +42,7 @@ def check_templates(venue: Venue, bench: Workbench) -> Part:
             found = part.errors if is_own and problem.is_sure else part.warnings
             found.append(f"{places.of_template(name)}: {name}: {problem.text}")
     tried = passing + len(part.errors) + len(part.warnings)
-    part.summary = f"Templates that pass the venue's rules: {passing} of the {tried} that could be tried."
+    part.summary = f"Templates that pass the venue's rules: {passing} of the {tried} that could be tested."
     return part
 
 
@@ -113,7 +113,7 @@ def check_rules(venue: Venue, bench: Workbench, progress: Progress) -> Part:
             found.append(f"{places.of_rule(rule.id, key)}: {rule.id}: {problem}")
     if bare := [rule.id for rule in venue.rules if not rule.provoke and not _is_inherited(rule, venue)]:
         named = ", ".join(bare[:_MOST_NAMED]) + (f" and {len(bare) - _MOST_NAMED} more" if bare[_MOST_NAMED:] else "")
-        part.warnings.append(f"{places.of_rule(bare[0])}: not tried, because there is no `provoke`: {named}.")
+        part.warnings.append(f"{places.of_rule(bare[0])}: not tested, because there is no `provoke`: {named}.")
     tried = f"{len(rules) - failed} of {len(rules)}, with {plural(repaired, 'repair')}"
     part.summary = f"Rules that work on the practice venue: {tried}."
     return part

@@ -117,7 +117,7 @@ def cases_to_run(
             checklist.mark(case, "skipped", "Not run again, because it had already sent messages.")
             left.remove(case)
     if not quiet:
-        where = f'It continues at "{left[0].name}".' if left else "Nothing is left to run."
+        where = f'The run continues at "{left[0].name}".' if left else "Nothing is left to run."
         say(f"The run of {checklist.facts.get('Started')}: {checklist.report().tally}. {where}", "quiet", wrap=True)
     return left
 
@@ -161,7 +161,9 @@ def _what_was_sent(report: "Report") -> str:
     count = sum(result.sent for result in report.results)
     ids = [one for result in report.results for one in result.sent_ids]
     listed = f", with ClOrdID {' '.join(ids[:_MOST_IDS])}{' …' if len(ids) > _MOST_IDS else ''}" if ids else ""
-    return f"It sent {having_sent(count)}{listed}." if count else "No application message is known to have been sent."
+    return (
+        f"The run sent {having_sent(count)}{listed}." if count else "No application message is known to have been sent."
+    )
 
 
 def write_reports(report: "Report", paths: Sequence[Path]) -> list[Path]:
@@ -192,7 +194,7 @@ def reported(checklist: "Checklist", wanted: Sequence["Part"], paths: Sequence[P
             if result.is_stopped:
                 complain(f'"{result.name}": {result.detail}')
         if checklist.is_saved and (left := checklist.remaining):
-            asks = " It will ask before it sends anything twice." if any(map(checklist.repeats, left)) else ""
+            asks = " fixtui will ask before it sends anything twice." if any(map(checklist.repeats, left)) else ""
             complain(f'Interrupted. With --resume, the same command continues at "{left[0].name}".{asks}')
         raise
     finally:

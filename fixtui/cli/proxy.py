@@ -43,7 +43,7 @@ _PEM = click.Path(exists=True, dir_okay=False)
 @profile_option
 @venue_option("The venue's rules, with --to. By default, the venue is detected for each session.")
 @click.option("--log", type=FILE, metavar="FILE", help="Write the messages to this file, with secrets masked.")
-@click.option("--no-screen", is_flag=True, help="Print the traffic, and take commands from standard input.")
+@click.option("--no-screen", is_flag=True, help="Print the traffic, and read commands from standard input.")
 @click.option("--tls", is_flag=True, help="Add TLS towards the venue. Each --tls option implies it.")
 @click.option("--tls-ca", type=_PEM, metavar="PEM", help="The certificate authority to trust.")
 @click.option("--tls-cert", type=_PEM, metavar="PEM", help="Your certificate.")

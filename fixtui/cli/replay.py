@@ -16,7 +16,11 @@ from fixtui.errors import InputError
 @fixtui.command()
 @log_arguments
 @click.option(
-    "--as", "side", required=True, metavar="COMPID", help='The side to play: its CompID, "client" or "venue".'
+    "--as",
+    "side",
+    required=True,
+    metavar="COMPID",
+    help='The side that the script acts as: its CompID, "client" or "venue".',
 )
 @click.option(
     "--filter", "terms", default="", metavar="TERMS", help='A filter, as on the screen: "order=A17" or "from=14:00".'

@@ -104,7 +104,9 @@ class Connection:
     def hang_up(self, now: Moment, *, abruptly: bool = False) -> None:
         if self.link:
             self._end(abruptly)
-            self.note(Disconnected(now.wall, "us", "agreed", "Dropped the socket." if abruptly else "Disconnected."))
+            self.note(
+                Disconnected(now.wall, "us", "agreed", "Dropped the connection." if abruptly else "Disconnected.")
+            )
 
     def close(self) -> None:
         self._is_closed = True
@@ -177,7 +179,7 @@ class Connection:
             # Under TLS 1.3, a server checks the client's certificate only after the client thinks the handshake done.
             doubt = self._is_secured and state in (State.CONNECTED, State.LOGON_SENT) and not loss.is_tls_alert
             keys = self.profile.terms.own_keys
-            hint = f" It may want a client certificate that it trusts: see {keys}." if doubt else ""
+            hint = f" The counterparty may require a client certificate that it trusts: see {keys}." if doubt else ""
             self._lost(
                 "peer", f"The connection was lost: {loss.reason}.{hint}", state, was_reset="reset" in loss.reason
             )

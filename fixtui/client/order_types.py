@@ -94,7 +94,7 @@ def _type_after(before: _Prices, edits: Sequence[Edit], dictionary: Dictionary) 
     given = {edit.tag for edit in edits if edit.action == "set"}
     if stop_tag != _STOP_PX and _STOP_PX in given:
         raise InputError(
-            f"Not sent: {dictionary.title} takes the stop price in {dictionary.label(stop_tag)}. "
+            f"Not sent: {dictionary.title} expects the stop price in {dictionary.label(stop_tag)}. "
             "To send StopPx anyway, give OrdType too."
         )
     if (before.has_limit or _PRICE not in given) and (before.has_stop or stop_tag not in given):

@@ -36,10 +36,14 @@ async def reconnect(connection: Connection, logon: Callable[[], Message]) -> Non
             if await _lasts(connection, drops):
                 return
         elif session.messages_in > messages_in:
-            connection.remark("The logon was not accepted. It is not tried again, so that no account gets locked.")
+            connection.remark(
+                "The logon was not accepted. fixtui does not try again, because that could lock the account."
+            )
             return
         elif (unanswered := unanswered + 1) == _MOST_UNANSWERED:
-            connection.remark(f"{unanswered} logons got no answer. No more are tried, so that no account gets locked.")
+            connection.remark(
+                f"{unanswered} logons got no answer. fixtui does not try again, because that could lock the account."
+            )
             return
 
 

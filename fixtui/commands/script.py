@@ -332,16 +332,16 @@ def unmet(script: Script, part: Part, client: Client, bench: Workbench) -> str:
 def _unmet(line: Line, script: Script, client: Client, bench: Workbench) -> str:
     kind, wanted, *why = *line.words, *[""] * (2 - len(line.words))
     if kind == "practice" and not client.server:
-        return f"It needs fixtui's own practice venue{': ' + ' '.join([wanted, *why]) if wanted else ''}."
+        return f"This test needs fixtui's own practice venue{': ' + ' '.join([wanted, *why]) if wanted else ''}."
     if kind == "version" and client.profile.version < wanted:
-        return f"It needs {wanted} or later."
+        return f"This test needs {wanted} or later."
     if kind == "venue" and wanted not in (venue.name for venue in client.venue.lineage):
-        return f'It needs a profile with venue = "{wanted}".'
+        return f'This test needs a profile with venue = "{wanted}".'
     if kind == "role" and client.profile.settings.role != wanted:
-        return f'It needs a profile with role = "{wanted}".'
+        return f'This test needs a profile with role = "{wanted}".'
     if kind == "variable" and wanted not in script.values and bench.variable(client, wanted) is None:
-        return f"It needs {wanted} under [variables] in the profile{': ' + ' '.join(why) if why else ''}."
+        return f"This test needs {wanted} under [variables] in the profile{': ' + ' '.join(why) if why else ''}."
     is_given = client.server or wanted.lower() in script.values
     if kind == "field" and not is_given and tag_named(wanted, client.dictionary) not in client.profile.own_fields:
-        return f"It needs {wanted} {client.profile.terms.fields}."
+        return f"This test needs {wanted} {client.profile.terms.fields}."
     return ""

@@ -57,7 +57,11 @@ class Route:
             advice = self.terms.proxy if self.proxy else "the port, or try `fixtui` for the practice venue"
             return f"Nothing is listening at {place}: the connection was refused. Check {advice}."
         if self.local_address and error.errno in (errno.EADDRINUSE, errno.EADDRNOTAVAIL):
-            reason = "is in use, or was a moment ago" if error.errno == errno.EADDRINUSE else "is not this machine's"
+            reason = (
+                "is in use, or was a moment ago"
+                if error.errno == errno.EADDRINUSE
+                else "is not an address of this machine"
+            )
             return f"The local address {address_text(*self.local_address)} {reason}. Check {self.terms.local_address}."
         return f"Cannot reach {place}: {error.strerror or error}."
 

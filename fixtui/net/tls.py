@@ -99,5 +99,5 @@ def explain_tls(error: Exception, server_name: str, terms: Terms = TOML_TERMS, l
         )
     if is_alert(error):
         words = reason.replace("_", " ").lower()
-        return f"it refused the handshake ({words}). It may want a client certificate, or other ciphers"
+        return f"it refused the handshake ({words}). It may require a client certificate, or other ciphers"
     return f"it did not answer in TLS. If this is a plain port, {terms.tls_off}"

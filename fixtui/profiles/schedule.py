@@ -49,7 +49,7 @@ class Schedule(Settings, frozen=True):
         minutes = int(min(start for start, _ in self._periods(now) if start > now) - now) // 60
         wait = f"{minutes // 60} h {minutes % 60} min" if minutes >= 60 else f"{minutes + 1} min"
         return (
-            f"It is outside the session's hours, {self._hours}; they next begin in {wait}. "
+            f"The time is outside the session's hours, {self._hours}. They begin again in {wait}. "
             "fixtui ignores these hours, but the counterparty may enforce them."
         )
 

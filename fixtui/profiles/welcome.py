@@ -208,7 +208,7 @@ def _choice(sessions: list[_Block], chosen: _Block) -> str:
 
     others = ", ".join([name(at) for at, one in enumerate(sessions[:_MOST_NAMED]) if one is not chosen])
     taken = name(next(at for at, one in enumerate(sessions) if one is chosen))
-    return f"The text has {len(sessions):,} sessions, and this is {taken}. For {others}, paste that part alone."
+    return f"The text has {len(sessions):,} sessions, and this is {taken}. For {others}, paste only that part."
 
 
 def _mind_tls(lines: list[str], values: dict[str, str]) -> list[str]:

@@ -36,7 +36,7 @@ class Ends:
     def load(self) -> Profile:
         """The venue's end, as a profile."""
         if bool(self.to) == bool(self.profile):
-            raise InputError("Say where the traffic goes, with either --to HOST:PORT or --profile PROFILE.")
+            raise InputError("Name the venue with either --to HOST:PORT or --profile PROFILE.")
         if self.to:
             host, port = _split(self.to)
             settings = ProfileSettings(port, sender="", target="", host=host, tls=self.tls or False)

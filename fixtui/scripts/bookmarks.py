@@ -88,7 +88,9 @@ class StepUnderWay:
     def stopped(self, scope: Scope) -> Bookmark:
         self._client.connection.thread.call(self._client.connection.recorder.show)  # a send may be under way
         midway, rows = sent_since(self._client, self._line_start), scope.rows
-        detail = f"It was stopped {self._where(self._sent_in_all + midway)}. {rows.words if rows else ''}".strip()
+        detail = (
+            f"This step was stopped {self._where(self._sent_in_all + midway)}. {rows.words if rows else ''}".strip()
+        )
         return Bookmark(
             self._place(is_midway=bool(midway or rows), rows=rows), self._so_far(detail, self._sent + midway)
         )

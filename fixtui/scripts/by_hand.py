@@ -10,7 +10,7 @@ from fixtui.commands.script import Part
 from fixtui.scripts.bookmarks import sent_since
 from fixtui.scripts.results import CaseResult
 
-_BEGUN = "It was begun by hand, and has no verdict."
+_BEGUN = "This step was begun by hand, and has no verdict."
 _SAVED_IN_FULL, _SECONDS_BETWEEN_SAVES = 30, 10  # of a step with more messages, the evidence is saved only now and then
 
 

@@ -124,7 +124,8 @@ class Checklist:
         if not (self.script.is_sequence and last and last.sent) or last.status == "passed":
             return ""
         return (
-            f"It {'failed' if last.status == 'failed' else 'was skipped'}, when it had sent {having_sent(last.sent)}."
+            f"This step {'failed' if last.status == 'failed' else 'was skipped'}, when it had sent "
+            f"{having_sent(last.sent)}."
         )
 
     @property
@@ -292,7 +293,7 @@ class Checklist:
             ruled_out = unmet(script, script.opening, client, interpreter.bench)
             if not script.parts and (ruled_out or not script.opening.commands):
                 self._opening = CaseResult(
-                    script.title, "skipped", ruled_out or "It has no commands.", client.transcript
+                    script.title, "skipped", ruled_out or "This case has no commands.", client.transcript
                 )
             elif not ruled_out and (cases or not script.parts):
                 with collecting_checks() as checks, self._as_the_opening(checks):
@@ -401,7 +402,7 @@ class Checklist:
         except (Cancelled, KeyboardInterrupt, SystemExit):
             if not self.bookmarks and len(self.waiting) == waiting and len(transcript) >= first:
                 sent, rows = sent_since(self._client, first), self.interpreter.scope.rows
-                detail = f"It was stopped{f', when it had sent {having_sent(sent)}' if sent else ''}."
+                detail = f"This case was stopped{f', when it had sent {having_sent(sent)}' if sent else ''}."
                 self._opening = replace(result("skipped", f"{detail} {rows.words}" if rows else detail), tries=0)
             raise
         except FixtuiError as error:

@@ -153,7 +153,7 @@ class Rehearsal:
             self._act(lambda session, now: session.say("4", now, (36, str(session.outbound.upcoming + 1))))
             raise Failure(
                 f"The client asked for {request[7]} to {request[16]}. The gap began at {begin}"
-                + (f", and {block:,} is the most for one request." if block else ".")
+                + (f", and {block:,} is the limit for one request." if block else ".")
             )
         self._until(
             lambda: False, (size // (block or size) + 1) * (self._server.exchange.settings.resend_seconds + 0.15)

@@ -175,9 +175,9 @@ def _verdict(script: Script, case: Part, checks: list[Check], *, isolated: bool)
     if sum(check.outcome == "met" for check in checks) > of_the_setup or case.notes("expect"):
         return "passed", about
     if isolated:
-        return "skipped", "It expects nothing, so it cannot pass."
+        return "skipped", "This case has no `expect`, so it cannot pass."
     if any(check.outcome == "unattended" for check in checks):
-        return "skipped", "It needs a tester, and there was no terminal."
+        return "skipped", "This case needs a tester, and there was no terminal."
     if checks and all(check.outcome == "attended" for check in checks):
         return "passed", about
     return "passed", f"{about} It expects nothing.".strip() if script.is_sequence else about

@@ -79,7 +79,7 @@ class Comparing:
         transcript, finding = self._tab.list.filled_transcript(), self._tab.finding
         if not (finding and finding.ref_line and has_failed(finding)):
             goes = self._look.keymap.key_for("next-problem")
-            raise Failure(f"Select a message that was rejected, or its reject. {goes} goes to the next problem.")
+            raise Failure(f"Select a message that was rejected, or its reject. Press {goes} to go to the next problem.")
         failed, is_clients = transcript.entry(finding.ref_line), transcript.is_clients(finding.ref_line)
         others = [one.transcript for one in self._workspace.sources if one.transcript is not transcript]
         for where in (transcript, *others):

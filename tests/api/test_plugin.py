@@ -78,7 +78,7 @@ def test_scripts_are_collected_a_test_a_case():
     for words in (
         "test_a.fix, line 7: Expected Logout",
         "The last messages",
-        "test_a.fix:9: It needs a profile",
+        "test_a.fix:9: This test needs a profile",
         'test_typo.fix, line 6: "logn" is not a command',
         "test_unreadable.fix, line 1: there is no file",
     ):
@@ -108,7 +108,7 @@ def test_the_steps_of_a_sequence_share_one_session_in_order(options):
         test_a_fix="sequence\nset size 1\n" + "".join(f"case s{at}\n {text}\n" for at, text in enumerate(steps)),
         conftest_py="def pytest_collection_modifyitems(items): items.reverse()",
     )
-    assert "4 passed, 1 skipped" in done.stdout and "It needs a tester" in done.stdout
+    assert "4 passed, 1 skipped" in done.stdout and "This case needs a tester" in done.stdout
 
 
 def test_production_needs_a_yes_and_takes_no_suite(peer):

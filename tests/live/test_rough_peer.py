@@ -106,7 +106,8 @@ def test_reconnection_carries_on_the_numbers_and_stops_after_a_refused_logon(con
     assert peer.accept().read()[34] == "2"
     peer.say("5", "58=Account locked")
     until(
-        trader, lambda: any("not tried again" in row for row in trader.traffic) and not client_of(trader).reconnecting
+        trader,
+        lambda: any("does not try again" in row for row in trader.traffic) and not client_of(trader).reconnecting,
     )
     peer.listener.settimeout(0.5)
     with pytest.raises(TimeoutError):

@@ -246,7 +246,7 @@ def test_a_takeover_goes_back_only_when_told_to(connect, peer, stored):
     with pytest.raises(Failure, match="already has 5 and 5.*--back"):
         session.run("takeover")
     assert (live.outbound.upcoming, live.inbound.expected) == (5, 5)
-    assert "They were 5 and 5" in session.run("takeover --back")
+    assert "numbers were 5 and 5" in session.run("takeover --back")
     assert f"{live.outbound.upcoming} : {live.inbound.expected}" == stored
 
 

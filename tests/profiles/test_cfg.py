@@ -156,7 +156,7 @@ WEEKLY = "StartDay=sun\nStartTime=17:00:00\nEndDay=Friday\nEndTime=16:00:00\nTim
 )
 def test_a_time_outside_the_schedule_is_warned_of(lines, now, wait):
     warning = profile_of(lines).hours_warning(at(now))
-    assert f"begin in {wait}." in warning if wait else warning == ""
+    assert f"begin again in {wait}." in warning if wait else warning == ""
 
 
 def test_a_schedule_that_cannot_be_read_is_only_a_notice():

@@ -75,7 +75,7 @@ def test_a_peer_that_only_answers_logon_fails_most_cases(connect, peer, monkeypa
 def test_what_cannot_run_is_skipped_with_its_reason_and_is_no_pass():
     done = fixtui_json("certify", "fix-orders", "--profile", write_profile(free_port()))
     assert {(case["status"], case["detail"]) for case in done["cases"]} == {
-        ("skipped", "It needs Symbol under [fields] in the profile.")
+        ("skipped", "This test needs Symbol under [fields] in the profile.")
     }
     assert done["passed"] is False
     cases = fixtui_json("certify", "fix-session", "--profile", "profile.toml")["cases"]

@@ -193,5 +193,5 @@ async def test_the_tab_asks_before_it_repeats_a_step_that_was_skipped_after_its_
     async with screen_on(Path(profile), first="suites s.fix") as screen:
         await screen.see("1 skipped")
         await screen.press("r")
-        await answer(screen, "It was skipped", "n")
+        await answer(screen, "This step was skipped", "n")
     assert orders(engine) == 1

@@ -61,7 +61,7 @@ class DateColumn:
     def _day_alone(self, cell: Cell) -> date:
         moment = self._dated(cell.text)
         if moment.time() != time():
-            raise Refused("has a time of day, and this field takes a date alone.")
+            raise Refused("has a time of day, and this field needs only a date.")
         return moment.date()
 
     def _moment(self, cell: Cell) -> datetime:

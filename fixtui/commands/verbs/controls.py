@@ -70,7 +70,7 @@ def takeover(arguments: Arguments) -> Action:
                 )
             session.outbound.restart(stored.next_out)
             session.inbound.restart(stored.next_in)
-            return f"They were {next_out} and {next_in}."
+            return f"The earlier numbers were {next_out} and {next_in}."
 
         before = client.connection.do(move)
         text = f"The next number out is {stored.next_out}, and in {stored.next_in}, as in the engine's store. {before}"
@@ -151,7 +151,7 @@ def drop(arguments: Arguments) -> Action:
         connection = client.connection
         client.stop_reconnecting()
         connection.do(lambda now: connection.hang_up(now, abruptly=True))
-        return Result("Dropped the socket.", "echo")
+        return Result("Dropped the connection.", "echo")
 
     return run
 

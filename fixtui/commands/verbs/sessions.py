@@ -166,7 +166,7 @@ def practice(arguments: Arguments) -> Action:
 
 
 def _opened(client: Client) -> Result:
-    step = f"It listens on {':'.join(map(str, client.address))}." if client.broker else "`logon` connects."
+    step = f"The session listens on {':'.join(map(str, client.address))}." if client.broker else "`logon` connects."
     return Result(f"{client.profile.name} is open. {step}", switch_to=client)
 
 

@@ -107,5 +107,5 @@ def of_fields(old: Dictionary, new: Dictionary) -> Iterator[Ranked]:
         is_closed = [bool(one.enums) and not one.is_open for one in (before, after)]
         if before.enums and is_closed[0] != is_closed[1]:
             lists = ["only its listed values" if one else "any value" for one in is_closed]
-            headline = f"{label} takes {lists[0]} in A, and {lists[1]} in B."
+            headline = f"{label} allows {lists[0]} in A, and {lists[1]} in B."
             yield Ranked(is_closed[1], difference("value", headline, lists[0], lists[1], tag, types))

@@ -33,7 +33,7 @@ def side_to_play(transcript: Transcript, name: str, lines: Sequence[int] | None)
     if not named and name in ("client", "venue"):
         named = [side for side in sides if side.is_client == (name == "client")]
     if any(side.is_like_its_peer for side in named) and name not in ("client", "venue"):
-        raise InputError(f'Both sides are called {quoted(name)}. Play the side "client", or the side "venue".')
+        raise InputError(f'Both sides are called {quoted(name)}. Choose the side "client" or "venue".')
     # A wrong CompID makes a side that has no session of its own.
     named = [side for side in named if side.logon] or [side for side in named if side.established] or named
     if not named:
@@ -45,7 +45,7 @@ def side_to_play(transcript: Transcript, name: str, lines: Sequence[int] | None)
         sessions = ", ".join(printable(f"{side.sender} to {side.target}") for side in named[:_MOST_NAMED])
         filter_ = f"session={printable(named[0].target if name == named[0].sender else named[0].sender)}"
         raise InputError(
-            f"A script plays one session, and here are: {sessions}. "
+            f"A script can replay only one session, and this log has several: {sessions}. "
             f"Choose one with a filter, such as {filter_} or 8=FIX.4.4."
         )
     return named[0]

@@ -150,7 +150,7 @@ class Doubts(Dialog):
         yield "strong", f"To review: {plural(count, 'doubt')}. Press ↓." if count else "The venue is ready."
         if self._perform:
             yield "plain", "Press t to try it on its practice venue, or p to make a profile for the real one."
-        yield "quiet", f"Its files are in {self._folder}. A session reads them when it is opened."
+        yield "quiet", f"The venue's files are in {self._folder}. A session reads them when it is opened."
         for heading, lines in (
             ("Changes:", self._changes),
             ("Your edits are kept here, although the new edition differs:", self._kept),
