@@ -78,6 +78,7 @@ class Tutor:
         self.outsiders: set[Client] = set()  # sessions that are open beside the lesson's, and pass no step
         self._seen: object = None
         self._heartbeat_sent = 0
+        self.matched_line = 0  # of the message that passed the last task
 
     @property
     def step(self) -> Step | None:
@@ -260,9 +261,11 @@ class Tutor:
             if may_replace and client.last_command_line > start.sent:
                 turn.feedback = Feedback("miss", _near_miss(failure, client))
             return False
+        else:
+            self.matched_line = client.cursors.received if client is self.client else 0
+            return True
         finally:
             client.cursors = kept
-        return True
 
 
 def _near_miss(failure: Failure, client: Client) -> str:

@@ -102,7 +102,7 @@ class LessonPane(Prose):
         if self.can_continue or not step:
             return "Press `space` to continue."
         if not step.question:
-            return f"This step is not done yet. `{key('hint')}` gives a hint, and `{key('command')}retry` resets it."
+            return f"This step is not done yet. `{key('hint')}` gives a hint, and `{key('command')}retry` begins again."
         if step.question.choices:
             return f"Press the number of your answer, from `1` to `{len(step.question.choices)}`."
         return f"Press `{key('command answer')}`, type your answer, and press `enter`."
@@ -179,14 +179,19 @@ class LessonPane(Prose):
             self._log, self._log_names = OpenLog.of_files(wanted), wanted
             workspace.open_log(self._log)
         self.update()
-        if step and step.tab:
-            await self._tabs.show(step.tab)
-            tab = self._tabs.current
-            tab.set_filter("")
-            tab.activate(tab.panes[0])
-            self._tabs.messages.shows_bytes = False
-            if step.is_task:
-                self._tabs.messages.list.follow()
+        if tutor and step and step.tab:
+            await self._show_tab(tutor, step)
+
+    async def _show_tab(self, tutor: "Tutor", step: "Step") -> None:
+        await self._tabs.show(step.tab)
+        tab, messages = self._tabs.current, self._tabs.messages
+        tab.set_filter("")
+        tab.activate(tab.panes[0])
+        messages.shows_bytes = False
+        if step.is_task:
+            messages.list.follow()
+        elif not step.log and tutor.matched_line and self._workspace.source is tutor.client:
+            messages.list.go_to(tutor.matched_line)  # the learner may have sent more since
 
     def update(self) -> None:
         tutor, source = self.tutor, self._workspace.source
@@ -242,6 +247,4 @@ class LessonPane(Prose):
 
 
 def _poll(tutor: "Tutor") -> Result:
-    turn = tutor.turn
-    has_moved_on = tutor.poll() and tutor.turn is not turn
-    return Result("✔ That step is done.", "success") if has_moved_on else Result()
+    return Result("✔ That step is done.", "success") if tutor.poll() else Result()
