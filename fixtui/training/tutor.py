@@ -176,7 +176,9 @@ class Tutor:
     def _pass(self, step: Step, tries: int) -> None:
         self._record(step, tries=tries, passed=True)
         self._keep_place(self.turn.number + 1)
-        self.turn.is_passed, self.turn.feedback = True, None
+        turn = self.turn
+        turn.step = self.lesson.steps[turn.number].with_values(self._bench.variables)  # with its own captures
+        turn.is_passed, turn.feedback = True, None
 
     def _open_step(self) -> Step:
         if not self.step or self.step.is_reading or self.turn.is_passed:

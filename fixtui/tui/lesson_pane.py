@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from fixtui.training.tutor import Turn, Tutor
 
 _LONGEST_LINE = 100
+_SECONDS_FOR_LAST_ANSWERS = 0.7
 _ROWS_FOR_THE_REST = 15  # the bars, and the least that the tab below needs
 # Any other key would act on panes that a page hides.
 _ON_A_PAGE = ("command", "help", "hint", "reveal", "next", "theme", "palette", "switch", "back", "profiles", "quit")
@@ -210,6 +211,8 @@ class LessonPane(Prose):
         if state != self._drawn:
             self._drawn = state
             self._draw(tutor, turn)
+            if turn.is_passed and turn.step and turn.step.is_task:
+                self.set_timer(_SECONDS_FOR_LAST_ANSWERS, lambda: self._hold_still(turn))
         most = max(self.app.size.height - _ROWS_FOR_THE_REST, 5)
         height = "1fr" if self.is_page else min(self.count + 2, most)
         if self.size.width and height != self._height:
@@ -217,6 +220,11 @@ class LessonPane(Prose):
         if turn.feedback and (state, self.page) != self._scrolled_for:  # a long step must not hide its feedback
             self._scrolled_for = (state, self.page)
             self.move("bottom")
+
+    def _hold_still(self, turn: "Turn") -> None:
+        """Heartbeats and prices must not push the result out of sight while the learner reads about it."""
+        if self.display and self.tutor and self.tutor.turn is turn:
+            self._tabs.messages.list.following = False
 
     def _draw(self, tutor: "Tutor", turn: "Turn") -> None:
         from fixtui.training.course import lesson_after, resolve_lesson

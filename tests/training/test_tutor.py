@@ -25,7 +25,7 @@ hint Which message asks?
 solution send TestRequest 112=hello
 expect Heartbeat TestReqID=hello
 capture number MsgSeqNum
-then It answered.
+then It answered with number $number.
 step Type
 question Its number?
 answer $number
@@ -95,7 +95,7 @@ def test_a_near_miss_is_told_what_differs_and_a_result_is_explained_before_the_n
     assert not do(tutor, bench, "send TestRequest 112=Hello")
     assert tutor.turn.feedback == Feedback("miss", 'In the Heartbeat, TestReqID (112) is "Hello", not "hello".')
     assert do(tutor, bench, "send TestRequest 112=hello")
-    assert (tutor.step.name, tutor.turn.is_passed) == ("Ask", True)
+    assert (tutor.turn.is_passed, tutor.step.then) == (True, ("It answered with number 3.",))
     assert [(one.item, one.topic, one.tries, one.is_right) for one in load_progress().attempts] == [
         ("Ask", "desk", 2, True)
     ]

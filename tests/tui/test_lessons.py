@@ -100,6 +100,14 @@ async def test_a_log_is_opened_for_its_steps_and_closed_after_them():
         assert screen.app.workspace.logs == []
 
 
+async def test_a_cancel_that_came_too_late_offers_no_repair():
+    async with start_at("cancel-replace", "Too late") as screen:
+        await screen.see("Too late")
+        await screen.command("cancel ORD1")
+        await screen.see("✔ Done.", "can no longer be")
+        assert "choose a value" not in screen.text
+
+
 async def test_retry_brings_a_spoilt_step_back():
     async with start_at("cancel-replace", "Change the quantity") as screen:
         await screen.see("Change the quantity")

@@ -194,7 +194,8 @@ def _of_a_rule(
     advice = "" if speaks_for_itself else fault.flaw.advice or say(rule.advice, slots)
     remedy = Remedy(fix_in_words(subject, mended, advice), "message" if speaks_for_itself else rule.kind)
     title = say(rule.title, slots) or say(rule.text, slots) or rule.id
-    return Explained(title, words or f"{title}.", [remedy], slots, mended, "", rule.source, rule.inferred)
+    offered = None if rule.check.kind == "order-open" else mended  # no other message can change a closed order
+    return Explained(title, words or f"{title}.", [remedy], slots, offered, "", rule.source, rule.inferred)
 
 
 def fault_of(cause: Candidate, subject: Subject) -> Fault | None:
