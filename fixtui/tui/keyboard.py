@@ -18,6 +18,8 @@ from fixtui.tui.lesson_pane import LessonPane
 from fixtui.tui.look import Look
 from fixtui.tui.missing_colon import Spelling, is_letter
 from fixtui.tui.tabs.stack import TabStack
+from fixtui.tui.tabs.start import SECTION as START
+from fixtui.tui.tabs.start import is_untouched
 from fixtui.tui.widgets.command_bar import CommandBar
 from fixtui.tui.worker import Worker
 from fixtui.venues.wording import can_fill, fill
@@ -172,9 +174,15 @@ class Keyboard:
         elif text.strip():
             await self._dispatcher.perform(text if mode == "command" else f"search {text}", begun=self._bar.opened_at)
 
+    def _section(self) -> str:
+        """Keys typed after a logon are for the session, even while the first screen is still drawn."""
+        section, workspace = self._tabs.current.section, self._tabs.messages.workspace
+        has_left = self._worker.is_busy(workspace.source) or not is_untouched(workspace)
+        return "keys" if section == START and has_left else section
+
     async def _look_up(self, key: str) -> None:
         keymap, tab, keys = self._look.keymap, self._tabs.current, (*self._begun, key)
-        bindings = keymap.bindings(tab.section)
+        bindings = keymap.bindings(self._section())
         self._begun = keys if any(bound[: len(keys)] == keys != bound for bound in bindings) else ()
         if self._begun:
             self._bar.tell(("key", f"{spell(keys)} …"))
