@@ -96,5 +96,5 @@ async def test_buy_typed_without_a_colon_opens_no_port():
 async def test_a_key_typed_while_a_command_runs_is_for_the_session():
     async with screen_on("fix", SMALL) as screen:
         await screen.type(":wait 20s\rq")
-        await screen.see("Press ctrl+q to quit.")
-        assert screen.app.return_code is None
+        await screen.see("esc cancels")
+        assert screen.app.return_code is None  # on the idle first screen, q quits
