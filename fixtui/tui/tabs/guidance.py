@@ -119,7 +119,8 @@ def _tips(look: Look, client: Client) -> list[str]:
     if not client.server:
         return [f"`{key('profiles')}` switches counterparty. A pasted log is explained at once."]
     return [
-        f"This is a practice {client.venue.settings.title} on your own machine: nothing here leaves it.",
+        f"This is a practice venue ({client.venue.settings.title}) on this computer. "
+        "No real counterparty gets your messages.",
         f"`{key('profiles')}` connects to a real counterparty. "
         f"`{key('command')}learn` starts the lessons. A pasted log is explained at once.",
     ]

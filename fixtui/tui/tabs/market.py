@@ -126,7 +126,7 @@ class MarketTab(Tab):
             self._rungs += [_Rung(""), *(_Rung(BID, next(prices), size) for _, size in bids)]
             self._middle, self._spread, self._trades = len(offers), words.spread_of(item), list(item.trades)[::-1]
             history = words.sparkline(list(item.history)[-16:])
-            note = "" if item.has_snapshot else "no snapshot was seen"
+            note = "" if item.has_snapshot else "no snapshot was received"
         elif item is not None:
             self._rungs = [_quoted(item, OFFER, 133, 135), _Rung(""), _quoted(item, BID, 132, 134)]
             self._middle, self._spread = 1, f"quote {shown(item[117])}"
