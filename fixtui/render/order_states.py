@@ -70,7 +70,7 @@ def _messages(transcript: Transcript, run: list[OrderStep], selected: int, room:
         words, tone = rung_words(transcript, entry, message)
         if step.refused:
             words, tone = (
-                f"{SIGNS['error']} {step.refused.title()} refused: {_reason(transcript, step, words)}",
+                f"{SIGNS['error']} {step.refused.title()} rejected: {_reason(transcript, step, words)}",
                 "error",
             )
         elif is_amendment(message) and tone == "plain":

@@ -27,7 +27,7 @@ _TONES: dict[str, Tone] = {"error": "error", "warning": "warning", "note": "quie
 def draw_heads(session: SessionSteps, width: int) -> list[PictureLine]:
     numbers, room = _columns(session, width)
     span = room + FRAME_COLUMNS + 2 * (numbers + 1)
-    own, other = (shorten(shown(name) or "?", span // 2 - 1) for name in (session.own, session.other))
+    own, other = (shorten(shown(name) or "(no CompID)", span // 2 - 1) for name in (session.own, session.other))
     between = " " * (span - cell_len(own + other))
     heads = f"{'Time':<{_TIME_COLUMNS}}{_HEAD:>{numbers}}{'':<{room + FRAME_COLUMNS + 2}}{_HEAD}"
     return [
@@ -58,7 +58,7 @@ def draw_session(transcript: Transcript, session: SessionSteps, selected: int, w
         step = steps[places[0]]
         expects = "" if step.expects is None else str(step.expects)
         left, right = ("", expects) if step.outbound else (expects, "")
-        first, *others = draw_rung(Rung(step.outbound, _words(step.entry)), room)
+        first, *others = draw_rung(Rung(step.outbound, _words(step.entry, room)), room)
         before = [("quiet", clock_text(step.entry.time).ljust(_TIME_COLUMNS)), ("strong", f"{left:>{numbers}} ")]
         lines.append(PictureLine(step.entry.line, [*before, *first, ("strong", right)]))
         margin = ("plain", " " * (_TIME_COLUMNS + numbers + 1))
@@ -75,14 +75,19 @@ def _columns(session: SessionSteps, width: int) -> tuple[int, int]:
     return numbers, max(min(room, _WIDEST), _NARROWEST)
 
 
-def _words(entry: Entry) -> str:
+def _words(entry: Entry, room: int) -> str:
+    """A message of the session layer is given in full. Of any other's summary, the parts that fit."""
     message = entry.message
-    name = short_name(message, entry.dictionary, entry.venue)
+    name = f"{shown(message[34])} {short_name(message, entry.dictionary, entry.venue)}".strip()
+    summary = summarise(message, entry.dictionary, entry.venue)
     if message.msg_type in _OF_THE_SESSION:
-        details = shorten(summarise(message, entry.dictionary, entry.venue), _LONGEST_WORDS)
-    else:
-        details = "resent" if message[43] == "Y" else ""
-    return f"{shown(message[34]) or '?'} {name}{f': {details}' if details else ''}"
+        return f"{name}: {shorten(summary, _LONGEST_WORDS)}" if summary else name
+    if message[43] == "Y":
+        return f"{name}: resent"
+    parts = summary.split(" · ") if summary else []
+    while parts and cell_len(f"{name}: {' · '.join(parts)}") > room:
+        parts.pop()
+    return f"{name}: {' · '.join(parts)}" if parts else name
 
 
 def _verdicts(transcript: Transcript, session: SessionSteps, step: Step) -> Iterator[tuple[Tone, str]]:

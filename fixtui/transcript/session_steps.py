@@ -52,7 +52,8 @@ def is_gap(finding: Finding) -> bool:
 
 
 def missing_in(gap: Finding) -> tuple[int, int]:
-    return int(gap.observation.slots["first"]), int(gap.observation.slots["last"])  # type: ignore[arg-type]
+    slots = gap.observation.slots
+    return int(str(slots["first"])), int(str(slots["last"]))
 
 
 def steps_around(transcript: Transcript, line: int) -> SessionSteps:
@@ -75,7 +76,10 @@ def steps_around(transcript: Transcript, line: int) -> SessionSteps:
 
 
 def _neighbours(transcript: Transcript, line: int, way: int) -> list[int]:
-    """The messages with the same CompIDs, the nearest first. Our own session has every message, whatever they say."""
+    """The messages with the same CompIDs, or else of the same connection, the nearest first.
+
+    Our own session has every message, whatever its CompIDs say.
+    """
     message, found = transcript.entry(line).message, list[int]()
     is_ours = transcript.diagnosis.conversation.evidence.own_side is not None
     names = [] if is_ours else [f"={message[tag]}\x01".encode("latin-1", "replace") for tag in (49, 56) if message[tag]]
@@ -84,7 +88,10 @@ def _neighbours(transcript: Transcript, line: int, way: int) -> list[int]:
     for start in range(0, len(lines), _STRIDE):
         part = lines[start : start + _STRIDE]
         scanned = transcript.spool.scan(min(part), max(part))
-        found += [other for other, raw in scanned if all(name in raw for name in names)][::way]
+        own = [other for other, raw in scanned if all(name in raw for name in names)]
+        if not (names or is_ours) and len(connections := transcript.connections) >= max(end, line):
+            own = [other for other in own if connections[other - 1] == connections[line - 1]]
+        found += own[::way]
         if len(found) > _MOST_EACH_WAY:
             break
     return found

@@ -116,7 +116,11 @@ def test_a_side_that_is_not_in_the_log_expects_nothing(day):
 
 
 def test_the_numbers_start_again_after_a_reset(day):
-    assert ladder(reset(day), 8)[-3:] == ["2 NewOrderSingle ▶ 3", "3 ◀ 2 ExecReport", "4 ◀ 3 ExecReport"]
+    assert ladder(reset(day), 8)[-3:] == [
+        "2 NewOrderSingle ▶ 3",
+        "3 ◀ 2 ExecReport: New · 100 open · C2",
+        "4 ◀ 3 ExecReport: Filled 100 @ 151.25 · C2",
+    ]
 
 
 def test_it_has_one_session_and_folds_routine_messages(day):
@@ -154,7 +158,7 @@ def test_an_orders_states_with_a_refused_cancel_and_a_bust(day):
             ("Sent", "→ Buy 100 IBM @ 151.25 Day"),
             ("New", "← New · 100 open ↺ → Cancel C1"),
             ("Pending cancel", "← Pending cancel · 100 open"),
-            ("New", "← ✖ Cancel refused: Not now"),
+            ("New", "← ✖ Cancel rejected: Not now"),
             ("Filled", "← Filled 100 @ 151.25"),
             ("New ◀ now", "← Bust of E11: 100 @ 151.25 · 100 open"),
         ]
@@ -168,7 +172,7 @@ def test_a_refused_replace_leaves_the_state_and_an_open_cancel_is_named(day):
     day.cancel(name)
     boxes, heads = states(day.messages, 6)
     assert [name for name, _ in boxes] == ["Sent", "New ◀ now"]
-    assert "✖ Replace refused: Price has the wrong format" in boxes[1][1]
+    assert "✖ Replace rejected: Price has the wrong format" in boxes[1][1]
     assert "a cancel has no answer yet" in heads
 
 

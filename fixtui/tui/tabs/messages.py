@@ -31,6 +31,7 @@ from fixtui.wire import Field, printable
 _RESTS_FOR_ROWS = 12
 _RECOUNTED_UP_TO = 1000  # findings; beyond that, Why counts its repeats again only when a log has been read
 _LEAST_LIST_ROWS, _LEAST_WHY_ROWS, _LEAST_CAUSES_ROWS = 6, 9, 5  # with their borders
+_ROWS_FOR_THREE_PANES = 26
 _LINES_OF_A_CAUSE = 8  # under its title, where Why has no room
 
 
@@ -235,9 +236,8 @@ class MessagesTab(Tab):
         only = None if self.is_wide else self.pane
         if only is self.list:
             only = self._pane_with_most_to_say(finding)
-        shown = {
-            pane: pane is only if only else pane in self.panes for pane in (causes, self.why, self.fields, self.bytes)
-        }
+        wanted_panes = [only] if only else self._panes_beside()
+        shown = {pane: pane in wanted_panes for pane in (causes, self.why, self.fields, self.bytes)}
         for widget, wanted in (*shown.items(), (self._detail, shown[detail])):
             if widget.display != wanted:
                 widget.display = wanted
@@ -245,7 +245,7 @@ class MessagesTab(Tab):
         overview.draw(finding, self._measure(), with_details=only is causes)
         rows_of_causes = min(causes.lines_of_titles + 2, max(rows // 3, _LEAST_CAUSES_ROWS)) if shown[causes] else 0
         causes.set_height(None if only else rows_of_causes)
-        if only:
+        if only or not shown[detail]:
             self._why_split.suspend()
         else:
             most = max((rows - rows_of_causes) * 2 // 3, _LEAST_WHY_ROWS)
@@ -278,6 +278,14 @@ class MessagesTab(Tab):
         if shown:
             self._rows_of_others = self.app.size.height - Region.from_union(shown).height
         return self.app.size.height - self._rows_of_others
+
+    def _panes_beside(self) -> Sequence[Rows]:
+        """A low screen has room for two. Causes then takes the place of Fields, until the user moves elsewhere."""
+        causes, detail = self.overview.causes, self.panes[1]
+        if self._measure() >= _ROWS_FOR_THREE_PANES or causes not in self.panes:
+            return self.panes
+        is_in_front = self.overview.is_in_front and not self.shows_bytes and self.pane is not detail
+        return (causes, self.why) if is_in_front or self.pane is causes else (self.why, detail)
 
     def _pane_with_most_to_say(self, finding: Finding | None) -> Rows:
         overview = self.overview

@@ -75,7 +75,7 @@ class Overview:
     def show(self, is_shown: bool) -> None:
         if self._facts:
             self._facts.is_shown = self.is_in_front = is_shown
-            self._chosen_row = self._list.row
+            self._chosen, self._chosen_row = self.chosen, self._list.row
             self.update()
 
     def leave_selection(self) -> None:
