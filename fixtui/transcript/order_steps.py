@@ -27,7 +27,9 @@ def steps_of_order(transcript: Transcript, line: int) -> OrderSteps | None:
     """For the order that this message is about."""
     finding = None if transcript.concealed else transcript.finding_at(line)
     asked = finding.ref_line if finding and finding.fate == "refused" else None
-    own = Chain(transcript, b"", asked or line).entered_lines()
+    own = Chain(transcript, b"", line).entered_lines()
+    if asked and not own:
+        own = Chain(transcript, b"", asked).entered_lines()
     # The diagnosis also ties a refusal to its request where that has a wrong CompID, or is refused by a Logout.
     blamed = (transcript.findings.about(request) for request in own)
     refusals = {one.line: one.ref_line for one in blamed if one and one.fate == "refused" and not one.between_messages}

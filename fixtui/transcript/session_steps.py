@@ -70,6 +70,7 @@ def steps_around(transcript: Transcript, line: int) -> SessionSteps:
         if one.entry.message.msg_type == "2":
             _apply_request(transcript, steps, at)
             _apply_unfilled(transcript, steps, heard, at)
+    _apply_failures(transcript, steps)
     has_earlier = len(before) > _MOST_EACH_WAY or line > _FARTHEST
     has_later = len(after) > _MOST_EACH_WAY or len(transcript) - line > _FARTHEST
     return SessionSteps(own.sender, own.target, steps, has_earlier, has_later)
@@ -180,3 +181,18 @@ def _apply_unfilled(transcript: Transcript, steps: list[Step], heard: list[_Hear
             return
         if steps[later].outbound != steps[at].outbound and heard[later].needed is None:
             steps[later] = replace(steps[later], expects=None)
+
+
+def _apply_failures(transcript: Transcript, steps: list[Step]) -> None:
+    """After a Logon that failed, or a message that ended the session, an engine may count anything or nothing."""
+    has_failed = False
+    for at, step in enumerate(steps):
+        is_logon = step.entry.message.msg_type == "A"
+        if has_failed and not is_logon:
+            steps[at] = replace(step, expects=None)
+            continue
+        blamed = transcript.findings.about(step.entry.line)
+        if blamed and blamed.severity != "note" and not is_gap(blamed):
+            has_failed = blamed.ends_session or (is_logon and blamed.fate in ("refused", "ignored"))
+        else:
+            has_failed = False

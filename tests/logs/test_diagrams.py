@@ -73,6 +73,18 @@ def test_a_garbled_message_is_not_counted(day):
     assert not any(re.search("▶ [34]", line) for line in drawn)
 
 
+def test_nothing_is_counted_after_a_rejected_logon():
+    day = Day()
+    day.numbers[broker] = 11
+    day.send(client, "A", "98=0|108=30")
+    day.send(broker, "5", "58=MsgSeqNum too low, expecting 12 but received 1")
+    day.send(client, "5")
+    drawn = ladder(day.messages)
+    assert drawn[0].endswith("▶ 12")
+    assert drawn[1].startswith("◀ 12 Logout")
+    assert drawn[-1] == "2 Logout ▶"
+
+
 def filtered(day):
     for _ in range(3):
         day.send(client, "0")

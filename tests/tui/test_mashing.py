@@ -14,7 +14,7 @@ from tests.support.screen import screen_on
 from tests.tui.test_logs_and_training import DAY
 
 KEYS = [
-    *"loetfsSnNgvhyYmd*!]HA>123456M#b+ucrC?/a8=", "enter", "enter", "escape", "escape", "tab", "up", "down", "down",
+    *"loetfsSnNgvhyYmd*!]HA>123456M#b+ucrC?/a8=@$().,", "enter", "enter", "escape", "escape", "tab", "up", "down", "down",
     "pageup",
     "pagedown", "home", "end", "left", "right", "backspace", "space", "ctrl+p", "ctrl+n", "ctrl+d", "ctrl+g", "ctrl+t",
     "ctrl+r", "shift+up", "ctrl+l", "ctrl+x", "ctrl+y", "ctrl+o", "V",
@@ -30,7 +30,9 @@ PLACES = {
     "templates": ["t", *"zz"],
     "help": ["?", "end"],
     "zoom": ["n", "enter"],
-    "summary": ["!", *"zz"],
+    "summary": ["!", "end", "!", "!"],
+    "ladder": ["@", "end"],
+    "states": ["n", "$"],
     "profile": [*":profiles new", "enter", "down", "right"],
     "suggestions": [*":send ", "tab", *"zz"],
     "name": ["o", "ctrl+s"],
