@@ -7,6 +7,7 @@ from rich.cells import cell_len, set_cell_size
 
 from fixtui.diagnose.finding import SIGNS
 from fixtui.diagnose.validate.subject import shown
+from fixtui.dictionary import Dictionary
 from fixtui.errors import plural
 from fixtui.orders.order import is_amendment
 from fixtui.render.ladder import rung_words, shown_cells, wrapped
@@ -27,7 +28,8 @@ def draw_order_heads(transcript: Transcript, life: OrderSteps, width: int) -> li
     order, entry = life.order, transcript.entry(life.steps[0].line)
     identity, terms, _, filled, leaves, *_ = shown_cells(order, entry.dictionary, entry.venue, transcript.masker)
     waits = f" · a {order.pending} has no answer yet" if order.pending else ""
-    words = f"{identity}: {terms} · {filled} filled · {leaves} open{waits}".removeprefix(": ")
+    state = f"{_name(order.status, entry.dictionary)} · {filled} filled · {leaves} open{waits}"
+    words = f"{identity}: {terms} · {state}".removeprefix(": ")
     lines = [PictureLine(0, [("strong", line)]) for line in wrapped(words, width)]
     if not order.was_requested:
         lines.append(PictureLine(0, [("quiet", "The message that placed this order was not found.")]))
@@ -37,8 +39,7 @@ def draw_order_heads(transcript: Transcript, life: OrderSteps, width: int) -> li
 def draw_states(transcript: Transcript, life: OrderSteps, selected: int, width: int) -> list[PictureLine]:
     dictionary = transcript.entry(life.steps[0].line).dictionary
     runs = [list(run) for _, run in groupby(life.steps, key=lambda step: step.status)]
-    names = [dictionary.meaning(39, run[0].status) or shown(run[0].status) or "Sent" for run in runs]
-    names = [shorten(name, _LONGEST_STATE) for name in names]
+    names = [_name(run[0].status, dictionary) for run in runs]
     names[-1] += _NOW
     inner = max(map(cell_len, names)) + 2
     room = max(width - inner - 2 - _BEFORE_WORDS, 12)
@@ -55,6 +56,10 @@ def draw_states(transcript: Transcript, life: OrderSteps, selected: int, width: 
         way_out = level if is_current else "┬"
         lines.append(PictureLine(0, [(edge, bottom_left + way_out.center(inner, level) + bottom_right)]))
     return lines
+
+
+def _name(status: str, dictionary: Dictionary) -> str:
+    return shorten(dictionary.meaning(39, status) or shown(status) or "Sent", _LONGEST_STATE)
 
 
 def _messages(transcript: Transcript, run: list[OrderStep], selected: int, room: int) -> Iterator[PictureLine]:

@@ -14,8 +14,8 @@ from tests.support.screen import screen_on
 from tests.tui.test_logs_and_training import DAY
 
 KEYS = [
-    *"loetfsSnNgvhyYmd*!]HA>123456M#b+ucrC?/a8=@$().,", "enter", "enter", "escape", "escape", "tab", "up", "down", "down",
-    "pageup",
+    *"loetfsSnNgvhyYmd*!]HA>123456M#b+ucrC?/a8=@$().,", "enter", "enter", "escape", "escape", "tab", "up", "down",
+    "down", "pageup",
     "pagedown", "home", "end", "left", "right", "backspace", "space", "ctrl+p", "ctrl+n", "ctrl+d", "ctrl+g", "ctrl+t",
     "ctrl+r", "shift+up", "ctrl+l", "ctrl+x", "ctrl+y", "ctrl+o", "V",
 ]  # fmt: skip

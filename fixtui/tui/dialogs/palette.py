@@ -23,6 +23,7 @@ from fixtui.venues.venue import venue_names
 
 _NEED_WORDS = ("answers", "view", "report", "answer", "keymap", "verdict", "resize")
 # Someone who looks a word up has not asked to send: all else waits in the command bar, for a second Enter.
+_WHOLE_LINES = ("diff logs", "diff accepted", "timeline forward", "timeline back")
 _RUN_AT_ONCE = ("logon", "explain", "rule", "sessions", "orders")
 _SEND = ("run-case", "run-all", "start-over")
 _IN_A_PROFILE = {
@@ -73,9 +74,9 @@ def _commands() -> Iterator[Option]:
         if name not in SCREEN_ACTIONS:
             yield Option(name if name in _RUN_AT_ONCE else f"command {name} ", name, known.help)
     for name, about in SCREEN_ACTIONS.items():
-        if name not in (*MOVES, "palette", "tab", "choose"):
+        if name not in (*MOVES, "palette", "tab", "choose", "timeline"):
             yield Option(f"command {name} " if name in (*_NEED_WORDS, *_SEND) else name, name, about)
-    yield from (Option(line, line, about_line(line, "keys")) for line in ("diff logs", "diff accepted"))
+    yield from (Option(line, line, about_line(line, "keys")) for line in _WHOLE_LINES)
     yield from (Option(f"tab {name}", f"tab {name}", f"Go to {name.title()}.") for name in TABS)
     yield Option("tab dictionary glossary", "glossary", about_line("tab dictionary glossary", "keys"))
 
