@@ -123,6 +123,10 @@ def print_finding(
             )
     if repeats:
         again = f"{'Again':<{LABEL_COLUMNS}}{_others(repeats, name, transcript)} {_of_them_all(finding, repeats)}"
+        if repeats[-1].ends_session and not finding.ends_session:
+            again = (
+                f"{again.rstrip()} After the one at line {_lines(repeats[-1:], name, transcript)}, the session ended."
+            )
         say(again.rstrip(), finding.severity, 2, wrap=True, hang=LABEL_COLUMNS)
     for first, *others in consequences:
         title = "" if first.title == first.headline or first.ends_session else f"{first.title}."

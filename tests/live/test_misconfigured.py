@@ -102,7 +102,7 @@ def test_the_patched_dictionary_lets_the_message_through_and_still_refuses_other
     assert engine.answer_to(kind, body) == "3"
     [finding] = engine.explained()
     assert all(name in finding["cause"] for name in named) and finding["corrected"] is None
-    assert finding["remedies"][0]["kind"] == "dictionary" and "FIX44.xml" in finding["fix"]
+    assert any(one["kind"] == "dictionary" and "FIX44.xml" in one["text"] for one in finding["remedies"])
     assert fixtui("dictionary", "patch", engine.folder, "-o", engine.folder / "venue.xml").returncode == 0
     engine.settings["DataDictionary"] = "venue.xml"
     assert engine.answer_to(kind, body) is None

@@ -66,7 +66,8 @@ class Damage:
         # A password is the likeliest field to have been typed over.
         if shows_editing(message) or 554 in message:
             return False
-        if not is_logon and (self._is_widespread(line) or line > _MOST_IN_AN_EXCERPT):
+        went_on = line > _MOST_IN_AN_EXCERPT and record.side.last_line > record.line
+        if not is_logon and (self._is_widespread(line) or went_on):
             return False  # in a whole log, a garbled message leaves a gap or an engine's complaint
         if message.number(9) != body_length(message) and self._has_counted_right(record):
             return False

@@ -229,6 +229,7 @@ class OpenRequests:
         if is_a_request and not evidence.own_side and conversation.exchanges.may_be_answered(record):
             return
         spoke_since = side.other.last_line > record.line
+        may_show_it = spoke_since and "0" in conversation.types_seen  # many logs leave out every Heartbeat
         one_sided = not conversation.is_heard(side.other) and (side.count > 1 or conversation.is_a_long_log)
         firm = [fault for fault in waiting.faults if fault.firm and not self._is_tolerated(kind, fault)]
         # Many engines are set to allow any order of fields, and this log does not show that this one was not.
@@ -248,7 +249,7 @@ class OpenRequests:
             self._remark(waiting, is_accepted=waiting.passed, is_answered=waiting.passed)
         elif one_sided or kind == "A":
             return
-        elif evidence.has_clock or (kind == "1" and (ending or spoke_since) and not conversation.lacks_messages):
+        elif evidence.has_clock or (kind == "1" and (ending or may_show_it) and not conversation.lacks_messages):
             finding = incidents.add(unanswered.no_answer(conversation, record, line if ending else record.line, ending))
             if not ending:
                 self._overdue |= dict.fromkeys(waiting.keys, finding)
