@@ -57,6 +57,8 @@ class Orders:
         reports = [one for one in records if one.side is not client and one.is_of_type("8")]
         if placed and reports and self._exchanges.has_failed(placed) and reports[-1].message()[39] == "8":
             state = "rejected"  # after it was acknowledged
+        if reports and reports[-1].message()[150] == "C":
+            state = "expired"  # whatever OrdStatus says
         return OrderFacts(state, order.filled, Message.of(*order.terms.items()), placed)
 
     def _start(self, client: Side, cl_ord_id: str, before: int) -> int:
@@ -98,8 +100,11 @@ class Orders:
                     break
                 if record.line in found or record.line not in lines or record.side not in (client, client.other):
                     continue
-                found[record.line] = record
                 message = client.types.as_standard(record.message())
+                own_ids = {(11, message[11]), (11, message[41])} - {(11, "")}
+                if tag == 37 and lines.start and own_ids and own_ids.isdisjoint(wanted):
+                    continue  # a venue that restarts may give the OrderID to another order
+                found[record.line] = record
                 ids = [(11, message[41]), (11, message[11]), (41, message[11]), (37, message[37])]
                 wanted += [one for one in ids if one not in wanted and one[1] not in NO_ID]
         return [found[line] for line in sorted(found)]

@@ -186,3 +186,27 @@ def test_one_order_without_an_answer_is_found_among_answered_ones(prefix, lines)
             answers += 1
             log.append(broker("8", answers, ACK.replace("=A1", f"={prefix}{n}").replace("=O1", f"=O{n}"), time))
     assert [one.ref_line for one in findings_in(log) if one.rule == "fix.no-answer"] == lines
+
+
+def test_a_reject_with_the_status_new_is_a_duplicate_only_if_the_id_was_used():
+    rejected = ACK.replace("150=0", "150=8").replace("17=E1", "17=E2")
+    [alone] = findings_in([*logons(), client("D", 2, ORDER), broker("8", 2, rejected)])
+    [second] = findings_in([*PLACED, client("D", 3, ORDER.replace("38=100", "38=200")), broker("8", 3, rejected)])
+    assert "but OrdStatus (39) does not" in alone.outcome and alone.order_state == "unknown"
+    assert "The first order with this ClOrdID was working" in second.outcome
+
+
+def test_an_order_that_expires_with_the_status_rejected_is_not_a_reject():
+    expired = ACK.replace("150=0", "150=C").replace("39=0", "39=8").replace("17=E1", "17=E2")
+    assert findings_in([*PLACED, broker("8", 3, expired)]) == []
+
+
+def test_an_order_id_that_is_used_again_does_not_open_an_old_order():
+    again = [client("D", 2, ORDER.replace("=A1", "=B1")), broker("8", 2, ACK.replace("=A1", "=B1"))]
+    refused = [client("F", 3, CANCEL), broker("9", 3, "11=C1|41=A1|37=NONE|39=8|434=1")]
+    *_, finding = findings_in([*PLACED, broker("8", 3, FILL), *logons(), *again, *refused])
+    assert finding.order_state == "filled"
+
+
+def test_a_restatement_may_change_the_quantity():
+    assert findings_in([*PLACED, broker("8", 3, "6=0|11=A1|14=0|17=0|37=O1|39=0|54=1|55=IBM|150=D|151=60")]) == []

@@ -64,8 +64,11 @@ def of_a_new_order(
     if copy.order:
         return copy
     said = state_of(refusal[39])
-    if said not in ("rejected", "unknown"):  # the report tells of the first order that had this id
+    if said not in ("rejected", "unknown"):
         is_resent = record is not None and record.message()[97] == "Y"
+        if not (is_resent or best.tags[:1] == (11,) or _was_reported(conversation, record, refusal)):
+            return Outcome(holding(status_disagrees=True), OrderFacts())
+        # The report tells of the first order that had this id.
         return Outcome(holding(copy_of_accepted=is_resent, id_in_use=True) | {f"order-{said}"}, OrderFacts(said))
     filled, quantity = amount(refusal[14]), amount(refusal[38])
     if filled and filled > 0:
@@ -79,6 +82,12 @@ def of_a_new_order(
     if record and (not refusal[39] or best.tags[:1] == (11,)) and _is_acknowledged(conversation, record):
         return copy._replace(facts=copy.facts | {"acknowledged-too"}, order=OrderFacts())
     return copy._replace(order=OrderFacts("rejected"))
+
+
+def _was_reported(conversation: Conversation, record: Record | None, refusal: Message) -> bool:
+    """Whether any other message has the id."""
+    mentions = conversation.history.with_field(11, refusal[11])
+    return any(not record or one.line != record.line for one in mentions)
 
 
 def _is_acknowledged(conversation: Conversation, record: Record) -> bool:

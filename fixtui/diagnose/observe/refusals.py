@@ -247,7 +247,8 @@ def refusal_in(side: Side, message: Message) -> Message | None:
         rejected = [entry for entry in orders_in(message, side.dictionary) if entry[39] == "8"]
         if rejected and not side.types.is_refusal(message):
             return rejected[0].replaced(35, "8")
-    return message if side.types.is_refusal(message) else None
+    has_expired = row.order == "report" and message[150] == "C"  # whatever OrdStatus says
+    return message if side.types.is_refusal(message) and not has_expired else None
 
 
 def _as_our_own(observation: Observation, pointed_out: Finding | None, refusal: Message) -> Observation:

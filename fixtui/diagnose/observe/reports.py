@@ -223,7 +223,7 @@ class Reports:
             *(self._repeated(record, report) if is_repeated else ()),
             *misfits(conversation, record, report, order),
         ]
-        is_replaced = "5" in (report[150], report[39])  # `order` has the quantity from before this report
+        is_replaced = report[150] in ("5", "D") or report[39] == "5"  # `order` has the quantity from before this
         if wrong := wrong_sums(report, None if is_replaced else amount(order.terms[38]), before):
             causes.append(Candidate(wrong.id, wrong.tags, wrong.slots))
         elif is_sure or report[14] == report[32]:
