@@ -65,7 +65,7 @@ def _print_remarks(findings: Sequence["Finding"], transcript: "Transcript") -> N
             _print_accepted([first, *repeats], transcript)
             continue
         name, line = transcript.place_of(first)
-        again = _others(repeats, name, transcript)
+        again = _others(first, repeats, name, transcript)
         words = " ".join(filter(None, (f"{first.headline}.", first.cause, first.outcome, again)))
         say(f"{name}:{line}: note: {words} [{first.rule}]", "note", wrap=True)
     say()
@@ -122,7 +122,8 @@ def print_finding(
                 hang=LABEL_COLUMNS,
             )
     if repeats:
-        again = f"{'Again':<{LABEL_COLUMNS}}{_others(repeats, name, transcript)} {_of_them_all(finding, repeats)}"
+        again = f"{'Again':<{LABEL_COLUMNS}}{_others(finding, repeats, name, transcript)}"
+        again = f"{again} {_of_them_all(finding, repeats)}"
         if repeats[-1].ends_session and not finding.ends_session:
             again = (
                 f"{again.rstrip()} After the one at line {_lines(repeats[-1:], name, transcript)}, the session ended."
@@ -131,12 +132,12 @@ def print_finding(
     for first, *others in consequences:
         title = "" if first.title == first.headline or first.ends_session else f"{first.title}."
         words = (f"↳ {first.headline}, at line {_lines([first], name, transcript)}.", title)
-        then = " ".join(filter(None, (*words, _others(others, name, transcript))))
+        then = " ".join(filter(None, (*words, _others(first, others, name, transcript))))
         say(f"{'Then':<{LABEL_COLUMNS}}{then}", first.severity, 2, wrap=True, hang=LABEL_COLUMNS)
     say()
 
 
-def _others(repeats: Sequence["Finding"], file: str, transcript: "Transcript") -> str:
+def _others(first: "Finding", repeats: Sequence["Finding"], file: str, transcript: "Transcript") -> str:
     """The words are those of one finding. Of the others of its group, only the kind and the place are claimed."""
     from fixtui.diagnose.findings import is_cut_short
 
@@ -146,10 +147,12 @@ def _others(repeats: Sequence["Finding"], file: str, transcript: "Transcript") -
     is_a_bound = is_cut_short(repeats) or repeats[0].origin is not None
     count = f"This is one of {'at least ' * is_a_bound}{len(repeats) + 1:,} findings of this kind."
     lines = _lines(sorted(repeats[:_REPEATS_NAMED], key=lambda one: one.line), file, transcript)
+    if transcript.place_of(repeats[-1]) == transcript.place_of(first):
+        return count  # an engine's store is all one line
     if len(repeats) == 1:
         return f"{count} See also line {lines}."
     more = " and more" if len(repeats) > _REPEATS_NAMED else ""
-    return f"{count} See also lines {lines}{more}." if ", " in lines else count  # a store is all one line
+    return f"{count} See also lines {lines}{more}."
 
 
 def _of_them_all(finding: "Finding", repeats: Sequence["Finding"]) -> str:

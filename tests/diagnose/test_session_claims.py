@@ -89,3 +89,13 @@ def test_a_second_checksum_field_is_the_cause_of_a_wrong_sum():
     complaint = "Invalid message: Expected CheckSum=194, Received CheckSum=153"
     log = [*logons(time=at(0)), broker("B", 2, "10=153|148=Hello|33=1|58=x", at(0)), *in_events(complaint)]
     assert problems(log) == ["fix.repeated-tag"]
+
+
+def test_a_field_that_the_standard_requires_is_asked_of_its_sender():
+    store = b"".join(broker("3", seq, f"45={seq}|371=60|372=D|373=1") for seq in (2, 3))
+    printed = explained([store], "FIX.4.4-BROKER-CLIENT.body")
+    assert "Do      Ask CLIENT to add TransactTime (60)." in printed and "See also" not in printed
+
+
+def test_a_logon_is_not_called_doubtful_once_its_session_has_gone_on():
+    assert problems([client("A", 1, f"{LOGON}|108=30"), *(client("0", seq) for seq in range(2, 9))]) == []

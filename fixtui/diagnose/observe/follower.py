@@ -126,7 +126,7 @@ class Follower:
 
     def _on_refusal(self, record: Record, refusal: Message) -> None:
         side, is_logout = record.side, refusal.msg_type == "5"
-        if is_logout and not refusal[58] and self.conversation.has_waited_long(side.other, refusal):
+        if is_logout and not refusal[58] and record.seq != 1 and self.conversation.has_waited_long(side.other, refusal):
             self._requests.forget(side.other)  # it ends a session, and does not refuse that Logon
         answers_logout = is_logout and side.other.logout_sent
         if answers_logout or (side.types[refusal.msg_type].order and is_status_reply(refusal)):

@@ -59,6 +59,8 @@ def engines_cause(
         tag = _OWN_TAGS.get(cause_id, tag)
         more_facts, more_slots, tags = _of_the_message(cause_id, tag, subject, sender, foreign, has_own=bool(own))
         facts, slots = facts | more_facts, {**slots, **more_slots}
+    elif cause_id == "engine.required-tag" and (member := sender.dictionary.body(msg_type).get(tag or 0)):
+        facts |= holding(their_mistake=member.required)
     facts |= holding(
         own_engine=True,
         of_the_code=cause_id in _OF_THE_CODE,

@@ -246,7 +246,8 @@ class OpenRequests:
         elif firm and is_due and kind != "A" and not (one_sided or waiting.passed or may_pass):
             incidents.add(unanswered.faulty(conversation, record, firm, waiting.sent_at, ending))
         elif waiting.faults:
-            self._remark(waiting, is_accepted=waiting.passed, is_answered=waiting.passed)
+            passed = waiting.passed or (kind == "A" and conversation.is_a_long_log)  # the session went on
+            self._remark(waiting, is_accepted=passed, is_answered=passed)
         elif one_sided or kind == "A":
             return
         elif evidence.has_clock or (kind == "1" and (ending or may_show_it) and not conversation.lacks_messages):
