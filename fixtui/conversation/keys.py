@@ -55,7 +55,7 @@ class Link:
 def request_keys(types: MessageTypes, request: Fields) -> list[Key]:
     """Its own id comes first, and its number last."""
     row, keys = types[request.msg_type], []
-    for way, tag in _ways_to_name(types, request.msg_type):
+    for way, tag in ways_to_name(types, request.msg_type):
         if (value := request[tag]) or tag == 112:  # a Heartbeat with no id answers a TestRequest with none
             keys.append((way, value))
             if tag == 11 and row.id != 11 and not row.order:  # a list or a cross has several orders
@@ -67,7 +67,7 @@ def request_keys(types: MessageTypes, request: Fields) -> list[Key]:
 
 def answer_keys(types: MessageTypes, answer: Fields, ways: Container[str] | None = None) -> Iterator[tuple[Key, Link]]:
     """The surest first. `ways` are those of the requests that wait, and spare the reading of other tags."""
-    for link in _links(types, answer.msg_type):
+    for link in links_of(types, answer.msg_type):
         way = link.way
         if ways is not None and way not in ways and way != BY_MASS_STATUS:
             continue
@@ -133,7 +133,7 @@ def _holds(types: MessageTypes, answer: Fields, way: str, order: str) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def _links(types: MessageTypes, answer_type: str) -> tuple[Link, ...]:
+def links_of(types: MessageTypes, answer_type: str) -> tuple[Link, ...]:
     row = types[answer_type]
     # A Reject may refuse any type, and so may a private type. A BusinessMessageReject has any id in a tag of its own.
     if (row.refuses and not row.answers) or answer_type not in types.rows:
@@ -166,10 +166,10 @@ def _order_links(types: MessageTypes, row: MessageType) -> Iterator[Link]:
 
 
 @lru_cache(maxsize=1024)
-def _ways_to_name(types: MessageTypes, request_type: str) -> tuple[tuple[str, int], ...]:
+def ways_to_name(types: MessageTypes, request_type: str) -> tuple[tuple[str, int], ...]:
     """Each with the request's tag, as the venue wants it."""
     row = types[request_type]
-    links = (link for kind in types.rows for link in _links(types, kind) if request_type in link.requests)
+    links = (link for kind in types.rows for link in links_of(types, kind) if request_type in link.requests)
     tags = {link.way: link.tag for link in links if link.way != BY_NUMBER}
     # A BusinessMessageReject may name it too, and a private type may have any id.
     for tag in types.id_tags if request_type not in types.rows else row.ids[:1]:

@@ -1,8 +1,9 @@
 """Every order of a session, kept from the messages that go out and come in."""
 
+from bisect import bisect_right, insort
 from collections import OrderedDict
 from decimal import Decimal
-from itertools import islice
+from operator import attrgetter
 from typing import TypeVar
 
 from fixtui.orders.order import NO_ID, TYPES_WITHOUT, Order, amount, is_status_reply
@@ -12,7 +13,8 @@ from fixtui.wire import Message, copied_message, is_garbled
 MOST_ORDERS = 20_000  # closed ones; beyond this the oldest are forgotten
 _TIMES_AS_MANY_UNASKED = 10  # of open orders that only the counterparty has told of, which it could do without end
 _MOST_IDS_AN_ORDER = 1000
-_LATEST = 100  # orders or requests, among which a refused one is sought
+_LATEST = 100  # orders, among which a refused one is sought
+_NUMBER = attrgetter("number")
 _MOST_EXEC_IDS = 100_000  # in each of two generations
 K = TypeVar("K")
 V = TypeVar("V")
@@ -30,9 +32,10 @@ class Blotter:
         self._next_clearing = MOST_ORDERS  # at that many orders
         self.touched: Order | None = None  # the one that the last message was about
         self.orders: list[Order] = []
+        self.placed = 0  # the number of the latest order
         self.by_id: dict[str, Order] = {}
         self.revision = 0
-        self._types = types
+        self.types = types
         self._by_order_id: OrderedDict[str, Order] = OrderedDict()
         self._requests: OrderedDict[int, Order] = OrderedDict()  # by our sequence number
         self._replacements: OrderedDict[str, dict[int, str]] = OrderedDict()
@@ -59,13 +62,13 @@ class Blotter:
         self._next_in = next_in
 
     def sent(self, request: Message, line: int) -> None:
-        as_sent, request = request, self._types.as_standard(request)
-        role, identity, self.touched = self._types[request.msg_type].order, request[11], None
+        as_sent, request = request, self.types.as_standard(request)
+        role, identity, self.touched = self.types[request.msg_type].order, request[11], None
         if role == "cancel-and-new":  # each of the two orders gets a report of its own
             _keep(self._successors, request[37] or request[41], request.seq or 0)
             role, request = "new", request.without(37, 41)
         if role not in ("new", "cancel", "replace", "status"):
-            if self._types[request.msg_type].trades and request[43] != "Y":
+            if self.types[request.msg_type].trades and request[43] != "Y":
                 self._keep_whole(as_sent, [value for tag, value in request.fields if tag == 11])
             return
         if role == "status" or (request[43] == "Y" and (identity in self.by_id or not self._of_a_log)):
@@ -88,7 +91,8 @@ class Blotter:
             _keep(self._replacements, identity, _terms(request) if role == "replace" else {})
         self._note(order, line)
         self._name(order, identity)
-        _keep(self._requests, request.seq or 0, order)
+        order.last_request = request.seq or 0
+        _keep(self._requests, order.last_request, order)
         if not self._of_a_log and is_garbled(as_sent):
             self.never_arrived(request.seq)
 
@@ -103,7 +107,7 @@ class Blotter:
         refused, order = self.by_id.get(request[11]), self._add(_terms(request), line)
         order.was_requested, order.was_garbled = True, self._of_a_log and is_garbled(request)
         was_ignored = refused and refused.was_garbled and not (refused.status or order.was_garbled)
-        if refused and (refused.status == "8" or was_ignored) and refused in self.orders[-_LATEST:]:
+        if refused and (refused.status == "8" or was_ignored) and refused in self._latest_orders():
             self.orders.remove(refused)  # it is the same order, repaired
             del self.by_id[request[11]]
             order.lines, order.lines_left_out = refused.lines, refused.lines_left_out
@@ -165,10 +169,13 @@ class Blotter:
 
     def refused(self, identity: str) -> None:
         """The latest request with this ClOrdID was refused, by a message that is no report."""
-        for seq, order in islice(reversed(self._requests.items()), _LATEST):
-            if order.ids[-1:] == [identity]:
-                self.never_arrived(seq)
+        for order in (*reversed(self._latest_orders()), self.by_id.get(identity)):
+            if order and order.ids[-1:] == [identity] and self._requests.get(order.last_request) is order:
+                self.never_arrived(order.last_request)
                 return
+
+    def _latest_orders(self) -> list[Order]:
+        return self.orders[bisect_right(self.orders, self.placed - _LATEST, key=_NUMBER) :]
 
     def received(self, message: Message, line: int) -> None:
         self.touched = None
@@ -176,7 +183,7 @@ class Blotter:
             return
         place = self._count(message)
         inner = copied_message(message) or message
-        row = self._types[inner.msg_type]
+        row = self.types[inner.msg_type]
         inner = row.as_standard(inner)
         if row.order == "report":
             self._report(inner, line, place, resent="Y" in (message[43], message[97], inner[43], inner[97]))
@@ -198,12 +205,16 @@ class Blotter:
         """A message of no bearing on orders came under this number."""
         self._advance(seq, seq + 1)
 
+    def is_restart(self, logon_seq: int) -> bool:
+        """Whether the venue's numbers start again at such a Logon."""
+        return logon_seq < self._next_in
+
     def _count(self, message: Message) -> int:
         """Returns the message's place in the venue's sequence."""
         seq, kind = message.seq or 0, message.msg_type
         if kind == "A":
             self._logons += 1  # a venue that has restarted, or begun a new day, may use its ExecIDs again
-            if seq < self._next_in:
+            if self.is_restart(seq):
                 self._before_reset, self._next_in = self._highest_place, seq
         return self._advance(seq, (message.number(36) or 0) if kind == "4" else seq + 1)
 
@@ -216,7 +227,7 @@ class Blotter:
         self.revision += 1
         is_status = is_status_reply(report)
         if (
-            report[17] not in ("", "0", *self._types[report.msg_type].blank_exec_ids)
+            report[17] not in ("", "0", *self.types[report.msg_type].blank_exec_ids)
             and not is_status
             and not self._of_a_log
         ):
@@ -242,7 +253,7 @@ class Blotter:
             self._name(order, report[11])
         if order.alias and report[39] != "8" and (first := self.by_id.get(report[11])) and not first.is_open:
             self.by_id[report[11]] = order  # a closed order's ClOrdID may be used again
-        time_tag = self._types[report.msg_type].event_time
+        time_tag = self.types[report.msg_type].event_time
         event_time = amount(report[time_tag]) if time_tag else None
         is_stale = resent and self._is_stale(report, order, place, event_time)
         if (asked := self._replacements.get(report[11])) is not None and _carries_out(report, order, asked):
@@ -278,7 +289,7 @@ class Blotter:
 
     def _order_for(self, report: Message, line: int, resent: bool) -> Order | None:
         order = self._reported_on(report, resent)
-        if report[39] not in ("8", "") and report[150] != "8" and self._types.is_refusal(report):
+        if report[39] not in ("8", "") and report[150] != "8" and self.types.is_refusal(report):
             return None  # the venue's own status for an order that it does not know
         if report[39] == "8":  # a rejection leaves alone the working order whose id was reused
             order = next(reversed(self._unanswered(report)), order)
@@ -310,13 +321,14 @@ class Blotter:
 
     def _unanswered(self, report: Message) -> list[Order]:
         """The orders that this may be the first answer to."""
-        waiting = [order for order in self.orders[-_LATEST:] if not order.status and report[11] in order.ids]
+        waiting = [order for order in self._latest_orders() if not order.status and report[11] in order.ids]
         return [order for order in waiting if _is_alike(report, order)] or waiting
 
     def _add(self, terms: dict[int, str], line: int) -> Order:
         if len(self.orders) >= self._next_clearing:
             self._forget_old_orders()
-        self.orders.append(order := Order(terms, line))
+        self.placed += 1
+        self.orders.append(order := Order(terms, line, self.placed))
         return order
 
     def _forget_old_orders(self) -> None:
@@ -332,6 +344,28 @@ class Blotter:
         self._by_order_id[order_id] = order
         if len(self._by_order_id) > len(self.orders) + MOST_ORDERS:
             self._by_order_id = OrderedDict((one.terms[37], one) for one in self.orders if 37 in one.terms)
+
+    def knows(self, identity: str) -> bool:
+        """As a ClOrdID or as an OrderID."""
+        return identity in self.by_id or identity in self._by_order_id
+
+    def branch(self) -> "Blotter":
+        """An empty blotter, for a log's orders that share no id with those that are here. `merge` brings them in."""
+        branch = Blotter(self.types, of_a_log=True)
+        branch._before_reset = self._before_reset
+        return branch
+
+    def merge(self, branch: "Blotter") -> None:
+        for order in branch.orders:
+            insort(self.orders, order, key=_NUMBER)
+        self.by_id |= branch.by_id
+        for order_id, order in branch._by_order_id.items():
+            self._know_by(order_id, order)
+        for seq, order in branch._requests.items():
+            _keep(self._requests, seq, order)
+        for identity, terms in branch._replacements.items():
+            _keep(self._replacements, identity, terms)
+        self.revision += 1
 
     def forget(self, dropped: set[Order]) -> None:
         kept = [order for order in self.orders if order not in dropped]

@@ -13,7 +13,7 @@ from fixtui.wire import Message
 NO_ID = ("", "0", "NONE", "None", "none", "N/A", "UNKNOWN", "Unknown")  # what venues write where they have no id
 FIRST_LINES, _MOST_LINES = 20, 200  # of a long life, the start and the end are kept
 _MOST_FILLS = 16  # the latest, which a bust or a correction may name
-_CLOSED = frozenset("2348C")
+CLOSED = frozenset("2348C")
 _NUMBER = re.compile(r"-?(?:[0-9]{1,20}\.?[0-9]{0,20}|\.[0-9]{1,20})").fullmatch
 _ZERO = Decimal(0)
 _PLAIN_SIDES = {"3": "1", "4": "2", "5": "2", "6": "2"}  # a replace may turn a sell into a short sale
@@ -52,6 +52,8 @@ class _Fill(NamedTuple):
 class Order:
     terms: dict[int, str]  # as last accepted; 11 is the ClOrdID to refer to it by
     line: int | None = None  # of its first message; 0 if that was in an earlier run
+    number: int = 0  # among the orders of its blotter, from 1
+    last_request: int = 0  # the sequence number
     ids: list[str] = field(default_factory=list)
     status: str = ""  # OrdStatus; empty until the venue has answered
     pending: Literal["", "cancel", "replace"] = ""  # the request that awaits its answer
@@ -73,7 +75,7 @@ class Order:
 
     @property
     def is_open(self) -> bool:
-        return self.status not in _CLOSED
+        return self.status not in CLOSED
 
     @property
     def was_accepted(self) -> bool:

@@ -1,11 +1,16 @@
 """Counts of durations and of moments, in memory that does not grow with their number."""
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from math import inf
 
 PERCENTILE_ERROR = 0.01  # of keeping three digits
 _MOST_SLOTS = 100_000  # over a day of seconds
 _COARSER = {1: 60, 60: 3600, 3600: 86400}
+_MOST_SLICES = 240
+_DAYS = [86400 * 2**power for power in range(24)]
+_MINUTES = [60 * count for count in (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)]
+_ROUND_STEPS = [1, 2, 5, 10, 15, 30, *_MINUTES, *_DAYS]  # seconds
 
 
 class Durations:
@@ -19,7 +24,18 @@ class Durations:
         self.count += 1
         if micros > self.longest:
             self.longest = micros
-        self._counts[micros if micros < 1000 else micros - micros % 10 ** (len(str(micros)) - 3)] += 1
+        if micros >= 1000:
+            micros -= micros % (10 if micros < 10_000 else 100 if micros < 100_000 else 10 ** (len(str(micros)) - 3))
+        self._counts[micros] += 1
+
+    @classmethod
+    def merged(cls, parts: Iterable["Durations"]) -> "Durations":
+        whole = cls()
+        for part in parts:
+            whole.count += part.count
+            whole.longest = max(whole.longest, part.longest)
+            whole._counts.update(part._counts)
+        return whole
 
     def percentile(self, percent: int) -> int:
         """By nearest rank: the least that this share of them do not exceed."""
@@ -44,6 +60,55 @@ class Durations:
         return bins
 
 
+class DurationsOverTime:
+    """Durations by when they began, in slices that grow longer as the time covered does."""
+
+    def __init__(self) -> None:
+        self.count = self.longest = 0
+        self._step = 1  # seconds
+        self._slices: dict[int, Durations] = {}  # by their start, divided by the step
+        self._total = Durations()
+
+    def add(self, time: float, micros: int) -> None:
+        self.count += 1
+        if micros > self.longest:
+            self.longest = micros
+        (self._slices.get(int(time) // self._step) or self._new_slice(int(time))).add(micros)
+
+    def _new_slice(self, second: int) -> Durations:
+        while len(self._slices) >= _MOST_SLICES:
+            # Each of these is a multiple of those before it.
+            step = next(one for one in (5, 15, 30, 60, 300, 900, 1800, 3600, 21600, *_DAYS) if one > self._step)
+            self._slices, self._step = self._by(step), step
+        return self._slices.setdefault(second // self._step, Durations())
+
+    def total(self) -> Durations:
+        if self._total.count != self.count:
+            self._total = Durations.merged(self._slices.values())
+        return self._total
+
+    def series(self, most: int) -> tuple[int, int, list[Durations]]:
+        """The start, a round step that gives no more than `most` slices, and the slices. Some may be empty."""
+        first, last = min(self._slices) * self._step, max(self._slices) * self._step
+        step = _round_step(first, last, most, self._step)
+        slices = self._by(step)
+        return (
+            first // step * step,
+            step,
+            [slices.get(at, Durations()) for at in range(first // step, last // step + 1)],
+        )
+
+    def _by(self, step: int) -> dict[int, Durations]:
+        parts: dict[int, list[Durations]] = {}
+        for at, durations in self._slices.items():
+            parts.setdefault(at * self._step // step, []).append(durations)
+        return {at: Durations.merged(some) for at, some in parts.items()}
+
+
+def _round_step(first: int, last: int, most: int, unit: int) -> int:
+    return next(step for step in _ROUND_STEPS if step % unit == 0 and last // step - first // step < most)
+
+
 class Timeline:
     """Messages by the second; when those are too many to keep, by the minute, the hour or the day."""
 
@@ -64,14 +129,17 @@ class Timeline:
         return self._counts.total()
 
     def add(self, time: float) -> None:
-        if time < self.first:
-            self.first = time
-        if time > self.last:
-            self.last = time
-        self._counts[int(time) // self.step * self.step] += 1
-        if len(self._counts) > _MOST_SLOTS and self.step in _COARSER:
-            self.step = _COARSER[self.step]
-            self._counts = self._by(self.step)
+        self.add_all([time])
+
+    def add_all(self, times: Sequence[float]) -> None:
+        if not times:
+            return
+        self.first, self.last = min(self.first, min(times)), max(self.last, max(times))
+        for second, count in Counter(map(int, times)).items():
+            self._counts[second // self.step * self.step] += count
+            if len(self._counts) > _MOST_SLOTS and self.step in _COARSER:
+                self.step = _COARSER[self.step]
+                self._counts = self._by(self.step)
 
     def peak(self) -> tuple[int, int]:
         """The start of the first of the busiest steps, and its count."""
@@ -80,9 +148,7 @@ class Timeline:
     def series(self, most: int) -> tuple[int, int, list[int]]:
         """The start, a round step that gives no more than `most` counts, and the counts."""
         first, last = int(self.first), int(self.last)
-        minutes = [60 * count for count in (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)]
-        steps = [1, 2, 5, 10, 15, 30, *minutes, *(86400 * 2**power for power in range(24))]
-        step = next(one for one in steps if one >= self.step and last // one - first // one < most)
+        step = _round_step(first, last, most, self.step)
         counts, start = self._by(step), first // step * step
         return start, step, [counts[at] for at in range(start, last + 1, step)]
 

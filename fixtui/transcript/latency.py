@@ -1,8 +1,9 @@
 """Ties each request to its first answer, by the keys of `conversation.keys`, and times the two."""
 
-from collections import OrderedDict
+from collections import Counter, OrderedDict
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import islice
 
 from fixtui.conversation.keys import (
     BY_NUMBER,
@@ -16,12 +17,13 @@ from fixtui.conversation.keys import (
     request_keys,
 )
 from fixtui.conversation.side import Side
-from fixtui.transcript.buckets import Durations
+from fixtui.transcript.buckets import Durations, DurationsOverTime
 from fixtui.venues.message_types import MessageType, MessageTypes
 from fixtui.wire import ADMIN_TYPES
 
 MOST_WAITING = 100_000
-_MOST_RECENT_IDS = 20_000
+MOST_LISTED = 1000  # unanswered requests of one type
+RECENT_MESSAGES = 20_000  # an id is remembered for at least so many, and at most twice as many
 _MOST_WITH_ONE_ID = 100
 _LONGEST_ID = 200
 _LARGEST_SKEW_SECONDS = 300
@@ -35,6 +37,7 @@ _Asked = tuple[Side, Key]
 class Seen:
     """A message, read no further than its header."""
 
+    line: int
     side: Side
     outbound: bool
     msg_type: str
@@ -62,7 +65,9 @@ class Requests:
 
     count: int = 0
     refused: int = 0
-    latencies: Durations = field(default_factory=Durations)
+    over_time: DurationsOverTime = field(default_factory=DurationsOverTime)
+    slowest: tuple[int, int] = (0, 0)  # the lines of that request and of its answer
+    given_up: list[int] = field(default_factory=list)  # lines of the unanswered that no longer wait
     negative: int = 0  # the answer has the earlier time
     most_negative: int = 0  # microseconds, without the sign
     untimed: int = 0  # it has no id, a time is missing, or only a replay answers it
@@ -70,10 +75,16 @@ class Requests:
     precision: int = 1  # of the coarsest time used, in microseconds
 
     @property
-    def unanswered(self) -> int:
-        return self.count - self.latencies.count - self.negative - self.untimed
+    def latencies(self) -> Durations:
+        return self.over_time.total()
 
-    def answered(self, asked: float | None, answered: float | None, precision: int, *, refused: bool) -> None:
+    @property
+    def unanswered(self) -> int:
+        return self.count - self.over_time.count - self.negative - self.untimed
+
+    def answered(
+        self, asked: float | None, answered: float | None, precision: int, refused: bool, line: int, answer_line: int
+    ) -> None:
         self.refused += refused
         if asked is None or answered is None:
             self.untimed += 1
@@ -84,12 +95,15 @@ class Requests:
         if micros < 0:
             self.negative += 1
             self.most_negative = max(self.most_negative, -micros)
-        else:
-            self.latencies.add(micros)
+            return
+        if micros > self.over_time.longest or not self.over_time.count:
+            self.slowest = line, answer_line
+        self.over_time.add(asked, micros)
 
 
 @dataclass(slots=True, eq=False)
 class _Waiting:
+    line: int
     msg_type: str
     time: float | None
     precision: int
@@ -98,8 +112,34 @@ class _Waiting:
     tally: Requests
 
 
-_Early = tuple[Link, float, int, bool]
-"""An answer that came before any request with its id: its link, time and precision, and whether it refuses."""
+_Early = tuple[Link, float, int, bool, int]
+"""An answer that came before any request with its id: its link, time, precision, whether it refuses, and its line."""
+
+
+class Asker:
+    """What is known of one side's requests."""
+
+    __slots__ = ("last_held", "older", "recent", "values", "ways")
+
+    def __init__(self) -> None:
+        self.ways, self.values = Counter[str](), Counter[str]()  # of the keys that wait
+        self.recent: dict[Key, _Early | None] = {}  # None once a request has had the id
+        self.older: dict[Key, _Early | None] = {}
+        self.last_held = 0  # the number of its latest request on the quick path
+
+    def note_early(self, key: Key, early: _Early) -> None:
+        if key not in self.recent and key not in self.older:
+            self.recent[key] = early
+
+    def add(self, key: Key) -> None:
+        self.ways[key[0]] += 1
+        self.values[key[1]] += 1
+
+    def remove(self, key: Key) -> None:
+        for counts, item in ((self.ways, key[0]), (self.values, key[1])):
+            counts[item] -= 1
+            if not counts[item]:
+                counts.pop(item)
 
 
 class Latencies:
@@ -107,14 +147,33 @@ class Latencies:
         self.requests: dict[tuple[str, bool], Requests] = {}  # by MsgType, and whether they are outbound
         self._waiting: OrderedDict[_Waiting, None] = OrderedDict()
         self._by_key: dict[_Asked, list[_Waiting]] = {}
-        self._ways: set[str] = set()  # of the keys that wait, and perhaps more
         self._logons: dict[Side, int] = {}
-        self._recent: OrderedDict[_Asked, _Early | None] = OrderedDict()  # None once a request has had the id
+        self._askers: dict[Side, Asker] = {}
+
+    @property
+    def room(self) -> int:
+        """For so many more requests to wait."""
+        return MOST_WAITING - len(self._waiting)
+
+    def asker(self, side: Side) -> Asker:
+        if side not in self._askers:
+            self._askers[side] = Asker()
+        return self._askers[side]
+
+    def unanswered_lines(self, tally: Requests) -> list[int]:
+        """Up to MOST_LISTED of them, in order."""
+        waiting = (one.line for one in self._waiting if one.tally is tally) if tally.unanswered else ()
+        return sorted([*tally.given_up, *islice(waiting, MOST_LISTED)])[:MOST_LISTED]
 
     def begin_session(self) -> None:
         """What follows answers nothing that came before."""
-        self._waiting.clear()
-        self._by_key.clear()
+        for waiting in list(self._waiting):
+            self._give_up(waiting)
+
+    def forget_older_ids(self) -> None:
+        """To be called after each RECENT_MESSAGES."""
+        for asker in self._askers.values():
+            asker.older, asker.recent = asker.recent, {}
 
     def add(self, seen: Seen, *, is_replay: bool, may_be_early: bool) -> None:
         """`may_be_early` where logs were merged by two clocks, which can put an answer before its request."""
@@ -133,24 +192,23 @@ class Latencies:
                 self._ask(seen, row, may_be_early)
 
     def _answer(self, seen: Seen, types: MessageTypes, row: MessageType, may_be_early: bool) -> bool:
-        asker, first = seen.side.other, None
-        for key, link in answer_keys(types, seen, self._ways) if self._waiting else ():
-            if link.tag == row.id:
-                first = key, link  # so that it need not be read again
-            if (asker, key) in self._by_key:
+        asker = self.asker(seen.side.other)
+        for key, link in answer_keys(types, seen, asker.ways) if asker.ways else ():
+            if (seen.side.other, key) in self._by_key:
                 refused = _refuses(seen, row) or (seen.msg_type == _LOGOUT and key == LOGON)
                 if self._settle(seen, key, link, refused=refused):
                     return True
-        if may_be_early and seen.time and row.answers and (first := first or next(answer_keys(types, seen), None)):
+        if may_be_early and seen.time and row.answers and (first := next(answer_keys(types, seen), None)):
             key, link = first
-            if (asker, key) not in self._recent and key[1] and link.way != BY_TYPE:
-                self._remember((asker, key), (link, seen.time, seen.precision, _refuses(seen, row)))
+            if key[1] and link.way != BY_TYPE:
+                asker.note_early(key, (link, seen.time, seen.precision, _refuses(seen, row), seen.line))
         return False
 
     def _settle(self, seen: Seen, key: Key, link: Link | None, *, refused: bool) -> bool:
         for waiting in self._by_key.get((seen.side.other, key), ()):
             if not link or link.fits(waiting.msg_type):
-                waiting.tally.answered(waiting.time, seen.time, max(waiting.precision, seen.precision), refused=refused)
+                precision = max(waiting.precision, seen.precision)
+                waiting.tally.answered(waiting.time, seen.time, precision, refused, waiting.line, seen.line)
                 self._drop(waiting)
                 return True
         return False
@@ -168,32 +226,28 @@ class Latencies:
             return
         if may_be_early and self._was_answered_early(seen, row, keys[0], tally):
             return
-        waiting = _Waiting(kind, seen.time, seen.precision, [], self._logons.get(side, 0), tally)
+        waiting = _Waiting(seen.line, kind, seen.time, seen.precision, [], self._logons.get(side, 0), tally)
         for key in keys:
             if (asked := (side, key)) in self._by_key:
                 self._make_way(asked, waiting)
             self._by_key.setdefault(asked, []).append(waiting)
             waiting.keys.append(asked)
-            self._ways.add(key[0])
+            self.asker(side).add(key)
         self._waiting[waiting] = None
         if len(self._waiting) > MOST_WAITING:
             self._forget(next(iter(self._waiting)))
 
     def _was_answered_early(self, seen: Seen, row: MessageType, key: Key, tally: Requests) -> bool:
-        early = self._recent.get((seen.side, key))
-        self._remember((seen.side, key), None)
+        asker = self.asker(seen.side)
+        early = asker.recent.get(key, asker.older.get(key))
+        asker.recent[key] = None
         # A status request repeats an id that is not its own, so an earlier report is no answer to it.
         if early and seen.time and key[0] == str(row.id) and row.order != "status":
-            link, time, precision, refused = early
+            link, time, precision, refused, line = early
             if link.fits(seen.msg_type) and 0 <= seen.time - time <= _LARGEST_SKEW_SECONDS:
-                tally.answered(seen.time, time, max(precision, seen.precision), refused=refused)
+                tally.answered(seen.time, time, max(precision, seen.precision), refused, seen.line, line)
                 return True
         return False
-
-    def _remember(self, asked: _Asked, early: _Early | None) -> None:
-        self._recent[asked] = early
-        if len(self._recent) > _MOST_RECENT_IDS:
-            self._recent.popitem(last=False)
 
     def _begin_connection(self, side: Side) -> None:
         """A Logon, Logout or ResendRequest of an earlier connection can have no answer now."""
@@ -201,7 +255,7 @@ class Latencies:
             self._logons[one] = self._logons.get(one, 0) + 1
             for kind in ADMIN_TYPES:
                 for waiting in list(self._by_key.get((one, (BY_TYPE, kind)), ())):
-                    self._drop(waiting)
+                    self._give_up(waiting)
 
     def _make_way(self, asked: _Asked, new: _Waiting) -> None:
         """Requests with one id are answered in turn, but not across a Logon. Without an id, the newest is."""
@@ -210,13 +264,19 @@ class Latencies:
             if way == BY_NUMBER:  # the numbers have started again, but its id still holds
                 old.keys.remove(asked)
                 del self._by_key[asked]
+                self._askers[asked[0]].remove(asked[1])
             elif old.logons != new.logons or way == BY_TYPE:
-                self._drop(old)
+                self._give_up(old)
         if len(self._by_key.get(asked, ())) >= _MOST_WITH_ONE_ID:
             self._forget(self._by_key[asked][0])
 
     def _forget(self, waiting: _Waiting) -> None:
         waiting.tally.forgotten += 1
+        self._give_up(waiting)
+
+    def _give_up(self, waiting: _Waiting) -> None:
+        if len(waiting.tally.given_up) < MOST_LISTED:
+            waiting.tally.given_up.append(waiting.line)
         self._drop(waiting)
 
     def _drop(self, waiting: _Waiting) -> None:
@@ -226,8 +286,7 @@ class Latencies:
             others.remove(waiting)
             if not others:
                 del self._by_key[key]
-        if not self._waiting:
-            self._ways.clear()
+            self._askers[key[0]].remove(key[1])
 
 
 @cache

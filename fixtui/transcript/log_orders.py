@@ -2,19 +2,30 @@
 
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from fixtui.dictionary import Dictionary
 from fixtui.orders import Blotter, Order
+from fixtui.transcript.deferred_orders import NOT_ROUTINE, Deferred, DeferredOrders, can_be_routine
+from fixtui.transcript.heads import Kind, heads_of, places_of
+from fixtui.transcript.page import Page
 from fixtui.transcript.transcript import Transcript
 from fixtui.venues.venue import Venue, load_venue
-from fixtui.wire import NO_TAG, copied_message, decode
+from fixtui.wire import NO_TAG, Message, copied_message, decode
 
 MOST_ORDERS = 20_000  # of all sessions together; beyond this the oldest are left out, closed ones first
+FIRST_MESSAGES = 1000  # their orders are never deferred, so that there are rows to show at once
 _LEFT_OUT_AT_ONCE = 4  # one in so many
-_STEP = 100  # messages, between looks at the clock
+_STEP, _ORDERS_A_STEP = 500, 200  # messages and orders, between looks at the clock
+_MOST_KINDS, _LONGEST_KIND = 2000, 400
+_OF_NO_ORDER = frozenset("01245WX")
 _IS_OF_NO_ORDER = re.compile(rb"\x0135=[01245WX]\x01").search
+
+_Names = tuple[str, str]
+"""The client's CompID and the venue's."""
+_Take = Callable[[int, int, str, int, int], bool]
 
 
 class SessionOrders(NamedTuple):
@@ -24,30 +35,78 @@ class SessionOrders(NamedTuple):
     venue: Venue
 
 
+class _Read(NamedTuple):
+    message: Message
+    session: _Names
+    is_request: bool
+
+
 class LogOrders:
     def __init__(self, transcript: Transcript) -> None:
         self._transcript = transcript
-        self.sessions: dict[tuple[str, str], SessionOrders] = {}  # by the client's CompID and the venue's
+        self.sessions: dict[_Names, SessionOrders] = {}
         self.done = 0  # the last line that `advance` has read
         self.left_out = 0  # orders
-        self._count = 0
+        self._count = 0  # of the orders, deferred or not
+        self._deferred: dict[_Names, DeferredOrders] = {}
+        self._takers: dict[Kind, tuple[_Take, DeferredOrders] | None] = {}
+
+    @property
+    def is_done(self) -> bool:
+        """Whether `rows` has every order, for now."""
+        return self.done >= len(self._transcript) and not any(one.orders for one in self._deferred.values())
 
     def rows(self) -> Iterator[tuple[Order, SessionOrders]]:
         return ((order, session) for session in self.sessions.values() for order in session.blotter.orders)
 
-    def advance(self, seconds: float) -> None:
-        """Reads on, for about this long."""
+    def advance(self, seconds: float, *, more_to_come: bool = False) -> None:
+        """Reads on, for about this long. While there is `more_to_come`, routine orders stay deferred."""
         spool, deadline = self._transcript.spool, time.monotonic() + seconds
         while self.done < len(spool):
             last = min(self.done + _STEP, len(spool))
-            for line, raw in spool.scan(self.done + 1, last):
-                self.enter(line, raw)
+            for page in spool.pages(self.done + 1, last):
+                if self.done < FIRST_MESSAGES:
+                    for line, raw in page.messages():
+                        self.enter(line, raw)
+                else:
+                    self._enter_in_bulk(page)
             self.done = last
             if time.monotonic() > deadline:
                 return
+        for names, deferred in () if more_to_come else self._deferred.items():
+            while deferred.orders:
+                self._work_out(names, list(islice(deferred.orders, _ORDERS_A_STEP)))
+                if time.monotonic() > deadline:
+                    return
 
     def enter(self, line: int, raw: bytes) -> Order | None:
         """Returns the order that the message is about."""
+        if not (read := self._read(line, raw)):
+            return None
+        message, names, is_request = read
+        blotter, deferred = self.sessions[names].blotter, self._deferred[names]
+        if deferred.last_report:
+            blotter.passed(deferred.last_report)
+            deferred.last_report = 0
+        if deferred.orders:
+            inner = copied_message(message)
+            named = deferred.named_in(message, is_request=is_request)
+            named += deferred.named_in(inner, is_request=False) if inner else ()
+            restarts = message.msg_type == "A" and blotter.is_restart(message.seq or 0)
+            self._work_out(names, list(deferred.orders if restarts else dict.fromkeys(named)))
+        before = len(blotter.orders)
+        if is_request:
+            deferred.last_request = max(deferred.last_request, message.seq or 0)
+            blotter.sent(message, line)
+        else:
+            blotter.received(message, line)
+        self._count += len(blotter.orders) - before
+        if self._count >= MOST_ORDERS:
+            self._leave_out_oldest()
+        return blotter.touched
+
+    def _read(self, line: int, raw: bytes) -> _Read | None:
+        """Finds its session, or starts one."""
         if _IS_OF_NO_ORDER(raw):
             return None
         message, sides = decode(raw), self._transcript.diagnosis.conversation.sides
@@ -58,30 +117,83 @@ class LogOrders:
         types = side.types if side else load_venue("fix").message_types
         role = types[(copied_message(message) or message).msg_type].order
         if message.msg_type == "A" and message.seq == 1 and (own := self.sessions.get(names)):
+            self._work_out(names, list(self._deferred[names].orders))
+            self._deferred[names].last_request = 0
             own.blotter.restart_numbers()
         is_request = role not in ("", "report", "cancel-reject") and message.msg_type != "n"
         key = names if is_request else (names[1], names[0])
         if key not in self.sessions:
             if role in ("", "status", "cancel-reject"):
                 return None
-            entry = self._transcript.entry(line)
-            self.sessions[key] = SessionOrders(key[0], Blotter(types, of_a_log=True), entry.dictionary, entry.venue)
-        blotter = self.sessions[key].blotter
-        before = len(blotter.orders)
-        if is_request:
-            blotter.sent(message, line)
-        else:
-            blotter.received(message, line)
-        self._count += len(blotter.orders) - before
-        if self._count >= MOST_ORDERS:
-            self._leave_out_oldest()
-        return blotter.touched
+            entry, blotter = self._transcript.entry(line), Blotter(types, of_a_log=True)
+            self.sessions[key] = SessionOrders(key[0], blotter, entry.dictionary, entry.venue)
+            self._deferred[key] = DeferredOrders(blotter)
+        return _Read(message, key, is_request)
+
+    def _enter_in_bulk(self, page: Page) -> None:
+        text, kinds, seqs, _ = heads_of(page)
+        odd, takers = {page.lines[place] for place in places_of(NOT_ROUTINE, text, page)}, self._takers
+        columns = zip(page.lines, kinds, seqs, page.starts, page.ends, strict=True)
+        for line, kind, seq, start, end in columns:
+            taker = takers.get(kind)
+            if taker and line not in odd and seq and seq.isdecimal() and len(seq) < 18:
+                take, deferred = taker
+                before = len(deferred.orders)
+                if take(line, int(seq), text, start, end):
+                    self._count += len(deferred.orders) - before
+                    if self._count >= MOST_ORDERS:
+                        self._leave_out_oldest()
+                    continue
+            elif kind[1] in _OF_NO_ORDER:
+                continue
+            self.enter(line, raw := page.data[start:end])
+            if kind not in takers and len(takers) < _MOST_KINDS and len(str(kind)) < _LONGEST_KIND:
+                self._learn(kind, line, raw)
+
+    def _learn(self, kind: Kind, line: int, raw: bytes) -> None:
+        """How to take further messages of this kind."""
+        message = decode(raw)
+        side = self._transcript.diagnosis.conversation.sides.known(message, True)
+        if (message.msg_type, message[49], message[56]) != kind[1:4]:
+            return
+        self._takers[kind] = None
+        if not side or side.is_like_its_peer or not can_be_routine(row := side.types[message.msg_type]):
+            return
+        if (read := self._read(line, raw)) and self.sessions[read.session].blotter.types is side.types:
+            deferred = self._deferred[read.session]
+            take = {"new": deferred.take_new, "report": deferred.take_report}.get(row.order, deferred.take_change)
+            self._takers[kind] = take, deferred
+
+    def _work_out(self, names: _Names, orders: Sequence[Deferred]) -> None:
+        """Hands these to the session's blotter."""
+        if not orders:
+            return
+        blotter, spool = self.sessions[names].blotter, self._transcript.spool
+        self._deferred[names].remove(orders)
+        apart = blotter.branch()
+        for order in sorted(orders, key=lambda order: order.number):
+            apart.placed = order.number - 1
+            for line in order.lines:
+                message = decode(spool.get(line))
+                if blotter.types[message.msg_type].order == "report":
+                    apart.received(message, line)
+                else:
+                    apart.sent(message, line)
+        blotter.merge(apart)
 
     def _leave_out_oldest(self) -> None:
-        orders = sorted((order for order, _ in self.rows()), key=lambda order: (order.is_open, order.line))
-        dropped = set(orders[: len(orders) // _LEFT_OUT_AT_ONCE])
-        for session in self.sessions.values():
-            session.blotter.forget(dropped)
-        self.sessions = {key: session for key, session in self.sessions.items() if session.blotter.orders}
-        self.left_out += len(dropped)
-        self._count = len(orders) - len(dropped)
+        ranks = [(order.is_open, order.line or 0) for order, _ in self.rows()]
+        for deferred in self._deferred.values():
+            ranks += [(order.is_open, order.lines[0]) for order in deferred.orders]
+        count = len(ranks) // _LEFT_OUT_AT_ONCE
+        ranks.sort()
+        first_kept = ranks[count]
+        for names, session in list(self.sessions.items()):
+            blotter, deferred = session.blotter, self._deferred[names]
+            blotter.forget({order for order in blotter.orders if (order.is_open, order.line or 0) < first_kept})
+            deferred.remove([order for order in deferred.orders if (order.is_open, order.lines[0]) < first_kept])
+            if not (blotter.orders or deferred.orders):
+                del self.sessions[names], self._deferred[names]
+                self._takers.clear()
+        self.left_out += count
+        self._count = len(ranks) - count

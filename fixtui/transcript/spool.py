@@ -8,7 +8,7 @@ import threading
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import accumulate, chain
 from typing import IO, Generic, TypeVar, overload
 
 from fixtui.transcript.page import Page
@@ -105,9 +105,9 @@ class Spool:
 
     def extend(self, raws: list[bytes]) -> None:
         self._bytes.append(b"".join(raws))
-        end = self._size
-        self._ends.extend([end := end + len(raw) for raw in raws])
-        self._size = end
+        ends = list(accumulate(map(len, raws), initial=self._size))
+        self._ends.extend(ends[1:])
+        self._size = ends[-1]
 
     def get(self, number: int) -> bytes:
         return self._bytes.read(self._ends[number - 1], self._ends[number])

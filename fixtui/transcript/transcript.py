@@ -42,6 +42,7 @@ MOST_FINDINGS_WITHOUT_END = 20_000  # for a source that goes on: a counterparty 
 _LOOK_BACK, _LOOK_BACK_WITHOUT_ID = 400, 6
 _MOST_MENTIONS = 12
 _NO_FINDINGS = Findings()
+_HEARTBEAT = b"\x0135=0\x01"
 
 
 @dataclass(frozen=True)
@@ -184,9 +185,12 @@ class Transcript:
             self._outbound.extend([messages.outbound] * len(raws))
         if messages.connections:
             self.connections.extend(messages.connections)
+        joined, lines = b"".join(raws), list(range(first, first + len(raws)))
         self.spool.extend(raws)
-        self.rows.extend(range(first, first + len(raws)))
-        self.unfolded.extend(lines := [line for line, raw in enumerate(raws, first) if not is_quiet(raw)])
+        self.rows.extend(lines)
+        if _HEARTBEAT in joined:
+            lines = [line for line, raw in enumerate(raws, first) if raw.find(_HEARTBEAT) < 0 or not is_quiet(raw)]
+        self.unfolded.extend(lines)
         self.without_prices.extend([one for one in lines if not _is_prices(raws[one - first])] if has_prices else lines)
 
     def _add_remark(self, event: SessionEvent, finding: Finding | None) -> None:
@@ -350,7 +354,7 @@ class Transcript:
 
 
 def is_quiet(raw: bytes) -> bool:
-    return b"\x0135=0\x01" in raw and b"\x01112=" not in raw
+    return _HEARTBEAT in raw and b"\x01112=" not in raw
 
 
 def _is_prices(raw: bytes) -> bool:

@@ -1,71 +1,111 @@
-"""Lines that are read in bulk give the messages and events that they give one by one."""
+"""The statistics and the orders of a log are read in bulk, with the result of reading each message by itself."""
 
 import random
+from dataclasses import asdict
+from datetime import datetime, timedelta
 
 import pytest
 
-from fixtui.sources import reader
-from fixtui.sources.reader import LogReader
-from fixtui.sources.recognisers import Recognisers
+from fixtui.render.stats import stats_as_json
+from fixtui.sources.openlog import OpenLog
 from fixtui.sources.source import Source
+from fixtui.transcript.log_orders import LogOrders
+from fixtui.transcript.stats import Stats
 from tests.support.messages import frame
-from tests.support.rough_logs import json_line, log4j_line, rough_messages
 
-RAWS = rough_messages("rejects", 2500)
-WRAPPERS = {
-    "stamped": lambda _, raw: b"20261201-08:00:00.000 : " + raw,
-    "log4j": log4j_line,
-    "json": json_line,
-    "pipes": lambda n, raw: log4j_line(n, raw.replace(b"\x01", b"|")),
-    "no last pipe": lambda _, raw: b"<" + raw.replace(b"\x01", b"|")[:-1] + b">",
-    "carets": lambda n, raw: log4j_line(n, raw.replace(b"\x01", b"^A")),
-    "repr": lambda _, raw: b"sent %r" % raw,
-}
-TEXTS = ["a|b", "a=b", 'say "no"', "AT&amp;T", "\xc3\xa9", "back\\slash", "8=FIX.4.4", "a^Ab", "two\nlines"]
-EVENT = b"20261201-08:00:01.000 : Rejecting invalid message: quickfix.FieldException: Required tag missing, field=60: "
+STATES = ["0|39=0", "0|39=0", "F|39=2|151=0", "F|39=1|151=5", "4|39=4", "5|39=0", "6|39=6", "A|39=A"]
+ODD_STATES = ["8|39=8", "F|39=1|151=0", "H|39=1", "I|39=0", "0|39=0|584=M", "0|39=0|66=L1", "0|39=", "D|39=0|20=1"]
 
 
-def odd_line(number, raw, wrap, dice):
-    odd = frame(f"35=B|34=1|49=BROKER|56=CLIENT|58={dice.choice(TEXTS)}")
-    return dice.choice(
-        [
-            wrap(number, odd),
-            wrap(number, raw + raw),
-            wrap(number, raw[:70]),
-            wrap(number, raw.replace(b"\x019=", b"\x019=1")),
-            wrap(number, raw) + b" " + wrap(number, raw),
-            EVENT + raw,
-            b"20261201-08:00:01.000 : Disconnecting",
-            b"the application says something",
-            b"",
+class Traffic:
+    """Orders of two sessions that overlap, with as much trouble as `odds` says."""
+
+    def __init__(self, seed, odds):
+        self.dice, self.odds, self.now = random.Random(seed), odds, datetime(2026, 12, 1, 9)
+        self.numbers, self.ids, self.order_ids, self.raws = {}, ["C0"], {}, []
+
+    def rarely(self):
+        return self.dice.random() < self.odds
+
+    def send(self, desk, kind, body):
+        dice, names = self.dice, (desk, "BROKER") if kind in "DFGHV" or body.startswith("98=0|1") else ("BROKER", desk)
+        seq = self.numbers[names] = 1 if kind == "A" and dice.random() < 0.5 else self.numbers.get(names, 0) + 1
+        self.now += timedelta(milliseconds=dice.randrange(400))
+        time = f"{self.now:%Y%m%d-%H:%M:%S.%f}"[: dice.choice([17, 24, 19, 12]) if self.rarely() else 21]
+        flag = dice.choice(["43=Y|", "97=Y|", "43=N|", "50=X|"]) if self.rarely() else ""
+        seq = dice.choice([max(seq - 2, 1), f"0{seq}", "x"]) if self.rarely() else seq
+        self.raws.append(frame(f"35={kind}|34={seq}|49={names[0]}|52={time}|56={names[1]}|{flag}{body}"))
+
+    def step(self):
+        dice = self.dice
+        desk, new = "DESK2" if dice.random() < 0.2 else "DESK1", f"C{len(self.ids)}"
+        old, chance = dice.choice(self.ids[-300:] if self.rarely() else self.ids[-3:]), dice.random()
+        order_id = self.order_ids.setdefault(old, f"O{old}")
+        if self.rarely():
+            new = dice.choice([old, new])
+            order_id = dice.choice([order_id, "NONE", f"O{dice.choice(self.ids)}", old])
+        if self.rarely():
+            self.trouble(desk, old, new, order_id)
+        elif chance < 0.25:
+            self.send(desk, "D", f"11={new}|55=IBM|54=1|38=10|40=1")
+            self.ids.append(new)
+        elif chance < 0.35:
+            self.send(desk, dice.choice("FG"), f"11={new}|41={old}|{dice.choice(['', f'37={order_id}|'])}38=20")
+            self.ids.append(new)
+            self.order_ids[new] = order_id
+        else:
+            state = dice.choice(ODD_STATES if self.rarely() else STATES)
+            self.send(desk, "8", f"37={order_id}|11={new if self.rarely() else old}|150={state}|14=5|32=5|31=2")
+
+    def trouble(self, desk, old, new, order_id):
+        recent = self.numbers.get((desk, "BROKER"), 0) - self.dice.randrange(3)
+        choices = [
+            ("3", f"45={recent}|373=5"),
+            ("j", f"379={old}|380=0"),
+            ("9", f"11={old}|41={self.ids[-2:][0]}|37={order_id}|39=0"),
+            ("H", f"11={new}|37={order_id}"),
+            ("A", "98=0|108=30"),
+            ("A", "108=30|98=0"),
+            ("0", "58=x"),
+            ("V", f"262={old}|263=1"),
+            ("W", f"262={old}|55=IBM"),
         ]
-    )
+        self.send(desk, *self.dice.choice(choices))
 
 
-def read(data):
-    log, found = LogReader(Source("day.log", data)), []
-    for part in (part for batch in log.batches() for part in batch.parts()):
-        found += zip(part.lines, part.raws, strict=True) if isinstance(part, reader.Batch) else [part]
-    return found, log.notes
+@pytest.fixture(scope="module", params=[(1, 0.003), (2, 0.02), (3, 0.05), (4, 0.15)], ids=str)
+def transcript(request):
+    traffic = Traffic(*request.param)
+    while len(traffic.raws) < 1500:
+        traffic.step()
+    (log := OpenLog([Source("day.log", b"\n".join(traffic.raws))])).read()
+    return log.transcript
 
 
-@pytest.mark.parametrize("rate", [0, 0.001, 0.05])
-@pytest.mark.parametrize("name", WRAPPERS)
-def test_bulk_reading_changes_nothing(name, rate, monkeypatch):
-    dice, wrap, slowly = random.Random(name), WRAPPERS[name], []
-    lines = (odd_line(n, raw, wrap, dice) if dice.random() < rate else wrap(n, raw) for n, raw in enumerate(RAWS))
-    data, take_slowly = b"\n".join(lines) + b"\n", Recognisers.read_line
-    monkeypatch.setattr(Recognisers, "read_line", lambda *given: slowly.append(take_slowly(*given)))
-    quickly = read(data)
-    assert len(slowly) < len(RAWS) / 2
-    monkeypatch.setattr(reader, "stamped_lines", lambda _: None)
-    monkeypatch.setattr(reader, "wrapped_lines", lambda *_: [])
-    monkeypatch.setattr(reader, "plain_line", lambda *_: b"")
-    assert quickly == read(data)
+def test_statistics(transcript, monkeypatch):
+    monkeypatch.setattr("fixtui.transcript.stats.RECENT_MESSAGES", 250)
+    careful, bulk, count, read_alone = Stats(transcript, in_bulk=False), Stats(transcript), Stats._count, []
+    careful.advance()
+    monkeypatch.setattr(Stats, "_count", lambda *args: read_alone.append(1) or count(*args))
+    while not bulk.is_done:
+        bulk.advance(70)
+    assert stats_as_json(bulk) == stats_as_json(careful)
+    assert len(read_alone) < 0.9 * len(transcript)
 
 
-def test_an_event_that_quotes_a_message_is_seen_deep_in_a_tidy_log():
-    lines = [WRAPPERS["stamped"](0, raw) for raw in RAWS]
-    lines[2000] = EVENT + RAWS[2000]
-    events = [one for one in read(b"\n".join(lines) + b"\n")[0] if hasattr(one, "quoted")]
-    assert [(event.origin[1], event.quoted) for event in events] == [(2001, (RAWS[2000],))]
+@pytest.mark.parametrize("most", [40, 20_000])
+def test_orders(transcript, most, monkeypatch):
+    monkeypatch.setattr("fixtui.transcript.log_orders.MOST_ORDERS", most)
+    monkeypatch.setattr("fixtui.transcript.log_orders.FIRST_MESSAGES", 0)
+    careful, bulk, enter, read_alone = LogOrders(transcript), LogOrders(transcript), LogOrders.enter, []
+    for line, raw in transcript.spool.scan(1, len(transcript)):
+        careful.enter(line, raw)
+    monkeypatch.setattr(LogOrders, "enter", lambda *args: read_alone.append(1) or enter(*args))
+    while not bulk.is_done:
+        bulk.advance(0)
+
+    def described(book):
+        return book.left_out, [(session.name, asdict(order)) for order, session in book.rows()]
+
+    assert described(bulk) == described(careful)
+    assert len(read_alone) < 0.9 * len(transcript)
