@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from fixtui.dictionary import Dictionary
 from fixtui.orders import Blotter, Order
-from fixtui.transcript.deferred_orders import NOT_ROUTINE, Deferred, DeferredOrders, can_be_routine
-from fixtui.transcript.heads import Kind, heads_of, places_of
+from fixtui.transcript.deferred_orders import Body, Deferred, DeferredOrders, body_pattern, can_be_routine, rank
+from fixtui.transcript.heads import KIND_GROUPS, SEQ_GROUP, Kind, match_header
 from fixtui.transcript.page import Page
 from fixtui.transcript.transcript import Transcript
 from fixtui.venues.venue import Venue, load_venue
@@ -19,13 +19,15 @@ MOST_ORDERS = 20_000  # of all sessions together; beyond this the oldest are lef
 FIRST_MESSAGES = 1000  # their orders are never deferred, so that there are rows to show at once
 _LEFT_OUT_AT_ONCE = 4  # one in so many
 _STEP, _ORDERS_A_STEP = 500, 200  # messages and orders, between looks at the clock
-_MOST_KINDS, _LONGEST_KIND = 2000, 400
+_MOST_KINDS, _LONGEST_KIND, _MOST_PATTERNS = 2000, 400, 8
 _OF_NO_ORDER = frozenset("01245WX")
 _IS_OF_NO_ORDER = re.compile(rb"\x0135=[01245WX]\x01").search
 
 _Names = tuple[str, str]
 """The client's CompID and the venue's."""
-_Take = Callable[[int, int, str, int, int], bool]
+_Take = Callable[[int, int, Body], int | None]
+_Taker = tuple[_Take, list[re.Pattern[str]]]
+"""With the patterns of the bodies that have been seen."""
 
 
 class SessionOrders(NamedTuple):
@@ -49,7 +51,7 @@ class LogOrders:
         self.left_out = 0  # orders
         self._count = 0  # of the orders, deferred or not
         self._deferred: dict[_Names, DeferredOrders] = {}
-        self._takers: dict[Kind, tuple[_Take, DeferredOrders] | None] = {}
+        self._takers: dict[Kind, _Taker | None] = {}
 
     @property
     def is_done(self) -> bool:
@@ -131,38 +133,48 @@ class LogOrders:
         return _Read(message, key, is_request)
 
     def _enter_in_bulk(self, page: Page) -> None:
-        text, kinds, seqs, _ = heads_of(page)
-        odd, takers = {page.lines[place] for place in places_of(NOT_ROUTINE, text, page)}, self._takers
-        columns = zip(page.lines, kinds, seqs, page.starts, page.ends, strict=True)
-        for line, kind, seq, start, end in columns:
-            taker = takers.get(kind)
-            if taker and line not in odd and seq and seq.isdecimal() and len(seq) < 18:
-                take, deferred = taker
-                before = len(deferred.orders)
-                if take(line, int(seq), text, start, end):
-                    self._count += len(deferred.orders) - before
-                    if self._count >= MOST_ORDERS:
-                        self._leave_out_oldest()
-                    continue
-            elif kind[1] in _OF_NO_ORDER:
+        text, takers = page.data.decode("latin-1"), self._takers
+        for line, start, end in zip(page.lines, page.starts, page.ends, strict=True):
+            if not (header := match_header(text, start, end)):
+                self.enter(line, page.data[start:end])
                 continue
-            self.enter(line, raw := page.data[start:end])
-            if kind not in takers and len(takers) < _MOST_KINDS and len(str(kind)) < _LONGEST_KIND:
-                self._learn(kind, line, raw)
+            kind, seq = header.group(*KIND_GROUPS), header[SEQ_GROUP]
+            body = added = None
+            if (taker := takers.get(kind)) and seq and seq.isdecimal() and len(seq) < 18:
+                for pattern in taker[1]:
+                    if body := pattern.match(text, header.end(), end):
+                        added = taker[0](line, int(seq), body)
+                        break
+            if added:
+                self._count += added
+                if self._count >= MOST_ORDERS:
+                    self._leave_out_oldest()
+            elif added is None and kind[1] not in _OF_NO_ORDER:
+                self.enter(line, raw := page.data[start:end])
+                if not body:
+                    self._learn(kind, line, raw)
 
     def _learn(self, kind: Kind, line: int, raw: bytes) -> None:
-        """How to take further messages of this kind."""
+        """How to take further messages like this one."""
         message = decode(raw)
+        if (message.msg_type, message[49], message[56]) != kind[1:4] or len(str(kind)) > _LONGEST_KIND:
+            return
+        if kind not in self._takers and len(self._takers) < _MOST_KINDS:
+            take = self._take_for(message, line, raw)
+            self._takers[kind] = (take, []) if take and "Y" not in kind[-2:] else None
+        if (taker := self._takers.get(kind)) and len(taker[1]) < _MOST_PATTERNS:
+            if (pattern := body_pattern(message)) not in taker[1]:
+                taker[1].append(pattern)
+
+    def _take_for(self, message: Message, line: int, raw: bytes) -> _Take | None:
         side = self._transcript.diagnosis.conversation.sides.known(message, True)
-        if (message.msg_type, message[49], message[56]) != kind[1:4]:
-            return
-        self._takers[kind] = None
         if not side or side.is_like_its_peer or not can_be_routine(row := side.types[message.msg_type]):
-            return
-        if (read := self._read(line, raw)) and self.sessions[read.session].blotter.types is side.types:
-            deferred = self._deferred[read.session]
-            take = {"new": deferred.take_new, "report": deferred.take_report}.get(row.order, deferred.take_change)
-            self._takers[kind] = take, deferred
+            return None
+        read = self._read(line, raw)
+        if not read or self.sessions[read.session].blotter.types is not side.types:
+            return None
+        deferred = self._deferred[read.session]
+        return {"new": deferred.take_new, "report": deferred.take_report}.get(row.order, deferred.take_change)
 
     def _work_out(self, names: _Names, orders: Sequence[Deferred]) -> None:
         """Hands these to the session's blotter."""
@@ -171,10 +183,11 @@ class LogOrders:
         blotter, spool = self.sessions[names].blotter, self._transcript.spool
         self._deferred[names].remove(orders)
         apart = blotter.branch()
+        raws = spool.some([line for order in orders for line in order.lines])
         for order in sorted(orders, key=lambda order: order.number):
             apart.placed = order.number - 1
             for line in order.lines:
-                message = decode(spool.get(line))
+                message = decode(raws[line])
                 if blotter.types[message.msg_type].order == "report":
                     apart.received(message, line)
                 else:
@@ -182,18 +195,22 @@ class LogOrders:
         blotter.merge(apart)
 
     def _leave_out_oldest(self) -> None:
-        ranks = [(order.is_open, order.line or 0) for order, _ in self.rows()]
+        ranks = [_rank(order) for order, _ in self.rows()]
         for deferred in self._deferred.values():
-            ranks += [(order.is_open, order.lines[0]) for order in deferred.orders]
+            ranks += [order.rank for order in deferred.orders]
         count = len(ranks) // _LEFT_OUT_AT_ONCE
         ranks.sort()
         first_kept = ranks[count]
         for names, session in list(self.sessions.items()):
             blotter, deferred = session.blotter, self._deferred[names]
-            blotter.forget({order for order in blotter.orders if (order.is_open, order.line or 0) < first_kept})
-            deferred.remove([order for order in deferred.orders if (order.is_open, order.lines[0]) < first_kept])
+            blotter.forget({order for order in blotter.orders if _rank(order) < first_kept})
+            deferred.remove([order for order in deferred.orders if order.rank < first_kept])
             if not (blotter.orders or deferred.orders):
                 del self.sessions[names], self._deferred[names]
                 self._takers.clear()
         self.left_out += count
         self._count = len(ranks) - count
+
+
+def _rank(order: Order) -> int:
+    return rank(order.line or 0, is_open=order.is_open)

@@ -122,6 +122,13 @@ class Spool:
     def scan(self, first: int, last: int) -> Iterator[tuple[int, bytes]]:
         return chain.from_iterable(map(Page.messages, self.pages(first, last)))
 
+    def some(self, numbers: Sequence[int]) -> dict[int, bytes]:
+        """These, and perhaps others. Neighbours are read together."""
+        first, last = min(numbers), max(numbers)
+        if last - first < _NEAR * len(numbers):
+            return dict(self.scan(first, last))
+        return {number: self.get(number) for number in numbers}
+
     def last_containing(self, needle: bytes, before: int, within: int) -> int | None:
         """The newest of the `within` messages before this one that holds these bytes."""
         if within > _NEAR and (found := self.last_containing(needle, before, _NEAR)):
