@@ -4,33 +4,19 @@ Most orders of a long log are left out before anyone sees them, so working out t
 is routine only if a blotter would surely give it to the same order, and it would touch no other.
 """
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from typing import Any
 
 from fixtui.orders import NO_ID, Blotter, amount
 from fixtui.orders.order import CLOSED
-from fixtui.venues.message_types import MessageType
 from fixtui.wire import Message
 
-_PLAIN_STATUSES, _PLAIN_EXEC_TYPES = "0123456ACE", "0123456ACDEF"  # no rejection, bust, correction or status reply
 _OPEN = 1 << 40  # added to a line, so that open orders rank after closed ones
 _MOST_LINES = 500  # of one order, so that memory stays level
-_VALUE = "[^\x01]{1,200}+"
-_FIELDS = {
-    11: f"(?P<id>{_VALUE})",
-    37: f"(?P<order_id>{_VALUE})",
-    41: f"(?P<original>{_VALUE})",
-    39: f"(?P<status>[{_PLAIN_STATUSES}])",
-    151: f"(?P<leaves>{_VALUE})",
-    150: f"[{_PLAIN_EXEC_TYPES}]",
-    20: "0",
-}
-# Any but those above, the flags of a resend, and data fields, which may hold anything.
-_OTHER_FIELDS = "(?:(?:[5-8]|1(?!1=|5[01]=)|3(?![79]=|54=)|4(?![13]=)|2(?!0=|12=)|9(?![057]=))[^\x01]*+\x01)*+"
 
-Body = re.Match[str]
+Values = tuple[Any, ...]
+"""Those of a `Layout`. A field that the message lacks is None."""
 
 
 @dataclass(slots=True, eq=False)
@@ -48,26 +34,6 @@ def rank(line: int, *, is_open: bool) -> int:
     return line + _OPEN if is_open else line
 
 
-def body_pattern(sample: Message) -> re.Pattern[str]:
-    """For routine bodies whose ids and states come in the same order as in this one."""
-    return _body_pattern(tuple(tag for tag in dict.fromkeys(sample.tags) if tag in _FIELDS))
-
-
-@lru_cache(maxsize=256)
-def _body_pattern(tags: tuple[int, ...]) -> re.Pattern[str]:
-    fields = "".join(f"{tag}={_FIELDS[tag]}\x01{_OTHER_FIELDS}" for tag in tags)
-    absent = "".join(_FIELDS[tag] for tag in _FIELDS if tag not in tags)  # so that every group has a name
-    return re.compile(f"{_OTHER_FIELDS}{fields}\\Z(?:(?!){absent})?")
-
-
-def can_be_routine(row: MessageType) -> bool:
-    refusing = {value for values in row.refuses_when.values() for value in values}
-    if row.moved or row.refuses or not row.refuses_when.keys() <= {39, 150}:
-        return False
-    is_plain = refusing.isdisjoint([*_PLAIN_STATUSES, *_PLAIN_EXEC_TYPES])
-    return is_plain and row.order in ("new", "cancel", "replace", "report")
-
-
 class DeferredOrders:
     """Of one session. A `take_` method returns the number of new orders, or None if the message is not routine."""
 
@@ -79,21 +45,24 @@ class DeferredOrders:
         self._by_id: dict[str, Deferred] = {}  # by ClOrdID and by OrderID
         self._by_seq: dict[int, Deferred] = {}
 
-    def take_new(self, line: int, seq: int, body: Body) -> int | None:
-        identity = body["id"]
-        if seq <= self.last_request or body["order_id"] or not self._is_unknown(identity):
+    def take_new(self, line: int, values: Values) -> int | None:
+        seq, identity = int(values[0]), values[1]
+        if seq <= self.last_request or values[2] or identity in self._by_id or self._blotter.knows(identity):
             return None
         self._by_seq[seq] = self._add(line, identity, [seq])
         self.last_request = seq
         return 1
 
-    def take_change(self, line: int, seq: int, body: Body) -> int | None:
+    def take_change(self, line: int, values: Values) -> int | None:
         """A cancel or a replace."""
-        identity, original, order_id = body.group("id", "original", "order_id")
+        number, identity, order_id, original, _, _ = values
+        seq = int(number)
         order = self._by_id.get(original)
         if not order or original not in order.ids or order_id not in (None, order.order_id):
             return None
-        if seq <= self.last_request or not self._is_unknown(identity) or len(order.lines) > _MOST_LINES:
+        if seq <= self.last_request or len(order.lines) > _MOST_LINES:
+            return None
+        if identity in self._by_id or self._blotter.knows(identity):
             return None
         order.lines.append(line)
         order.ids.append(identity)
@@ -102,32 +71,29 @@ class DeferredOrders:
         self.last_request = seq
         return 0
 
-    def take_report(self, line: int, seq: int, body: Body) -> int | None:
-        identity, order_id, status = body.group("id", "order_id", "status")
-        if not (status and order_id) or (status == "1" and not amount(body["leaves"] or "")):
+    def take_report(self, line: int, values: Values) -> int | None:
+        number, identity, order_id, original, status, leaves = values
+        if not (status and order_id) or (status == "1" and not amount(leaves or "")):
             return None  # "Partially filled" with nothing left may mean filled
         order, added = self._by_id.get(identity), 0
-        if order is None:
-            if body["original"] or not (self._is_unknown(identity) and self._is_new_order_id(order_id)):
-                return None
-            order, added = self._add(line, identity, []), 1  # as in a drop copy, which has no requests
-        elif identity not in order.ids or len(order.lines) > _MOST_LINES:
+        if order and (identity not in order.ids or len(order.lines) > _MOST_LINES):
             return None
-        elif order_id == order.order_id or (not order.order_id and self._is_new_order_id(order_id)):
+        if order and order_id == order.order_id:
             order.lines.append(line)
+        elif order_id in NO_ID or order_id in self._by_id or self._blotter.knows(order_id):
+            return None
+        elif order and not order.order_id:
+            order.lines.append(line)
+            order.order_id, self._by_id[order_id] = order_id, order
+        elif not (order or original or self._blotter.knows(identity)):  # as in a drop copy, which has no requests
+            order, added = self._add(line, identity, []), 1
+            order.order_id, self._by_id[order_id] = order_id, order
         else:
             return None
-        order.order_id, self._by_id[order_id] = order_id, order
         order.rank = order.lines[0] if status in CLOSED else order.lines[0] + _OPEN
-        if seq > self.last_report:
+        if (seq := int(number)) > self.last_report:
             self.last_report = seq
         return added
-
-    def _is_unknown(self, identity: str | None) -> bool:
-        return identity is not None and identity not in self._by_id and not self._blotter.knows(identity)
-
-    def _is_new_order_id(self, order_id: str) -> bool:
-        return order_id not in NO_ID and order_id not in self._by_id and not self._blotter.knows(order_id)
 
     def _add(self, line: int, identity: str, seqs: list[int]) -> Deferred:
         self._blotter.placed += 1

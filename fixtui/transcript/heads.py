@@ -9,16 +9,15 @@ from typing import NamedTuple
 from fixtui.transcript.page import Page
 
 Kind = tuple[str | None, ...]
-"""BeginString, MsgType, the CompIDs, the SubIDs, PossDupFlag and PossResend. Messages of a kind are treated alike."""
+"""BeginString, MsgType, the CompIDs, the SubIDs and PossDupFlag. Messages of one kind are treated alike."""
 
 _VALUE = "([^\x01]*+)\x01"
-_PASSED_TAGS = "115|116|122|128|129|142|143|144|145|347|369|1128|1129"
-_FIELDS = "".join(f"{tag}={_VALUE}|" for tag in (34, 49, 52, 56, 50, 57, 43, 97))
+_PASSED_TAGS = "97|115|116|122|128|129|142|143|144|145|347|369|1128|1129"
+_FIELDS = "".join(f"{tag}={_VALUE}|" for tag in (34, 49, 52, 56, 50, 57, 43))
 # It stops at the body, where a drop copy holds another message with a header of its own.
 HEADER = f"\x0135={_VALUE}(?:{_FIELDS}(?:{_PASSED_TAGS})=[^\x01]*+\x01){{0,30}}"
-match_header = re.compile(f"8={_VALUE}9=[0-9]++{HEADER}").match
-_UNREADABLE = (None,) * 10
-KIND_GROUPS, SEQ_GROUP = (1, 2, 4, 6, 7, 8, 9, 10), 3
+_WHOLE_HEADER = re.compile(f"8={_VALUE}9=[0-9]++{HEADER}").match
+_UNREADABLE = (None,) * 9
 
 
 class Heads(NamedTuple):
@@ -32,7 +31,7 @@ class Heads(NamedTuple):
 
 def heads_of(page: Page) -> Heads:
     text = page.data.decode("latin-1")
-    found = map(match_header, repeat(text), page.starts, page.ends)
+    found = map(_WHOLE_HEADER, repeat(text), page.starts, page.ends)
     rows = [header.groups() if header else _UNREADABLE for header in found]
     versions, types, seqs, senders, stamps, targets, *others = zip(*rows, strict=True)
     return Heads(text, list(zip(versions, types, senders, targets, *others, strict=True)), seqs, stamps)

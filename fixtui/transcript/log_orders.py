@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from fixtui.conversation.side import Side
 from fixtui.dictionary import Dictionary
 from fixtui.orders import Blotter, Order
-from fixtui.transcript.deferred_orders import Body, Deferred, DeferredOrders, body_pattern, can_be_routine, rank
-from fixtui.transcript.heads import KIND_GROUPS, SEQ_GROUP, Kind, match_header
+from fixtui.transcript.deferred_orders import Deferred, DeferredOrders, Values, rank
+from fixtui.transcript.order_layouts import OrderLayouts, can_be_routine
 from fixtui.transcript.page import Page
 from fixtui.transcript.transcript import Transcript
 from fixtui.venues.venue import Venue, load_venue
@@ -19,15 +20,12 @@ MOST_ORDERS = 20_000  # of all sessions together; beyond this the oldest are lef
 FIRST_MESSAGES = 1000  # their orders are never deferred, so that there are rows to show at once
 _LEFT_OUT_AT_ONCE = 4  # one in so many
 _STEP, _ORDERS_A_STEP = 500, 200  # messages and orders, between looks at the clock
-_MOST_KINDS, _LONGEST_KIND, _MOST_PATTERNS = 2000, 400, 8
-_OF_NO_ORDER = frozenset("01245WX")
+_MOST_SENDERS = 2000
 _IS_OF_NO_ORDER = re.compile(rb"\x0135=[01245WX]\x01").search
 
 _Names = tuple[str, str]
 """The client's CompID and the venue's."""
-_Take = Callable[[int, int, Body], int | None]
-_Taker = tuple[_Take, list[re.Pattern[str]]]
-"""With the patterns of the bodies that have been seen."""
+_Take = Callable[[int, Values], int | None]
 
 
 class SessionOrders(NamedTuple):
@@ -51,7 +49,8 @@ class LogOrders:
         self.left_out = 0  # orders
         self._count = 0  # of the orders, deferred or not
         self._deferred: dict[_Names, DeferredOrders] = {}
-        self._takers: dict[Kind, _Taker | None] = {}
+        self._layouts = OrderLayouts()
+        self._takers: dict[object, _Take | None] = {}  # by the type of a message and its sender
 
     @property
     def is_done(self) -> bool:
@@ -133,48 +132,41 @@ class LogOrders:
         return _Read(message, key, is_request)
 
     def _enter_in_bulk(self, page: Page) -> None:
-        text, takers = page.data.decode("latin-1"), self._takers
+        text, layouts, takers = page.data.decode("latin-1"), self._layouts, self._takers
         for line, start, end in zip(page.lines, page.starts, page.ends, strict=True):
-            if not (header := match_header(text, start, end)):
-                self.enter(line, page.data[start:end])
+            if not (found := layouts.match(text, start, end)):
+                self._enter_and_learn(line, page.data[start:end])
                 continue
-            kind, seq = header.group(*KIND_GROUPS), header[SEQ_GROUP]
-            body = added = None
-            if (taker := takers.get(kind)) and seq and seq.isdecimal() and len(seq) < 18:
-                for pattern in taker[1]:
-                    if body := pattern.match(text, header.end(), end):
-                        added = taker[0](line, int(seq), body)
-                        break
+            msg_type, sender, values = layouts.by_last_group[found.lastindex]
+            take = takers.get(key := (msg_type, found.group(*sender)))
+            added = take(line, found.group(*values)) if take else None
             if added:
                 self._count += added
                 if self._count >= MOST_ORDERS:
                     self._leave_out_oldest()
-            elif added is None and kind[1] not in _OF_NO_ORDER:
+            elif added is None:
                 self.enter(line, raw := page.data[start:end])
-                if not body:
-                    self._learn(kind, line, raw)
+                if key not in takers and len(takers) < _MOST_SENDERS:
+                    takers[key] = self._take_for(line, raw)
 
-    def _learn(self, kind: Kind, line: int, raw: bytes) -> None:
-        """How to take further messages like this one."""
-        message = decode(raw)
-        if (message.msg_type, message[49], message[56]) != kind[1:4] or len(str(kind)) > _LONGEST_KIND:
-            return
-        if kind not in self._takers and len(self._takers) < _MOST_KINDS:
-            take = self._take_for(message, line, raw)
-            self._takers[kind] = (take, []) if take and "Y" not in kind[-2:] else None
-        if (taker := self._takers.get(kind)) and len(taker[1]) < _MOST_PATTERNS:
-            if (pattern := body_pattern(message)) not in taker[1]:
-                taker[1].append(pattern)
+    def _enter_and_learn(self, line: int, raw: bytes) -> None:
+        if self.enter(line, raw) and self._routine_side(message := decode(raw)):
+            self._layouts.learn(message)
 
-    def _take_for(self, message: Message, line: int, raw: bytes) -> _Take | None:
+    def _routine_side(self, message: Message) -> Side | None:
+        """Its sender, if messages of this type from there can be routine."""
         side = self._transcript.diagnosis.conversation.sides.known(message, True)
-        if not side or side.is_like_its_peer or not can_be_routine(row := side.types[message.msg_type]):
+        return side if side and not side.is_like_its_peer and can_be_routine(side.types[message.msg_type]) else None
+
+    def _take_for(self, line: int, raw: bytes) -> _Take | None:
+        if not (side := self._routine_side(message := decode(raw))):
             return None
         read = self._read(line, raw)
         if not read or self.sessions[read.session].blotter.types is not side.types:
             return None
         deferred = self._deferred[read.session]
-        return {"new": deferred.take_new, "report": deferred.take_report}.get(row.order, deferred.take_change)
+        role = side.types[message.msg_type].order
+        return {"new": deferred.take_new, "report": deferred.take_report}.get(role, deferred.take_change)
 
     def _work_out(self, names: _Names, orders: Sequence[Deferred]) -> None:
         """Hands these to the session's blotter."""

@@ -19,7 +19,7 @@ OTHER_TYPES = "\x01"  # no MsgType can hold a separator
 _MOST_TYPES = 400  # a damaged log may have a new one in each message
 _MOST_HEADERS, _MOST_LANES = 20_000, 2000
 _LONGEST_HEADER = 400
-_READ_TAGS = (35, 34, 49, 52, 56, 50, 57, 43, 97)
+_READ_TAGS = (35, 34, 49, 52, 56, 50, 57, 43)
 _HEADER = re.compile(HEADER).search
 _ALL_FRACTIONS = re.compile(r"(?:(?:\.[0-9]{1,12})?\x01)*+").fullmatch
 _PRECISION = {17: 1_000_000, **{18 + digits: 10 ** (6 - digits) for digits in range(1, 6)}}  # by a stamp's length
@@ -112,7 +112,7 @@ class Stats:
         if not (header and header[1] and header[2] and header[3] and header[4]):  # damaged, or in an unusual order
             message = decode(raw)
             header = [message[tag] for tag in _READ_TAGS]
-        kind, seq, sender, stamp, target, sender_sub, target_sub, poss_dup, _ = header
+        kind, seq, sender, stamp, target, sender_sub, target_sub, poss_dup = header
         time: float | None
         if self.has_clock:
             time, precision = self.transcript.times[line - 1], 1

@@ -136,8 +136,8 @@ class OrdersTab(Tab):
         return self._logs[self._source] if isinstance(self._source, OpenLog) else None
 
     @property
-    def _unread(self) -> int:
-        return len(self._source.transcript) - orders.done if self._source and (orders := self._log_orders) else 0
+    def _unread(self) -> bool:
+        return bool((orders := self._log_orders) and not orders.is_done)
 
     def set_filter(self, text: str) -> None:
         source = self.workspace.source
@@ -159,7 +159,7 @@ class OrdersTab(Tab):
                 self._logs[source] = LogOrders(source.transcript)
             self._list.jump(0)
         if (orders := self._log_orders) and not self._listing:
-            orders.advance(_SECONDS_A_SLICE)
+            orders.advance(_SECONDS_A_SLICE, more_to_come=isinstance(source, OpenLog) and _is_loading(source))
         self._update_rows()
         width = (self._list.size.width or self.app.size.width - 2) - 2
         self._list.head(self.look.paint(("quiet", "".join(self._cells(ORDER_HEADINGS, "Session", width)))))
@@ -169,8 +169,10 @@ class OrdersTab(Tab):
     def _update_rows(self) -> None:
         source, orders, now = self._source, self._log_orders, time.monotonic()
         asked = (self.filter_text, self.look.theme, source and source.transcript.masker.revision)
-        revision = source.blotter.revision if isinstance(source, Client) else orders and orders.done
-        is_due = not self._listing and not (self._unread and now - self._listed_at < _SECONDS_BETWEEN_LISTS)
+        revision = source.blotter.revision if isinstance(source, Client) else orders and (orders.done, orders.is_done)
+        # A long log's first rows stay until it has been read, because most orders in between are never worked out.
+        is_early = bool(self._rows) or now - self._listed_at < _SECONDS_BETWEEN_LISTS
+        is_due = not self._listing and not (self._unread and is_early)
         if not self._listed or asked != self._listed[0] or (revision != self._listed[1] and is_due):
             self._listed, self._listing = (asked, revision), self._list_rows()
         while self._listing and time.monotonic() < now + _SECONDS_A_SLICE:
@@ -215,9 +217,9 @@ class OrdersTab(Tab):
             parts.append(f"{left_out:,} older left out")
         if isinstance(source, Client) and source.transcript.backlog:
             parts.append(f"{source.transcript.backlog:,} reports still to read")
-        if isinstance(source, OpenLog) and orders and (self._unread or (source.reading and source.progress < 1)):
+        if isinstance(source, OpenLog) and orders and (self._unread or _is_loading(source)):
             share = orders.done / max(len(source.transcript), 1) * (source.progress if source.reading else 1)
-            parts.insert(0, f"reading {int(share * 100)}%")
+            parts.insert(0, f"reading {min(int(share * 100), 99)}%")
         return " · ".join(["searching", *parts] if self._listing and self.filter_text else parts)
 
     def _update_ladder(self) -> None:
@@ -282,6 +284,10 @@ class OrdersTab(Tab):
             "quiet",
         )
         return self.look.paint(*zip(tones, self._cells(cells, session, width), strict=True))
+
+
+def _is_loading(log: OpenLog) -> bool:
+    return log.reading and log.progress < 1
 
 
 def _line(row: _Row) -> int:
