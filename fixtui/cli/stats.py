@@ -38,7 +38,7 @@ def stats(
     if as_json:
         click.echo(json.dumps({**stats_as_json(counted), "notes": log.notes}, indent=2))
         return
-    for tone, text in describe_stats(counted, shutil.get_terminal_size().columns):
+    for tone, text, _ in describe_stats(counted, shutil.get_terminal_size().columns):
         say(text, "note" if tone == "heading" else tone)
     if log.notes:
         say("\n".join(["", *log.notes]), "quiet", wrap=True)

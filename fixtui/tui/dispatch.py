@@ -211,7 +211,7 @@ class Dispatcher:
             "timeline": causes.step_timeline,
             "ladder": lambda _: self._diagrams.session_ladder(),
             "states": lambda _: self._diagrams.order_states(),
-            "stats": lambda _: navigation.stats(),
+            "stats": lambda _: navigation.stats(tabs.show),
             "reconcile": self.reconciling.reconcile,
             "export": lambda rest: sharing.export(rest, tabs.current.slots.get("order", "")),
             "patch": sharing.patch,

@@ -2,15 +2,17 @@
 
 import time
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator, Sequence
+from functools import partial
 
 from rich.text import Text
 
 from fixtui.diagnose.finding import Finding
 from fixtui.errors import Failure
+from fixtui.render.narration import describe_row
 from fixtui.transcript.filters import Filter
 from fixtui.transcript.transcript import Entry, Transcript
-from fixtui.tui.dialogs.dialog import OpenDialog, Reading
+from fixtui.tui.dialogs.dialog import OpenDialog, Option, Picker, Reading
 from fixtui.tui.look import Look
 from fixtui.tui.tabs.guidance import about_field
 from fixtui.tui.tabs.messages import MessagesTab
@@ -21,6 +23,7 @@ from fixtui.wire import printable
 
 _SEARCH_STEP, _SECONDS_A_SLICE = 2000, 0.05
 _NEARBY = 200
+_ShowTab = Callable[[str], Awaitable[None]]
 
 
 class Navigation:
@@ -161,7 +164,26 @@ class Navigation:
             raise Failure("Select a message first, and then one of its fields.")
         await self._open_dialog(Reading("About", paragraphs))
 
-    async def stats(self) -> None:
+    async def stats(self, show_tab: _ShowTab) -> None:
         from fixtui.tui.dialogs.stats import StatsDialog
 
-        await self._open_dialog(StatsDialog(self._list.filled_transcript()))
+        await self._open_dialog(StatsDialog(self._list.filled_transcript(), partial(self._show_one_of, show_tab)))
+
+    async def _show_one_of(self, show_tab: _ShowTab, lines: Sequence[int]) -> None:
+        from fixtui.render.latency import places
+
+        transcript = self._list.filled_transcript()
+
+        async def show(line: str) -> None:
+            await show_tab("messages")
+            self._tab.activate(self._list)
+            self._list.go_to(int(line))
+
+        if len(lines) == 1:
+            await show(str(lines[0]))
+            return
+        options = []
+        for line in lines:
+            row = describe_row(transcript, line)
+            options.append(Option(str(line), places(transcript, [line]), f"{row.time}  {row.name}  {row.summary}"))
+        await self._open_dialog(Picker("Unanswered requests", options, show))

@@ -16,6 +16,8 @@ BENCHMARKS = {
     "rough": logs.rough,
     "reconcile": logs.reconcile,
     "diff": logs.diff,
+    "stats": logs.stats,
+    "orders": screen.long_log,
     "filters": logs.filters,
     "scaling": logs.scaling,
     "captures": captures.explain,

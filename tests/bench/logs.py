@@ -98,12 +98,31 @@ def diff():
         yield work, f"{ours:.1f} s, {megabytes:.0f} MB", f"`explain` {theirs:.1f} s", f"{ours / theirs:.2f}"
 
 
+def stats():
+    path = made_log(1_000_000)
+    pairs = [(timed([*FIXTUI, "stats", path]), timed([*FIXTUI, "explain", path])) for _ in range(3)]
+    ours, theirs = (median(pair[side][0] for pair in pairs) for side in (0, 1))
+    figures = f"{ours:.1f} s, {pairs[0][0][1]:.0f} MB"
+    yield "`stats`, 1,000,000 messages", figures, f"`explain` {theirs:.1f} s", f"{ours / theirs:.2f}"
+
+
 def filters():
     """The work alone, without the screen's frames between its slices."""
     path = made_log(1_000_000)
     (log := OpenLog.of_files([str(path)])).read()
     transcript, theirs = log.transcript, timed(validating(path))[0]
-    for text in ("35=8", "55=IBM", "35=D 54=1", "in", "problems", "no-such-word"):
+    for text in (
+        "35=8",
+        "55=IBM",
+        "35=D 54=1",
+        "in",
+        "problems",
+        "no-such-word",
+        "OrderQty>9000",
+        "35=3 or 39=8",
+        "rejected",
+        "52>09:30",
+    ):
         started = time.perf_counter()
         wanted = Filter(text, transcript, transcript.entry(1).dictionary)
         while wanted.advance():

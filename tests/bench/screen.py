@@ -1,5 +1,6 @@
 """The screen on a real pseudo-terminal: times run from a key being written to its effect being read."""
 
+import os
 import sys
 import threading
 import time
@@ -9,7 +10,7 @@ from itertools import pairwise
 from statistics import median, quantiles
 
 from fixtui.journal import journal_paths
-from tests.bench.logs import made_log
+from tests.bench.logs import made_log, timed
 from tests.support.counterparties import Peer
 from tests.support.messages import ACK, broker
 from tests.support.program import FIXTUI, journalled_messages
@@ -51,6 +52,26 @@ def first_paint():
     empty, live, view = (median(column) for column in zip(*runs, strict=True))
     for work, seconds in (("First paint of `fixtui`", live), ("First rows of `view`, 1,000,000 messages", view)):
         yield work, f"{seconds:.2f} s", f"empty Textual app {empty:.2f} s", f"{seconds / empty:.2f}"
+
+
+def long_log():
+    """Processor time from the start of `view`, so with the reading, until the whole result is on the screen."""
+    path = made_log(1_000_000)
+    for name, key, text in (("The Orders tab", "2", "─ 0 open of"), ("The statistics", "#", "1,000,000 messages in")):
+        pairs = [(_work_until(path, key, text), timed([*FIXTUI, "explain", path])) for _ in range(3)]
+        ours, theirs = (median(pair[side][0] for pair in pairs) for side in (0, 1))
+        figures = f"{ours:.1f} s, {pairs[0][0][1]:.0f} MB"
+        yield f"{name} of `view`, 1,000,000 messages", figures, f"`explain` {theirs:.1f} s", f"{ours / theirs:.2f}"
+
+
+def _work_until(path, key, text):
+    with Terminal([*FIXTUI, "view", path], 140, 40) as terminal:
+        until(terminal, "NewOrderSingle")
+        terminal.type(key)
+        until(terminal, text)
+        terminal.process.kill()
+        usage = os.wait4(terminal.process.pid, 0)[2]
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def key_time(terminal, key, sign="▌"):

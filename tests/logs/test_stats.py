@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import statistics
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -10,7 +11,7 @@ import pytest
 
 from fixtui.journal import journal_paths
 from fixtui.render.stats import describe_stats, stats_as_json
-from fixtui.transcript.buckets import Durations, Timeline
+from fixtui.transcript.buckets import Durations, DurationsOverTime, Timeline
 from fixtui.transcript.stats import Stats
 from tests.support.messages import ACK, ORDER, broker, client, frame, logons
 from tests.support.program import fixtui, fixtui_json, read_log
@@ -44,7 +45,7 @@ def fates(found):
 
 
 def words(stats):
-    return " ".join(" ".join(text for _, text in describe_stats(stats, 80)).split())
+    return " ".join(" ".join(line.text for line in describe_stats(stats, 80)).split())
 
 
 DAY = [
@@ -142,7 +143,7 @@ def test_an_answer_stamped_before_its_request_is_no_latency(step):
 def test_whole_seconds_are_not_shown_as_milliseconds():
     time = "20261201-09:30:00"
     text = words(counted([client("D", 2, ORDER, time), broker("8", 2, ACK, time)]))
-    assert "good to 1 s" in text and "p50 <1 s" in text and "difference between the two clocks" in text
+    assert "accurate to 1 s" in text and "p50 <1 s" in text and "difference between the two clocks" in text
 
 
 def test_one_sides_log_says_why_nothing_is_answered():
@@ -160,7 +161,7 @@ def test_only_so_many_requests_wait(monkeypatch):
     monkeypatch.setattr("fixtui.transcript.latency.MOST_WAITING", 2)
     stats = counted([*(order(n, f"N{n}", n) for n in (1, 2, 3)), *(ack(n, f"N{n}", 9) for n in (1, 2, 3))])
     assert fates(requests(stats)) == {"timed": 2, "unanswered": 1}
-    assert "1 were given up" in words(stats)
+    assert "1 were no longer followed" in words(stats)
 
 
 def test_slices_give_what_one_pass_gives():
@@ -195,7 +196,7 @@ def test_a_long_log_is_kept_by_the_minute():
 def test_odd_input_fits_and_shows_no_escape_or_secret(width):
     odd = [client("\x1b[2J", 2), client("hunter2pass", 3, time="soon"), client("0", 4, time="29991231-23:59:59")]
     stats = counted([client("A", 1, "98=0|108=30|554=hunter2pass"), *DAY[1:], *odd])
-    lines = [text for _, text in describe_stats(stats, width)]
+    lines = [line.text for line in describe_stats(stats, width)]
     assert max(map(len, lines)) <= width and all(line.isprintable() for line in lines)
     assert "hunter2" not in "".join(lines) + json.dumps(stats_as_json(stats))
 
@@ -211,7 +212,9 @@ def test_a_live_session_and_its_journal_have_one_clock(connect, peer):
     asked, answered = (stats.transcript.entry(line).time for line in (3, 4))
     assert requests(stats)["latency_ms"]["max"] == pytest.approx((answered - asked) * 1000, abs=0.001)
     replayed = fixtui_json("stats", journal_paths()[0])
-    assert (replayed["clock"], replayed["requests"]) == ("one", stats_as_json(stats)["requests"])
+    assert replayed["clock"] == "one"
+    for read, live in zip(replayed["requests"], stats_as_json(stats)["requests"], strict=True):
+        assert read | {"slowest": None} == live | {"slowest": None}  # only the journal has a file's name
 
 
 def test_problems_are_those_of_explain():
@@ -226,3 +229,57 @@ def test_bad_input_is_a_clear_error(name):
     Path("words.log").write_text("nothing here\n")
     done = fixtui("stats", name)
     assert (done.returncode, done.out) == (2, "") and name in done.err
+
+
+def answered_after(*delays):
+    """An order each second. None leaves that second empty."""
+    timed = [(n, delay) for n, delay in enumerate(delays, 1) if delay is not None]
+    return [one for n, delay in timed for one in (order(n, f"N{n}", n * 1000), ack(n, f"N{n}", n * 1000 + delay))]
+
+
+def test_latency_over_time_shows_the_slow_second_and_the_gap():
+    stats = counted(answered_after(4, 4, 96, None, 4, 48))
+    found = requests(stats)
+    over_time = found["latency_ms"]["over_time"]
+    assert (over_time["start"], over_time["seconds"]) == ("2026-12-01T09:30:01.000Z", 1)
+    assert [one["max"] for one in over_time["slices"]] == [4, 4, 96, None, 4, 48]
+    assert (found["slowest"]["request"]["line"], found["slowest"]["answer"]["line"]) == (5, 6)
+    assert """
+    worst     96 ms ┤        ████
+                    │        ████        ▄▄▄▄
+                  0 ┤▁▁▁▁▁▁▁▁████    ▁▁▁▁████
+""" in "\n".join(line.text for line in describe_stats(stats, 80))
+    assert "2 ms to <5 ms 3" in words(stats) and "by the request's SendingTime" in words(stats)
+
+
+def test_a_slice_of_a_long_day_has_the_median_and_the_worst_of_its_answers():
+    dice, series = random.Random(2), DurationsOverTime()
+    answers = [(dice.uniform(0, 30_000), dice.randrange(1000)) for _ in range(3000)]
+    for answer in answers:
+        series.add(*answer)
+    start, step, slices = series.series(60)
+    assert (start, step, len(slices)) == (0, 600, 50)
+    for number, one in enumerate(slices):
+        own = [micros for time, micros in answers if time // step == number]
+        assert (one.count, one.percentile(50), one.longest) == (len(own), statistics.median_low(own), max(own))
+
+
+@pytest.mark.parametrize(
+    ("raws", "reason"),
+    [
+        (answered_after(4, 5, 6, 7, 8, -3), "the two clocks differ"),
+        ([re.sub(rb"(52=.{17})\.\d+", rb"\1", raw) for raw in answered_after(4, 5, 6, 7, 8)], "the timestamps are too"),
+    ],
+    ids=["skewed", "whole seconds"],
+)
+def test_unusable_times_are_not_drawn(raws, reason):
+    stats = counted(raws)
+    assert f"is not drawn, because {reason}" in words(stats) and "median" not in words(stats)
+    assert requests(stats)["latency_ms"]["over_time"] is None
+
+
+def test_unanswered_requests_are_named_by_their_lines():
+    stats = counted([logons()[0], *DAY, *(order(n, f"N{n}", 5000) for n in range(5, 16))])
+    assert [one["line"] for one in requests(stats)["unanswered_at"]] == list(range(9, 21))
+    assert "Unanswered: lines 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, and 2 more." in words(stats)
+    assert [one["line"] for one in requests(stats, "A")["unanswered_at"]] == [1]
