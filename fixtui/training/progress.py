@@ -108,7 +108,7 @@ def load_progress() -> Progress:
     try:
         progress = msgspec.json.decode(read_text(path), type=Progress)
     except msgspec.DecodeError as error:
-        raise InputError(f"{path} cannot be read: {error}. Move it aside to start afresh.") from None
+        raise InputError(f"{path} cannot be read: {error}. Rename it to start again.") from None
     if progress.format != FORMAT:
         raise InputError(f"{path} has format {progress.format}, and this fixtui reads {FORMAT}. Upgrade fixtui.")
     return progress
