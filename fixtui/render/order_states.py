@@ -18,7 +18,7 @@ from fixtui.transcript.transcript import Transcript
 from fixtui.wire import copied_message, shorten
 
 _STATE_TONES = {"0": "accent", "1": "warning", "2": "added", "5": "accent", "8": "error"}
-_PAST, _CURRENT = "╭╮╰╯─│", "╔╗╚╝═║"
+_PAST, _CURRENT = tuple("╭╮╰╯─│"), tuple("╔╗╚╝═║")
 _NOW = " ◀ now"
 _LONGEST_STATE = 22
 _BEFORE_WORDS = len(" ↺ 09:30:00.000 → ")

@@ -237,7 +237,8 @@ class MessagesTab(Tab):
         if only is self.list:
             only = self._pane_with_most_to_say(finding)
         wanted_panes = [only] if only else self._panes_beside()
-        shown = {pane: pane in wanted_panes for pane in (causes, self.why, self.fields, self.bytes)}
+        side_panes: Sequence[Rows] = (causes, self.why, self.fields, self.bytes)
+        shown = {pane: pane in wanted_panes for pane in side_panes}
         for widget, wanted in (*shown.items(), (self._detail, shown[detail])):
             if widget.display != wanted:
                 widget.display = wanted

@@ -135,8 +135,9 @@ class Overview:
         self._update_timeline(transcript, facts)
         own = ranking.row_of(finding) if finding else None
         self._key = own.key if own else self._key
-        explained = finding if own else self.selected and self.selected.first
-        self.causes.show(ranking, self.remarks, self.selected, explained if with_details else None)
+        selected = self.selected
+        explained = (finding if own else selected.first) if selected and with_details else None
+        self.causes.show(ranking, self.remarks, selected, explained)
         self.causes.entitle(self._title(facts), self._subtitle())
 
     def _has_room_for_timeline(self, transcript: Transcript, tab_rows: int) -> bool:
