@@ -17,7 +17,7 @@ from fixtui.venues.venue import Venue, load_venue
 from fixtui.wire import NO_TAG, Message, copied_message, decode
 
 MOST_ORDERS = 20_000  # of all sessions together; beyond this the oldest are left out, closed ones first
-FIRST_MESSAGES = 1000  # their orders are never deferred, so that there are rows to show at once
+FIRST_ORDERS = 300  # these are never deferred, so that there are rows to show at once
 _LEFT_OUT_AT_ONCE = 4  # one in so many
 _STEP, _ORDERS_A_STEP = 500, 200  # messages and orders, between looks at the clock
 _MOST_SENDERS = 2000
@@ -66,7 +66,7 @@ class LogOrders:
         while self.done < len(spool):
             last = min(self.done + _STEP, len(spool))
             for page in spool.pages(self.done + 1, last):
-                if self.done < FIRST_MESSAGES:
+                if self._count + self.left_out < FIRST_ORDERS:
                     for line, raw in page.messages():
                         self.enter(line, raw)
                 else:

@@ -96,7 +96,7 @@ def test_statistics(transcript, monkeypatch):
 @pytest.mark.parametrize("most", [40, 20_000])
 def test_orders(transcript, most, monkeypatch):
     monkeypatch.setattr("fixtui.transcript.log_orders.MOST_ORDERS", most)
-    monkeypatch.setattr("fixtui.transcript.log_orders.FIRST_MESSAGES", 0)
+    monkeypatch.setattr("fixtui.transcript.log_orders.FIRST_ORDERS", 0)
     careful, bulk, enter, read_alone = LogOrders(transcript), LogOrders(transcript), LogOrders.enter, []
     for line, raw in transcript.spool.scan(1, len(transcript)):
         careful.enter(line, raw)

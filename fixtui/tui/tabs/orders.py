@@ -43,6 +43,7 @@ class OrdersTab(Tab):
         self._listing: Iterator[None] | None = None  # the work on the next rows
         self._listed: tuple[object, object] | None = None
         self._listed_at = 0.0
+        self._grown = 0, 0.0  # the number of the log's messages, and when it last changed
         self._ladder_shown: tuple[Order | None, object] = (None, None)
         self._id_width, self._working, self._has_sessions = 8, 0, False
 
@@ -158,13 +159,22 @@ class OrdersTab(Tab):
             if isinstance(source, OpenLog) and source not in self._logs:
                 self._logs[source] = LogOrders(source.transcript)
             self._list.jump(0)
-        if (orders := self._log_orders) and not self._listing:
-            orders.advance(_SECONDS_A_SLICE, more_to_come=isinstance(source, OpenLog) and _is_loading(source))
+        if isinstance(source, OpenLog) and not self._listing:
+            self._read_orders(source)
         self._update_rows()
         width = (self._list.size.width or self.app.size.width - 2) - 2
         self._list.head(self.look.paint(("quiet", "".join(self._cells(ORDER_HEADINGS, "Session", width)))))
         self._list.entitle(f"Orders · {self.filter_text}" if self.filter_text else "Orders", self._subtitle())
         self._update_ladder()
+
+    def _read_orders(self, log: OpenLog) -> None:
+        """After the first rows it waits for the log to be read: the two would only slow each other."""
+        now = time.monotonic()
+        if len(log.transcript) != self._grown[0]:
+            self._grown = len(log.transcript), now
+        is_growing = _is_loading(log) and now - self._grown[1] < _SECONDS_BETWEEN_LISTS
+        if not (is_growing and self._rows):
+            self._logs[log].advance(_SECONDS_A_SLICE, more_to_come=is_growing)
 
     def _update_rows(self) -> None:
         source, orders, now = self._source, self._log_orders, time.monotonic()
@@ -218,8 +228,9 @@ class OrdersTab(Tab):
         if isinstance(source, Client) and source.transcript.backlog:
             parts.append(f"{source.transcript.backlog:,} reports still to read")
         if isinstance(source, OpenLog) and orders and (self._unread or _is_loading(source)):
-            share = orders.done / max(len(source.transcript), 1) * (source.progress if source.reading else 1)
-            parts.insert(0, f"reading {min(int(share * 100), 99)}%")
+            read = source.progress if source.reading else 1
+            share = read * (1 + orders.done / max(len(source.transcript), 1)) / 2
+            parts = [f"reading {min(int(share * 100), 99)}%", f"{len(self._rows):,} so far"]
         return " · ".join(["searching", *parts] if self._listing and self.filter_text else parts)
 
     def _update_ladder(self) -> None:
