@@ -57,7 +57,8 @@ def first_paint():
 def long_log():
     """Processor time from the start of `view`, so with the reading, until the whole result is on the screen."""
     path = made_log(1_000_000)
-    for name, key, text in (("The Orders tab", "2", "older left out"), ("The statistics", "#", "1,000,000 messages in")):
+    views = [("The Orders tab", "2", "older left out"), ("The statistics", "#", "1,000,000 messages in")]
+    for name, key, text in views:
         pairs = [(_work_until(path, key, text), timed([*FIXTUI, "explain", path])) for _ in range(3)]
         ours, theirs = (median(pair[side][0] for pair in pairs) for side in (0, 1))
         figures = f"{ours:.1f} s, {pairs[0][0][1]:.0f} MB"

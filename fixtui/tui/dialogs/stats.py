@@ -13,8 +13,8 @@ from fixtui.transcript.stats import Stats
 from fixtui.transcript.transcript import Transcript
 from fixtui.tui.dialogs.dialog import Reading
 
-_TICK_SECONDS, _COUNTING_SECONDS = 0.02, 0.015
-_SLICE = 1000  # messages
+_TICK_SECONDS, _COUNTING_SECONDS = 0.02, 0.05
+_SLICE = 2000  # messages
 _REFRESH_SECONDS = 0.5
 _REST_AFTER_WORDING = 10  # times as long as it took: very many findings are slow to group
 _SLOWEST_KEY, _UNANSWERED_KEY = "s", "u"
@@ -29,7 +29,7 @@ class StatsDialog(Reading):
         self._lines: list[Line] = []
         self._targets: dict[str, Sequence[int]] = {}  # the messages that each key leads to
         self._shown: tuple[object, ...] = ()  # what the words were made from
-        self._refresh_at = 0.0
+        self._refresh_at = self._progress_at = 0.0
         self._prose.on_point = self._point
 
     def on_mount(self) -> None:
@@ -57,7 +57,9 @@ class StatsDialog(Reading):
         progress = Line("quiet", f"Counting: {stats.counted / (total or 1):.0%} of {total:,} messages.")
         state, now = (stats.counted, stats.transcript.revision, width), time.monotonic()
         if not self._shown and not stats.is_done:
-            self._show([progress])
+            if now >= self._progress_at:  # each drawing takes time from the counting
+                self._show([progress])
+                self._progress_at = now + _REFRESH_SECONDS
         elif state != self._shown and now >= self._refresh_at and width > 0:
             lines = describe_stats(stats, width)
             self._show(lines if stats.is_done else [progress, *lines])
