@@ -3,6 +3,7 @@
 import os
 import random
 import subprocess
+import sys
 import time
 from pathlib import Path
 from statistics import median
@@ -98,12 +99,27 @@ def diff():
         yield work, f"{ours:.1f} s, {megabytes:.0f} MB", f"`explain` {theirs:.1f} s", f"{ours / theirs:.2f}"
 
 
+ORDERS_ALONE = """
+import gc, sys
+from fixtui.sources.openlog import OpenLog
+from fixtui.transcript.log_orders import LogOrders
+gc.set_threshold(100_000)  # as `explain` does
+log = OpenLog.of_files(sys.argv[1:])
+log.read()
+LogOrders(log.transcript).advance(3600)
+"""
+
+
 def stats():
+    """Each with the reading of the log, and without the screen."""
     path = made_log(1_000_000)
-    pairs = [(timed([*FIXTUI, "stats", path]), timed([*FIXTUI, "explain", path])) for _ in range(3)]
-    ours, theirs = (median(pair[side][0] for pair in pairs) for side in (0, 1))
-    figures = f"{ours:.1f} s, {pairs[0][0][1]:.0f} MB"
-    yield "`stats`, 1,000,000 messages", figures, f"`explain` {theirs:.1f} s", f"{ours / theirs:.2f}"
+    commands = {"`stats`": [*FIXTUI, "stats"], "The orders of a log": [sys.executable, "-c", ORDERS_ALONE]}
+    runs = [[timed([*command, path]) for command in ([*FIXTUI, "explain"], *commands.values())] for _ in range(3)]
+    theirs = median(run[0][0] for run in runs)
+    for column, name in enumerate(commands, 1):
+        ours = median(run[column][0] for run in runs)
+        figures = f"{ours:.1f} s, {runs[0][column][1]:.0f} MB"
+        yield f"{name}, 1,000,000 messages", figures, f"`explain` {theirs:.1f} s", f"{ours / theirs:.2f}"
 
 
 def filters():
