@@ -8,7 +8,7 @@ divided by that. A difference is reported only if this is small.
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
-from itertools import pairwise, permutations
+from itertools import chain, pairwise, permutations
 from math import comb, gcd
 from typing import Literal, NamedTuple
 
@@ -48,6 +48,19 @@ class Difference(NamedTuple):
     is_strong: bool = False
 
 
+class _Sample(NamedTuple):
+    """A message with the sets that are compared. They are made once, because each subset needs them again."""
+
+    message: Message
+    fields: set[Field]
+    tags: set[int]
+
+
+def _sample(message: Message) -> _Sample:
+    fields = _fields(message)
+    return _Sample(message, fields, {one.tag for one in fields})
+
+
 def best_difference(
     refused: Lined, accepted: Lined, dictionary: Dictionary, pointed: tuple[int, ...]
 ) -> Difference | None:
@@ -55,16 +68,18 @@ def best_difference(
     if not accepted:
         return None
     bad = [message for _, message in refused]
-    good = [message for _, message in accepted]
+    bad_samples = list(map(_sample, bad))
+    good = [_sample(message) for _, message in accepted]
     lines = sorted(line for line, _ in accepted)
     tries = _tries(refused, lines)
     is_in_a_row = len(bad) > 1 and not any(refused[0][0] < line < refused[-1][0] for line in lines)
-    shared = sorted(set.intersection(*map(_fields, bad)))
+    shared = sorted(set.intersection(*(sample.fields for sample in bad_samples)))
     conditions = [one for one in shared if one.tag == 55 or ((known := dictionary.field(one.tag)) and known.enums)]
-    subsets = [(one, [message for message in good if one in message.fields]) for one in conditions]
+    subsets = [(one, [sample for sample in good if one in sample.message.fields]) for one in conditions]
     subsets = [(one, subset) for one, subset in subsets if 0 < len(subset) < len(good)]
-    for among, subset in [(None, good), *subsets]:
-        found = list(_differences(bad, subset, dictionary))
+    for among, samples in [(None, good), *subsets]:
+        found = list(_differences(bad_samples, samples, dictionary))
+        subset = [sample.message for sample in samples]
         ways = (
             comb(tries + len(subset), tries) / (len(subsets) if among else 1) if len(subset) + tries < 900 else 10**12
         )
@@ -173,12 +188,12 @@ def _is_the_only_one(found: list[Difference], bad: list[Message], good: list[Mes
     return any({one.tag for one in last ^ _fields(message)} <= tags for message in good)
 
 
-def _differences(bad: list[Message], good: list[Message], dictionary: Dictionary) -> Iterator[Difference]:
+def _differences(refused: list[_Sample], accepted: list[_Sample], dictionary: Dictionary) -> Iterator[Difference]:
     """The plainest first."""
-    refused, accepted = [_fields(one) for one in bad], [_fields(one) for one in good]
-    for difference in _of_presence(refused, accepted, bad[0], good[0]):
+    bad, good = [one.message for one in refused], [one.message for one in accepted]
+    for difference in _of_presence(refused, accepted):
         yield _without_members(difference, dictionary, bad[0].msg_type)
-    everywhere = set.intersection(*({one.tag for one in fields} for fields in (*refused, *accepted)))
+    everywhere = set.intersection(*(one.tags for one in (*refused, *accepted)))
     numeric = {tag for tag in everywhere if _is_numeric(tag, dictionary, (*bad, *good))}
     coded = {tag for tag in everywhere - numeric if not _is_a_time(tag, dictionary)}
     yield from _of_values(refused, accepted, coded, dictionary, bad[0].msg_type)
@@ -192,19 +207,18 @@ def _without_members(difference: Difference, dictionary: Dictionary, msg_type: s
     return difference._replace(tags=tuple(outer), accepted_values=difference.accepted_values if len(tags) == 1 else ())
 
 
-def _of_presence(
-    refused: list[set[Field]], accepted: list[set[Field]], bad: Message, good: Message
-) -> Iterator[Difference]:
-    in_refused = Counter(tag for fields in refused for tag in {one.tag for one in fields})
-    in_accepted = Counter(tag for fields in accepted for tag in {one.tag for one in fields})
-    everything = [{one.tag for one in fields} for fields in (*refused, *accepted)]
+def _of_presence(refused: list[_Sample], accepted: list[_Sample]) -> Iterator[Difference]:
+    bad, good = refused[0].message, accepted[0].message
+    in_refused = Counter(chain.from_iterable(one.tags for one in refused))
+    in_accepted = Counter(chain.from_iterable(one.tags for one in accepted))
+    everything = [one.tags for one in (*refused, *accepted)]
     sizes = (len(refused), len(accepted))
     splitting = [tag for tag, count in (in_refused + in_accepted).items() if count in sizes]
     splits = len({tuple(tag in tags for tags in everything) for tag in splitting})
     if missing := [
         tag for tag in dict.fromkeys(good.tags) if in_accepted[tag] == len(accepted) and not in_refused[tag]
     ]:
-        values = {one.value for fields in accepted for one in fields if one.tag == missing[0]}
+        values = {one.value for sample in accepted for one in sample.fields if one.tag == missing[0]}
         yield Difference(
             "missing", tuple(missing), (), tuple(sorted(values)) if len(values) <= _MOST_VALUES else (), splits
         )
@@ -213,13 +227,13 @@ def _of_presence(
 
 
 def _of_values(
-    refused: list[set[Field]], accepted: list[set[Field]], tags: set[int], dictionary: Dictionary, msg_type: str
+    refused: list[_Sample], accepted: list[_Sample], tags: set[int], dictionary: Dictionary, msg_type: str
 ) -> Iterator[Difference]:
-    in_refused = Counter(one for fields in refused for one in fields if one.tag in tags)
-    in_accepted = Counter(one for fields in accepted for one in fields if one.tag in tags)
+    in_refused = Counter(one for sample in refused for one in sample.fields if one.tag in tags)
+    in_accepted = Counter(one for sample in accepted for one in sample.fields if one.tag in tags)
     sizes = (len(refused), len(accepted))
     splitting = [one for one, count in (in_refused + in_accepted).items() if count in sizes]
-    everything = (*refused, *accepted)
+    everything = [sample.fields for sample in (*refused, *accepted)]
     splits = max(
         len({tuple((one in fields) == (one in everything[0]) for fields in everything) for one in splitting[:200]}), 1
     )
