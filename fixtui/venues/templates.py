@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Container
+from functools import cache
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -13,7 +14,7 @@ from fixtui.venues.fieldnames import tag_named, value_named
 from fixtui.venues.home import config_folder, named_file, saved_names, store
 from fixtui.venues.textfile import read_text
 from fixtui.venues.tomlfile import FORMAT, Settings, TomlFile
-from fixtui.venues.venue import Venue
+from fixtui.venues.venue import Venue, load_venue
 from fixtui.wire import AUTO, NO_TAG, Message, printable, to_wire
 
 PLACEHOLDERS = (
@@ -43,6 +44,17 @@ class _Omitted(Settings, frozen=True):
 
 
 def venue_templates(venue: Venue) -> dict[str, Template]:
+    templates = _built_in_templates(venue.name) if venue.is_built_in else _read_templates(venue)
+    takes_orders = venue.settings.takes_orders
+    return {name: template for name, template in templates.items() if takes_orders or template.type in tuple("012345A")}
+
+
+@cache
+def _built_in_templates(name: str) -> dict[str, Template]:
+    return _read_templates(load_venue(name))
+
+
+def _read_templates(venue: Venue) -> dict[str, Template]:
     templates: dict[str, Template] = {}
     for file in venue.files("templates.toml"):
         for name in file.convert(_Omitted, {"omit": file.data.pop("omit", [])}).omit:
@@ -50,8 +62,6 @@ def venue_templates(venue: Venue) -> dict[str, Template]:
         for name, template in file.convert(dict[str, Template]).items():
             _check_placeholders(template, file, (name, "fields"))
             templates[name] = _derived(template, templates, file)
-    if not venue.settings.takes_orders:
-        templates = {name: template for name, template in templates.items() if template.type in tuple("012345A")}
     return templates
 
 
