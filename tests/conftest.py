@@ -15,7 +15,35 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-gc.set_threshold(50_000)  # Python's default of 700 new objects takes a tenth of the tests' time
+gc.set_threshold(50_000)  # Python's default of 700 new objects makes collections far more often than the tests need
+
+# A worker takes a whole file, so these must not start last.
+LONGEST_FILES = (
+    "scripts/test_certify.py",
+    "diagnose/test_fast_path.py",
+    "diagnose/test_rows.py",
+    "live/test_quickfix.py",
+    "tui/test_mashing.py",
+    "venues/test_check.py",
+    "live/test_terminals.py",
+    "live/test_secrets.py",
+    "scripts/test_sheet.py",
+    "scripts/test_venue.py",
+    "scripts/test_unexpected.py",
+    "scripts/test_whole_runs.py",
+    "tui/test_their_sheet.py",
+)
+
+
+def pytest_collection_modifyitems(config, items):
+    """The other files go by name and not by folder, so that tests that wait run beside tests that compute."""
+
+    def place(item):
+        path = item.nodeid.partition("::")[0].removeprefix("tests/")
+        return LONGEST_FILES.index(path) if path in LONGEST_FILES else len(LONGEST_FILES), item.path.name
+
+    if hasattr(config, "workerinput"):
+        items.sort(key=place)
 
 
 def pytest_collection_finish():

@@ -19,7 +19,6 @@ from contextlib import suppress
 from importlib import import_module
 from multiprocessing.connection import Connection
 
-_PRELOADED = ("cli", "commands.language", "commands.workbench", "scripts.checklist", "sources.openlog")
 _idle = deque()
 
 
@@ -111,8 +110,18 @@ def _become_command(pipes, arguments, folder, environment):
     runpy.run_module("fixtui", run_name="__main__")
 
 
-if __name__ == "__main__":
-    for name in _PRELOADED:
+def _load_what_most_commands_need():
+    """Nothing here may read a user's files, because each test has its own."""
+    from fixtui.venues.venue import load_venue
+
+    for name in ("cli", "commands.language", "commands.workbench", "scripts.checklist", "sources.openlog"):
         import_module(f"fixtui.{name}")
+    import_module("regex")
+    for venue in map(load_venue, ("fix", "cme-ilink2")):
+        _ = venue.rules, venue.phrases, venue.message_types, venue.dictionary()
+
+
+if __name__ == "__main__":
+    _load_what_most_commands_need()
     gc.freeze()  # or else each command's first collection would copy all the memory
     _become_command(*_serve(int(sys.argv[1])))

@@ -10,6 +10,8 @@ from tests.support.counterparties import free_port, write_profile
 from tests.support.quickfix.dictionaries import write_xml
 from tests.support.shared import ROOT
 
+_TIMED_BY_BENCHMARKS = ("acceptor", "validator")  # the others are built without optimisation, which is quicker
+
 
 def unavailable():
     if not shutil.which("g++") or not Path("/usr/include/quickfix/Session.h").exists():
@@ -24,7 +26,8 @@ def program(name):
     if not built.exists():
         built.parent.mkdir(exist_ok=True)
         scratch = built.with_suffix(f".{os.getpid()}")  # another worker may be compiling it too
-        subprocess.run(["g++", "-std=c++14", "-O2", "-w", source, "-o", scratch, "-lquickfix", "-lpthread"], check=True)
+        level = "-O2" if name in _TIMED_BY_BENCHMARKS else "-O0"
+        subprocess.run(["g++", "-std=c++14", level, "-w", source, "-o", scratch, "-lquickfix", "-lpthread"], check=True)
         scratch.replace(built)
     return built
 
