@@ -14,6 +14,7 @@ from fixtui.profiles.files import load_profile
 from fixtui.tui.app import FixtuiApp
 from fixtui.tui.keymap import load_keymap
 from fixtui.venues.venue import load_venue
+from tests.support.idle import Activity
 
 SNAPSHOTS = Path(__file__).parents[1] / "tui" / "snapshots"
 # What differs from run to run, each replaced by as many characters.
@@ -105,6 +106,8 @@ async def screen_on(where="cme-ilink2", size=(140, 40), keymap=None, theme=None,
         elif where:
             client = bench.open_practice(load_venue(where))
         app = FixtuiApp(bench, client, load_keymap(keymap), theme, log, first)
-        async with app.run_test(size=size) as pilot:
-            await pilot.pause()
-            yield Screen(app, pilot)
+        activity = Activity(app)
+        async with app.run_test(size=size, message_hook=activity.note) as pilot:
+            with activity.guiding_the_pilot():
+                await pilot.pause()
+                yield Screen(app, pilot)
