@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Literal
 
 from fixtui.client.client import Client, Cursors
-from fixtui.client.expecting import Unmet
 from fixtui.commands.language import COMMANDS, Interpreter, Invocation, parse
 from fixtui.commands.offline import Offline
 from fixtui.commands.script import check_script
@@ -15,6 +14,7 @@ from fixtui.errors import Failure, InputError
 from fixtui.scripts.runner import run_lines
 from fixtui.scripts.script import BUILT_IN_LESSONS
 from fixtui.training.lesson import Lesson, Step
+from fixtui.training.near_miss import near_miss
 from fixtui.training.progress import Progress, load_progress
 from fixtui.venues.venue import load_venue
 
@@ -249,34 +249,23 @@ class Tutor:
     def _is_met_in(self, client: Client) -> bool:
         turn, bench = self.turn, self._bench.fork()
         start = turn.starts.get(client, Cursors())
-        is_new = client.last_command_line > start.sent and (client, client.last_command_line) not in turn.commands
+        has_sent = client.last_command_line > start.sent
+        is_new = has_sent and (client, client.last_command_line) not in turn.commands
         if is_new:
             turn.commands.add((client, client.last_command_line))
         kept, client.cursors, bench.patience = client.cursors, replace(start), 0
         try:
-            for line in turn.step.checks if turn.step else ():
-                parse(Invocation(line.text, client), bench)()
-        except Failure as failure:
-            turn.waits_for = str(failure)
-            # A hint that was asked for stays, until the learner sends something else.
-            may_replace = is_new or (turn.feedback is not None and turn.feedback.kind == "miss")
-            if may_replace and client.last_command_line > start.sent:
-                turn.feedback = Feedback("miss", _near_miss(failure, client))
-            return False
-        else:
+            for check in turn.step.checks if turn.step else ():
+                try:
+                    parse(Invocation(check.text, client), bench)()
+                except Failure as failure:
+                    turn.waits_for = str(failure)
+                    # A hint that was asked for stays, until the learner sends something else.
+                    if is_new or (has_sent and (not turn.feedback or turn.feedback.kind == "miss")):
+                        text = near_miss(check, client, bench)
+                        turn.feedback = Feedback("miss", text) if text else None
+                    return False
             self.matched_line = client.cursors.received if client is self.client else 0
             return True
         finally:
             client.cursors = kept
-
-
-def _near_miss(failure: Failure, client: Client) -> str:
-    """What a failed `expect` says of the nearest message, without the words about the wait."""
-    if not isinstance(failure, Unmet) or not failure.line:
-        return "The step is not done yet."
-    name = client.dictionary.message_name(client.transcript.entry(failure.line).message.msg_type)
-    if failure.difference:
-        return f"In the {name}, {failure.difference}."
-    if finding := client.transcript.finding_at(failure.line):
-        return finding.cause
-    return f"The step waits for another message than this {name}."

@@ -234,6 +234,8 @@ class LessonPane(Prose):
         if turn.step:
             self.show(draw_turn(self.look, turn, turn.step))
             todo = self.advice.replace("`", "").rstrip(".") if self.can_continue or turn.step.question else ""
+            if turn.feedback and turn.step.is_task:
+                todo = f"{self.look.keymap.key_for('command')}retry begins this step again"
             place = f"step {turn.number + 1} of {len(lesson.steps)}"
             self.entitle(f"{lesson.title} · {turn.step.name}", f"{todo} · {place}" if todo else place)
             return

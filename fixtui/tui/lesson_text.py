@@ -59,7 +59,8 @@ def draw_recap(look: Look, tutor: Tutor, following: str) -> list[Text]:
     """`following` is the title of the next lesson, if there is one."""
     lesson, shown = tutor.lesson, tutor.answers_shown
     onward = f"the next lesson: {following}" if following else "drills: find the faults in random messages"
-    closing = look.paint(("prose", f"Press `space` for {onward}."))
+    exam = "" if following else f" `{look.keymap.key_for('exam')}` starts an exam."
+    closing = look.paint(("prose", f"Press `space` for {onward}.{exam}"))
     heading = look.paint(("added", "✔ Lesson complete."), ("strong", " What you have learned:" if lesson.recap else ""))
     if not lesson.recap:  # the last step stays, with its messages
         return [*(one for section in _text(look, lesson.steps[-1]) for one in section), heading + Text(" ") + closing]

@@ -101,6 +101,18 @@ def test_a_near_miss_is_told_what_differs_and_a_result_is_explained_before_the_n
     ]
 
 
+def test_a_near_miss_is_about_the_last_try_and_not_the_best_one(own, bench):
+    own(AS_RELEASED.replace("OrdStatus=New", "OrderQty=1 Side=Buy"))
+    tutor = begin("ours", bench)
+    do(tutor, bench, "order buy 2 IBM @ 1")
+    do(tutor, bench, "order sell 3 IBM @ 9")
+    assert 'OrderQty (38) is "3", not "1"; Side (54) is "2" (Sell)' in tutor.turn.feedback.text
+    do(tutor, bench, "order buy 1 IBM @ 1,5")
+    assert 'Price (44) was "1,5"' in tutor.turn.feedback.text
+    do(tutor, bench, "send TestRequest")
+    assert tutor.turn.feedback.text == "The step still waits for the next ExecutionReport."
+
+
 def test_hints_end_in_the_answer_and_a_step_passed_with_it_is_recorded_so(own, bench):
     tutor = at_the_task(own, bench)
     tutor.hint()

@@ -95,6 +95,8 @@ class MessagesTab(Tab):
         """On a narrow screen, the list gives up the rows that a long explanation needs."""
         if self.is_wide or not (room := self.splits[0].room):
             return None
+        if self.workspace.is_in_a_lesson and self.workspace.log and self.pane is self.list:
+            return max(room - _LEAST_CAUSES_ROWS, _LEAST_LIST_ROWS)  # the learner must find something in the list
         if self.overview.causes.display:
             lines = self.overview.causes.lines_of_titles
             if not self.overview.selected:
