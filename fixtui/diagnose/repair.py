@@ -9,15 +9,12 @@ from msgspec.structs import replace
 
 from fixtui.diagnose.observation import Change
 from fixtui.diagnose.validate.examine import Fault, examine, faults_of
-from fixtui.diagnose.validate.layout import PRICE_QUANTITY_SIDE
+from fixtui.diagnose.validate.layout import TERMS
 from fixtui.diagnose.validate.subject import Subject
 from fixtui.dictionary import nest
 from fixtui.venues.rules import Rule
 from fixtui.venues.wording import can_fill, fill
 from fixtui.wire import Field, Message, seal
-
-TERMS = PRICE_QUANTITY_SIDE | {40, 48, 55, 59, 107, 126, 200, 201, 432}
-"""What makes an order the order that it is. Only its sender can say what these should be."""
 
 _MOST_ROUNDS = 12
 _MOST_ALIGNED = 500

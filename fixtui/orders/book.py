@@ -38,10 +38,11 @@ class BookSide:
         self.positions: list[_Key] | None = None
         self.known_best: Decimal | None = None  # None while it has to be worked out again
         self.has_moved = False  # its best price may have, since `note_best`
+        self.is_unsure = False  # it may hold entries that the counterparty has deleted
 
     def reset(self) -> None:
         self.entries, self.known_to, self.positions, self.known_best = {}, None, None, None
-        self.has_moved = True
+        self.has_moved, self.is_unsure = True, False
 
     @property
     def best(self) -> Decimal | None:
@@ -98,6 +99,7 @@ class BookSide:
         return not (is_in_sight or depth == 0 or (278 in entry and price is None))
 
     def _delete_many(self, entry: Entry, price: Decimal | None, *, from_the_best: bool) -> None:
+        self.is_unsure = True  # venues disagree on which end each of these two actions means
         keys = sorted(self.entries, key=lambda key: self.entries[key][0] * self.sign)
         position = amounts[entry.get(290) or entry.get(1023, "")]
         for at, key in enumerate(keys, 1):
@@ -110,6 +112,7 @@ class BookSide:
         if self.positions is None:
             self.positions = sorted(self.entries, key=lambda key: self.entries[key][0] * self.sign)
         keys = self.positions
+        self.is_unsure |= at > len(keys)  # the positions before it were never seen
         old = self.remove(keys.pop(at)) if action != NEW and 0 <= at < len(keys) else None
         if action != DELETE and (level := _changed(old, price, size)) and len(keys) < MOST_ENTRIES:
             keys.insert(max(at, 0), key := object())
@@ -172,7 +175,8 @@ class Book:
     def settle(self) -> bool:
         """After a whole message. Returns whether the book has just become crossed."""
         bid, offer, was_crossed = self.sides[BID].note_best(), self.sides[OFFER].note_best(), self.is_crossed
-        self.is_crossed = bid is not None and offer is not None and bid > offer
+        is_unsure = self.sides[BID].is_unsure or self.sides[OFFER].is_unsure
+        self.is_crossed = bid is not None and offer is not None and bid > offer and not is_unsure
         if bid is not None and offer is not None and (not self.history or self.history[-1] * 2 != bid + offer):
             self.history.append((bid + offer) / 2)
         return self.is_crossed and not was_crossed

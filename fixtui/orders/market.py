@@ -192,8 +192,9 @@ class Market:
                 book.load([])
             elif is_of_the_book:
                 side = book.sides[kind] if kind else book.side_with(entry.get(280) or entry.get(278, ""))
+                is_sure = book.has_snapshot and not (side and side.is_unsure)
                 is_known = side and side.update(entry, book.depth if book.has_snapshot else depth)
-                if not is_known and book.has_snapshot and (side or book.depth == 0):
+                if not is_known and is_sure and (side or book.depth == 0):
                     odd.append((book, _unknown(entry)))
         return odd if own.get(893) == "N" else odd + _newly_crossed(touched)
 

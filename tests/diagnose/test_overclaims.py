@@ -126,7 +126,7 @@ def test_a_cancel_that_names_a_refused_cancel_is_not_said_to_have_the_right_id()
     unknown = "37=NONE|39=8|434=1|58=Unknown order"
     log = [*PLACED, client("F", 3, CANCEL), broker("9", 3, f"11=C1|41=A1|{unknown}"), broker("8", 4, FILL)]
     log += [client("F", 4, CANCEL.replace("11=C1|41=A1", "11=C2|41=C1")), broker("9", 5, f"11=C2|41=C1|{unknown}")]
-    assert findings_in(log)[-1].cause == "BROKER had reported the order as filled before it rejected this cancel."
+    assert findings_in(log)[-1].cause == "According to BROKER, the order was already filled when this cancel came."
 
 
 BEATS = [client("0", 2), broker("0", 2), client("0", 3), broker("0", 3)]
@@ -210,3 +210,59 @@ def test_an_order_id_that_is_used_again_does_not_open_an_old_order():
 
 def test_a_restatement_may_change_the_quantity():
     assert findings_in([*PLACED, broker("8", 3, "6=0|11=A1|14=0|17=0|37=O1|39=0|54=1|55=IBM|150=D|151=60")]) == []
+
+
+def refused(order, reject):
+    [finding] = findings_in([*logons(), client("D", 2, order), broker("3", 2, f"45=2|372=D|{reject}")])
+    return finding
+
+
+PARTY = "453=1|448=T1|447=D|452=11"
+
+
+@pytest.mark.parametrize(
+    ("extra", "reject"),
+    [
+        ("40=1", "371=40|373=13"),
+        ("1=ACC1|1=ACC2", "371=1|373=13"),
+        ("48=", "371=48|373=4"),
+        (PARTY.replace("447=D", "447="), "371=447|373=4"),
+    ],
+)
+def test_a_repair_neither_chooses_between_two_values_nor_drops_what_was_meant(extra, reject):
+    finding = refused(f"{ORDER}|{extra}", reject)
+    assert finding.corrected is None and finding.ask == finding.tags[0]
+
+
+def test_a_group_that_stands_twice_is_removed_whole():
+    assert refused(f"{PARTY}|{ORDER}|{PARTY}", "371=453|373=13").corrected.tags.count(448) == 1
+
+
+def test_a_wrong_count_is_blamed_for_the_field_after_its_group():
+    finding = refused(f"{PARTY.replace('453=1', '453=2')}|{ORDER}", "371=11|373=2")
+    assert (finding.rule, finding.corrected[453]) == ("fix.group-count", "1")
+
+
+def test_a_tag_whose_value_is_refused_is_not_called_unknown():
+    finding = refused(f"{ORDER}|30004=A12", "371=30004|373=5")
+    assert finding.rule == "fix.bad-value" and finding.corrected is None
+
+
+def test_a_claim_that_our_rule_does_not_cover_is_not_given_that_rules_reason():
+    order = ORDER.replace("40=2", "40=J")
+    [finding] = findings_in([*logons(), client("D", 2, order), broker("j", 2, "45=2|372=D|380=5|371=99")])
+    assert finding.tags[0] == 99 and "makes this a stop order" not in finding.cause
+
+
+def test_a_report_that_refuses_a_cancel_does_not_reject_the_order():
+    [finding] = findings_in([*PLACED, broker("8", 3, "17=E2|39=8|11=C1|41=A1|54=1")])
+    assert finding.order_state == "working" and "not placed" not in finding.outcome
+
+
+@pytest.mark.parametrize("update", ["279=4|269=1|55=IBM|290=2", "279=2|269=1|55=IBM|290=9"])
+def test_a_book_that_may_hold_deleted_entries_is_not_called_crossed(update):
+    offers = "279=0|269=1|55=IBM|270=10|271=5|290=1|279=0|269=1|55=IBM|270=11|271=5|290=2"
+    bid = "279=0|269=0|55=IBM|270=10.5|271=5|290=1"
+    start = [*logons(), broker("X", 2, f"268=2|{offers}")]
+    assert [one.rule for one in findings_in([*start, broker("X", 3, f"268=1|{bid}")])] == ["market.crossed"]
+    assert "market.crossed" not in [one.rule for one in findings_in([*start, broker("X", 3, f"268=2|{update}|{bid}")])]

@@ -12,7 +12,7 @@ from fixtui.authoring.folder import sentences
 from fixtui.authoring.folder.requirements import HAS_ENTRIES
 from fixtui.authoring.folder.toml_text import row
 from fixtui.authoring.folder.words import line, slug, without_slots
-from fixtui.diagnose.repair import TERMS
+from fixtui.diagnose.validate.layout import TERMS
 from fixtui.dictionary import Dictionary
 from fixtui.venues.conditions import When
 from fixtui.venues.filling import group_counted_by

@@ -11,8 +11,8 @@ from fixtui.diagnose.named_fields import quoted_tags, without_values
 from fixtui.diagnose.observation import Candidate, Change, Support, holding
 from fixtui.diagnose.observe.observed import seen
 from fixtui.diagnose.observe.stated import stated_cause
-from fixtui.diagnose.repair import TERMS
 from fixtui.diagnose.validate.examine import Fault, examine, faults_of
+from fixtui.diagnose.validate.layout import TERMS
 from fixtui.diagnose.validate.subject import Subject, shown
 from fixtui.diagnose.weigh import weighed
 from fixtui.dictionary import Dictionary
@@ -23,6 +23,7 @@ from fixtui.wire import Message, to_wire
 
 _OF_ONE_VALUE = ("missing", "blank", "present", *VALUE_KINDS)
 _OF_THE_LAYOUT = ("no-repeats", "group-order", "group-count", "known-tag", "tag-in-message")
+_OF_AN_UNKNOWN_TAG = ("known-tag", "tag-in-message")
 _WARN_OF_A_DOUBLE = ("fix.words.fate-unknown", "fix.words.same-order")  # so one word is enough
 NO_VALUE = ("", "[N/A]", "N/A", "NONE")
 _ONLY_NAME_THE_ORDER = (11, 37, 41, 55, 48)
@@ -77,6 +78,8 @@ def _seen(
     claimed = [rule for rule in claim.rules if claim.by_text or rule.covers(subject.message.msg_type)]
     named = [fault for rule in claimed for fault in faults_of(rule, subject)]
     for fault in {(fault.key, fault.flaw.at): fault for fault in (*named, *found)}.values():
+        if fault.rule.check.kind in _OF_AN_UNKNOWN_TAG and fault.tag in claim.named and _is_about_a_value(claim):
+            continue  # the refuser has read the value, so it knows the tag
         support = _support(fault, claim, worded)
         if not support.isdisjoint(("firm-fault", "garbling-fault")) and was_accepted(fault):
             continue
@@ -97,6 +100,11 @@ def _seen(
             cause = replace(cause, confidence="likely" if fault.tag in claim.hinted or not claim.text else "possible")
         if support or "also" in facts:
             yield cause
+
+
+def _is_about_a_value(claim: Claim) -> bool:
+    kinds = {rule.check.kind for rule in claim.rules}
+    return not kinds.isdisjoint(("enums", "formats", "no-empty")) and kinds.isdisjoint(_OF_AN_UNKNOWN_TAG)
 
 
 def _support(fault: Fault, claim: Claim, worded: Candidate | None) -> set[Support]:

@@ -20,8 +20,8 @@ from fixtui.diagnose.differences import (
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.incidents import Incidents
 from fixtui.diagnose.observation import Candidate, Change, Choices, Slots, Tags, holding
-from fixtui.diagnose.repair import TERMS
 from fixtui.diagnose.subjects import NEVER_COPIED
+from fixtui.diagnose.validate.layout import TERMS
 from fixtui.diagnose.validate.subject import shown
 from fixtui.dictionary import Dictionary, nest
 from fixtui.wire import Field, Message
@@ -98,6 +98,8 @@ class Contrast:
         is_replace = side.types[msg_type].order == "replace"
         difference = changed_alike(bad, good, partial(self._replaced, side)) if is_replace else None
         difference = difference or best_difference(bad, good, side.dictionary, pointed.tags)
+        if difference and not _fits(difference, latest):
+            difference = None
         cause, facts = Candidate("fix.contrast", facts=holding(no_difference=True)), frozenset[str]()
         if not difference and self._compare_parts(side, refused, bad, good):
             refused.was_explained = True
@@ -140,6 +142,12 @@ class Contrast:
         return True
 
 
+def _fits(difference: Difference, finding: Finding) -> bool:
+    """Where the refusal names a field, a difference in others needs more than a few messages."""
+    named = finding.observation.slots.get("named")
+    return not isinstance(named, Tags) or difference.is_strong or difference.tags[0] in named
+
+
 def _cause(difference: Difference, dictionary: Dictionary, refused: Message, *, is_sample: bool) -> Candidate:
     tag, accepted = difference.tags[0], difference.accepted
     groups = dictionary.groups_around(refused.msg_type, tag)
@@ -161,6 +169,7 @@ def _cause(difference: Difference, dictionary: Dictionary, refused: Message, *, 
         one_refused=difference.refused_count == 1,
         one_accepted=len(accepted) == 1,
         among=difference.among,
+        of_the_terms=not TERMS.isdisjoint(difference.tags),
         sampled=is_sample,
         in_a_row=difference.is_in_a_row,
         only_case=difference.kind == "value" and _differ_only_in_case(difference),

@@ -9,9 +9,9 @@ from fixtui.conversation.conversation import Conversation
 from fixtui.conversation.orders import OrderFacts
 from fixtui.conversation.side import Record, Side
 from fixtui.diagnose.observation import NOTHING, Candidate, Observation, Slots, Support, holding
-from fixtui.diagnose.repair import TERMS
 from fixtui.diagnose.subjects import usual_values
 from fixtui.diagnose.validate.examine import Fault
+from fixtui.diagnose.validate.layout import TERMS
 from fixtui.diagnose.validate.subject import Subject
 from fixtui.engines.settings import EngineSettings
 from fixtui.venues.rules import Rule

@@ -128,6 +128,8 @@ def _slots(claim: Claim, refusal: Message, request: Record | None) -> Slots:
         "ref_noun": row.refused_noun,
     }
     if not request:
+        if len(row.answers) > 1 and not claim.ref_type and (refusal[41] or not row.order):
+            texts |= {"ref_type": "", "ref_noun": row.refused_noun if row.refuses else "the request"}
         texts["ref_name"] = shown(next(filter(None, (refusal[tag] for tag in row.ids)), "")) if row.answers else ""
         texts["ref_seq"] = shown(refusal[45])
     slots: Slots = {name: text for name, text in texts.items() if text}
@@ -148,9 +150,10 @@ def _outcome(
     types = refuser.types
     refusal, message = types.as_standard(refusal), request.message() if request else Message(())
     asked, answered = types[message.msg_type].order, types[refusal.msg_type].order
+    is_of_a_change = answered == "cancel-reject" or (answered == "report" and refusal[41] not in ("", refusal[11]))
     if is_entry:
         return Outcome(order=OrderFacts("rejected"))
-    if asked in ("cancel", "replace", "status") or (answered == "cancel-reject" and asked != "new"):
+    if asked in ("cancel", "replace", "status") or (is_of_a_change and asked != "new"):
         naming = types.as_standard(message) if request else refusal
         identity = naming[11] if asked == "status" else naming[41]
         order = conversation.orders.named(refuser.other, identity, naming[37], before=line)

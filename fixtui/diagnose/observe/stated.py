@@ -10,8 +10,8 @@ from fixtui.conversation.editing import is_abridged, is_hidden
 from fixtui.diagnose.claims import Claim
 from fixtui.diagnose.named_fields import fields_in
 from fixtui.diagnose.observation import Candidate, Change, Choices, Slots, holding
-from fixtui.diagnose.repair import TERMS
 from fixtui.diagnose.subjects import NEVER_COPIED
+from fixtui.diagnose.validate.layout import TERMS
 from fixtui.diagnose.validate.subject import shown
 from fixtui.diagnose.wanted import Wanted, as_values, is_broken_by, nearest_multiples
 from fixtui.dictionary import Dictionary, FieldDef

@@ -112,4 +112,6 @@ def count(subject: Subject, rule: Rule) -> Iterator[Flaw]:
         if group.layout and group.value.isascii() and group.value.isdigit() and group.tag not in broken:
             if group.value.lstrip("0") != str(entries).lstrip("0"):
                 mended = subject.with_value(group.at, str(entries)) if entries else subject.message.spliced(group.at, 1)
-                yield Flaw((group.tag,), group.at, {"expected": str(entries)}, mended, symptoms=tuple(group.layout))
+                # A parser that expects another entry fails at the field after the group.
+                symptoms = (*group.layout, *subject.message.tags[group.end : group.end + 1])
+                yield Flaw((group.tag,), group.at, {"expected": str(entries)}, mended, symptoms=symptoms)

@@ -11,7 +11,8 @@ from fixtui.dictionary.formats import FORMATS, mend_value
 from fixtui.venues.rules import Rule
 from fixtui.wire import NO_TAG, Message
 
-PRICE_QUANTITY_SIDE = frozenset({38, 44, 54, 99, 132, 133, 134, 135, 152, 202})
+TERMS = frozenset({38, 40, 44, 48, 54, 55, 59, 99, 107, 126, 132, 133, 134, 135, 152, 200, 201, 202, 432})
+"""What makes an order the order that it is. Only its sender can say what these should be."""
 _OWN_CHECKS = (8, 9, 10, 35)
 _PRIVATE_TYPE = "It is a custom type. The receiver's dictionary must define it, with its fields and groups."
 _LISTED_CODES = 8
@@ -133,7 +134,8 @@ def _doubtful(subject: Subject) -> list[tuple[int, int, str]]:
 def no_empty(subject: Subject, rule: Rule) -> Iterator[Flaw]:
     for at, tag, value in _doubtful(subject):
         if not value and tag != NO_TAG:
-            needed = tag in subject.layout and subject.layout[tag].required
+            in_a_group = subject.dictionary.groups_around(subject.message.msg_type, tag)
+            needed = tag in TERMS or in_a_group or (tag in subject.layout and subject.layout[tag].required)
             yield Flaw((tag,), at, {}, None if needed else subject.message.spliced(at, 1))
 
 
@@ -184,9 +186,9 @@ def no_repeats(subject: Subject, rule: Rule) -> Iterator[Flaw]:
         copies = [node for node in subject.nodes if node.tag == tag]
         surplus = {at for node in copies[1:] for at in range(node.at, node.end)}
         mended = Message(field for at, field in enumerate(subject.message.fields) if at not in surplus)
-        same = len({node.value for node in copies}) == 1
+        contents = {subject.message.fields[node.at : node.end] for node in copies}
         values = " and ".join(f'"{shown(node.value)}"' for node in copies[:3])
-        sure = (same and not copies[1].entries) or (tag not in PRICE_QUANTITY_SIDE and not copies[1].entries)
+        sure = len(contents) == 1  # between two values, only the sender can choose
         # A tag that the message does not define may belong to a private group.
         yield Flaw((tag,), copies[1].at, {"count": str(count), "values": values}, mended, sure, tag in subject.layout)
 

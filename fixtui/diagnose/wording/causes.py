@@ -186,6 +186,10 @@ def _of_a_rule(
         fault = _claimed_fault(cause, rule, subject)
         slots = own | slots | slots_for(fault, subject) | _of_a_claim(cause, observation, subject, facts, slots)
         words = say(rule.told or rule.cause, slots)
+        if (
+            "passes-our-check" in facts and rule.when.conditions
+        ):  # the rule's own words would describe a message that this is not
+            words = first_sentence("unconfirmed", facts, slots)
     mended = _repair(fault, observation, subject, slots)
     # Where the correction says it all, general advice would only repeat it.
     speaks_for_itself = (
