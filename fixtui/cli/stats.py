@@ -21,7 +21,10 @@ _SLICE = 10_000
 def stats(
     files: tuple[str, ...], venue: str | None, dictionary: Path | None, me: tuple[str, ...], as_json: bool
 ) -> None:
-    """Count messages by type and over time, problems by cause, and the latency of each kind of request."""
+    """Count messages and problems, and measure latency.
+
+    Messages are counted by type and over time, and problems by cause. Latency is given for each kind of request.
+    """
     from fixtui.render.stats import describe_stats, stats_as_json
     from fixtui.transcript.stats import Stats
 

@@ -325,7 +325,7 @@ def test_several_sessions_among_other_traffic():
     udp = Segment(START, *web.ends, 0, 0, 0).ip(bytes(8) + REJECTED[2], 17)
     log = read(pcap([(START, udp), *sorted(whole(size=30) + other.segments + web.segments)]))
     assert sorted(messages(log)) == sorted(HEALTHY + trading(sender="OTHER"))
-    assert (findings(log), log.notes) == ([], ["Passed over: 1 TCP connection without FIX."])
+    assert (findings(log), log.notes) == ([], ["Ignored: 1 TCP connection without FIX."])
 
 
 @pytest.mark.parametrize(
@@ -363,7 +363,7 @@ def test_a_scan_of_ports_does_not_push_out_a_session(monkeypatch):
     segments = whole(size=50)
     scan = [Segment(START, ("10.6.6.6", port), ("10.0.0.2", port), 1, 0, SYN) for port in range(1, 200)]
     log = read(pcap(segments[:10] + scan + segments[10:]))
-    assert (messages(log), log.notes) == (HEALTHY, ["Passed over: 199 TCP connections without FIX."])
+    assert (messages(log), log.notes) == (HEALTHY, ["Ignored: 199 TCP connections without FIX."])
 
 
 # The diagnosis

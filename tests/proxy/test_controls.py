@@ -67,7 +67,7 @@ def test_hold_next_takes_one_and_hold_off_sends_nothing(middle):
     engine, venue, _ = holding_an_order(tester := middle(), "next 35=D")
     engine.send(order(3))
     eventually(lambda: tester.proxy.status.waiting == 1)
-    assert "1 still is" in tester.run("hold off")
+    assert "1 is still held" in tester.run("hold off")
     tester.run("drop all")
     assert venue.read()[34] == "3"
 

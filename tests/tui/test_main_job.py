@@ -143,7 +143,7 @@ async def test_the_mouse_selects_rows_and_tabs():
         await screen.pilot.click(offset=(20, 4))
         await screen.see("Logon, ABC123N → CME")
         await screen.pilot.click(offset=(27, 1))
-        await screen.see("88 of 88 rows")
+        await screen.see("88 of 88 rules")
 
 
 async def test_a_refused_connection_is_explained_and_the_draft_is_kept():

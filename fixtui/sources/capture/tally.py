@@ -67,7 +67,7 @@ class Tally:
             if known:
                 what = "Refused, as when nothing listens" if fate == "refused" else "Unanswered, as behind a firewall"
                 notes.append(f"{what}: {plural(known.total(), 'attempt')} to connect to {_named(known)}.")
-        return [*notes, *([f"Passed over: {plural(rest, 'TCP connection')} without FIX."] if rest else [])]
+        return [*notes, *([f"Ignored: {plural(rest, 'TCP connection')} without FIX."] if rest else [])]
 
 
 def _named(servers: Counter[str]) -> str:

@@ -5,7 +5,6 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from rich.text import Text
-from textual.events import Click
 
 from fixtui.client.client import Client
 from fixtui.errors import InputError, plural
@@ -80,6 +79,7 @@ class Start(Rows):
         super().__init__(id="start", classes="pane")
         self._workspace, self._next_lesson, self._chosen = workspace, "", 0
         self._groups: list[list[_Choice]] = []
+        self.on_point = self._clicked
 
     @property
     def _choices(self) -> list[_Choice]:
@@ -152,7 +152,7 @@ class Start(Rows):
             row.stylize(look.tones["cursor"])
         return row
 
-    def on_click(self, event: Click) -> None:
-        if (offset := event.get_content_offset(self)) and isinstance(row := self._row_at(offset.y), _Choice):
+    def _clicked(self, index: int, _column: int) -> None:
+        if isinstance(row := self._row_at(index), _Choice):
             self._chosen = self._choices.index(row)
             self.app.post_message(Perform(self.line))
