@@ -15,6 +15,7 @@ from fixtui.wire import to_wire
 
 Test = Callable[[Page], Flags]
 
+_MSG_TYPES = re.compile(rb"\x0135=([^\x01]*)").findall
 _CONTRACT_TAGS = (55, 48, 107)  # a futures venue names the contract elsewhere than in Symbol
 
 
@@ -67,7 +68,15 @@ def _text_test(term: Text, dictionary: Dictionary, masker: Masker) -> Test:
     forms = (form.encode("latin-1").lower() for form in _forms([to_wire(term.value)], masker))
     has_text = any_of([_search(re.escape(form)) for form in forms])
     meanings = [all_of([_field_test(one, dictionary, masker) for one in meaning]) for meaning in term.meanings]
-    return any_of([lambda page: has_text(page.lowered()), *meanings])
+    types = [{one.encode() for one in first.values} if first.tag == 35 else None for first, *_ in term.meanings]
+
+    def test(page: Page) -> Flags:
+        # "rejected" has a meaning for each of many message types, and a page has only a few of them.
+        present = set(_MSG_TYPES(page.data)) if any(types) else set()
+        possible = [one for one, wanted in zip(meanings, types, strict=True) if not wanted or wanted & present]
+        return either(has_text(page.lowered()), *(one(page) for one in possible))
+
+    return test
 
 
 def _field_test(condition: Condition, dictionary: Dictionary, masker: Masker) -> Test:
