@@ -148,7 +148,9 @@ def _others(first: "Finding", repeats: Sequence["Finding"], file: str, transcrip
     count = f"This is one of {'at least ' * is_a_bound}{len(repeats) + 1:,} findings of this kind."
     lines = _lines(sorted(repeats[:_REPEATS_NAMED], key=lambda one: one.line), file, transcript)
     if transcript.place_of(repeats[-1]) == transcript.place_of(first):
-        return count  # an engine's store is all one line
+        numbers = ", ".join(str(one.line) for one in (first, *repeats[:_REPEATS_NAMED]))  # a store is all one line
+        more = " and more" if len(repeats) > _REPEATS_NAMED else ""
+        return f"{count} They show in messages {numbers}{more} of the file." if len(transcript.files) == 1 else count
     if len(repeats) == 1:
         return f"{count} See also line {lines}."
     more = " and more" if len(repeats) > _REPEATS_NAMED else ""

@@ -99,3 +99,15 @@ def test_a_field_that_the_standard_requires_is_asked_of_its_sender():
 
 def test_a_logon_is_not_called_doubtful_once_its_session_has_gone_on():
     assert problems([client("A", 1, f"{LOGON}|108=30"), *(client("0", seq) for seq in range(2, 9))]) == []
+
+
+@pytest.mark.parametrize("reject", ["371=38|372=D|373=13", "371=35|372=?|373=11"])
+def test_the_dictionary_is_not_blamed_for_what_the_standard_refuses_too(reject):
+    printed = explained([broker("3", 2, f"45=2|{reject}")], "FIX.4.4-BROKER-CLIENT.body")
+    assert "Do      Ask CLIENT" in printed and "dictionary" not in printed
+
+
+def test_a_store_shows_a_storm_of_logons_but_no_answers():
+    store = [client("A", seq, LOGON, at(2 * seq)) for seq in range(1, 30)] + [client("D", 30, ORDER, at(60))]
+    printed = explained([b"".join(store)], "FIX.4.4-CLIENT-BROKER.body")
+    assert "no session after the Logon" in printed and "messages 1, 2, 3" in printed and "no answer" not in printed

@@ -1,7 +1,7 @@
 """Logons that fail, judged by how the connection ended and by the Logons that worked at other times."""
 
 import re
-from collections import OrderedDict, deque
+from collections import Counter, OrderedDict, deque
 
 from msgspec.structs import replace
 
@@ -29,6 +29,7 @@ _NAME_THE_SESSION = (49, 56, 8)
 _DIFFER_EACH_TIME = frozenset({NO_TAG, 9, 10, 34, 52, 58, 95, 96, 369, 789, 1401, 1402})
 _SELDOM_IGNORED = frozenset({108, 141})  # an engine that dislikes one of these says so
 _MOST_DIFFERENCES = 3
+_MOST_RESTARTS = 20  # of a healthy side, with nothing between its Logons
 _OUR_FINDING = holding(our_finding=True)
 
 
@@ -281,11 +282,15 @@ class Logons:
         for side in list(self._unconfirmed):
             self._confirm(side, is_logged_on=bool(side.logged_on) and not side.logout_sent)
         self._compare_with_other_sessions()
+        counts = Counter(finding.observation.sender for finding in self._failed)
         for finding in self._failed:
             side = finding.observation.sender
-            is_blind = not self._conversation.is_heard(side.other) and side in self._went_on
-            if is_blind and "ending-seen" not in finding.verdict.known:
+            if self._conversation.is_heard(side.other) or "ending-seen" in finding.verdict.known:
+                continue
+            if side in self._went_on and counts[side] <= _MOST_RESTARTS:
                 self._incidents.learn(finding, "one-direction")
+            elif side in self._went_on or self._conversation.reader.lacks_resends:
+                self._incidents.learn(finding, "one-sided")
 
 
 def _is_in_order(finding: Finding) -> bool:

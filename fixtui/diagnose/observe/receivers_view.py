@@ -59,8 +59,8 @@ def engines_cause(
         tag = _OWN_TAGS.get(cause_id, tag)
         more_facts, more_slots, tags = _of_the_message(cause_id, tag, subject, sender, foreign, has_own=bool(own))
         facts, slots = facts | more_facts, {**slots, **more_slots}
-    elif cause_id == "engine.required-tag" and (member := sender.dictionary.body(msg_type).get(tag or 0)):
-        facts |= holding(their_mistake=member.required)
+    elif msg_type:
+        facts |= holding(their_mistake=_breaks_the_standard(cause_id, tag or 0, msg_type, sender.dictionary))
     facts |= holding(
         own_engine=True,
         of_the_code=cause_id in _OF_THE_CODE,
@@ -68,6 +68,16 @@ def engines_cause(
         request_id=tag in _NAME_AN_ORDER and not (subject and sender.is_venue),
     )
     return Candidate(cause_id, tags, slots, facts)
+
+
+def _breaks_the_standard(cause_id: str, tag: int, msg_type: str, dictionary: Dictionary) -> bool:
+    """For a message that is not in the log: whether the standard dictionary would refuse it too."""
+    member = dictionary.body(msg_type).get(tag)
+    if cause_id == "engine.required-tag":
+        return bool(member and member.required)
+    if cause_id == "engine.repeated-tag":
+        return (member is not None or msg_type == "3") and not dictionary.groups_around(msg_type, tag)
+    return cause_id == "engine.unknown-type" and not msg_type.isalnum()
 
 
 def _with_the_value(words: str, message: Message) -> int | None:

@@ -84,6 +84,7 @@ def common_slots(observation: Observation, message: Message | None, facts: froze
     slots |= {"from": side_name(conversation, sender), "to": side_name(conversation, sender.other)}
     slots |= {"version": dictionary.title, "message": "message", "noun": "request", "venue": sender.venue.settings.peer}
     slots |= {"senders": _possessive(conversation, sender), "receivers": _possessive(conversation, sender.other)}
+    slots |= {"if_heard": ""} if conversation.is_heard(sender.other) else {"unheard": slots["to"]}
     slots |= worded(observation.slots, dictionary)
     if msg_type := message.msg_type if message else slots.get("ref_type", ""):
         slots |= {"message": dictionary.message_name(msg_type), "msg_type": shown(msg_type)}

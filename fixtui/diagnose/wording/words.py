@@ -137,6 +137,8 @@ def _remedies(
     role: Role = "receiver" if "reader-receives" in facts else "sender"
     mine = [one for one in own.remedies if one.role == role]
     others = [one for one in own.remedies if one.role != role]
+    if "own-engine" in facts and not facts.isdisjoint(("new-order", "change")):
+        mine.sort(key=lambda one: one.kind != "counterparty")  # a broker does not relax its checks for one bad order
     if verdict.effect.remedies:
         warnings = remedies_of(verdict.effect, observation, facts, slots)
         kept = [one for one in mine if one.kind != "message" and not (own.repair and own.repair.complete)]
