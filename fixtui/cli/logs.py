@@ -143,7 +143,7 @@ def _print_text(log: "OpenLog", everything: bool) -> None:
     folded = (
         f", from {len(groups):,} {'cause' if len(groups) == 1 else 'causes'}" if len(groups) < len(findings) else ""
     )
-    nothing = "no problems in the part that could be read" if log.unread_count else "no problems"
+    nothing = "nothing wrong in the part that could be read" if log.unread_count else "no problems"
     more = f" --all adds {plural(unprinted, 'note')}." if unprinted else ""
     say(f"{seen or '0 messages'}: {tally(counts) or nothing}{folded}.{more}")
 
