@@ -63,9 +63,9 @@ async def tour():
         await show(1.5, "enter")
         await show(2.5, "o")
         await show(1.5, "enter")
-        for words in (":order ", "sell ", "50 ", "IBM ", "@ ", "140 "):
+        for words in (":send ", "limit-order "):
             await show(0.2, typed=words)
-        await show(1.8, typed="56=GLOBEX")
+        await show(1.8, typed="Price=151,25")
         await show(5, "enter")
         await show(2.5, "f")
         await show(4, "2")
@@ -74,7 +74,7 @@ async def tour():
 
 async def trade(screen):
     await screen.press("l")
-    for line in ("order buy 5 ESZ6 @ 585025", "order buy 300 ESZ6 @ 585500", "order sell 2 ESZ6 @ 585100 56=GLOBEX"):
+    for line in ("order buy 100 IBM @ 150", "order sell 50 MSFT", "send limit-order Price=151,25"):
         await screen.command(line)
 
 
@@ -89,18 +89,14 @@ async def overview():
 async def main():
     await tour()
     await overview()
-    async with screen_on(size=(124, 28)) as screen:
+    async with screen_on("fix", size=(124, 22)) as screen:
         await trade(screen)
         save(screen, "reject")
-        for keys, name in (
-            (["f", "2"], "orders"),
-            (["3", *["down"] * 18], "rules"),
-            (["1", "o", "down", "6", "0", "0"], "composer"),
-        ):
-            await screen.press(*keys)
-            await screen.rest()
-            save(screen, name)
-    async with screen_on(size=(80, 24), theme="light") as screen:
+    async with screen_on("cme-ilink2", size=(124, 28)) as screen:
+        await screen.press("l", "o", "down", "6", "0", "0")
+        await screen.rest()
+        save(screen, "composer")
+    async with screen_on("fix", size=(80, 24), theme="light") as screen:
         await trade(screen)
         save(screen, "narrow-light")
     async with screen_on("t4", size=(124, 28)) as screen:
