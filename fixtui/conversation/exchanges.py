@@ -3,10 +3,12 @@
 import re
 from collections import OrderedDict, deque
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 
 from fixtui.conversation.history import REMEMBERED, History
 from fixtui.conversation.side import WELL_KNOWN, Record, Side
+from fixtui.dictionary import Dictionary
 from fixtui.orders import NO_ID, amount
 from fixtui.venues.message_types import MessageTypes
 from fixtui.wire import ADMIN_TYPES, Message, decode
@@ -182,7 +184,7 @@ class Exchanges:
             elif sender is side and opening in raw and not answered.isdisjoint(ids := ids_in(raw)):
                 answered.difference_update(ids)
                 if line not in self._failed:
-                    found.append((line, decode(raw, side.dictionary.data_tags)))
+                    found.append((line, _decoded(raw, side.dictionary)))
                 if len(found) == most:
                     return found
         return [*found, *((0, one) for one in self.accepted_in_earlier_runs(msg_type))][:most]
@@ -204,6 +206,11 @@ class Exchanges:
             del self._recalled[identity]
             if not types.is_refusal(message):
                 self._of_earlier_runs.setdefault(request.msg_type, deque(maxlen=_MOST_RECALLED)).append(request)
+
+
+@lru_cache(maxsize=256)  # a live session compares the same requests again after each answer
+def _decoded(raw: bytes, dictionary: Dictionary) -> Message:
+    return decode(raw, dictionary.data_tags)
 
 
 def _echoes(answer: Message, request: Message) -> bool:

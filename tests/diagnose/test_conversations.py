@@ -145,6 +145,7 @@ def test_a_missed_heartbeat_ends_in_one_error():
     log = [*logons(), broker("1", 2, "112=T", "20261201-09:30:36"), broker("5", 3, "58=Timed out", "20261201-09:31:12")]
     found = findings_in(log)
     assert [(finding.rule, finding.severity) for finding in found] == [
+        ("fix.late-heartbeat", "note"),
         ("fix.missed-heartbeat", "error"),
     ]
 

@@ -28,7 +28,7 @@ from fixtui.diagnose.observe.repeats import Repeats
 from fixtui.diagnose.observe.reports import Reports
 from fixtui.diagnose.observe.requests import OpenRequests
 from fixtui.diagnose.observe.sequels import Sequels
-from fixtui.diagnose.observe.unanswered import Ending
+from fixtui.diagnose.observe.unanswered import Ending, late_heartbeat
 from fixtui.diagnose.subjects import rules_for, subject_of
 from fixtui.diagnose.validate.examine import Fault, examine, garbling_faults
 from fixtui.diagnose.validate.subject import Subject, shown
@@ -178,6 +178,8 @@ class Follower:
         if kind == "A" and side.logon_open and not side.other.logon_open:
             side.last = record  # the earlier Logon was not its last word
             self._requests.settle(record.line, side=side, msg_type="A")
+        elif kind == "1" and (late := late_heartbeat(self.conversation, record, message)):
+            self._incidents.add(late)
 
     def _on_number(self, record: Record, message: Message) -> None:
         side, seq, kind = record.side, record.seq, message.msg_type

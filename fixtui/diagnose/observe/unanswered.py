@@ -6,9 +6,9 @@ from msgspec.structs import replace
 
 from fixtui.conversation.conversation import Conversation
 from fixtui.conversation.orders import OrderFacts
-from fixtui.conversation.side import Record
-from fixtui.diagnose.observation import NOTHING, Candidate, Observation, Slots, holding
-from fixtui.diagnose.observe.observed import about_message, seen
+from fixtui.conversation.side import Record, seconds_between
+from fixtui.diagnose.observation import NOTHING, Candidate, Observation, Slots, Span, holding
+from fixtui.diagnose.observe.observed import about_message, about_side, seen
 from fixtui.diagnose.observe.order_fate import in_place_of, of_a_copy
 from fixtui.diagnose.subjects import not_allowed_by_reader, rules_for, subject_of
 from fixtui.diagnose.validate.edits import proves_its_envelope_wrong
@@ -99,6 +99,18 @@ def _went_on(conversation: Conversation, asked: Record) -> bool:
     later = [one for one in conversation.history.sent_by(asked.side.other, _NEARBY) if one.line > asked.line]
     is_alive = bool(later) and later[-1].message().msg_type not in ("A", "5")
     return is_alive and not conversation.evidence.own_side
+
+
+def late_heartbeat(conversation: Conversation, record: Record, test_request: Message) -> Observation | None:
+    side = record.side
+    if not side.logon or not side.other.last or conversation.lacks_messages:
+        return None
+    interval = side.logon.number(108) or 0
+    silence = seconds_between(Record(*side.other.last).message(), test_request) or 0
+    if not interval or silence <= interval + 1 + abs(side.clock_ahead):
+        return None
+    cause = Candidate("fix.late-heartbeat", slots={"silence": Span(silence), "interval": interval})
+    return about_side(conversation, side.other, record.line, "seen", [cause])
 
 
 def wrong_test_id(conversation: Conversation, heartbeat: Record, request: Message) -> Observation:
