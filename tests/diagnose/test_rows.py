@@ -131,4 +131,4 @@ def test_reason_18_is_the_trader_at_t4_and_the_version_elsewhere():
     ]
     assert the_finding(at_t4).tags == (50,)
     assert the_finding(elsewhere).tags[0] == 1128
-    assert "1130=8 Fix50 sp1" in the_finding(elsewhere).said
+    assert "1130=8 FIX 5.0 SP1" in the_finding(elsewhere).said
