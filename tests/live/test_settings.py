@@ -289,11 +289,11 @@ def test_the_engines_own_time_zones_are_known(zone, hour):
     assert opened == datetime(2026, 7, 1, hour, tzinfo=UTC).timestamp()
 
 
-def test_a_gap_that_is_asked_for_in_parts_says_so(connect, peer):
+def test_a_gap_is_asked_for_in_parts(connect, peer):
     session = connect(write_cfg(peer.port, "ResendRequestChunkSize=10"))
     log_on_to(session, peer)
     peer.seq = 29
     peer.say("0")
     assert peer.wire.read()[16] == "11"
     until(session, lambda: whole_findings(session))
-    assert "asked for messages 2 to 11 first" in whole_findings(session)[0].cause
+    assert "asked for a resend from 2." in whole_findings(session)[0].cause

@@ -24,7 +24,7 @@ def test_an_edit_or_a_mistyped_id_acts_on_no_other_order(quickfix, connect):
     trader.run("logon", *TWO_ORDERS)
     order_id = trader.received("8")[0][37]
     for lines, said in [
-        (["cancel ClOrdID=first", "cancel Symbol=ibm", "replace Side=Buy Price=2", "status 1=ONE"], "of order first"),
+        (["cancel ClOrdID=first", "cancel Symbol=ibm", "replace Side=Buy Price=2", "status 1=ONE"], "to order first"),
         (["cancel all Symbol=VOD", "cancel all Side=Sell", "status all Account=ONE"], "is every open order"),
         (["cancel FIRST", "cancel first,", f"cancel {order_id}"], "Did you mean first"),
         (["cancel ALL"], "write all"),
