@@ -165,7 +165,18 @@ class Blotter:
             if not order.status and len(order.ids) == 1:
                 order.status = "8"
             order.pending = ""
+            order.refuse_change(order.ids[-1])
             self.revision += 1
+
+    def blame(self, seq: int | None, request_line: int, line: int) -> Order | None:
+        """The diagnosis has found that the message at `line` refuses this request, though it may not name it."""
+        order = self._requests.get(seq or 0)
+        if not order or request_line not in order.lines:
+            return None
+        if order.lines[-1] != line:
+            self._note(order, line)
+        self.never_arrived(seq)
+        return order
 
     def refused(self, identity: str) -> None:
         """The latest request with this ClOrdID was refused, by a message that is no report."""
@@ -191,6 +202,8 @@ class Blotter:
             asked = inner[11] if inner[11] in self._replacements else inner[41] or inner[11]
             if order := self.named(asked, inner[37]) or self.by_id.get(inner[11]):
                 order.pending = ""
+                if message[43] != "Y" or place > order.reported:
+                    order.apply_cancel_reject(inner)
                 self._replacements.pop(inner[11] if inner[11] in order.ids else asked, None)
                 self._note(order, line)
             self.never_arrived(self._successors.pop(inner[37], None) or self._successors.pop(inner[41], None))
@@ -244,6 +257,7 @@ class Blotter:
             self._note(kept := self.named(report[11], report[37]), line)
             if kept and not resent and self._replacements.pop(report[11], None) is not None:
                 kept.pending = ""  # it was the cancel or the replace that was rejected
+                kept.refuse_change(report[11])
             return
         self._note(order, line)
         if report[37] not in NO_ID:
@@ -395,7 +409,8 @@ def _carries_out(report: Message, order: Order, asked: dict[int, str]) -> bool:
 
 def _is_behind(report: Message, order: Order) -> bool:
     """Whether a resent report tells of a state that the order has left."""
-    return not order.is_open or (amount(report[14]) or 0) < order.filled
+    has_ended = not (order.is_open or order.lacks_last_report)
+    return has_ended or (amount(report[14]) or 0) < order.filled
 
 
 def _terms(message: Message) -> dict[int, str]:

@@ -14,6 +14,8 @@ NO_ID = ("", "0", "NONE", "None", "none", "N/A", "UNKNOWN", "Unknown")  # what v
 FIRST_LINES, _MOST_LINES = 20, 200  # of a long life, the start and the end are kept
 _MOST_FILLS = 16  # the latest, which a bust or a correction may name
 CLOSED = frozenset("2348C")
+_PENDING = ("6", "E")  # Pending cancel and Pending replace
+_TOO_LATE = "0"  # a CxlRejReason
 _NUMBER = re.compile(r"-?(?:[0-9]{1,20}\.?[0-9]{0,20}|\.[0-9]{1,20})").fullmatch
 _ZERO = Decimal(0)
 _PLAIN_SIDES = {"3": "1", "4": "2", "5": "2", "6": "2"}  # a replace may turn a sell into a short sale
@@ -57,6 +59,9 @@ class Order:
     ids: list[str] = field(default_factory=list)
     status: str = ""  # OrdStatus; empty until the venue has answered
     pending: Literal["", "cancel", "replace"] = ""  # the request that awaits its answer
+    settled_status: str = ""  # the last that was not a pending cancel or replace
+    pending_id: str = ""  # the ClOrdID in the report that made the status pending
+    lacks_last_report: bool = False  # only a cancel reject has said that it is closed
     filled: Decimal = _ZERO
     leaves: Decimal | None = None
     average: Decimal | None = None
@@ -99,7 +104,26 @@ class Order:
         self.terms |= terms
         self.restated = (self.restated or {}) | terms
 
+    def refuse_change(self, identity: str) -> None:
+        """The cancel or replace with this ClOrdID was refused. Another may be the one that is pending."""
+        is_anothers = self.pending_id != identity and self.pending_id not in ("", self.terms.get(11))
+        if self.status in _PENDING and not (identity and is_anothers):
+            self.status = "1" if self.filled else self.settled_status or "0"
+
+    def apply_cancel_reject(self, reject: Message) -> None:
+        """Many venues write a fixed OrdStatus here. So it closes the order only beside "Too late to cancel"."""
+        status = reject[39]
+        if self.is_open and status in CLOSED and status != "8" and reject[102] == _TOO_LATE:
+            self.status, self.lacks_last_report = status, True
+        elif self.status in _PENDING and status in ("0", "1"):
+            self.status = "1" if self.filled else status
+        elif status not in _PENDING:
+            self.refuse_change(reject[11] if reject[11] != self.terms.get(11) else "")
+
     def apply(self, report: Message) -> None:
+        self.lacks_last_report = False
+        if self.status not in _PENDING:
+            self.settled_status, self.pending_id = self.status, report[11]
         if is_amendment(report):
             self._amend(report)
             return

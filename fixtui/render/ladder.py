@@ -83,10 +83,11 @@ def _is_request(entry: Entry) -> bool:
 
 
 def _is_clients(entry: Entry, first: Entry) -> bool:
-    """Either party may send a Reject, so that is told by comparing it with the first message."""
-    if entry.venue.message_types[entry.message.msg_type].sent_by == "venue":
-        return False
-    return _is_request(entry) or (entry.outbound == first.outbound) == _is_request(first)
+    """Either party may send a reject, so that is told by comparing it with the first message."""
+    row = entry.venue.message_types[entry.message.msg_type]
+    if row.order or (row.sent_by == "venue" and not row.refuses):
+        return _is_request(entry)
+    return (entry.outbound == first.outbound) == _is_request(first)
 
 
 def rung_words(transcript: Transcript, entry: Entry, message: Message) -> tuple[str, Tone]:
@@ -95,13 +96,15 @@ def rung_words(transcript: Transcript, entry: Entry, message: Message) -> tuple[
     words = summarise(message, entry.dictionary, entry.venue)
     if row.order == "report":  # every rung is of this order
         words = " · ".join(part for at, part in enumerate(words.split(" · ")) if not at or part != shown(message[11]))
+    finding = transcript.finding_at(entry.line)
+    problem = finding if finding and finding.line == entry.line and finding.severity != "note" else None
+    if problem:  # its title may be the message's own text
+        words = " · ".join(part for part in words.split(" · ") if part != problem.title)
     if not (words and (row.order == "new" or (row.order == "report" and name == row.name))):
         words = f"{name} {words}".strip()
-    finding = transcript.finding_at(entry.line)
-    if finding and finding.line == entry.line and finding.severity != "note":
-        problem = f"{SIGNS[finding.severity]} {finding.title}"
-        return f"{words} · {problem}", "error" if finding.severity == "error" else "warning"
-    return words, "plain"
+    if not problem:
+        return words, "plain"
+    return f"{words} · {SIGNS[problem.severity]} {problem.title}", "error" if problem.severity == "error" else "warning"
 
 
 def _span(seconds: float) -> str:

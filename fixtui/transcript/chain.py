@@ -9,7 +9,7 @@ from fixtui.transcript.page import Flags, Page
 from fixtui.transcript.transcript import Transcript
 
 _IDS = re.compile(rb"\x01(11|37|41|379)=([^\x01]+)").findall
-_REJECT_OR_LOGON = re.compile(rb"\x0135=[3jA]\x01")
+_REJECT_OR_LOGON = re.compile(rb"\x0135=[35jA]\x01")
 _MOST_LINKS, _LOOK_BACK = 50, 50_000
 _LOOK_AHEAD = 2000  # messages; a request is tied to an OrderID only by its answer
 _FEW_IDS = 8

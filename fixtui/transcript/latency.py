@@ -1,6 +1,6 @@
 """Ties each request to its first answer, by the keys of `conversation.keys`, and times the two."""
 
-from collections import Counter, OrderedDict
+from collections import Counter, OrderedDict, deque
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice
@@ -25,6 +25,7 @@ MOST_WAITING = 100_000
 MOST_LISTED = 1000  # unanswered requests of one type
 RECENT_MESSAGES = 20_000  # an id is remembered for at least so many, and at most twice as many
 _MOST_WITH_ONE_ID = 100
+_RECENT_REFUSALS = 200  # among which a second refusal of one request is known
 _LONGEST_ID = 200
 _LARGEST_SKEW_SECONDS = 300
 _LOGON, _LOGOUT = "A", "5"
@@ -149,6 +150,7 @@ class Latencies:
         self._by_key: dict[_Asked, list[_Waiting]] = {}
         self._logons: dict[Side, int] = {}
         self._askers: dict[Side, Asker] = {}
+        self._refused = deque[int](maxlen=_RECENT_REFUSALS)  # the lines of requests
 
     @property
     def room(self) -> int:
@@ -175,8 +177,11 @@ class Latencies:
         for asker in self._askers.values():
             asker.older, asker.recent = asker.recent, {}
 
-    def add(self, seen: Seen, *, is_replay: bool, may_be_early: bool) -> None:
-        """`may_be_early` where logs were merged by two clocks, which can put an answer before its request."""
+    def add(self, seen: Seen, *, is_replay: bool, may_be_early: bool) -> bool:
+        """Returns whether it may refuse a request, but is the first answer to none.
+
+        `may_be_early` where logs were merged by two clocks, which can put an answer before its request.
+        """
         kind, types = seen.msg_type, seen.side.venue.message_types
         row = types[kind]
         if is_replay:
@@ -190,6 +195,16 @@ class Latencies:
             unless = row.unanswered_when
             if not (unless and any(seen[tag] in values for tag, values in unless.items())):
                 self._ask(seen, row, may_be_early)
+        return not (has_answered or is_replay) and bool(row.refuses or _refuses(seen, row))
+
+    def add_refusal(self, seen: Seen, request_line: int, tally: Requests) -> None:
+        """One that the diagnosis has tied to its request: it came after Pending, or does not name the request."""
+        waiting = next((one for one in reversed(self._waiting) if one.line <= request_line), None)
+        if waiting and waiting.line == request_line:
+            self._finish(waiting, seen, refused=True)
+        elif request_line not in self._refused and request_line not in tally.given_up:
+            self._refused.append(request_line)
+            tally.refused += 1
 
     def _answer(self, seen: Seen, types: MessageTypes, row: MessageType, may_be_early: bool) -> bool:
         asker = self.asker(seen.side.other)
@@ -207,11 +222,16 @@ class Latencies:
     def _settle(self, seen: Seen, key: Key, link: Link | None, *, refused: bool) -> bool:
         for waiting in self._by_key.get((seen.side.other, key), ()):
             if not link or link.fits(waiting.msg_type):
-                precision = max(waiting.precision, seen.precision)
-                waiting.tally.answered(waiting.time, seen.time, precision, refused, waiting.line, seen.line)
-                self._drop(waiting)
+                self._finish(waiting, seen, refused=refused)
                 return True
         return False
+
+    def _finish(self, waiting: _Waiting, answer: Seen, *, refused: bool) -> None:
+        precision = max(waiting.precision, answer.precision)
+        waiting.tally.answered(waiting.time, answer.time, precision, refused, waiting.line, answer.line)
+        self._drop(waiting)
+        if refused:
+            self._refused.append(waiting.line)
 
     def _ask(self, seen: Seen, row: MessageType, may_be_early: bool) -> None:
         side, kind = seen.side, seen.msg_type

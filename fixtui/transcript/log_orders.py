@@ -22,6 +22,7 @@ _LEFT_OUT_AT_ONCE = 4  # one in so many
 _STEP, _ORDERS_A_STEP = 500, 200  # messages and orders, between looks at the clock
 _MOST_SENDERS = 2000
 _IS_OF_NO_ORDER = re.compile(rb"\x0135=[01245WX]\x01").search
+_MAY_REFUSE = re.compile(rb"\x0135=[35j]\x01").search
 
 _Names = tuple[str, str]
 """The client's CompID and the venue's."""
@@ -82,6 +83,21 @@ class LogOrders:
 
     def enter(self, line: int, raw: bytes) -> Order | None:
         """Returns the order that the message is about."""
+        order = self._enter_by_ids(line, raw)
+        for finding in self._transcript.findings.at(line) if _MAY_REFUSE(raw) else ():
+            if finding.fate == "refused" and finding.ref_line and not finding.between_messages:
+                order = self._enter_refusal(finding.ref_line, line) or order
+        return order
+
+    def _enter_refusal(self, request_line: int, line: int) -> Order | None:
+        """The diagnosis also finds the request of a Logout, or of a reject with no number or with other CompIDs."""
+        read = self._read(request_line, self._transcript.spool.get(request_line)) if request_line < line else None
+        if not read or not read.is_request:
+            return None
+        self._work_out(read.session, self._deferred[read.session].named_in(read.message, is_request=True))
+        return self.sessions[read.session].blotter.blame(read.message.seq, request_line, line)
+
+    def _enter_by_ids(self, line: int, raw: bytes) -> Order | None:
         if not (read := self._read(line, raw)):
             return None
         message, names, is_request = read

@@ -7,7 +7,7 @@ from fixtui.transcript.chain import Chain
 from fixtui.transcript.log_orders import LogOrders
 from fixtui.transcript.transcript import Transcript
 
-_REJECTED, _PENDING = "8", ("6", "E")
+_CHANGES = ("cancel", "replace")
 
 
 @dataclass(frozen=True)
@@ -30,23 +30,24 @@ def steps_of_order(transcript: Transcript, line: int) -> OrderSteps | None:
     own = Chain(transcript, b"", line).entered_lines()
     if asked and not own:
         own = Chain(transcript, b"", asked).entered_lines()
-    # The diagnosis also ties a refusal to its request where that has a wrong CompID, or is refused by a Logout.
-    blamed = (transcript.findings.about(request) for request in own)
-    refusals = {one.line: one.ref_line for one in blamed if one and one.fate == "refused" and not one.between_messages}
     orders, steps = LogOrders(transcript), list[OrderStep]()
     order: Order | None = None
-    roles: dict[int | None, str] = {}
-    for one in sorted({*own, *(refusal for refusal in refusals if refusal <= len(transcript))}):
-        entry, waiting = transcript.entry(one), order.pending if order else ""
-        roles[one] = entry.venue.message_types[entry.message.msg_type].order
-        if not (order := orders.enter(one, transcript.spool.get(one)) or order):
-            continue
-        request = roles.get(refusals[one], "") if one in refusals else waiting if roles[one] == "cancel-reject" else ""
-        if request == "new" and not order.status:
-            order.status = _REJECTED
-        if request in ("cancel", "replace") and request == order.pending:
-            order.pending = ""
-        if roles[one] == "cancel-reject" and order.status in _PENDING and entry.message[39] not in ("", _REJECTED):
-            order.status = entry.message[39]
-        steps.append(OrderStep(one, order.status, request if request in ("cancel", "replace") else ""))
+    for one in own:
+        waiting = order.pending if order else ""
+        if order := orders.enter(one, transcript.spool.get(one)) or order:
+            steps.append(OrderStep(one, order.status, _refused_change(transcript, one, waiting)))
     return OrderSteps(order, steps) if order else None
+
+
+def _refused_change(transcript: Transcript, line: int, waiting: str) -> str:
+    """`waiting` is the order's request that had no answer before this message."""
+    for finding in transcript.findings.at(line):
+        if finding.fate == "refused" and finding.ref_line and not finding.between_messages:
+            role = _role(transcript, finding.ref_line)
+            return role if role in _CHANGES else ""
+    return waiting if _role(transcript, line) == "cancel-reject" else ""
+
+
+def _role(transcript: Transcript, line: int) -> str:
+    entry = transcript.entry(line)
+    return entry.venue.message_types[entry.message.msg_type].order

@@ -128,9 +128,19 @@ class Stats:
         self.types[kind if kind in self.named_by else OTHER_TYPES, outbound] += 1
         self.replays += is_replay
         seen = Seen(line, side, outbound, kind, seq, time, precision, text) if side else None
-        if seen:
-            self.latencies.add(seen, is_replay=is_replay, may_be_early=not self.has_clock)
+        if seen and self.latencies.add(seen, is_replay=is_replay, may_be_early=not self.has_clock):
+            self._count_refusal(seen)
         return time, seen
+
+    def _count_refusal(self, seen: Seen) -> None:
+        transcript = self.transcript
+        for finding in transcript.findings.at(seen.line):
+            line = finding.ref_line or 0
+            if finding.fate == "refused" and not finding.between_messages and 0 < line < seen.line:
+                request = transcript.entry(line).message
+                tally = self.latencies.requests.get((request.msg_type, transcript.is_clients(line)))
+                if tally and request[43] != "Y":
+                    self.latencies.add_refusal(seen, line, tally)
 
     def _find_side(self, key: tuple[object, ...], line: int, raw: bytes) -> tuple[Side | None, bool]:
         outbound = self.transcript.is_outbound(line) if self._has_directions else None
