@@ -204,6 +204,7 @@ class Blotter:
                 order.pending = ""
                 if message[43] != "Y" or place > order.reported:
                     order.apply_cancel_reject(inner)
+                    order.cancel_reject = place, inner
                 self._replacements.pop(inner[11] if inner[11] in order.ids else asked, None)
                 self._note(order, line)
             self.never_arrived(self._successors.pop(inner[37], None) or self._successors.pop(inner[41], None))
@@ -284,6 +285,10 @@ class Blotter:
             return
         order.reported, order.event_time = place, event_time
         order.apply(report)
+        if resent and order.cancel_reject and place < order.cancel_reject[0]:  # it fills a gap before that reject
+            order.apply_cancel_reject(order.cancel_reject[1])
+        else:
+            order.cancel_reject = None
 
     def _is_stale(self, report: Message, order: Order, place: int, event_time: Decimal | None) -> bool:
         """Whether a resent report is older than the order's latest."""

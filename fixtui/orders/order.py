@@ -61,6 +61,7 @@ class Order:
     pending: Literal["", "cancel", "replace"] = ""  # the request that awaits its answer
     settled_status: str = ""  # the last that was not a pending cancel or replace
     pending_id: str = ""  # the ClOrdID in the report that made the status pending
+    cancel_reject: tuple[int, Message] | None = None  # the latest, with its place, until a later report
     lacks_last_report: bool = False  # only a cancel reject has said that it is closed
     filled: Decimal = _ZERO
     leaves: Decimal | None = None

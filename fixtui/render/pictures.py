@@ -23,3 +23,11 @@ def folded(is_plain: Sequence[bool]) -> Iterator[range]:
         yield from (range(at, at + 1) for at in places[:_KEPT_AT_EACH_END])
         yield range(hidden[0], hidden[-1] + 1)
         yield from (range(at, at + 1) for at in places[-_KEPT_AT_EACH_END:])
+
+
+def shortened_inside(name: str, width: int) -> str:
+    """Ids and file names mostly differ at their ends, so more of the end is kept."""
+    if len(name) <= width:
+        return name
+    start = (width - 1) // 3
+    return f"{name[:start]}…{name[len(name) - (width - 1 - start) :]}"

@@ -1,4 +1,4 @@
-"""A session as a ladder: each message with its number, what the receiver expects next, and the gaps."""
+"""A session as a ladder: each message with its number, each side's next numbers out and in, and the gaps."""
 
 from collections.abc import Iterator
 
@@ -7,9 +7,10 @@ from rich.cells import cell_len
 from fixtui.diagnose.finding import SIGNS, Finding
 from fixtui.diagnose.validate.subject import shown
 from fixtui.errors import plural
-from fixtui.render.ladder import FRAME_COLUMNS, Rung, Tone, draw_rung
+from fixtui.render.ladder import FRAME_COLUMNS, Rung, Tone, draw_rung, wrapped
 from fixtui.render.narration import clock_text
 from fixtui.render.pictures import PictureLine, folded
+from fixtui.render.quantities import moment
 from fixtui.render.summary import short_name, summarise
 from fixtui.transcript.session_steps import SessionSteps, Step, is_gap, missing_in
 from fixtui.transcript.transcript import Entry, Transcript
@@ -17,7 +18,7 @@ from fixtui.wire import shorten
 
 _OF_THE_SESSION = ("A", "5", "2", "4")  # Logon, Logout, ResendRequest, SequenceReset
 _NEAR = 3  # messages on each side of the selected one, which are never folded
-_HEAD = "expects"
+_FEWEST_DIGITS, _MOST_DIGITS = len("out"), 9
 _TIME_COLUMNS = len("09:30:00.000 ")
 _NARROWEST, _WIDEST = 12, 64  # for a rung's words
 _LONGEST_WORDS = 160
@@ -25,11 +26,12 @@ _TONES: dict[str, Tone] = {"error": "error", "warning": "warning", "note": "quie
 
 
 def draw_heads(session: SessionSteps, width: int) -> list[PictureLine]:
-    numbers, room = _columns(session, width)
-    span = room + FRAME_COLUMNS + 2 * (numbers + 1)
+    digits, room = _columns(session, width)
+    left, right = _numbers(digits, "out", "in"), _numbers(digits, "in", "out")
+    span = room + FRAME_COLUMNS + 2 * (len(left) + 1)
     own, other = (shorten(shown(name) or "(no CompID)", span // 2 - 1) for name in (session.own, session.other))
     between = " " * (span - cell_len(own + other))
-    heads = f"{'Time':<{_TIME_COLUMNS}}{_HEAD:>{numbers}}{'':<{room + FRAME_COLUMNS + 2}}{_HEAD}"
+    heads = f"{'Time':<{_TIME_COLUMNS}}{left}{'':<{room + FRAME_COLUMNS + 2}}{right}"
     return [
         PictureLine(0, [("plain", " " * _TIME_COLUMNS), ("out", own), ("plain", between), ("in", other)]),
         PictureLine(0, [("quiet", heads)]),
@@ -37,17 +39,21 @@ def draw_heads(session: SessionSteps, width: int) -> list[PictureLine]:
 
 
 def draw_session(transcript: Transcript, session: SessionSteps, selected: int, width: int) -> list[PictureLine]:
-    numbers, room = _columns(session, width)
-    steps = session.steps
+    digits, room = _columns(session, width)
+    steps, no_numbers = session.steps, _numbers(digits, None, None)
+    margin = ("plain", f"{'':<{_TIME_COLUMNS}}{no_numbers} ")
     verdicts = [list(_verdicts(transcript, session, step)) for step in steps]
+    new_days = _new_days(steps)
     here = min(range(len(steps)), key=lambda at: abs(steps[at].entry.line - selected))
     is_plain = [
-        not verdicts[at] and step.entry.message.msg_type not in _OF_THE_SESSION and abs(at - here) > _NEAR
+        not verdicts[at]
+        and not new_days[at]
+        and step.entry.message.msg_type not in _OF_THE_SESSION
+        and abs(at - here) > _NEAR
         for at, step in enumerate(steps)
     ]
 
     def remark(rung: Rung, line: int = 0) -> list[PictureLine]:
-        margin = ("plain", " " * (_TIME_COLUMNS + numbers + 1))
         return [PictureLine(line, [margin, *pieces]) for pieces in draw_rung(rung, room)]
 
     lines = remark(Rung(None, "… earlier messages")) if session.has_earlier else []
@@ -56,12 +62,15 @@ def draw_session(transcript: Transcript, session: SessionSteps, selected: int, w
             lines += remark(Rung(None, f"… {plural(len(places), 'more message')}"))
             continue
         step = steps[places[0]]
-        expects = "" if step.expects is None else str(step.expects)
-        left, right = ("", expects) if step.outbound else (expects, "")
+        if day := new_days[places[0]]:
+            lines.append(PictureLine(0, [("strong", day)]))
+        if step.outbound:
+            left, right = _numbers(digits, step.next_out, None), _numbers(digits, step.expects, None)
+        else:
+            left, right = _numbers(digits, None, step.expects), _numbers(digits, None, step.next_out)
         first, *others = draw_rung(Rung(step.outbound, _words(step.entry, room)), room)
-        before = [("quiet", clock_text(step.entry.time).ljust(_TIME_COLUMNS)), ("strong", f"{left:>{numbers}} ")]
+        before = [("quiet", clock_text(step.entry.time).ljust(_TIME_COLUMNS)), ("strong", f"{left} ")]
         lines.append(PictureLine(step.entry.line, [*before, *first, ("strong", right)]))
-        margin = ("plain", " " * (_TIME_COLUMNS + numbers + 1))
         lines += [PictureLine(step.entry.line, [margin, *pieces]) for pieces in others]
         for tone, words in verdicts[places[0]]:
             lines += remark(Rung(None, words, tone=tone), step.entry.line)
@@ -69,25 +78,44 @@ def draw_session(transcript: Transcript, session: SessionSteps, selected: int, w
 
 
 def _columns(session: SessionSteps, width: int) -> tuple[int, int]:
-    """For a number at each side, and for the words between."""
-    numbers = max(len(_HEAD), *(len(str(step.expects)) for step in session.steps))
-    room = width - _TIME_COLUMNS - 2 * (numbers + 1) - FRAME_COLUMNS
-    return numbers, max(min(room, _WIDEST), _NARROWEST)
+    """For each of the four numbers, and for the words between."""
+    highest = max(max(step.expects or 0, step.next_out or 0) for step in session.steps)
+    digits = min(max(len(str(highest)), _FEWEST_DIGITS), _MOST_DIGITS)
+    room = width - _TIME_COLUMNS - 4 * (digits + 1) - FRAME_COLUMNS
+    return digits, max(min(room, _WIDEST), _NARROWEST)
+
+
+def _numbers(digits: int, *cells: int | str | None) -> str:
+    return " ".join(shorten(str(cell or ""), digits).rjust(digits) for cell in cells)
+
+
+def _new_days(steps: list[Step]) -> list[str]:
+    """For each step, its date if that differs from the date of the step before."""
+    days, last = [], ""
+    for step in steps:
+        day = moment(step.entry.time)[: len("2026-12-01")] if step.entry.time else last
+        days.append(day if last and day != last else "")
+        last = day
+    return days
 
 
 def _words(entry: Entry, room: int) -> str:
-    """A message of the session layer is given in full. Of any other's summary, the parts that fit."""
+    """A message of the session layer is given in full. Of any other's summary, as much as fits."""
     message = entry.message
     name = f"{shown(message[34])} {short_name(message, entry.dictionary, entry.venue)}".strip()
     summary = summarise(message, entry.dictionary, entry.venue)
     if message.msg_type in _OF_THE_SESSION:
         return f"{name}: {shorten(summary, _LONGEST_WORDS)}" if summary else name
-    if message[43] == "Y":
-        return f"{name}: resent"
     parts = summary.split(" · ") if summary else []
-    while parts and cell_len(f"{name}: {' · '.join(parts)}") > room:
+    if message[43] == "Y":  # the summary ends by saying so
+        parts.insert(0, parts.pop())
+    while len(parts) > 1 and cell_len(f"{name}: {' · '.join(parts)}") > room:
         parts.pop()
-    return f"{name}: {' · '.join(parts)}" if parts else name
+    words = f"{name}: {' · '.join(parts)}" if parts else name
+    if message[43] == "Y":
+        return words
+    # Only whole words, because a part of a price or a quantity would mislead.
+    return words if cell_len(words) <= room else wrapped(words, room - 2)[0].rstrip(" @:") + " …"
 
 
 def _verdicts(transcript: Transcript, session: SessionSteps, step: Step) -> Iterator[tuple[Tone, str]]:

@@ -26,6 +26,16 @@ class Step:
     reveals: Finding | None = None  # the gap that its number shows
     closes: Finding | None = None
 
+    @property
+    def next_out(self) -> int | None:
+        """The sender's, after this message. A resent message and a gap fill do not show it."""
+        message = self.entry.message
+        if message[43] == "Y" or message[123] == "Y":
+            return None
+        if message.msg_type == "4":
+            return message.number(36)
+        return message.seq + 1 if message.seq else None
+
 
 @dataclass(frozen=True)
 class SessionSteps:

@@ -188,8 +188,8 @@ def _condition(name: str, sign: str, value: Word, dictionary: Dictionary) -> Con
 def _refuse_lone_value(before: Term, term: Term, dictionary: Dictionary) -> None:
     """In `35=D or 8`, a search for the text "8" would match almost every message."""
     if isinstance(before, Condition) and before.sign == "=" and isinstance(term, Text) and not term.meanings:
-        choices = f"{dictionary.names.get(before.tag, before.tag)}={','.join((*before.values, term.value))}"
-        raise InputError(f'{quoted(term.value)} after "or" has no field. Write {quoted(choices)}. {_AS_TEXT}')
+        advice = f"Write the choices of {dictionary.label(before.tag)} with commas, as in Side=Buy,Sell."
+        raise InputError(f'{quoted(term.value)} after "or" has no field. {advice} {_AS_TEXT}')
 
 
 def _meanings(word: str, dictionary: Dictionary) -> tuple[tuple[Condition, ...], ...]:

@@ -33,6 +33,7 @@ from fixtui.transcript.bookkeeper import Bookkeeper
 from fixtui.transcript.kept_events import Finished, KeptEvent, KeptEvents
 from fixtui.transcript.marketkeeper import MarketKeeper
 from fixtui.transcript.places import Places
+from fixtui.transcript.roles import Roles
 from fixtui.transcript.spool import Column, Spool
 from fixtui.venues.venue import Venue, load_venue
 from fixtui.wire import NO_TAG, Message, decode, parse_timestamp, printable, visible
@@ -78,6 +79,7 @@ class Transcript:
         self.masker = diagnosis.masker
         self.spool = Spool()
         self.events = KeptEvents()
+        self.roles = Roles()
         self.alterations = Alterations(self.diagnosis)
         self.rows = Column[int]("i")
         self.unfolded = Column[int]("i")  # without the heartbeats that say nothing
@@ -112,7 +114,7 @@ class Transcript:
     @property
     def revision(self) -> tuple[int, int, bool]:
         """Differs whenever a row that is there already may read differently."""
-        return self.findings.revision, self.masker.revision, self.concealed
+        return self.findings.revision, self.masker.revision + self.roles.revision, self.concealed
 
     # Writing
 
@@ -183,6 +185,8 @@ class Transcript:
             self.times.extend(messages.times or [messages.time or 0] * len(raws))
         if messages.outbound is not None:
             self._outbound.extend([messages.outbound] * len(raws))
+        else:
+            self.roles.learn(raws, self.session_sides)
         if messages.connections:
             self.connections.extend(messages.connections)
         joined, lines = b"".join(raws), list(range(first, first + len(raws)))
@@ -274,10 +278,16 @@ class Transcript:
         """How many pairs of CompIDs there are to tell apart, each direction counted."""
         return len(self.diagnosis.conversation.sides)
 
-    def entry(self, line: int) -> Entry:
-        return self._cached_entry(line, self.masker.revision)
+    @property
+    def has_many_sessions(self) -> bool:
+        """A second pair of CompIDs counts only once both sides have used it: it may be a typing mistake."""
+        count, sides = self.session_sides, self.diagnosis.conversation.sides
+        return count > 4 or (count > 2 and sum(side.established for side in sides.all()) > 2)
 
-    def _entry(self, line: int, _masker_revision: int) -> Entry:
+    def entry(self, line: int) -> Entry:
+        return self._cached_entry(line, self.masker.revision + self.roles.revision)
+
+    def _entry(self, line: int, _revision: int) -> Entry:
         raw = self.spool.get(line)
         message, outbound = decode(raw), self.is_outbound(line) if self._outbound else None
         side: Side | None = self.diagnosis.conversation.sides.known(message, outbound)
@@ -286,9 +296,9 @@ class Transcript:
         if NO_TAG in message:  # perhaps a data field that only this dictionary knows
             message = decode(raw, dictionary.data_tags)
         masked = self.masker.message(message, venue, learn=False)
-        return Entry(
-            line, masked, (not side or side.is_client) if outbound is None else outbound, time, dictionary, venue
-        )
+        if outbound is None:
+            outbound = not side or self.roles.is_client(side)
+        return Entry(line, masked, outbound, time, dictionary, venue)
 
     def finding_at(self, row: int) -> Finding | None:
         """The gravest finding that shows at this row, or else one about its message."""

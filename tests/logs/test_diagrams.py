@@ -42,14 +42,14 @@ def test_a_gap_holds_the_expected_number_until_it_is_closed(day):
     day.send(broker, "4", "123=Y|36=6", again=3)
     day.send(broker, "0")
     assert ladder(day.messages)[2:] == [
-        "2 NewOrderSingle ▶ 3",
-        "2 ◀ 5 Heartbeat",
+        "3 2 NewOrderSingle: Buy 100 IBM … ▶ 3",
+        "2 ◀ 5 Heartbeat 6",
         "▲ Gap: 2 to 4 are missing",
-        "3 ResendRequest: 2 onwards ▶ 4",
-        "3 ◀ 2 ExecReport: resent",
+        "4 3 ResendRequest: 2 onwards ▶ 4",
+        "3 ◀ 2 ExecReport: resent · New · 100 open",
         "6 ◀ 3 SequenceReset: gap fill, next is 6",
         "✔ Gap closed",
-        "7 ◀ 6 Heartbeat",
+        "7 ◀ 6 Heartbeat 7",
     ]
 
 
@@ -59,8 +59,8 @@ def test_a_gap_that_stays_open_is_never_counted_past(day):
     day.logout()
     drawn = ladder(day.messages)
     assert "▲ Gap: 2 is missing" in drawn
-    assert "2 ◀ 4 Heartbeat" in drawn
-    assert drawn[-1] == "◀ 5 Logout"
+    assert "2 ◀ 4 Heartbeat 5" in drawn
+    assert drawn[-1] == "◀ 5 Logout 6"
     assert not any("closed" in line for line in drawn)
 
 
@@ -82,7 +82,7 @@ def test_nothing_is_counted_after_a_rejected_logon():
     drawn = ladder(day.messages)
     assert drawn[0].endswith("▶ 12")
     assert drawn[1].startswith("◀ 12 Logout")
-    assert drawn[-1] == "2 Logout ▶"
+    assert drawn[-1] == "3 2 Logout ▶"
 
 
 def filtered(day):
@@ -129,9 +129,9 @@ def test_a_side_that_is_not_in_the_log_expects_nothing(day):
 
 def test_the_numbers_start_again_after_a_reset(day):
     assert ladder(reset(day), 8)[-3:] == [
-        "2 NewOrderSingle ▶ 3",
-        "3 ◀ 2 ExecReport: New · 100 open · C2",
-        "4 ◀ 3 ExecReport: Filled 100 @ 151.25 · C2",
+        "3 2 NewOrderSingle: Buy 100 IBM … ▶ 3",
+        "3 ◀ 2 ExecReport: New · 100 open · C2 3",
+        "4 ◀ 3 ExecReport: Filled 100 @ 151.25 · C2 4",
     ]
 
 
@@ -141,7 +141,19 @@ def test_it_has_one_session_and_folds_routine_messages(day):
         day.messages.append(client("1", seq, "112=other", day.stamp, sender="CLIENT2"))
     drawn = ladder(day.messages)
     assert not any("TestRequest" in line for line in drawn)
-    assert drawn[6:] == ["… 193 more messages", "199 Heartbeat ▶ 200", "200 Heartbeat ▶ 201", "… later messages"]
+    assert drawn[6:] == [
+        "… 193 more messages",
+        "200 199 Heartbeat ▶ 200",
+        "201 200 Heartbeat ▶ 201",
+        "… later messages",
+    ]
+
+
+def test_a_new_day_is_named(day):
+    day.wait(86400)
+    day.send(client, "0")
+    transcript = read(day.messages)
+    assert texts(draw_session(transcript, steps_around(transcript, 1), 1, WIDTH))[2] == "2026-12-02"
 
 
 def states(messages, line):

@@ -6,9 +6,10 @@ from pathlib import Path
 import pytest
 
 from fixtui.diagnose.findings import causes
+from fixtui.events import Messages
 from fixtui.render.causes import ranking_of
 from fixtui.sources.openlog import OpenLog
-from tests.support.messages import broker
+from tests.support.messages import broker, client
 from tests.support.rough_day import Day, read, rough_day
 from tests.support.screen import screen_on
 
@@ -163,3 +164,28 @@ async def test_a_live_session_has_its_causes_and_both_diagrams_on_request():
         await screen.press("up", "enter")
         await screen.see("[Messages]")
         assert screen.app.tabs.messages.entry.message[38] == "6"
+
+
+async def test_an_open_diagram_shows_the_messages_that_come_later():
+    day = Day()
+    day.logon()
+    day.report(day.order(), "0", "0")
+    log = log_of(day.messages)
+    async with screen_on(None, log=log) as screen:
+        await screen.press("end", "dollar_sign")
+        await screen.see("New ◀ now")
+        day.report("C1", "F", "2", 100, "31=151.25|32=100")
+        log.transcript.add(Messages(day.messages[-1:]))
+        await screen.see("Filled ◀ now", "100 filled · 0 open")
+
+
+async def test_two_sessions_have_their_senders_and_long_ids_and_states_can_be_read():
+    day = Day()
+    day.logon()
+    name = "DESK_ORDER_2026120100000017"
+    day.report(name, "6", "6")
+    day.messages += [client("0", 1, "112=x", sender="DESK2"), broker("0", 1, "112=x", target="DESK2")]
+    async with screen_on(None, SMALL, log=log_of(day.messages)) as screen:
+        await screen.see("Sender", "→ DESK2")
+        await screen.press("2")
+        await screen.see("DESK_O…6120100000017 Buy 100 IBM", "Pending cancel  ")

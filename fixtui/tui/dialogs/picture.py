@@ -1,18 +1,28 @@
 """A diagram of messages on the whole screen. The keys move from message to message, and Enter goes to one."""
 
+import time
 from collections.abc import Awaitable, Callable, Iterable, Sequence
+from typing import NamedTuple
 
 from rich.text import Text
 from textual.events import Key
 from textual.widget import Widget
 
 from fixtui.render.pictures import PictureLine
+from fixtui.transcript.transcript import Transcript
 from fixtui.tui.actions import MOVES
 from fixtui.tui.dialogs.dialog import CLOSING_KEYS, LIST_KEYS, Dialog
 from fixtui.tui.widgets.rows import Listing, Rows
 
 Draw = Callable[[int], Sequence[PictureLine]]
 """For a width."""
+
+_LEAST_PAUSE_SECONDS, _PAUSE_FOR_WORK = 0.5, 10  # between two readings; a slow one waits so many times its length
+
+
+class Drawing(NamedTuple):
+    heads: Draw
+    body: Draw
 
 
 class _Body(Rows):
@@ -24,10 +34,22 @@ class _Body(Rows):
         self.on_point = self._point
 
     def on_resize(self) -> None:
+        self._lay_out()
+        self._select(self.selected)
+        self.scroll_to_row(self.cursor - self.page // 2)
+
+    def show(self, draw: Draw) -> None:
+        """A selection at the last message moves to the new last one."""
+        was_last, self._draw = self._messages[-1:] == [self.selected], draw
+        self._lay_out()
+        if was_last:
+            self._select(self._messages[-1])
+        self.refresh()
+
+    def _lay_out(self) -> None:
         self._lines = self._draw(self.size.width - 2)
         self._messages = list(dict.fromkeys(one.line for one in self._lines if one.line))
-        self._select(min(self._messages, key=lambda line: abs(line - self.selected)))
-        self.scroll_to_row(self.cursor - self.page // 2)
+        self.selected = min(self._messages, key=lambda line: abs(line - self.selected))
 
     @property
     def count(self) -> int:
@@ -67,19 +89,21 @@ class Picture(Dialog):
     def __init__(
         self,
         title: str,
-        heads: Draw,
-        body: Draw,
+        transcript: Transcript,
+        read: Callable[[], Drawing],
         selected: int,
         go_to: Callable[[int], Awaitable[None]],
         legend: str = "",
     ) -> None:
         super().__init__(title, " · ".join(filter(None, (legend, "enter goes to the message", "esc closes"))))
-        self._draw_heads, self._go_to = heads, go_to
+        self._transcript, self._read, self._go_to = transcript, read, go_to
+        self._read_again_at = 0.0
+        self._drawing = self._read_drawing()
         self._head_lines: Sequence[PictureLine] = ()
         self._heads = Listing(lambda: len(self._head_lines), self._draw_head)
         self._heads.has_cursor = False
         self._width = 0
-        self._body = _Body(body, selected)
+        self._body = _Body(self._drawing.body, selected)
         self._body.on_choose = lambda: self.app.post_message(Key("enter", None))
 
     def contents(self) -> Iterable[Widget]:
@@ -88,9 +112,23 @@ class Picture(Dialog):
     def _draw_head(self, index: int, _width: int) -> Text:
         return self.look.paint(("plain", " "), *self._head_lines[index].pieces)
 
+    @property
+    def _state(self) -> object:
+        return len(self._transcript), self._transcript.revision
+
+    def _read_drawing(self) -> Drawing:
+        started, self._state_drawn = time.monotonic(), self._state
+        drawing = self._read()
+        now = time.monotonic()
+        self._read_again_at = now + max(_LEAST_PAUSE_SECONDS, _PAUSE_FOR_WORK * (now - started))
+        return drawing
+
     def redraw(self) -> None:
+        if self._width and self._state != self._state_drawn and time.monotonic() >= self._read_again_at:
+            self._drawing, self._width = self._read_drawing(), 0
+            self._body.show(self._drawing.body)
         if (width := self._body.size.width) != self._width:
-            self._width, self._head_lines = width, self._draw_heads(max(width - 2, 20))
+            self._width, self._head_lines = width, self._drawing.heads(max(width - 2, 20))
             self._heads.styles.height = len(self._head_lines)
             self._heads.refresh()
 

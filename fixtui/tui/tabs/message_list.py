@@ -16,6 +16,7 @@ from fixtui.diagnose.finding import SIGNS, Finding
 from fixtui.dictionary import Dictionary, standard
 from fixtui.errors import Failure, InputError
 from fixtui.render.narration import describe_row
+from fixtui.render.pictures import shortened_inside
 from fixtui.transcript.filters import Filter
 from fixtui.transcript.transcript import Transcript
 from fixtui.tui.preferences import Preferences
@@ -27,6 +28,7 @@ from fixtui.wire import printable
 _SECONDS_A_SLICE = 0.05  # of filtering, between frames
 _WIDEST_COLUMN, _NARROWEST_COLUMN, _LEAST_SUMMARY = 24, 4, 10
 _LINES_AHEAD = 8  # in one tick, which a key may have to wait for
+_BORDER_COLUMNS, _SHORTEST_NAME = 6, 12
 _SPACES = re.compile(" {3,}")
 
 
@@ -176,6 +178,7 @@ class MessageList(Rows):
         self._column_widths = self._share_out(transcript)
         shape = (
             self._seq_width,
+            transcript.has_many_sessions,
             self._file_labels,
             list(self._column_widths.items()),
             self._preferences.local_times,
@@ -222,7 +225,11 @@ class MessageList(Rows):
         place = transcript.remark(self.row).place if self.row < 0 else None
         name, line = place or transcript.place(self.line)
         if line and transcript.files:
-            parts.append(f"{PurePath(name).name} line {line:,}" if len(transcript.files) > 1 else f"line {line:,}")
+            words = f"line {line:,}"
+            if len(transcript.files) > 1:
+                room = self.size.width - _BORDER_COLUMNS - cell_len(" · ".join([*parts, words]))
+                words = f"{shortened_inside(PurePath(name).name, max(room, _SHORTEST_NAME))} {words}"
+            parts.append(words)
         return " · ".join(parts)
 
     @property
@@ -233,7 +240,7 @@ class MessageList(Rows):
         heads = "Time".ljust(12 if self.size.width > 62 else 8)
         if self._file_labels:
             heads += " File".ljust(cell_len(next(iter(self._file_labels.values()))))
-        if transcript.session_sides > 4:
+        if transcript.has_many_sessions:
             heads += "   Sender    "
         seq_ends_at = self._before_seq(transcript) + self._seq_width + 1
         heads += "Seq".rjust(seq_ends_at - len(heads)) + f"  {'Type':<14} "
@@ -247,7 +254,7 @@ class MessageList(Rows):
 
     def _before_seq(self, transcript: Transcript) -> int:
         file = cell_len(next(iter(self._file_labels.values()), ""))
-        return (12 if self.size.width > 62 else 8) + 2 + (11 if transcript.session_sides > 4 else 0) + file
+        return (12 if self.size.width > 62 else 8) + 2 + (11 if transcript.has_many_sessions else 0) + file
 
     def _share_out(self, transcript: Transcript) -> dict[int, int]:
         """A column grows with the widest value that has been in sight. The widest give way to the summary."""
@@ -308,11 +315,11 @@ class MessageList(Rows):
         tone = row.finding.severity if row.finding and row.finding.severity != "note" else ""
         clock = ("quiet", self._clock(transcript, number, row.time)[: 12 if width > 60 else 8])
         if number < 0:
-            return paint(clock, ("quiet", " · "), (tone or "quiet", row.summary))
+            return paint(clock, ("quiet", " · "), (tone or "quiet", row.summary.removeprefix(f"{SIGNS['note']} ")))
         answered = below > 0 and transcript.request_line(below) == number
         link = "└" if row.request == above else "┌" if answered else "↳" if row.request else " "
         direction = "out" if row.outbound else "in"
-        many = transcript.session_sides > 4
+        many = transcript.has_many_sessions
         blame = row.blamed.severity if row.blamed and row.blamed.severity != "note" else ""
         return paint(
             clock,

@@ -3,6 +3,7 @@
 import time
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from rich.text import Text
 from textual.app import ComposeResult
@@ -14,6 +15,7 @@ from fixtui.dictionary import standard
 from fixtui.orders import Order, amount
 from fixtui.render.ladder import ladder_of, shown_cells
 from fixtui.render.narration import ORDER_HEADINGS
+from fixtui.render.pictures import shortened_inside
 from fixtui.sources.openlog import OpenLog
 from fixtui.transcript.log_orders import LogOrders, SessionOrders
 from fixtui.transcript.order_filter import OrderFilter
@@ -26,6 +28,8 @@ from fixtui.wire import printable, shorten
 
 _STATE_TONES = {"0": "accent", "1": "warning", "2": "added", "5": "accent", "8": "error"}
 _SIDE_BY_SIDE_COLUMNS = 132  # the list alone needs 80
+_NARROWEST_STATE, _WIDEST_STATE = len("Part filled"), len("Accepted for bidding")
+_LEAST_FOR_TERMS = 20  # columns; the average is hidden before they get fewer
 _SECONDS_A_SLICE = 0.06
 _SECONDS_BETWEEN_LISTS = 0.5  # while a log is being read
 _Row = tuple[Order, SessionOrders]
@@ -46,6 +50,7 @@ class OrdersTab(Tab):
         self._grown = 0, 0.0  # the number of the log's messages, and when it last changed
         self._ladder_shown: tuple[Order | None, object] = (None, None)
         self._id_width, self._working, self._has_sessions = 8, 0, False
+        self._state_width = _NARROWEST_STATE
 
     def compose(self) -> ComposeResult:
         self._list.empty = lambda: [Text(), self.look.paint(("prose", self._when_empty()))]
@@ -216,6 +221,9 @@ class OrdersTab(Tab):
         self._rows, self._working = rows, sum(order.is_open for order, _ in rows)
         self._has_sessions = bool(orders and len(orders.sessions) > 1)
         self._id_width = min(max([8, *(len(order.terms.get(11, "")) for order, _ in rows[-100:])]), 20)
+        of_each_state = {(row[0].status, row[0].pending): row for row in rows}
+        states = [_short_state(self._words(row)[2]) for row in islice(of_each_state.values(), 50)]
+        self._state_width = min(max([_NARROWEST_STATE, *map(len, states)]), _WIDEST_STATE)
         self._list.jump(cursor)
         self._list.refresh()
 
@@ -270,16 +278,18 @@ class OrdersTab(Tab):
         return isinstance(self._source, Client) and bool(self._source.broker and (order.pending or not order.status))
 
     def _cells(self, cells: Sequence[str], session: str, width: int) -> list[str]:
-        """In a narrow list of several sessions, the session takes the place of the average."""
+        """A narrow list has no average if it shows the session, or if the order would get too little room."""
         identity, terms, state, filled, leaves, average, order_id = cells
         has_room = width > 100
-        room = max(min(width - self._id_width - 42 - (24 if has_room else 0), 44), 12)
+        room = width - self._id_width - self._state_width - 31 - (24 if has_room else 0)
         session = f" {shorten(session, 10):<10}" if self._has_sessions else ""
+        has_average = has_room or (not session and room >= _LEAST_FOR_TERMS)
+        room = max(min(room if has_average or session else room + 11, 44), 12)
         return [
-            f"{shorten(identity, self._id_width):<{self._id_width}} ",
+            f"{shortened_inside(identity, self._id_width):<{self._id_width}} ",
             f"{shorten(terms, room):<{room}} ",
-            f"{shorten(state.replace('Partially', 'Part'), 11):<11}",
-            f" {filled:>8} {leaves:>8}" + (f" {shorten(average, 10):>10}" if has_room or not session else ""),
+            f"{shorten(_short_state(state), self._state_width):<{self._state_width}}",
+            f" {filled:>8} {leaves:>8}" + (f" {shorten(average, 10):>10}" if has_average else ""),
             session + (f"  {order_id}" if has_room else ""),
         ]
 
@@ -295,6 +305,10 @@ class OrdersTab(Tab):
             "quiet",
         )
         return self.look.paint(*zip(tones, self._cells(cells, session, width), strict=True))
+
+
+def _short_state(state: str) -> str:
+    return state.replace("Partially", "Part")
 
 
 def _is_loading(log: OpenLog) -> bool:
