@@ -197,12 +197,15 @@ class Latencies:
                 self._ask(seen, row, may_be_early)
         return not (has_answered or is_replay) and bool(row.refuses or _refuses(seen, row))
 
-    def add_refusal(self, seen: Seen, request_line: int, tally: Requests) -> None:
-        """One that the diagnosis has tied to its request: it came after Pending, or does not name the request."""
+    def add_refusal(self, seen: Seen, request_line: int, tally: Requests | None) -> None:
+        """One that the diagnosis has tied to its request: it does not name the request, or came after Pending.
+
+        `tally` is the request's, if that can be refused after its first answer.
+        """
         waiting = next((one for one in reversed(self._waiting) if one.line <= request_line), None)
         if waiting and waiting.line == request_line:
             self._finish(waiting, seen, refused=True)
-        elif request_line not in self._refused and request_line not in tally.given_up:
+        elif tally and request_line not in self._refused and request_line not in tally.given_up:
             self._refused.append(request_line)
             tally.refused += 1
 

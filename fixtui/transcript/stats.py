@@ -139,8 +139,8 @@ class Stats:
             if finding.fate == "refused" and not finding.between_messages and 0 < line < seen.line:
                 request = transcript.entry(line).message
                 tally = self.latencies.requests.get((request.msg_type, transcript.is_clients(line)))
-                if tally and request[43] != "Y":
-                    self.latencies.add_refusal(seen, line, tally)
+                is_an_order = seen.side.types[request.msg_type].order and request[43] != "Y"
+                self.latencies.add_refusal(seen, line, tally if is_an_order else None)
 
     def _find_side(self, key: tuple[object, ...], line: int, raw: bytes) -> tuple[Side | None, bool]:
         outbound = self.transcript.is_outbound(line) if self._has_directions else None

@@ -120,6 +120,13 @@ def test_an_order_that_is_refused_twice_counts_once(day):
     assert requests(day, "D") == {"sent": 1, "refused": 1, "unanswered": 0}
 
 
+def test_a_refused_unsubscribe_is_not_counted_because_it_is_no_request(day):
+    for seq, action in ((2, "1"), (3, "2")):
+        day.send(client, "V", f"262=M1|263={action}")
+        day.send(broker, "3", f"45={seq}|371=264|373=1")
+    assert requests(day, "V") == {"sent": 1, "refused": 1, "unanswered": 0}
+
+
 def test_the_clients_reject_of_a_report_points_at_the_venue(day):
     day.report("C9", "0", "0", more="9041=1")
     day.send(client, "3", "45=2|371=9041|372=8|373=0")

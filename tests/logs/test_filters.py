@@ -152,7 +152,7 @@ def test_groups_times_and_text(text, lines):
         ("OrderQty=9,000", "without it: 9000"),
         ("SendingTime>930", "write a time as 09:30"),
         ("35=D|55=IBM", "Put spaces between fields"),
-        ("35=D or 8", "Write MsgType=a|b"),
+        ("35=D or 8", "choices of MsgType (35) with commas"),
         ("35=3 or", "a term on each side"),
         ("35=3 || 39=8", 'Write "or"'),
         ("(35=3 or 39=8) 55=IBM", "no brackets"),
