@@ -9,11 +9,12 @@ from fixtui.conversation.editing import is_hidden
 from fixtui.conversation.exchanges import Exchanges
 from fixtui.conversation.history import History
 from fixtui.conversation.orders import OrderState, state_of
-from fixtui.conversation.side import Record, Side
+from fixtui.conversation.side import Record, Side, seconds_between
 from fixtui.wire import NO_TAG, Message, is_garbled
 
 _SAME_TRADE = (55, 48, 54, 38, 44, 41)
 _LOGGED_WITHIN = 200  # messages
+_SAME_DAY_WITHIN = 8 * 3600  # seconds
 
 
 class FirstCopy(NamedTuple):
@@ -23,6 +24,7 @@ class FirstCopy(NamedTuple):
     state: OrderState
     is_same_sending: bool  # a resend, and not a new request with the same id and terms
     is_garbled: bool
+    is_old: bool  # many programs start their ids again each day
 
 
 def is_logged_twice(history: History, side: Side, raw: bytes, message: Message) -> bool:
@@ -90,6 +92,7 @@ def first_copy(history: History, exchanges: Exchanges, record: Record, *, is_twi
         state=state_of(accepted[39]) if accepted else "unknown",
         is_same_sending=is_twice or any(_is_same_sending(message, one.message()) for one in firsts),
         is_garbled=bool(firsts) and all(is_garbled(one.message()) for one in firsts),
+        is_old=bool(firsts) and (seconds_between(firsts[0].message(), message) or 0) > _SAME_DAY_WITHIN,
     )
 
 

@@ -38,8 +38,25 @@ class Exchanges:
         """The request that the answer names, by its number or by its id. Failing that, the only one that waits."""
         seq = answer.number(45)
         numbered = self.by_seq(answerer, seq, answer[372]) if seq is not None else None
+        if numbered and answer[379] and answer[379] not in numbered.message().values:
+            numbered = self._by_id(answerer, answer) or numbered  # an id is harder to get wrong than a number
         named = numbered or self._by_id(answerer, answer) or self._listed(answer[372])
+        named = self._waiting_change(answerer, answer, named) or named
         return named or self._of_another_type(answerer, answer) or self._only_one_waiting(answerer, answer)
+
+    def _waiting_change(self, answerer: Side, answer: Message, named: Record | None) -> Record | None:
+        """Some programs refuse a cancel or a replace under the ClOrdID of its order."""
+        types = answerer.types
+        if not (types[answer.msg_type].order and types.is_refusal(answer) and answerer.other.last):
+            return None
+        if named and (answer[39] != "8" or not any(one[39] in ("0", "1") for one in self.answers_to(named))):
+            return None
+        naming = self._history.with_field(41, answer[11] or answer[41])
+        change = next((one for one in naming if one.side is answerer.other), None)
+        if not change or (named and change.line <= named.line) or answer[41] not in ("", *change.message().values):
+            return None
+        is_waiting = change.line > answerer.last_line and not self.has_failed(change)
+        return change if is_waiting else None
 
     def by_seq(self, receiver: Side, seq: int, msg_type: str = "") -> Record | None:
         """The newest message with this number that can have reached the receiver since the numbers last restarted."""
@@ -84,7 +101,7 @@ class Exchanges:
             if newest and not newest.is_of_type(request.msg_type):
                 continue
             # Where one id was used twice, the answer repeats the terms of the request that it means.
-            if _echoes(answer, request) or answer[row.reason] == _DUPLICATE_ORDER:
+            if echoes(answer, request) or answer[row.reason] == _DUPLICATE_ORDER:
                 return record
             newest = newest or record
         return newest
@@ -108,7 +125,7 @@ class Exchanges:
             if record.side is answerer.other and msg_type not in ADMIN_TYPES:
                 waiting.append(record)
         request = waiting[0].message() if len(waiting) == 1 else None
-        return waiting[0] if request and request.msg_type in row.answers and _echoes(answer, request) else None
+        return waiting[0] if request and request.msg_type in row.answers and echoes(answer, request) else None
 
     def _listed(self, msg_type: str) -> Record | None:
         """A few fields that someone has copied out, with no header."""
@@ -156,7 +173,8 @@ class Exchanges:
         for later in map(Record.message, self.heard_after(request)[:_NEARBY]):
             row = types[later.msg_type]
             named = {later[one] for one in (*row.ids, 41)} - {""}
-            if message.msg_type in row.answers and (not named or not ids.isdisjoint((*named, later[37]))):
+            is_an_answer = message.msg_type in row.answers or (later[372] == message.msg_type and not later.number(45))
+            if is_an_answer and (not named or not ids.isdisjoint((*named, later[37]))):
                 return bool(tag)
         return False
 
@@ -213,7 +231,8 @@ def _decoded(raw: bytes, dictionary: Dictionary) -> Message:
     return decode(raw, dictionary.data_tags)
 
 
-def _echoes(answer: Message, request: Message) -> bool:
+def echoes(answer: Message, request: Message) -> bool:
+    """Whether the terms that the answer repeats are those of the request."""
     for tag in (55, 54):
         if answer[tag] and request[tag] and answer[tag] != request[tag]:
             return False

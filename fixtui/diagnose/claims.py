@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from msgspec import Struct
 
+from fixtui.diagnose.looseness import is_loose
 from fixtui.diagnose.named_fields import named_tags, spelt_out
 from fixtui.diagnose.wanted import Wanted, wanted_in
 from fixtui.dictionary import Dictionary, latest
@@ -138,11 +139,16 @@ def _read(gist: _Gist, venue: Venue, dictionary: Dictionary, ref_type: str) -> C
         ref_tag = int(words)  # some engines give the tag as the whole text
     named = named_tags(ref_tag, words, dictionary, is_known_text=bool(recognised or reason_for(words)))
     matches = [
-        one for one in recognised if "{tag}" not in one[0].text or _concerns(one[0], ref_type, named, dictionary)
+        (rule, slots)
+        for rule, slots in recognised
+        if (rule.tags and "{tag}" not in rule.text) or _concerns(rule, ref_type, named, dictionary)
     ]
     phrases = () if matches or not words else tuple(phrases_in(words, venue.phrases, ref_type))
     if phrases and (rule := venue.known_rule("fix.seq-too-low" if _is_too_low(phrases[0][1]) else phrases[0][0].rule)):
-        matches, phrases = [(rule, phrases[0][1])], ()
+        is_a_keyword = (
+            rule.topic == "orders" and not phrases[0][0].source and is_loose(phrases[0][0], words, frozenset())
+        )
+        matches, phrases = [] if is_a_keyword else [(rule, phrases[0][1])], ()
     slots = dict(matches[0][1]) if matches else {}
 
     by_code = [rule for rule in venue.known_rules if code and (rule.carrier, rule.reason) == (kind, code)]
@@ -216,8 +222,10 @@ def _is_too_low(slots: dict[str, str]) -> bool:
 
 def _concerns(rule: Rule, msg_type: str, named: tuple[int, ...], dictionary: Dictionary) -> bool:
     """One code, or one text, serves for many fields. A rule about an order's says nothing of market data."""
-    if rule.covers(msg_type) or not rule.tags or not (body := dictionary.body(msg_type)):
+    if rule.covers(msg_type) or not (body := dictionary.body(msg_type)):
         return True
+    if not rule.tags:
+        return rule.topic != "orders" or not rule.id.startswith("fix.")
     return any(tag in named or tag in body or tag in dictionary.header for tag in rule.tags)
 
 

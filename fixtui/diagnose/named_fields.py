@@ -95,7 +95,7 @@ def fields_in(text: str, dictionary: Dictionary, msg_type: str) -> list[tuple[in
         sizes = range(min(_LONGEST_NAME, len(words) - at), 0, -1)
         runs = ((size, tag_of("".join(words[at : at + size]))) for size in sizes)
         size, tag = next((run for run in runs if run[1]), (1, None))
-        if tag and not (size == 1 and " ".join(words[:at][-2:]).lower() in _INTRODUCE_A_CIRCUMSTANCE):
+        if tag and " ".join(words[:at][-2:]).lower() not in _INTRODUCE_A_CIRCUMSTANCE:
             found.append((size, tag))
         at += size
     return found
@@ -116,6 +116,12 @@ def quoted_tags(text: str, message: Message) -> tuple[int, ...]:
     only = [tags.pop() for tags in holders.values() if len(tags) == 1]
     is_logon = message.msg_type == "A"
     return tuple(tag for tag in only if tag not in _NAMES_THE_MESSAGE or (is_logon and tag in (49, 56)))
+
+
+def place_of_quoted(text: str, message: Message, tag: int) -> int | None:
+    """In a group, a field has several values."""
+    tokens = tokens_of(text)
+    return next((at for at, one in enumerate(message.fields[:300]) if one.tag == tag and one.value in tokens), None)
 
 
 def without_values(text: str, message: Message | None) -> str:

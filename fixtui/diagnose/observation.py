@@ -36,7 +36,7 @@ Slots = Mapping[str, str | int | Tags | Choices | Span | Offset]
 Support = Literal[
     "history", "own-engine", "more-exact", "venues-words", "stated", "named-fault", "first-named", "same-group",
     "explains-symptom", "same-rule", "order-differs", "hinted-fault", "wording", "claimed", "contrast", "firm-fault",
-    "garbling-fault", "reason-code", "keyword", "quoted",
+    "garbling-fault", "reason-code", "quoted",
 ]  # fmt: skip
 """What speaks for a cause. `weigh` says what each means, and which counts most."""
 

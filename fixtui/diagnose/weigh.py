@@ -30,7 +30,6 @@ _STRENGTH: tuple[Support, ...] = (
     "firm-fault",  # our checks find a fault, and the refusal says nothing against it
     "garbling-fault",
     "reason-code",
-    "keyword",  # the text has a word of a known family, and says more than that
     "quoted",  # the text only repeats a value of the message
 )
 _NO_ROW = Row(id="")

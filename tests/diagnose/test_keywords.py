@@ -26,12 +26,22 @@ def rejected(text, code="0"):
         "Price band not yet established",
         "Too many orders at the same price level",
         "Kill switch is active for firm",
+        "TripleCheck: ADV for this security is below specified minimum",
+        "Price is below minimum",
+        "Commission exceeds maximum",
+        "Minimum quantity cannot be greater than order quantity",
+        "Limit price is required for this account type",
+        "Invalid price or quantity",
+        "Unknown symbol or insufficient permissions",
+        "Duplicate order check service unavailable",
+        "Trading session not found",
     ],
 )
 def test_a_text_that_only_shares_a_keyword_is_quoted(text):
     finding = rejected(text)
     assert finding.cause.startswith(f'BROKER gave this reason: "{text}". fixtui does not know this text.')
     assert (finding.confidence, finding.corrected) == ("possible", None)
+    assert finding.rule == "fix.reason-code" and len(finding.remedies) == 1
 
 
 @pytest.mark.parametrize(
@@ -50,6 +60,7 @@ def test_a_text_that_its_family_accounts_for(text, title):
     assert rejected(text).title == title
 
 
-def test_a_keyword_is_offered_as_a_guess_and_gives_way_to_a_reason_code():
-    assert "A guess from some of its words" in rejected("Tick table not loaded").remedies[1].text
-    assert rejected("Tick table not loaded", code="2").rule != "fix.words.tick"
+def test_a_standard_code_is_doubted_beside_a_text_that_says_something_else():
+    finding = rejected("Kill switch active", code="2")
+    assert "According to the reason code: The market is closed." in finding.cause and finding.confidence == "possible"
+    assert rejected("Order rejected", code="2").cause == "The market is closed."

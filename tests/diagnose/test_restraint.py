@@ -167,7 +167,7 @@ def test_a_fault_that_an_accepted_logon_has_too_is_not_the_cause_of_silence():
     [
         ("40=2|44=151.25", "Price is outside the permitted range", "fix.words.band"),
         ("40=1", "Price is outside the permitted range", "fix.unknown-text"),
-        ("40=1", "No order within the price range for a market order to match with", "fix.words.no-liquidity"),
+        ("40=1", "No order at any price for a market order to match with", "fix.words.no-liquidity"),
     ],
 )
 def test_an_order_without_a_price_is_not_told_to_move_its_price(terms, text, rule):

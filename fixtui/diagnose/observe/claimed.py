@@ -6,8 +6,8 @@ from msgspec.structs import replace
 
 from fixtui.conversation.editing import is_abridged
 from fixtui.diagnose.claims import Claim
-from fixtui.diagnose.looseness import is_loose, words_of
-from fixtui.diagnose.named_fields import quoted_tags, without_values
+from fixtui.diagnose.looseness import is_loose, says_more, words_of
+from fixtui.diagnose.named_fields import place_of_quoted, quoted_tags, without_values
 from fixtui.diagnose.observation import Candidate, Change, Support, holding
 from fixtui.diagnose.observe.observed import seen
 from fixtui.diagnose.observe.stated import stated_cause
@@ -27,6 +27,7 @@ _OF_AN_UNKNOWN_TAG = ("known-tag", "tag-in-message")
 _WARN_OF_A_DOUBLE = ("fix.words.fate-unknown", "fix.words.same-order")  # so one word is enough
 NO_VALUE = ("", "[N/A]", "N/A", "NONE")
 _ONLY_NAME_THE_ORDER = (11, 37, 41, 55, 48)
+_CIRCUMSTANCES = (*_ONLY_NAME_THE_ORDER, 1, 15, 40, 54)  # a text may name these, whatever it is about
 
 
 def causes_of(
@@ -45,8 +46,6 @@ def causes_of(
     quoted = quoted_tags(claim.words, message) if message else ()
     worded = _worded(claim, message, quoted, dictionary)
     causes = [worded] if worded else []
-    if worded and "loose" in worded.facts:
-        worded = None
     causes += [_claimed(claim, rule, subject) for rule in _claimed_rules(claim, subject.message if subject else None)][
         :1
     ]
@@ -55,7 +54,21 @@ def causes_of(
     ranked = list(weighed(causes))
     if stated := stated_cause(claim, message, dictionary, quoted, ranked[0]):
         ranked = list(weighed([stated, *ranked]))
+    if _rests_on_the_code(claim, ranked[0], quoted, message):
+        ranked[0] = replace(ranked[0], facts=ranked[0].facts | {"by-code-alone"}, confidence="possible")
+    if subject and len(quoted) == 1 and ranked[0].tags[:1] == quoted and ranked[0].at is None:
+        ranked[0] = replace(ranked[0], at=place_of_quoted(claim.words, subject.message, quoted[0]))
     return [_with_echo(cause, echo) for cause in ranked] if echo else ranked
+
+
+def _rests_on_the_code(claim: Claim, best: Candidate, quoted: tuple[int, ...], message: Message | None) -> bool:
+    """Many programs send one standard code for every reason, and give the true reason in the text."""
+    entry = best.entry
+    is_standard = entry.id.startswith("fix.") if isinstance(entry, Rule) else entry is not None and not entry.source
+    if claim.by_text or not (claim.passed_the_engine and is_standard and best.support & {"claimed", "reason-code"}):
+        return False
+    agrees = not {*claim.named, *claim.spelt, *claim.hinted, *quoted}.isdisjoint(best.tags)
+    return not agrees and says_more(without_values(claim.words, message), claim.code)
 
 
 def _with_echo(cause: Candidate, echo: Message) -> Candidate:
@@ -81,7 +94,7 @@ def _seen(
         if fault.rule.check.kind in _OF_AN_UNKNOWN_TAG and fault.tag in claim.named and _is_about_a_value(claim):
             continue  # the refuser has read the value, so it knows the tag
         support = _support(fault, claim, worded)
-        if not support.isdisjoint(("firm-fault", "garbling-fault")) and was_accepted(fault):
+        if fault.tag not in claim.named and fault.rule not in claim.rules and was_accepted(fault):
             continue
         first_named = claim.named[0] if claim.named else None
         facts = holding(
@@ -154,7 +167,7 @@ def _is_venues_text(claim: Claim) -> bool:
 
 
 def _worded(claim: Claim, message: Message | None, quoted: tuple[int, ...], dictionary: Dictionary) -> Candidate | None:
-    """The first family of wording that fits the message too. If it shares only a keyword, it is a mere guess."""
+    """The first family of wording that fits the message too. One that shares only a keyword is not taken."""
     names = frozenset(words_of(" ".join(dictionary.names.get(tag, "") for tag in (*claim.named, *claim.spelt))))
     names = names.union(words_of(" ".join(message[tag] for tag in quoted if message)))
     has_fallback = any(phrase.needs_field for phrase, _ in claim.phrases)
@@ -173,18 +186,24 @@ def _worded(claim: Claim, message: Message | None, quoted: tuple[int, ...], dict
         elif phrase.tags and outright and has_fallback and not phrase.source and {*outright}.isdisjoint(phrase.tags):
             continue  # one word fits, but the text names another field
         else:
-            pointed = [tag for tag in (*claim.named, *quoted) if tag in phrase.tags]
+            spelt = [tag for tag in claim.spelt if message and tag in message]
+            pointed = [tag for tag in (*claim.named, *quoted, *spelt) if tag in phrase.tags]
             present = [tag for tag in phrase.tags if message and message[tag] not in NO_VALUE]
             tags = tuple(dict.fromkeys([*pointed, *present] or phrase.tags))
         # A Logon has few causes, so a keyword is enough to tell them apart.
         is_trusted = phrase.source or phrase.set or phrase.when_absent or claim.ref_type == "A" or claim.carrier == "5"
-        if is_trusted or phrase.id in _WARN_OF_A_DOUBLE or not is_loose(phrase, claim.words, names):
+        is_exact = not is_loose(phrase, claim.words, names) and not _is_of_another_field(claim, phrase)
+        if is_trusted or is_exact or phrase.id in _WARN_OF_A_DOUBLE:
             return _of_a_phrase(phrase, slots, tags, message)
         if not phrase.needs_field:
-            tags = tuple(tag for tag in tags if not message or tag in message)
-            guess = Candidate("", tags, slots, holding(loose=True), frozenset({"keyword"}), phrase)
-            return replace(guess, confidence="possible", story=without_values(claim.text, message))
+            break  # a later family fits even less
     return None
+
+
+def _is_of_another_field(claim: Claim, phrase: Phrase) -> bool:
+    """A price that is "below the minimum" does not make the order too small."""
+    spelt = [tag for tag in claim.spelt if tag not in _CIRCUMSTANCES]
+    return bool(spelt and phrase.tags) and {*spelt, *claim.hinted}.isdisjoint(phrase.tags)
 
 
 def _lacks_all(message: Message | None, tags: tuple[int, ...]) -> bool:

@@ -55,6 +55,8 @@ class Contrast:
         record, facts, best = finding.observation.record, finding.verdict.facts, finding.causes[0]
         if not record or finding.fate != "refused" or "application-message" not in facts or "list-entry" in facts:
             return
+        if "unsubscribes" in facts:
+            return  # the accepted requests ask for the opposite
         msg_type = record.message().msg_type
         if self._first_reason.setdefault((record.side, msg_type), finding.group) != finding.group:
             self._with_several_reasons.add((record.side, msg_type))
@@ -143,9 +145,13 @@ class Contrast:
 
 
 def _fits(difference: Difference, finding: Finding) -> bool:
-    """Where the refusal names a field, a difference in others needs more than a few messages."""
+    """Where the refusal gives its reason, a difference in other fields needs more than a few messages."""
     named = finding.observation.slots.get("named")
-    return not isinstance(named, Tags) or difference.is_strong or difference.tags[0] in named
+    pointed = next(one for one in finding.causes if one.id != "fix.contrast")
+    if isinstance(named, Tags):
+        return difference.is_strong or difference.tags[0] in named
+    has_reason = not pointed.support.isdisjoint(("wording", "claimed", "reason-code"))
+    return not has_reason or difference.is_strong or not {*pointed.tags}.isdisjoint(difference.tags)
 
 
 def _cause(difference: Difference, dictionary: Dictionary, refused: Message, *, is_sample: bool) -> Candidate:

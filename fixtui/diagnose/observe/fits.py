@@ -1,10 +1,11 @@
 """How a report does not fit its order, or the fills before it."""
 
 from collections.abc import Iterator
-from itertools import takewhile
+from itertools import islice, takewhile
 
 from fixtui.conversation.conversation import Conversation
 from fixtui.conversation.editing import is_hidden
+from fixtui.conversation.exchanges import echoes
 from fixtui.conversation.orders import OrderFacts
 from fixtui.conversation.side import Record
 from fixtui.diagnose.claims import text_of
@@ -18,7 +19,7 @@ from fixtui.wire import Message, shorten
 
 _BUYS, _SELLS = (b"1\x01", b"3\x01"), (b"2\x01", b"4\x01", b"5\x01", b"6\x01")
 _ANOTHER_UNIT = 5  # times the limit, as when one price is in cents
-_NEARBY = 2000  # messages
+_NEARBY, _MOST_NAMESAKES = 2000, 200  # messages
 
 
 def misfits(conversation: Conversation, record: Record, report: Message, order: OrderFacts) -> Iterator[Candidate]:
@@ -26,8 +27,11 @@ def misfits(conversation: Conversation, record: Record, report: Message, order: 
     terms, total = order.terms, amount(report[14])
     is_a_fill = is_trade(report) and bool(amount(report[32]))
     if is_a_fill and order.state == "cancelled" and (total is None or total > order.filled):
-        yield Candidate("orders.fill-after-cancel", slots={"last_qty": shown(report[32])})
+        if order.placed or _continues_its_run(conversation, record, report):
+            yield Candidate("orders.fill-after-cancel", slots={"last_qty": shown(report[32])})
     if not order.placed or is_status_reply(report) or (report[11] and report[11] != terms[11] and not report[41]):
+        return
+    if is_of_a_namesake(conversation, order.placed, report):
         return
     tags = [tag for tag in changed_terms(report, terms) if tag == 54 or _is_another_instrument(report, terms)]
     for tag in tags:
@@ -47,6 +51,23 @@ def misfits(conversation: Conversation, record: Record, report: Message, order: 
         yield Candidate("orders.fok-part", slots={"total": shown(report[14]), "quantity": shown(terms[38])})
     if report[39] == "4" and report[58] and order.state == "working" and _is_unasked(conversation, record, order):
         yield Candidate("orders.cancelled-unasked", slots={"text": shorten(text_of(report), 200)})
+
+
+def is_of_a_namesake(conversation: Conversation, order: Record, report: Message) -> bool:
+    """Whether the report fits another order with this ClOrdID, and not this one."""
+    placed = order.message()
+    if echoes(report, placed):
+        return False
+    mentions = islice(conversation.history.with_field(11, placed[11]), _MOST_NAMESAKES)
+    others = (one.message() for one in mentions if one.side is order.side and one.is_of_type(placed.msg_type))
+    return any(echoes(report, one) for one in others)
+
+
+def _continues_its_run(conversation: Conversation, record: Record, report: Message) -> bool:
+    """Whether its order was reported since the last Logon. After a restart, ids may mean other orders."""
+    history, tag = conversation.history, 11 if report[11] else 37
+    logon = next((one.line for one in history.with_field(35, "A") if one.side is record.side), 0)
+    return any(logon < one.line < record.line for one in history.with_field(tag, report[tag]))
 
 
 def _other_amounts(conversation: Conversation, record: Record, ack: Message) -> Iterator[Candidate]:

@@ -9,6 +9,7 @@ from fixtui.conversation.copies import first_copy, was_sent_twice
 from fixtui.conversation.orders import OrderFacts, state_of
 from fixtui.conversation.side import Record
 from fixtui.diagnose.observation import NOTHING, Candidate, Change, Slots, Support, holding
+from fixtui.diagnose.observe.fits import is_of_a_namesake
 from fixtui.diagnose.validate.subject import shown
 from fixtui.orders import amount, changed_terms
 from fixtui.venues.rules import Rule
@@ -41,7 +42,7 @@ def of_a_copy(conversation: Conversation, record: Record, best: Candidate, expec
     outcome = outcome if is_twice else Outcome()
     is_request = row.trades or row.order in ("cancel", "replace")
     first = first_copy(history, conversation.exchanges, record, is_twice=is_twice) if is_request else None
-    if not first:
+    if not first or (first.is_old and not first.is_same_sending and best.tags[:1] != (11,)):
         return outcome
     if first.is_accepted:
         # The order may have ended under a later id.
@@ -73,15 +74,22 @@ def of_a_new_order(
     filled, quantity = amount(refusal[14]), amount(refusal[38])
     if filled and filled > 0:
         slots = {"filled": f"{filled:f}"}
-        if record and not any(amount(one[32]) for one in conversation.exchanges.answers_to(record)):
+        if not any(amount(one[32]) and one[39] != "8" for one in _reports_before(conversation, record, refusal)):
             return Outcome(holding(fill_not_seen=True), OrderFacts("rejected"), (), slots)
         if quantity and quantity > filled:
             slots["rest"] = f"{quantity - filled:f}"
         return Outcome(holding(partly_filled=True, has_rest="rest" in slots), OrderFacts("rejected", filled), (), slots)
     # A report that rejects an acknowledged order ends it. Any other refusal leaves it in doubt.
-    if record and (not refusal[39] or best.tags[:1] == (11,)) and _is_acknowledged(conversation, record):
+    is_acknowledged = record is not None and _is_acknowledged(conversation, record)
+    if is_acknowledged and (not refusal[39] or best.tags[:1] == (11,)):
         return copy._replace(facts=copy.facts | {"acknowledged-too"}, order=OrderFacts())
-    return copy._replace(order=OrderFacts("rejected"))
+    return copy._replace(facts=copy.facts | holding(acknowledged_first=is_acknowledged), order=OrderFacts("rejected"))
+
+
+def _reports_before(conversation: Conversation, record: Record | None, refusal: Message) -> list[Message]:
+    if record:
+        return conversation.exchanges.answers_to(record)
+    return [one.message() for one in conversation.history.with_field(11, refusal[11])]
 
 
 def _was_reported(conversation: Conversation, record: Record | None, refusal: Message) -> bool:
@@ -91,7 +99,9 @@ def _was_reported(conversation: Conversation, record: Record | None, refusal: Me
 
 
 def _is_acknowledged(conversation: Conversation, record: Record) -> bool:
-    answers = conversation.exchanges.answers_to(record)
+    answers = [
+        one for one in conversation.exchanges.answers_to(record) if not is_of_a_namesake(conversation, record, one)
+    ]
     return bool(answers) and answers[-1][39] != "A" and state_of(answers[-1][39]) not in ("rejected", "unknown")
 
 
@@ -100,6 +110,7 @@ def of_a_change(
 ) -> Outcome:
     """For a cancel, a replace or a status request. `order` is as its messages have shown it so far."""
     said, is_too_late = state_of(refusal[39]), isinstance(best.entry, Rule) and best.entry.check.kind == "order-open"
+    is_news = holding(over_by_reject=said in _OVER and said != order.state, was_working=order.state == "working")
     if said in _OVER or (said == "working" and order.state not in _OVER):
         order = order._replace(state=said, filled=amount(refusal[14]) or order.filled)
     is_vague = best.support.isdisjoint(("wording", "claimed", "reason-code", "stated")) and not best.is_seen
@@ -107,13 +118,11 @@ def of_a_change(
         refusal.msg_type not in ("3", "5") and not best.is_seen and not _ORDER_IDS.isdisjoint(best.tags[:1])
     )
     is_about_the_order = refusal.msg_type not in ("3", "5") and (is_vague or is_too_late or doubts_the_order)
-    if order.state == "working" and said != "working" and doubts_the_order:
-        # The counterparty knows no such order, so our view of it may be out of date.
-        facts = holding(seemed_open=True, lacks_order_id=record and order.terms[37] and 37 not in record.message())
-    else:
-        facts = holding(has_fills=order.filled or refusal[39] == "1", order_over=order.state in _OVER) | {
-            f"order-{order.state}"
-        }
+    facts = is_news | holding(has_fills=order.filled or refusal[39] == "1", order_over=order.state in _OVER)
+    # Where the counterparty knows no such order, our view of it may be out of date.
+    is_doubted = doubts_the_order or (said == "rejected" and refusal.msg_type == "9")
+    if not (order.state == "working" and said != "working" and is_doubted):
+        facts |= {f"order-{order.state}"}
     outcome = Outcome(facts, order, (), {"filled": f"{order.filled:f}"})
     if not is_about_the_order:
         return outcome
@@ -126,8 +135,27 @@ def of_a_change(
         cause = in_place_of(best, "orders.too-late-yet-open", "history")
         return outcome._replace(causes=(replace(cause, facts=holding(said_open=said == "working")),))
     if record and order.state == "working" and (wrong := _misnamed(conversation.masked(record), order, best)):
-        return outcome._replace(causes=(wrong,), follows=_failed_replace(conversation, record))
-    return outcome
+        if not _names_a_waiting_request(conversation, record):
+            wrong = replace(wrong, facts=holding(our_finding=is_vague and refusal[58]))
+            return outcome._replace(causes=(wrong,), follows=_failed_replace(conversation, record))
+    if not doubts_the_order or said == "working" or is_too_late:
+        return outcome
+    is_open = order.state == "working"
+    is_early = order.state == "unknown" and order.placed and record and order.placed.line > record.side.other.last_line
+    lacks_order_id = is_open and record and order.terms[37] and 37 not in record.message()
+    return outcome._replace(
+        facts=facts | holding(seemed_open=is_open, too_early=is_early, lacks_order_id=lacks_order_id)
+    )
+
+
+def _names_a_waiting_request(conversation: Conversation, request: Record) -> bool:
+    """FIX lets a request name a replace that has no final answer yet."""
+    exchanges = conversation.exchanges
+    named = (one for one in conversation.history.with_field(11, request.message()[41]) if one.side is request.side)
+    earlier = next((one for one in named if one.line < request.line), None)
+    if not earlier or not earlier.message()[41] or exchanges.has_failed(earlier):
+        return False
+    return all(one[150] == "E" for one in exchanges.answers_to(earlier))
 
 
 def _failed_replace(conversation: Conversation, request: Record) -> int | None:

@@ -177,7 +177,7 @@ class Refusals:
         is_late = (seconds_between(reject, logout) or 0) > (_LOGOUT_FOLLOWS_WITHIN if claim.text else 1)
         newer = next(self._conversation.exchanges.sent_to(side), None)
         is_about_another = claim.by_text and not is_same_rule and newer is not None and newer.line > told.refusal.line
-        has_own_reason = claim.text and not is_same_rule and side.types[reject.msg_type].answers
+        has_own_reason = not is_same_rule and side.types[reject.msg_type].answers
         if finding.verdict.known & {"session-ended"} or is_late or is_about_another or has_own_reason:
             return False
         self._ended(finding, logout)
@@ -207,8 +207,10 @@ class Refusals:
             since_logon = takewhile(lambda one: not one.is_of_type("A"), latest)
             requests = [one for one in since_logon if side.types[one.message().msg_type].id and self._unanswered(one)]
             latest = [one for one in reversed(requests) if not conversation.exchanges.has_failed(one)] or latest
-        of_its_type = (one for one in latest if not refusal[372] or one.is_of_type(refusal[372]))
-        return self._with_claimed_fault(side, refusal, claim) or self._unanswered(next(of_its_type, None))
+        of_its_type = [one for one in latest if not refusal[372] or one.is_of_type(refusal[372])]
+        if refusal[372] and sum(one.line > side.last_line for one in of_its_type) > 1:
+            of_its_type = []  # nothing tells which of them it is
+        return self._with_claimed_fault(side, refusal, claim) or self._unanswered(next(iter(of_its_type), None))
 
     def _before_logout(self, side: Side, logout: Message, claim: Claim) -> Record | None:
         """A Logout is about a message only if it names it, or if that message is still unanswered."""

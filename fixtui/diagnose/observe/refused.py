@@ -63,7 +63,7 @@ def observe_refusal(
         *_of_the_receiver(conversation, claim, refusal, sender, subject, causes[0], named_by_event, known),
     ]
     ranked = weighed([*causes, *more], known)
-    slots = {**_slots(claim, refusal, request), **outcome.slots}
+    slots = {**_slots(claim, refusal, request, causes[0]), **outcome.slots}
     if not request:
         return about_side(
             conversation, sender, line, symptom, ranked, known, msg_type=msg_type,
@@ -104,9 +104,14 @@ def _of_the_refusal(
     # Only a rule's words, or a fault that we see, tie a Logout to the message before it.
     is_tied = isinstance(entry, Rule) or "stated" in best.support or claim.ref_type == "A"
     is_of_the_session = isinstance(entry, Phrase) and (entry.of_session or bool(entry.tags))
-    names_nothing = not any(refusal[tag] for tag in (45, 41, *claim.row.ids, 379))
+    asked = request.message() if request else Message(())
+    names_nothing = not refusal.number(45) and not any(refusal[tag] for tag in (41, *claim.row.ids, 379))
+    names_its_order = claim.row.order == "report" and asked[11] != refusal[11] == asked[41] != ""
+    is_unnamed = names_nothing or names_its_order
     return holding(
-        linked_by_place=request and request.seq and names_nothing and not is_logout and refusal.seq,
+        linked_by_place=request and request.seq and is_unnamed and not is_logout and refusal.seq,
+        unsubscribes=asked[263] == "2",
+        asks_for_several=asked.msg_type == "V" and (asked.number(146) or 0) > 1,
         session_ended=is_logout,
         by_logout=is_logout,
         fate_unknown=is_in_doubt or (is_logout and request and not is_tied),
@@ -117,7 +122,7 @@ def _of_the_refusal(
     )
 
 
-def _slots(claim: Claim, refusal: Message, request: Record | None) -> Slots:
+def _slots(claim: Claim, refusal: Message, request: Record | None, best: Candidate) -> Slots:
     refusal, row = claim.row.as_standard(refusal), claim.row
     texts = {
         "text": shorten(claim.text, 200),
@@ -128,12 +133,17 @@ def _slots(claim: Claim, refusal: Message, request: Record | None) -> Slots:
         "ref_noun": row.refused_noun,
     }
     if not request:
-        if len(row.answers) > 1 and not claim.ref_type and (refusal[41] or not row.order):
+        if len(row.answers) > 1 and not claim.ref_type and (refusal[41] or not row.order or _is_of_an_old_order(best)):
             texts |= {"ref_type": "", "ref_noun": row.refused_noun if row.refuses else "the request"}
         texts["ref_name"] = shown(next(filter(None, (refusal[tag] for tag in row.ids)), "")) if row.answers else ""
         texts["ref_seq"] = shown(refusal[45])
     slots: Slots = {name: text for name, text in texts.items() if text}
     return {**slots, "named": Tags(claim.named[:1])} if claim.named else slots
+
+
+def _is_of_an_old_order(best: Candidate) -> bool:
+    """No new order is rejected as unknown, or as too late to cancel."""
+    return isinstance(best.entry, Rule) and best.entry.check.kind in ("order-known", "order-open")
 
 
 def _outcome(
@@ -159,7 +169,9 @@ def _outcome(
         order = conversation.orders.named(refuser.other, identity, naming[37], before=line)
         copy = order_fate.of_a_copy(conversation, request, best, expected) if request and not answered else Outcome()
         return copy if copy.facts else order_fate.of_a_change(conversation, request, refusal, best, order)
-    if asked == "new" or (answered == "report" and not request and not is_status_reply(refusal)):
+    if asked == "new" or (
+        answered == "report" and not (request or is_status_reply(refusal) or _is_of_an_old_order(best))
+    ):
         outcome = order_fate.of_a_new_order(conversation, request, refusal, best, expected)
         is_in_doubt = isinstance(best.entry, Phrase) and best.entry.id == "fix.words.fate-unknown"
         is_untied = refusal.msg_type == "5" and not isinstance(best.entry, Rule)

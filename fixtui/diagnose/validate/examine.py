@@ -8,7 +8,7 @@ from fixtui.conversation.editing import is_abridged, is_hidden
 from fixtui.diagnose.validate.checks import GARBLING
 from fixtui.diagnose.validate.entries import holds_in_some_entry
 from fixtui.diagnose.validate.plans import flaws_of, may_be_garbled, worth_running
-from fixtui.diagnose.validate.subject import Flaw, Subject, shown
+from fixtui.diagnose.validate.subject import Flaw, Subject, is_ambiguous, shown
 from fixtui.venues.rules import VALUE_KINDS, RepairPlan, Rule
 from fixtui.wire import NO_TAG, body_length
 from fixtui.wire.damage import NO_CHECKSUM, NO_HEADER, SORTED
@@ -139,6 +139,6 @@ def slots_for(fault: Fault, subject: Subject) -> dict[str, str]:
         slots |= {"tag": str(tag), "field": dictionary.label(tag), "name": dictionary.names.get(tag, f"Tag {tag}")}
         at = fault.flaw.at
         value = message.values[at] if at is not None and message.tags[at] == tag else message.get(tag)
-        if value is not None:
+        if value is not None and not (at is None and is_ambiguous(message, tag)):
             slots |= {"value": shown(value), "length": str(len(value))}
     return {**slots, **fault.flaw.slots}

@@ -126,6 +126,11 @@ KeptFlaws = dict[int, tuple[Rule, list[Flaw]]]
 """By the id of each row that has been run, and reads no fact."""
 
 
+def is_ambiguous(message: Message, tag: int) -> bool:
+    """Whether the field has several values, as in the entries of a group."""
+    return message.has_repeats and len({one.value for one in message.fields if one.tag == tag}) > 1
+
+
 def shown(value: str) -> str:
     is_fit = len(value) <= _SHOWN and value.isascii() and value.isprintable()
     return value if is_fit else shorten(printable(value[:400]), _SHOWN)

@@ -14,8 +14,8 @@ from fixtui.diagnose.validate.edits import checksum_slip
 from fixtui.diagnose.validate.examine import Fault, faults_of, slots_for
 from fixtui.diagnose.validate.fields import slots_in
 from fixtui.diagnose.validate.layout import where_it_belongs
-from fixtui.diagnose.validate.subject import Flaw, Subject
-from fixtui.diagnose.wording.slots import as_a_clause, cause_slots, first_sentence, say, with_parts, worded
+from fixtui.diagnose.validate.subject import Flaw, Subject, is_ambiguous
+from fixtui.diagnose.wording.slots import cause_slots, first_sentence, say, with_parts, worded
 from fixtui.diagnose.wording.steps import fix_in_words
 from fixtui.venues.ids import stand_in_id
 from fixtui.venues.phrases import Phrase
@@ -123,11 +123,6 @@ def _of_a_phrase(
     cause: Candidate, phrase: Phrase, subject: Subject | None, facts: frozenset[str], slots: dict[str, str]
 ) -> Explained:
     title = say(phrase.title, slots) or first_sentence("title", facts, slots)
-    if "loose" in facts:
-        row = row_for("cause", "fix.keyword", facts)
-        guess = slots | {"guess": as_a_clause(title), "advice": say(phrase.advice, slots)}
-        remedies = [Remedy(say(one.text, guess), one.kind) for one in row.remedies]
-        return Explained(say(row.title, slots), say(row.cause, slots), remedies, slots, _mended(cause, subject))
     advice, mended = say(phrase.advice, slots), _mended(cause, subject)
     if not cause.change:
         advice = " ".join(filter(None, (first_sentence("wanted", facts, slots), advice)))
@@ -215,7 +210,8 @@ def _claimed_fault(cause: Candidate, rule: Rule, subject: Subject) -> Fault:
     message, tags = subject.message, cause.tags
     if not tags:
         return Fault(rule, Flaw(()))
-    flaw = Flaw(tags, message.index(tags[0]), slots_in(rule, message[tags[0]]))
+    at = cause.at if is_ambiguous(message, tags[0]) and rule.topic == "orders" else message.index(tags[0])
+    flaw = Flaw(tags, at, slots_in(rule, message[tags[0]]))
     member = subject.layout.get(tags[0])
     is_needed = (member and (member.required or member.group)) or subject.dictionary.groups_around(
         message.msg_type, tags[0]

@@ -10,7 +10,7 @@ from fixtui.conversation.editing import is_abridged, is_hidden
 from fixtui.conversation.side import Side
 from fixtui.diagnose.observation import Choices, Observation, Offset, Slots, Span, Tags
 from fixtui.diagnose.validate.clocks import describe_offset, describe_span, zone_remark
-from fixtui.diagnose.validate.subject import shown
+from fixtui.diagnose.validate.subject import is_ambiguous, shown
 from fixtui.dictionary import Dictionary, latest
 from fixtui.venues.message_types import MessageTypes
 from fixtui.venues.wording import can_fill, tell
@@ -116,7 +116,8 @@ def cause_slots(
     if message and tag in message:
         is_placed = at is not None and at < message.field_count and message.tags[at] == tag
         value = message.values[at] if at is not None and is_placed else message[tag]
-        slots = {"value": shown(value), "length": str(len(value)), **slots}
+        if is_placed or not is_ambiguous(message, tag):
+            slots = {"value": shown(value), "length": str(len(value)), **slots}
     elif message and not is_abridged(message):
         slots["absent"] = first_sentence("absent", frozenset(), slots)
     return slots

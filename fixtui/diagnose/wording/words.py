@@ -75,7 +75,7 @@ def words_of(observation: Observation, causes: tuple[Candidate, ...], verdict: V
     return Words(
         title=own.title,
         headline=say(verdict.cause.headline or verdict.symptom.headline, slots) or own.title,
-        cause=" ".join([own.cause, *all_sentences("doubt", facts, slots)]),
+        cause=" ".join([*all_sentences("lead", facts, slots), own.cause, *all_sentences("doubt", facts, slots)]),
         also=(
             *_other_faults(causes, own, subject),
             *(explain(one).cause for one in causes[1:] if one.id and "also" in one.facts),
