@@ -15,6 +15,7 @@ from fixtui.wire import ADMIN_TYPES, Message, decode
 
 _NEARBY = _MOST_RECALLED = 200
 _IDLE = ("0", "1", "2", "4")
+_PENDING = ("6", "A", "E")  # as an ExecType
 _DUPLICATE_ORDER = "6"  # as a reason code
 
 
@@ -41,22 +42,23 @@ class Exchanges:
         if numbered and answer[379] and answer[379] not in numbered.message().values:
             numbered = self._by_id(answerer, answer) or numbered  # an id is harder to get wrong than a number
         named = numbered or self._by_id(answerer, answer) or self._listed(answer[372])
-        named = self._waiting_change(answerer, answer, named) or named
-        return named or self._of_another_type(answerer, answer) or self._only_one_waiting(answerer, answer)
+        named = named or self._refused_change(answerer, answer) or self._of_another_type(answerer, answer)
+        return named or self._only_one_waiting(answerer, answer)
 
-    def _waiting_change(self, answerer: Side, answer: Message, named: Record | None) -> Record | None:
-        """Some programs refuse a cancel or a replace under the ClOrdID of its order."""
-        types = answerer.types
-        if not (types[answer.msg_type].order and types.is_refusal(answer) and answerer.other.last):
+    def _refused_change(self, answerer: Side, answer: Message) -> Record | None:
+        """Some programs give an OrderCancelReject the ClOrdID of the order, and not that of the request."""
+        if answerer.types[answer.msg_type].order != "cancel-reject":
             return None
-        if named and (answer[39] != "8" or not any(one[39] in ("0", "1") for one in self.answers_to(named))):
-            return None
-        naming = self._history.with_field(41, answer[11] or answer[41])
-        change = next((one for one in naming if one.side is answerer.other), None)
-        if not change or (named and change.line <= named.line) or answer[41] not in ("", *change.message().values):
-            return None
-        is_waiting = change.line > answerer.last_line and not self.has_failed(change)
-        return change if is_waiting else None
+        change = self.waiting_change(answerer.other, answer[11] or answer[41])
+        return change if change and answer[41] in ("", *change.message().values) else None
+
+    def waiting_change(self, client: Side, cl_ord_id: str) -> Record | None:
+        """The latest cancel or replace of this order, if it has no final answer."""
+        change = next((one for one in self._history.with_field(41, cl_ord_id) if one.side is client), None)
+        return change if change and self.is_waiting(change) else None
+
+    def is_waiting(self, request: Record) -> bool:
+        return not self.has_failed(request) and all(one[150] in _PENDING for one in self.answers_to(request))
 
     def by_seq(self, receiver: Side, seq: int, msg_type: str = "") -> Record | None:
         """The newest message with this number that can have reached the receiver since the numbers last restarted."""

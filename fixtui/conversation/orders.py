@@ -52,6 +52,8 @@ class Orders:
             return OrderFacts()
         placed = next((one for one in records if one.line == order.line and order.was_requested), None)
         state = state_of(order.status)
+        if order.status == "3" and order.terms.get(59) in ("1", "6"):
+            state = "working"  # it is done for one day, and goes on the next
         if state == "working" and order.filled and order.filled == amount(order.terms.get(38, "")):
             state = "filled"
         reports = [one for one in records if one.side is not client and one.is_of_type("8")]

@@ -16,12 +16,41 @@ SUBSCRIBE = "262=M1|263=1|264=1|265=0|267=1|269=0|146=1|55=IBM"
 SNAPSHOT = "262=M1|55=IBM|268=1|269=0|270=1|271=5"
 
 
-@pytest.mark.parametrize(
-    ("msg_type", "refusal"),
-    [("8", REJECTED), ("9", "11=A1|41=A1|37=O1|39=0|434=1"), ("9", "11=A1|41=C1|37=O1|39=0|434=1")],
-)
-def test_a_cancel_is_refused_under_the_id_of_its_order(msg_type, refusal):
-    assert "rejected cancel C1" in the_finding([*CANCELLING, broker(msg_type, 3, refusal)]).headline
+@pytest.mark.parametrize("ids", ["11=A1|41=A1", "11=A1|41=C1", "41=A1"])
+def test_a_cancel_is_refused_under_the_id_of_its_order(ids):
+    assert "rejected cancel C1" in the_finding([*CANCELLING, broker("9", 3, f"{ids}|37=O1|39=0|434=1")]).headline
+
+
+def test_a_reject_of_an_order_may_be_meant_for_its_cancel():
+    finding = the_finding([*CANCELLING, broker("8", 3, REJECTED)])
+    assert "a cancel or replace was waiting" in finding.outcome and finding.fate == "unknown"
+
+
+def test_a_cancel_with_two_results():
+    finding = the_finding(
+        [*CANCELLING, broker("8", 3, CANCELLED.replace("11=A1", "11=C1|41=A1").replace("39=4", "39=8"))]
+    )
+    assert "but ExecType (150)" in finding.outcome
+
+
+def test_a_cancel_with_another_order_id():
+    log = [*PLACED, client("F", 3, f"37=X|{CANCEL}"), broker("9", 3, "11=C1|41=A1|37=NONE|39=8|434=1|102=1")]
+    assert the_finding(log).corrected[37] == "O1"
+
+
+def test_a_reject_that_fits_two_requests_says_so():
+    log = [*logons(), client("D", 2, ORDER), client("D", 3, ORDER), broker("8", 2, f"{REJECTED}|58=No funds")]
+    assert "may be for that one" in the_finding(log).cause
+
+
+def test_a_child_order_may_have_the_other_side():
+    assert not findings_in([*PLACED, broker("8", 3, ACK.replace("=O1", "=O2").replace("54=1", "54=2"))])
+
+
+def test_a_good_till_cancel_order_does_not_expire_with_the_day():
+    log = [*logons(), client("D", 2, ORDER.replace("59=0", "59=1")), broker("8", 2, ACK)]
+    log += [broker("8", 3, CANCELLED.replace("=4", "=3")), client("F", 3, CANCEL), broker("9", 4, "11=C1|41=A1|39=8")]
+    assert "expired" not in the_finding(log).outcome
 
 
 def test_an_order_that_is_only_pending_is_rejected_itself():

@@ -13,7 +13,7 @@ from fixtui.diagnose.fast.watched import Values
 from fixtui.diagnose.observation import Candidate, holding
 from fixtui.diagnose.validate.subject import shown
 from fixtui.dictionary.model import squash
-from fixtui.orders import amount, changed_terms, is_status_reply
+from fixtui.orders import NO_ID, amount, changed_terms, is_status_reply
 from fixtui.orders.order import is_trade
 from fixtui.wire import Message, shorten
 
@@ -31,7 +31,9 @@ def misfits(conversation: Conversation, record: Record, report: Message, order: 
             yield Candidate("orders.fill-after-cancel", slots={"last_qty": shown(report[32])})
     if not order.placed or is_status_reply(report) or (report[11] and report[11] != terms[11] and not report[41]):
         return
-    if is_of_a_namesake(conversation, order.placed, report):
+    # The child orders of a bracket may have the ClOrdID of their parent.
+    has_own_id = report[37] != terms[37] and report[37] not in NO_ID and terms[37] not in NO_ID and not report[41]
+    if has_own_id or is_of_a_namesake(conversation, order.placed, report):
         return
     tags = [tag for tag in changed_terms(report, terms) if tag == 54 or _is_another_instrument(report, terms)]
     for tag in tags:

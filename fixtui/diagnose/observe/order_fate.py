@@ -11,7 +11,7 @@ from fixtui.conversation.side import Record
 from fixtui.diagnose.observation import NOTHING, Candidate, Change, Slots, Support, holding
 from fixtui.diagnose.observe.fits import is_of_a_namesake
 from fixtui.diagnose.validate.subject import shown
-from fixtui.orders import amount, changed_terms
+from fixtui.orders import NO_ID, amount, changed_terms
 from fixtui.venues.rules import Rule
 from fixtui.wire import Message
 
@@ -83,6 +83,8 @@ def of_a_new_order(
     is_acknowledged = record is not None and _is_acknowledged(conversation, record)
     if is_acknowledged and (not refusal[39] or best.tags[:1] == (11,)):
         return copy._replace(facts=copy.facts | {"acknowledged-too"}, order=OrderFacts())
+    if is_acknowledged and record and conversation.exchanges.waiting_change(record.side, refusal[11]):
+        return copy._replace(facts=copy.facts | {"acknowledged-too", "change-waiting"}, order=OrderFacts())
     return copy._replace(facts=copy.facts | holding(acknowledged_first=is_acknowledged), order=OrderFacts("rejected"))
 
 
@@ -120,9 +122,10 @@ def of_a_change(
     is_about_the_order = refusal.msg_type not in ("3", "5") and (is_vague or is_too_late or doubts_the_order)
     facts = is_news | holding(has_fills=order.filled or refusal[39] == "1", order_over=order.state in _OVER)
     # Where the counterparty knows no such order, our view of it may be out of date.
-    is_doubted = doubts_the_order or (said == "rejected" and refusal.msg_type == "9")
+    is_doubted = doubts_the_order or said == "rejected"
     if not (order.state == "working" and said != "working" and is_doubted):
         facts |= {f"order-{order.state}"}
+    facts |= holding(exec_type_disagrees=refusal[150] in ("4", "5"))
     outcome = Outcome(facts, order, (), {"filled": f"{order.filled:f}"})
     if not is_about_the_order:
         return outcome
@@ -150,12 +153,9 @@ def of_a_change(
 
 def _names_a_waiting_request(conversation: Conversation, request: Record) -> bool:
     """FIX lets a request name a replace that has no final answer yet."""
-    exchanges = conversation.exchanges
     named = (one for one in conversation.history.with_field(11, request.message()[41]) if one.side is request.side)
     earlier = next((one for one in named if one.line < request.line), None)
-    if not earlier or not earlier.message()[41] or exchanges.has_failed(earlier):
-        return False
-    return all(one[150] == "E" for one in exchanges.answers_to(earlier))
+    return earlier is not None and 41 in earlier.message() and conversation.exchanges.is_waiting(earlier)
 
 
 def _failed_replace(conversation: Conversation, request: Record) -> int | None:
@@ -172,6 +172,9 @@ def _misnamed(request: Message, order: OrderFacts, best: Candidate) -> Candidate
     if current and request[41] and request[41] not in (current, "NONE") and current != request[11]:
         cause = in_place_of(best, "orders.old-id", "order-differs", (41,))
         return replace(cause, slots={"current": shown(current)}, change=Change({41: current}))
+    if request[37] not in (*NO_ID, order.terms[37]) and order.terms[37] not in NO_ID:
+        cause = in_place_of(best, "orders.other-order-id", "order-differs", (37,))
+        return replace(cause, slots={"current": shown(order.terms[37])}, change=Change({37: order.terms[37]}))
     if tags := changed_terms(request, order.terms):
         return replace(changed(order.terms, tags), rule=in_place_of(best, "", "history").rule)
     return None

@@ -203,12 +203,13 @@ class Refusals:
         if found or seq or claim.row.answers:
             return found
         latest = list(islice(conversation.exchanges.sent_to(side), _LATEST))
+        since_logon = takewhile(lambda one: not one.is_of_type("A"), latest)
+        requests = [one for one in since_logon if side.types[one.message().msg_type].id and self._unanswered(one)]
+        waiting = [one for one in requests if not conversation.exchanges.has_failed(one)]
         if refusal.msg_type == "j" and not refusal[372]:  # requests are processed in order, so the oldest comes first
-            since_logon = takewhile(lambda one: not one.is_of_type("A"), latest)
-            requests = [one for one in since_logon if side.types[one.message().msg_type].id and self._unanswered(one)]
-            latest = [one for one in reversed(requests) if not conversation.exchanges.has_failed(one)] or latest
+            latest = waiting[::-1] or latest
         of_its_type = [one for one in latest if not refusal[372] or one.is_of_type(refusal[372])]
-        if refusal[372] and sum(one.line > side.last_line for one in of_its_type) > 1:
+        if refusal[372] and sum(one in waiting for one in of_its_type) > 1:
             of_its_type = []  # nothing tells which of them it is
         return self._with_claimed_fault(side, refusal, claim) or self._unanswered(next(iter(of_its_type), None))
 

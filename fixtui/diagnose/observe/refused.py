@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from fixtui.conversation.conversation import Conversation
 from fixtui.conversation.editing import is_abridged
 from fixtui.conversation.entries import orders_in
+from fixtui.conversation.exchanges import echoes
 from fixtui.conversation.orders import OrderFacts
 from fixtui.conversation.side import Record, Side
 from fixtui.diagnose.claims import Claim
@@ -56,7 +57,9 @@ def observe_refusal(
     expected = refusal.number(789) or _expected_seq(causes[0], claim)
     outcome = _outcome(conversation, request, refusal, refuser, causes[0], expected, line, is_entry=bool(entry))
     known = frozenset(facts) | outcome.facts | _of_the_refusal(claim, refusal, refuser, request, causes[0])
-    known |= holding(list_entry=entry)
+    known |= holding(
+        list_entry=entry, shares_its_id=request and _shares_its_id(conversation, request, refusal, causes[0])
+    )
     more = [
         *outcome.causes,
         *_more_exact(conversation, claim, refusal, sender, subject, causes[0]),
@@ -73,6 +76,19 @@ def observe_refusal(
         conversation, request, symptom, ranked, known, line=line, subject=subject, sender=sender, message=entry,
         slots=slots, order=outcome.order, said=claim.said, next_seq=expected, follows=outcome.follows,
     )  # fmt: skip
+
+
+def _shares_its_id(conversation: Conversation, request: Record, refusal: Message, best: Candidate) -> bool:
+    """Whether the refusal fits an earlier request just as well, which has the same id and no answer."""
+    message = request.message()
+    tag = request.side.types[message.msg_type].id
+    if not tag or refusal.number(45) or tag in best.tags[:1]:
+        return False
+    mentions = conversation.history.with_field(tag, message[tag])
+    earlier = next((one for one in mentions if one.line < request.line), None)
+    if not earlier or earlier.side is not request.side or earlier.line < request.side.epoch:
+        return False
+    return not conversation.exchanges.has_failed(earlier) and echoes(refusal, earlier.message())
 
 
 def _entry_of(subject: Subject, refusal: Message) -> Message | None:
@@ -106,10 +122,8 @@ def _of_the_refusal(
     is_of_the_session = isinstance(entry, Phrase) and (entry.of_session or bool(entry.tags))
     asked = request.message() if request else Message(())
     names_nothing = not refusal.number(45) and not any(refusal[tag] for tag in (41, *claim.row.ids, 379))
-    names_its_order = claim.row.order == "report" and asked[11] != refusal[11] == asked[41] != ""
-    is_unnamed = names_nothing or names_its_order
     return holding(
-        linked_by_place=request and request.seq and is_unnamed and not is_logout and refusal.seq,
+        linked_by_place=request and request.seq and names_nothing and not is_logout and refusal.seq,
         unsubscribes=asked[263] == "2",
         asks_for_several=asked.msg_type == "V" and (asked.number(146) or 0) > 1,
         session_ended=is_logout,
