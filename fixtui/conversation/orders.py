@@ -57,8 +57,11 @@ class Orders:
         if state == "working" and order.filled and order.filled == amount(order.terms.get(38, "")):
             state = "filled"
         reports = [one for one in records if one.side is not client and one.is_of_type("8")]
-        if placed and reports and self._exchanges.has_failed(placed) and reports[-1].message()[39] == "8":
-            state = "rejected"  # after it was acknowledged
+        if placed and reports and reports[-1].message()[39] == "8":
+            if self._exchanges.has_failed(placed):
+                state = "rejected"  # after it was acknowledged
+            elif state == "working" and reports[-1].message()[11] == placed.message()[11]:
+                state = "unknown"  # the reject may be for the order, or for another request with its id
         if reports and reports[-1].message()[150] == "C":
             state = "expired"  # whatever OrdStatus says
         return OrderFacts(state, order.filled, Message.of(*order.terms.items()), placed)

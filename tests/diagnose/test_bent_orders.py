@@ -24,6 +24,8 @@ def test_a_cancel_is_refused_under_the_id_of_its_order(ids):
 def test_a_reject_of_an_order_may_be_meant_for_its_cancel():
     finding = the_finding([*CANCELLING, broker("8", 3, REJECTED)])
     assert "a cancel or replace was waiting" in finding.outcome and finding.fate == "unknown"
+    too_late = broker("9", 4, "11=C1|41=A1|37=O1|39=8|434=1|102=0")
+    assert "as open" not in findings_in([*CANCELLING, broker("8", 3, REJECTED), too_late])[-1].cause
 
 
 def test_a_cancel_with_two_results():
