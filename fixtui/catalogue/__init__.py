@@ -42,6 +42,10 @@ class RemedyRow(Conditional, frozen=True, kw_only=True):
         return not (named and engine) or engine in named or ("quickfix" in named and engine in _QUICKFIX)
 
 
+class Guess(Conditional, frozen=True, kw_only=True):
+    text: str
+
+
 class Row(Conditional, frozen=True, kw_only=True):
     id: str
     rule: str = ""  # the id that is published, if it is another
@@ -50,6 +54,7 @@ class Row(Conditional, frozen=True, kw_only=True):
     title: str = ""
     headline: str = ""
     cause: str = ""
+    guesses: tuple[Guess, ...] = ()  # those that the facts leave are listed in {guesses}
     outcome: str = ""
     remedies: tuple[RemedyRow, ...] = ()
     tags: tuple[int, ...] = ()

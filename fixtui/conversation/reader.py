@@ -1,6 +1,6 @@
 """Whose logs these are, and what is known of their engine. A remedy is for this reader, and for no one else."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from fixtui.conversation.side import Side
 from fixtui.engines.settings import EngineSettings
@@ -15,7 +15,8 @@ class Reader:
         """`me` has the CompIDs that the user gave. They outrank whatever the logs suggest."""
         self.settings, self.engine, self._is_venue = settings, engine, is_venue
         self.lacks_resends = False  # an engine's store has each message once, and no gap fills
-        self.has_only_global_logs = False  # of QuickFIX, which have the messages that belong to no session
+        # By a message's line. QuickFIX writes there the messages that belong to no session.
+        self.is_in_global_log: Callable[[int], bool] = lambda line: False
         self._given = set(me)
         self._names = self._given or {one["SenderCompID"] for one in settings}
 

@@ -13,7 +13,7 @@ from fixtui.conversation.history import History
 from fixtui.conversation.side import Entry, Record, Side
 from fixtui.diagnose.finding import Finding
 from fixtui.diagnose.findings import Findings
-from fixtui.diagnose.observation import Candidate, Observation, Slots, holding
+from fixtui.diagnose.observation import Candidate, Observation, Slots, Tags, holding
 from fixtui.diagnose.weigh import verdict, weighed
 
 _MOST_LOOSE, _MOST_QUOTED, _MOST_PASSING, _MOST_SIDES = 100_000, 1000, 5000, 20_000
@@ -43,13 +43,15 @@ class Incidents:
         self._loose: deque[_Loose] = deque(maxlen=_MOST_LOOSE)
         self._passing: dict[frozenset[str], deque[int]] = {}  # by a session's CompIDs
         self._consequences: OrderedDict[int, list[int]] = OrderedDict()  # by the line that they follow from
+        self._foretold: dict[tuple[Side, str, int], int] = {}  # the line of a message that lacked this field too
 
     def add(self, observation: Observation) -> Finding:
         """A later observation of the same message knows more, and replaces the earlier."""
         findings = self.findings
         causes = weighed(observation.causes, observation.facts)
         causes = observation.causes if causes == observation.causes else causes  # which repeats share
-        cause = findings.about(observation.follows) if observation.follows else None
+        follows = observation.follows or self._foretold_by(observation, causes[0])
+        cause = findings.about(follows) if follows else None
         finding = Finding(
             observation,
             causes,
@@ -64,11 +66,23 @@ class Incidents:
             findings.remove(earlier, finding.number)
         findings.put(finding)
         self._note_if_passing(finding)
-        if cause and observation.follows:
-            self._consequences.setdefault(observation.follows, []).append(finding.number)
+        if cause and follows:
+            self._consequences.setdefault(follows, []).append(finding.number)
             if len(self._consequences) > _MOST_LOOSE:
                 self._consequences.popitem(last=False)
         return finding
+
+    def _foretold_by(self, observation: Observation, cause: Candidate) -> int | None:
+        """An engine names one missing field at a time. An earlier finding may have listed them all."""
+        record = observation.record
+        if cause.id != "engine.required-tag" or not (record and cause.tags):
+            return None
+        msg_type, others = record.message().msg_type, cause.slots.get("others")
+        if earlier := self._foretold.get((record.side, msg_type, cause.tags[0])):
+            return earlier
+        if isinstance(others, Tags) and len(self._foretold) < _MOST_SIDES:
+            self._foretold |= {(record.side, msg_type, tag): record.line for tag in others}
+        return None
 
     def learn(
         self,

@@ -70,7 +70,7 @@ class OpenLog:
         names = [*(source.name for source in sources), *(beside.settings_files if beside else ())]
         most, reader = MOST_FINDINGS_WITHOUT_END if follow else None, Reader(me, self.settings)
         reader.lacks_resends = any(name.endswith(".body") for name in names)
-        reader.has_only_global_logs = all(is_global_log(source.name) for source in sources)
+        reader.is_in_global_log = lambda line: is_global_log(self.transcript.place(line)[0])
         diagnosis = Diagnosis(venue, dictionary, masker, most_findings=most, reader=reader)
         title = ", ".join(Path(name).name or name for name in (beside.given if beside else names))
         self.transcript = Transcript(title, diagnosis, names, keep=keep)

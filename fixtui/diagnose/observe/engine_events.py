@@ -173,9 +173,8 @@ class EngineEvents:
         session, told = self._session, self._session.told
         host = told.get("host", "").partition("/")[0].strip("[]")  # Java writes name/address
         known = holding(loopback=is_loopback(host), worked=session.worked, at_start=not session.worked_in_this_run)
-        known = known.union(
-            facts, holding(tells_of_logons=session.worked or (self._event.session and not session.sender))
-        )
+        tells_of_logons = session.worked or (self._event.session and not session.sender)
+        known = known.union(facts, holding(had_worked=session.worked, tells_of_logons=tells_of_logons))
         address = {"port": told["port"], "endpoint": shown(f"{told['host']}:{told['port']}")} if "port" in told else {}
         return Ending(known, {**address, **(slots or {})})
 
@@ -370,7 +369,8 @@ class EngineEvents:
         if phase != "logon-sent" or self._event.quoted:
             return None
         cause_id = "engine.logged-out" if means == "logout-received" else "engine.logon-unreadable"
-        return self._trouble(cause_id, holding(worded=text), {"text": shorten(text, 160)} if text else {})
+        facts = holding(worded=text, own_logout=means == "logged-out")
+        return self._trouble(cause_id, facts, {"text": shorten(text, 160)} if text else {})
 
     def _on_reject_text(self, text: str) -> Finding | None:
         conversation, own, words = self._conversation, self._own, self._hidden(text)
@@ -462,9 +462,9 @@ class EngineEvents:
         sent = parse_timestamp(heard.message()[52]) if heard else None
         if heard and interval and sent and abs(heard.side.clock_ahead) < interval:
             if -1 <= (ago := self._event.time - sent) <= 1.2 * interval:
-                return self._trouble("engine.heartbeat-timeout", ["own-stall"], {"ago": Span(max(ago, 0))})
+                return self._trouble("engine.stall", slots={"ago": Span(max(ago, 0))})
         is_untested = self._session.phase == "logged-on" and not self._session.tested
-        return self._trouble("engine.heartbeat-timeout", holding(own_stall=is_untested))
+        return self._trouble("engine.stall" if is_untested else "engine.heartbeat-timeout")
 
 
 def _is_written_again(first: EngineLine | None, event: EngineLine) -> bool:

@@ -22,6 +22,7 @@ from fixtui.diagnose.observe.connections import Connections
 from fixtui.diagnose.observe.contrast import Contrast
 from fixtui.diagnose.observe.gaps import Gaps
 from fixtui.diagnose.observe.logons import Logons
+from fixtui.diagnose.observe.loops import Loops
 from fixtui.diagnose.observe.observed import about_message, about_side
 from fixtui.diagnose.observe.refusals import Refusals, refusal_in
 from fixtui.diagnose.observe.repeats import Repeats
@@ -48,6 +49,7 @@ class Follower:
         self._requests = OpenRequests(conversation, incidents, self.logons)
         self._refusals = Refusals(conversation, incidents, self._requests.accepted_faults)
         self.gaps = Gaps(conversation, incidents)
+        self._loops = Loops(conversation, incidents)
         self.reports = Reports(conversation, incidents)
         self._contrast = Contrast(conversation, incidents)
         self._sequels = Sequels(conversation, incidents)
@@ -106,6 +108,7 @@ class Follower:
         refusal, logon, is_late = refusal_in(side, message), side.other.logon_open, conversation.has_ended(side)
         is_unswapped = message.msg_type == "A" and self.logons.is_unswapped_answer(record, message)
         try:
+            self._loops.hear(record, message)
             if refusal:
                 self._on_refusal(record, refusal)
             elif not is_unswapped:
@@ -304,6 +307,7 @@ class Follower:
         self._requests.settle(self._line)
         self.gaps.settle(ended=False)
         self.logons.finish()
+        self._loops.finish()
         self._contrast.finish()
         self._sequels.finish()
         damage = self._requests.damage

@@ -116,7 +116,9 @@ class Logons:
             theirs=conversation.reader.is_known_as(side) is False,
             ending_seen=ending.facts,
             whole=conversation.evidence.both_directions,
-            in_global_log=conversation.reader.has_only_global_logs,
+            in_global_log=conversation.reader.is_in_global_log(record.line),
+            had_worked=side.logon,
+            has_answers=self._accepted or conversation.is_heard(side.other),
             reader_sends=conversation.reader.is_known_as(side) is None,
         )
         subject, follows = (
@@ -165,7 +167,7 @@ class Logons:
             guess_at_logon=True,
         )
         general: Slots = {"begin_string": shown(logon[8]), "venues_advice": advice, **misfit}
-        if self._conversation.reader.has_only_global_logs:
+        if self._conversation.reader.is_in_global_log(record.line):
             causes = []  # the engine looked no further than the ids
         if tags := commented_ids(logon):
             causes.append(Candidate(UNANSWERED, tags, facts=holding(commented_id=True), story=story))
@@ -188,6 +190,8 @@ class Logons:
         if not differences:
             return
         tags, nearest = min(differences, key=lambda one: len(one[0]))
+        if finding.fate != "refused":
+            tags = [tag for tag in tags if tag not in _SELDOM_IGNORED] or tags
         facts = holding(worked=set(tags).isdisjoint(_NAME_THE_SESSION), same_logon_accepted=not tags)
         disproved = [one for one in finding.causes if _is_in_both(one, failed, nearest, fresh)]
         if not 0 < len(tags) <= _MOST_DIFFERENCES or (_SELDOM_IGNORED.issuperset(tags) and finding.fate != "refused"):

@@ -124,7 +124,8 @@ def _of_the_message(
 ) -> _Known:
     message, dictionary = subject.message, subject.dictionary
     value = message.get(tag) if tag is not None else None
-    faults = [fault for fault in examine(subject, rules_for(sender)) if fault.tag == tag]
+    all_faults = list(examine(subject, rules_for(sender)))
+    faults = [fault for fault in all_faults if fault.tag == tag]
     fine_time = _FINE_TIME.fullmatch(value or "")
     definition = dictionary.field(tag or 0)
     facts = holding(
@@ -146,6 +147,10 @@ def _of_the_message(
     tags: tuple[int, ...] = () if tag is None or cause_id in ("engine.comp-id", "engine.unknown-type") else (tag,)
     if groups := dictionary.groups_around(message.msg_type, tag or 0):
         slots, tags = {**slots, "group": Tags([groups[-1].tag])}, (*tags, groups[-1].tag)
+    if cause_id == "engine.required-tag" and tag:  # an engine names only the first
+        lacking = (one.tag for one in all_faults if one.firm and one.rule.check.kind == "required")
+        if others := [one for one in dict.fromkeys(lacking) if one and one != tag]:
+            return facts | {"lacks-more"}, {**slots, "others": Tags(others), "fields": Tags([tag, *others])}, tags
     if cause_id not in _OF_FOREIGN_TAGS or not foreign:
         return facts, slots, tags
     members = {one: group for one, group in foreign.items() if group}

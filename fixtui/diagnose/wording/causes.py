@@ -6,7 +6,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from fixtui.catalogue import Role, Row, row_for
-from fixtui.diagnose.observation import Candidate, Observation
+from fixtui.diagnose.observation import Candidate, Observation, holding
 from fixtui.diagnose.repair import Repair, changed, repair
 from fixtui.diagnose.subjects import rules_for
 from fixtui.diagnose.validate.clocks import describe_offset
@@ -53,6 +53,7 @@ def remedies_of(row: Row, observation: Observation, facts: frozenset[str], slots
     reader, sender = observation.conversation.reader, observation.sender
     settings = reader.settings_of(sender.other if "reader-receives" in facts else sender)
     readers: Role = "receiver" if "reader-receives" in facts else "sender"
+    facts |= holding(engine_known=reader.engine)
     remedies = []
     for one in row.remedies:
         name, _, value = one.sets.partition("=")
@@ -115,7 +116,8 @@ def _of_a_row(
         slots = slots | {"steps": fix_in_words(subject, mended, "")}
     title = shorten(say(row.title, slots), 80) or first_sentence("title", facts, slots)
     remedies = remedies_of(row, observation, facts | ({"has-steps"} if "steps" in slots else set()), slots)
-    words = say(row.cause, slots) or f"{title}."
+    guesses = "; ".join(filter(None, (tell(one.text, slots) for one in row.guesses if one.holds(facts))))
+    words = say(row.cause, slots | {"guesses": guesses}) or f"{title}."
     return Explained(title, words, remedies, slots, mended, say(row.outcome, slots), row.source, row.inferred)
 
 
