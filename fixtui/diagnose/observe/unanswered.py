@@ -103,7 +103,8 @@ def _went_on(conversation: Conversation, asked: Record) -> bool:
 
 def late_heartbeat(conversation: Conversation, record: Record, test_request: Message) -> Observation | None:
     side = record.side
-    if not side.logon or not side.other.last or conversation.lacks_messages:
+    lacks_messages = conversation.lacks_messages or (record.seq or 0) > record.expected
+    if not side.logon or not side.other.last or lacks_messages:
         return None
     interval = side.logon.number(108) or 0
     silence = seconds_between(Record(*side.other.last).message(), test_request) or 0
