@@ -54,3 +54,14 @@ def test_the_same_resend_again_and_again_is_a_problem():
     assert "asked for a resend from 38 at least 4 times" in asking([38] * 4)
     assert "no problems" in asking([38, 40, 42, 44])
     assert "no problems" in asking([38] * 4, seconds_apart=1)
+
+
+def test_the_logons_of_a_side_that_sends_reports_are_answers():
+    answers = [broker("A", 1, f"{LOGON}|141=Y", at(60 * n)) for n in range(30)]
+    assert problems([*answers, broker("8", 2, ACK, at(1800))]) == []
+
+
+def test_logouts_that_each_have_the_number_1_refuse_logons():
+    day = [broker("0", seq, "", at(seq)) for seq in range(5, 9)]
+    refusals = [broker("5", 1, "", at(30 * n)) for n in range(1, 5)]
+    assert "BROKER rejected the Logon" in explained([*day, *refusals])

@@ -42,6 +42,7 @@ class Logons:
         self._seems_behind: dict[Side, Finding] = {}  # by its clock, unless its Logon was only answered late
         self._refusals: dict[Side, Finding] = {}  # of each side's last Logon that got an answer
         self._went_on: set[Side] = set()  # which have sent more than Logons and Logouts
+        self._serving: set[Side] = set()  # which send what only a venue sends, so their Logons are answers
         self._unanswered: set[Side] = set()
         self._unconfirmed: dict[Side, int] = {}  # whose Logon was just answered, with the newest finding then
 
@@ -60,6 +61,8 @@ class Logons:
                 self._incidents.overcome(side, lambda finding: _is_refused_logon(finding, side.other))
         elif message.msg_type != "5" and len(self._went_on) < _MOST_FAILED:
             self._went_on.add(side)
+            if side.types[message.msg_type].sent_by == "venue":
+                self._serving.add(side)
         if side in self._unconfirmed:
             self._confirm(side, is_logged_on=message.msg_type != "A")
         if (clocks := self._seems_behind.pop(side, None)) and (answer := side.other.logon):
@@ -291,7 +294,7 @@ class Logons:
             side = finding.observation.sender
             if self._conversation.is_heard(side.other) or "ending-seen" in finding.verdict.known:
                 continue
-            if side in self._went_on and counts[side] <= _MOST_RESTARTS:
+            if side in self._serving or (side in self._went_on and counts[side] <= _MOST_RESTARTS):
                 self._incidents.learn(finding, "one-direction")
             elif side in self._went_on or self._conversation.reader.lacks_resends:
                 self._incidents.learn(finding, "one-sided")

@@ -57,7 +57,8 @@ class Refusals:
         is_logout = refusal.msg_type == "5"
         claim = self._claim(side, refusal, "A" if is_logout and side.other.logon_open else "")
         # A session's first message is a Logon, so a Logout that starts the numbers refuses one, which the log lacks.
-        if is_logout and not side.other.last and (_is_of_a_logon(claim) or (record.seq == 1 and record.expected <= 2)):
+        starts_the_numbers = record.seq == 1 and (not side.last or Record(*side.last).seq == 1)
+        if is_logout and not side.other.last and (_is_of_a_logon(claim) or starts_the_numbers):
             claim = self._claim(side, refusal, "A")
         if claim.row.order == "report" and is_status_reply(refusal) and self._is_old_news(side, refusal, claim):
             return None
