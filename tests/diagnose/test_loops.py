@@ -25,7 +25,7 @@ def test_sessions_that_end_at_once_are_one_finding():
 
 def test_a_store_shows_such_sessions_too():
     store = b"".join(one for one in sessions(7, brief) if b"49=CLIENT" in one)
-    assert "7 times in a row, CLIENT sent a Logon" in explained([store], STORE)
+    assert "CLIENT sent 7 Logons" in explained([store], STORE)
 
 
 def test_short_sessions_that_do_their_work_are_no_loop():
