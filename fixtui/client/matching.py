@@ -9,6 +9,7 @@ from fixtui.venues.masking import Masker
 from fixtui.venues.message_types import MessageType, MessageTypes
 from fixtui.wire import Message
 
+_IN_WORDS = {">": "more than", "<": "less than", ">=": "at least", "<=": "at most"}
 _MOST_VALUES = 6  # of a field in a repeating group
 _NOT_REPEATED = (10, 58, 60, 355)  # an answer has its own value in these, not the request's
 
@@ -91,8 +92,11 @@ class Pattern:
             return ""
         if not values:
             return f"{label} is absent"
-        meaning = self.dictionary.meaning(tag, values[0])
-        actual = f'{label} is "{self._shown(tag, values[0])}"{f" ({meaning})" if meaning else ""}'
-        choices = " or ".join(f'"{self._shown(tag, value)}"' for value in wanted)
+        actual = f"{label} is {self._quoted(tag, values[0])}"
+        choices = " or ".join(self._quoted(tag, value) for value in wanted)
         endings = {"=": f", not {choices}", "~": f", without {choices}", "-": ", not absent", "!=": ""}
-        return actual + endings.get(sign, f", not {sign} {choices}")
+        return actual + endings.get(sign, f", but must be {_IN_WORDS.get(sign, sign)} {choices}")
+
+    def _quoted(self, tag: int, value: str) -> str:
+        meaning = "" if self.masker.is_secret(tag) else self.dictionary.meaning(tag, value)
+        return f'"{self._shown(tag, value)}"' + (f" ({meaning})" if meaning else "")

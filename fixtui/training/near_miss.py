@@ -31,8 +31,9 @@ def _of_the_nearest(unmet: Unmet, client: Client) -> str:
     if not unmet.line:
         return ""
     if unmet.difference:
-        name = client.dictionary.message_name(client.transcript.entry(unmet.line).message.msg_type)
-        return f"In the {name}, {unmet.difference}."
+        entry = client.transcript.entry(unmet.line)
+        name = client.dictionary.message_name(entry.message.msg_type)
+        return f"In {'your' if entry.outbound else 'their'} {name}, {unmet.difference}."
     finding = client.transcript.finding_at(unmet.line)
     return finding.cause if finding else ""
 
@@ -44,4 +45,4 @@ def _still_awaited(check: Line, client: Client) -> str:
     if not (msg_type := client.dictionary.msg_type_of(what)):
         return "What this step waits for has not happened."
     name = client.dictionary.message_name(msg_type)
-    return f"You have sent no {name}." if check.words[0] == "sent" else f"The step still waits for the next {name}."
+    return f"You have sent no {name}." if check.words[0] == "sent" else f"They have sent no new {name}."

@@ -11,6 +11,8 @@ from fixtui.errors import InputError
 MOST_CHOICES = 9  # each has a digit for its key
 _NUMBER = re.compile(r"-?([0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]+)?")
 
+_NUMBER_WITH_WORDS = re.compile(r"[A-Za-z ]+ \(?[0-9]+\)?|[0-9][0-9.,]* [A-Za-z ()]+")
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -39,7 +41,17 @@ class Question:
             return Verdict(given in self.answers, given, self.reasons.get(given, ""))
         if any(is_same(given, answer) for answer in self.answers):
             return Verdict(True, given)
-        return Verdict(False, given, next((why for wrong, why in self.reasons.items() if is_same(given, wrong)), ""))
+        reason = next((why for wrong, why in self.reasons.items() if is_same(given, wrong)), "")
+        if not reason:
+            self._check_form(given)
+        return Verdict(False, given, reason)
+
+    def _check_form(self, given: str) -> None:
+        """`34=3` or `150 shares` may hold the right answer. To guess which part is meant could pass a wrong one."""
+        if "=" in given and not any("=" in answer for answer in self.answers):
+            raise InputError('Type only the tag or only the value, without "=".')
+        if _NUMBER.fullmatch(self.answer) and _NUMBER_WITH_WORDS.fullmatch(given):
+            raise InputError("Type only the number.")
 
     def _chosen(self, typed: str) -> str:
         numbered = {str(number): choice for number, choice in enumerate(self.choices, 1)}

@@ -43,9 +43,9 @@ class Coach(Prose):
             self._replace()
             client = tutor.begin()
             self.lessons.tutor = tutor
-            return Result(lesson.title, switch_to=client)
+            return Result(switch_to=client)
 
-        self._worker.switch(f"learn {name}", begin)
+        self._worker.switch("", begin)
 
     def start_drill(self, words: list[str]) -> None:
         from fixtui.training.course import covered_topics

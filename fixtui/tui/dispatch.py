@@ -134,7 +134,9 @@ class Dispatcher:
             result = self._actions[word](rest if word == "command" else rest.strip() or order)
             result = await result if inspect.isawaitable(result) else result
             is_working = self._worker.is_busy(workspace.source) or self.is_switching
-            if word not in _LEAVE_THE_RESULT and not self._bar.mode and not is_working:
+            if word in ("answer", "hint") and self._coach.lessons.display:
+                self._bar.tell()  # the lesson's pane has the result
+            elif word not in _LEAVE_THE_RESULT and not self._bar.mode and not is_working:
                 self._bar.report(label, result if isinstance(result, str) else "")
         elif word == "step" and await self.certifying.step(rest.strip()):
             return
@@ -156,7 +158,8 @@ class Dispatcher:
     def _refuse(self, line: str) -> None:
         """A line that names no command. An empty one, or a comment, passes."""
         bench, word = self._workspace.bench, line.strip().partition(" ")[0]
-        guess = did_you_mean(word, [*language.COMMANDS, *SCREEN_ACTIONS]) if word.isalpha() else ""
+        names, joined = [*language.COMMANDS, *SCREEN_ACTIONS], "".join(line.lower().split()[:2])  # as in "log out"
+        guess = did_you_mean(joined if joined in names else word, names) if word.isalpha() else ""
         if guess:
             raise InputError(masked(f"{quoted(word)} is not a command.{guess}", bench))
         language.run(language.Invocation(line, None), bench)

@@ -175,8 +175,8 @@ class ExamScreen(Dialog):
         for topic, right, asked in wording.topics(report.answers):
             marks = (("added", "✔" * right), ("error", "✖" * (asked - right)))
             lines.append(paint(("plain", f"  {topic:<13}{right:>2} of {asked:<3} "), *marks))
-        wrong = [str(number) for number, answer in enumerate(report.answers, 1) if not answer.right]
-        lines += [Text(), paint(("plain", f"Questions that were not right: {', '.join(wrong)}."))] if wrong else []
+        wrong = [f"question {number}" for number, answer in enumerate(report.answers, 1) if not answer.right]
+        lines += [Text(), paint(("plain", f"Not right: {', '.join(wrong)}."))] if wrong else []
         lines += [Text(), paint(("prose", "Press `enter` to see the right answers, and why."))]
         lines += [Text(), paint(("plain", wording.handed_in(self._sitting)))]
         self._question.entitle(f"Exam finished · {wording.venue_title(self._sitting.venue)} · seed {report.seed}")

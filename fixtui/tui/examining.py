@@ -46,5 +46,5 @@ async def class_report(rest: str, open_dialog: OpenDialog) -> None:
     if rest:
         await show(rest)
     else:
-        question = "Which folder has the exam reports and progress files? Type . for the current folder."
-        await open_dialog(Question("Class report", question, show))
+        question = "Which folder has the exam reports and progress files? For the current folder, only press enter."
+        await open_dialog(Question("Class report", question, show, default="."))

@@ -27,6 +27,8 @@ _SECONDS_FOR_LAST_ANSWERS = 0.7
 _ROWS_FOR_THE_REST = 15  # the bars, and the least that the tab below needs
 # Any other key would act on panes that a page hides.
 _ON_A_PAGE = ("command", "help", "hint", "reveal", "next", "theme", "palette", "switch", "back", "profiles", "quit")
+# While a typed answer is awaited, any other letter begins it.
+_FOR_LOOKING = (*MOVES, "next-problem", "previous-problem", "go", "about-field", "bytes")
 
 
 class LessonPane(Prose):
@@ -90,8 +92,14 @@ class LessonPane(Prose):
             return "continue"
         if line and not is_the_tabs:
             return "" if line == "continue" else line
-        if self.is_asking and step and step.question and key in tuple("0123456789"):
-            return f"answer {key}" if step.question.choices else f"command answer {key}"
+        if self.is_asking and step and step.question:
+            if key in tuple("0123456789"):
+                return f"answer {key}" if step.question.choices else f"command answer {key}"
+            is_needed = action in ("command", "hint") or (action in _FOR_LOOKING and not self.is_page)
+            if not step.question.choices and len(key) == 1 and key.isalpha() and not is_needed:
+                return f"command answer {key}"  # or else a word's letters would open forms and send messages
+        if self.is_page and self.is_asking and key.upper() == keymap.key_for("hint"):
+            return "hint"  # a beginner may not hold shift
         if self.is_page and action in MOVES:
             self.move(action)
         return "" if self.is_page and action not in _ON_A_PAGE else None

@@ -212,6 +212,9 @@ def test_a_production_profile_asks_before_each_application_message(connect, peer
         ("ordr buy 1 X", 'Did you mean "order"'),
         ("order buy X 1", "The quantity comes first"),
         ("order buy 1 X 10", "needs @"),
+        ("order buy 1 X at 10", 'Write @ in place of "at"'),
+        ("order buy 1 X market", "Write OrdType=market"),
+        ("order buy 1 X @ 10 IOC", "Write TimeInForce=IOC"),
         ("send limit-ordr", 'Did you mean "limit-order"'),
         ("send D Prise=1", 'Did you mean "Price"'),
         ('send D Text="open', "column 8"),
@@ -229,7 +232,9 @@ def test_a_mistake_names_the_likely_correction(cme, line, error):
 
 def test_a_failed_expect_shows_the_nearest_message(cme):
     cme.run("send limit-order")
-    with pytest.raises(Failure, match=r'Nearest: ExecReport.*\nBut OrdStatus \(39\) is "0" \(New\), not "2"'):
+    with pytest.raises(
+        Failure, match=r'Nearest: ExecReport.*\nBut OrdStatus \(39\) is "0" \(New\), not "2" \(Filled\)'
+    ):
         cme.run("expect 8 OrdStatus=Filled Price=585025.0 within 200ms")
 
 

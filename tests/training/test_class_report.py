@@ -76,7 +76,7 @@ def test_a_copy_counts_once_and_the_later_one_wins():
     write("monday.json", progress("A", step("fields", "1", tries=1)))
     write("friday.json", progress("A", step("fields", "1", tries=2, passed=True), step("fields", "2", tries=1)))
     found = results_of(read_class([CLASS, CLASS / "late.json"]))
-    assert found.topics == {"fields": Tally(2, 1, 3), "orders": Tally(2, 1, 2)}
+    assert found.topics == {"fields": Tally(2, 0, 3), "orders": Tally(2, 1, 2)}
     assert sum("counts once" in note for note in found.notes) == 4
 
 
@@ -133,3 +133,8 @@ async def test_the_screen_shows_the_report_and_saves_it(a_class):
         await screen.press("enter")
         await screen.see("Wrote class.csv")
     assert '"Trainee B","sequence","1","0","1","0","0"' in Path("class.csv").read_text("utf-8")
+
+
+def test_a_step_that_was_passed_after_a_wrong_try_is_not_right():
+    write("p.json", progress("Trainee", step("orders", "1", tries=3, passed=True)))
+    assert results().topics == {"orders": Tally(asked=1, right=0, tries=3)}

@@ -31,3 +31,9 @@ def test_a_choice_is_given_by_its_number_and_anything_else_is_no_answer():
 def test_the_order_of_choices_does_not_depend_on_where_the_author_put_them():
     assert shuffled(["a", "b", "c"], "q") == shuffled(["c", "a", "b"], "q")
     assert {shuffled(["a", "b", "c"], f"q{number}")[0] for number in range(30)} == {"a", "b", "c"}
+
+
+@pytest.mark.parametrize("typed", ["34=3", "39=3", "3 messages", "tag 3", "Seq (3)"])
+def test_an_answer_with_more_than_was_asked_is_neither_right_nor_wrong(typed):
+    with pytest.raises(InputError, match="Type only"):
+        Question("Which number?", ("3",)).judge(typed)

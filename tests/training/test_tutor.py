@@ -93,7 +93,7 @@ def test_a_near_miss_is_told_what_differs_and_a_result_is_explained_before_the_n
     tutor.advance()
     assert not tutor.poll() and (tutor.step.name, tutor.turn.feedback) == ("Ask", None)
     assert not do(tutor, bench, "send TestRequest 112=Hello")
-    assert tutor.turn.feedback == Feedback("miss", 'In the Heartbeat, TestReqID (112) is "Hello", not "hello".')
+    assert tutor.turn.feedback == Feedback("miss", 'In their Heartbeat, TestReqID (112) is "Hello", not "hello".')
     assert do(tutor, bench, "send TestRequest 112=hello")
     assert (tutor.turn.is_passed, tutor.step.then) == (True, ("It answered with number 3.",))
     assert [(one.item, one.topic, one.tries, one.is_right) for one in load_progress().attempts] == [
@@ -110,7 +110,7 @@ def test_a_near_miss_is_about_the_last_try_and_not_the_best_one(own, bench):
     do(tutor, bench, "order buy 1 IBM @ 1,5")
     assert 'Price (44) was "1,5"' in tutor.turn.feedback.text
     do(tutor, bench, "send TestRequest")
-    assert tutor.turn.feedback.text == "The step still waits for the next ExecutionReport."
+    assert tutor.turn.feedback.text == "They have sent no new ExecutionReport."
 
 
 def test_hints_end_in_the_answer_and_a_step_passed_with_it_is_recorded_so(own, bench):

@@ -117,3 +117,33 @@ async def test_retry_brings_a_spoilt_step_back():
         await screen.rest()
         await screen.command("replace OrderQty=80")
         await screen.see("✔ Done.")
+
+
+async def test_an_answer_that_is_typed_without_its_key_opens_nothing_and_sends_nothing():
+    async with start_at("tags", "Look inside a message") as screen:
+        await screen.see("What is the name of tag 112?")
+        sent = len(screen.app.workspace.client.transcript)
+        await screen.type("test req id\r")
+        await screen.see("✔ Right.")
+        assert not screen.app.dialog and len(screen.app.workspace.client.transcript) == sent
+
+
+async def test_a_small_h_gives_the_hint_of_a_choice():
+    async with start_at("what-is-fix", "What FIX is") as screen:
+        await screen.see("Which sentence about FIX is true?")
+        await screen.press("h")
+        await screen.see("Hint 1 of 1")
+
+
+async def test_a_command_that_is_written_as_two_words_is_named():
+    async with start_at("logon", "Log out") as screen:
+        await screen.see("End the connection")
+        await screen.command("log out")
+        await screen.see('Did you mean "logout"?')
+
+
+async def test_a_near_miss_says_what_is_wanted_in_words():
+    async with start_at("heartbeats", "Choose a short interval") as screen:
+        await screen.see("Choose a short interval")
+        await screen.command("logon")
+        await screen.see('is "30", but must be at most "5"')

@@ -47,6 +47,7 @@ def order(arguments: Arguments) -> Action:
         terms.append(Edit("set", 44, to_wire(price)))
     elif arguments.words and re.fullmatch(r"[\d.,]+", arguments.words[0].text):
         arguments.fail("A price needs @ before it.")
+    _refuse_plain_words(arguments)
     edits = [*terms, *parse_edits(arguments.words, client.dictionary)]
     template = template_for_order(client, edits)
 
@@ -56,6 +57,17 @@ def order(arguments: Arguments) -> Action:
         return message
 
     return sending(arguments, draft)
+
+
+def _refuse_plain_words(arguments: Arguments) -> None:
+    """An order as a trader says it: "at 100", "market", "IOC"."""
+    dictionary = arguments.client.dictionary
+    for word in (one.text for one in arguments.words if one.text.isalpha() and not one.quoted):
+        if word.lower() == "at":
+            raise InputError('Write @ in place of "at".')
+        for tag in (40, 59):
+            if (field := dictionary.field(tag)) and field.code_for(word):
+                raise InputError(f"Write {field.name}={word} in place of {quoted(word)}.")
 
 
 def _about_an_order(arguments: Arguments, name: str) -> Action:

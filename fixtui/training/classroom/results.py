@@ -13,7 +13,7 @@ from fixtui.training.progress import Progress
 @dataclass(frozen=True)
 class Tally:
     asked: int = 0
-    right: int = 0  # without being shown the answer
+    right: int = 0  # at the first try, and without being shown the answer
     tries: int = 0
     hints: int = 0
     shown: int = 0
@@ -66,7 +66,8 @@ def results_of(handed: Handed) -> Results:
         one, earlier = learner(progress.name), dict(_earlier_drills(progress))
         one.lessons.update(progress.finished)
         for attempt in progress.attempts:
-            tally = Tally(1, int(attempt.is_right), attempt.tries, attempt.hints, int(attempt.shown))
+            is_right = attempt.is_right and attempt.tries <= 1  # with more tries, any choice is found
+            tally = Tally(1, int(is_right), attempt.tries, attempt.hints, int(attempt.shown))
             one.add(attempt.topic, tally)
         for topic, tally in earlier.items():
             one.add(topic, tally)

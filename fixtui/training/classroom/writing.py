@@ -24,8 +24,8 @@ from fixtui.wire import visible
 FORMAT = 1
 TITLE = "Class report"
 LEGEND = (
-    "Asked counts lesson steps, drill questions and exam questions. An answer is not Right if it was Shown to the "
-    "learner first. An exam has one try and no hints."
+    "Asked counts lesson steps, drill questions and exam questions. Right means right at the first try, and not "
+    "Shown to the learner before. An exam has one try and no hints."
 )
 _COUNTS = ("Asked", "Right", "%", "Tries", "Hints", "Shown")
 _NARROWEST = 8

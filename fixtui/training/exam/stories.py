@@ -30,7 +30,7 @@ class Life(NamedTuple):
 
     @property
     def account(self) -> str:
-        sums = f"The quantity in force is {self.quantity}, and the fills add up to {self.filled}."
+        sums = f"The order's quantity is now {self.quantity}, and the fills add up to {self.filled}."
         if self.is_cancelled:
             return f"{sums} The venue accepted the cancel, so nothing is open."
         return f"{sums} So {self.open} is open. A request changes an order only when the venue accepts it."
@@ -93,10 +93,7 @@ def gap(venue: Venue, dice: Random) -> Item:
         ("←", "ExecutionReport", last + 1),
     ]
     rows = (*(_row(arrow, name, f"MsgSeqNum={number}") for arrow, name, number in exchange), "", _LEGEND)
-    text = (
-        "Some messages from the venue were lost. Which sequence numbers must you ask the venue to send again? "
-        "Give the first and the last."
-    )
+    text = "Some messages from the venue were lost. Which sequence numbers are missing? Give the first and the last."
     why = (
         f"Each side counts its own messages. The venue's numbers jump from {first - 1} to {last + 1}, "
         f"so {first} to {last} are missing."

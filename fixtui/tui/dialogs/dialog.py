@@ -229,10 +229,19 @@ class Question(Dialog):
     """Asks for a line of text, or with `yes_no` for one key. `then` gets an empty string if it is dismissed."""
 
     def __init__(
-        self, title: str, question: str, then: Then, *, yes_no: bool = False, secret: bool = False, verb: str = "sends"
+        self,
+        title: str,
+        question: str,
+        then: Then,
+        *,
+        yes_no: bool = False,
+        secret: bool = False,
+        verb: str = "sends",
+        default: str = "",
     ) -> None:
         super().__init__(title, f"y {verb} · any other key cancels" if yes_no else "enter confirms · esc cancels")
         self._question, self._then, self.yes_no, self._secret = question, then, yes_no, secret
+        self._default = default
         self._editor, self._prose = LineEditor(), Prose()
         self._prose.on_point = self._point
 
@@ -246,7 +255,8 @@ class Question(Dialog):
     async def press(self, key: str) -> None:
         if self.yes_no or key in (*CLOSING_KEYS, "enter"):
             await self.close()
-            agreed, answer = (key in ("y", "Y"), "y") if self.yes_no else (key == "enter", self._editor.text)
+            typed = self._editor.text or self._default
+            agreed, answer = (key in ("y", "Y"), "y") if self.yes_no else (key == "enter", typed)
             await self._then(answer if agreed else "")
         else:
             self._editor.press(key)

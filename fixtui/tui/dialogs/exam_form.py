@@ -21,7 +21,9 @@ _ROWS = {  # the label, and what an empty row means
     "seed": ("Seed", "any (one seed gives a class the same questions)"),
     "report": ("Report file", "exam-NAME.json, in the current folder"),
 }
-_INTRODUCTION = "This exam is on FIX messages, orders, rejects, gaps and logs, as the lessons teach them."
+_INTRODUCTION = (
+    "This exam is on FIX messages, orders, rejects, gaps and logs. It uses the whole course, so do the lessons first."
+)
 _ADVICE = "Type your name, and press `enter` to start. Change the other rows only if your trainer tells you to."
 
 

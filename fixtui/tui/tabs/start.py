@@ -48,7 +48,7 @@ def _groups(workspace: Workspace, next_lesson: str) -> list[list[_Choice]]:
     ]
     training = [
         _Choice("learn next", "Learn FIX from the beginning", next_lesson),
-        _Choice("exam", "Exam on what you have learnt", "with a report for your trainer"),
+        _Choice("exam", "Exam, for after the lessons", "with a report for your trainer"),
         _Choice("class-report", "Results of a class", "each learner and topic"),
     ]
     others = [
