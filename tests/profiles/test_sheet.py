@@ -79,7 +79,7 @@ def test_a_mails_details_are_found_and_nothing_else(text, values):
 def test_of_a_mails_sessions_the_one_for_tests_is_taken_whole_and_named(text):
     details = read_details(text)
     assert details.values == {"port": "1001", "sender": "U"}
-    assert "It has 2 sessions, and this is" in details.remarks[0]
+    assert "The text has 2 sessions, and this is" in details.remarks[0]
 
 
 def test_a_mail_with_production_alone_is_marked():

@@ -1,16 +1,25 @@
 """The other end of a loopback socket: a peer that the test plays by hand."""
 
+import os
+import random
 import re
 import socket
+from contextlib import suppress
+from itertools import cycle
 from pathlib import Path
 
 from tests.support.messages import broker, client, fields, now
 
+# Below the ports that the system hands out, and apart for each worker, so that nobody takes one before its test does.
+_FIRST_PORT = 20_000 + int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]) % 12 * 1000
+_PORTS = cycle(random.sample(range(_FIRST_PORT, _FIRST_PORT + 1000), 1000))
+
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    while True:
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", next(_PORTS)))
+            return probe.getsockname()[1]
 
 
 def write_profile(port, extra="", name="profile.toml", **settings):

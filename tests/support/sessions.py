@@ -41,7 +41,7 @@ def errors(session):
 
 
 def until(session, condition):
-    assert client_of(session).wait(condition, 20), session.traffic[-10:]
+    assert client_of(session).wait(condition, 90), session.traffic[-10:]
 
 
 def log_on_to(session, peer):

@@ -32,7 +32,7 @@ async def beside_production():
 
 async def test_queued_commands_stay_with_their_session():
     async with beside_production() as (screen, production, practice):
-        await screen.type(":wait 500ms\r:order buy 1 IBM @ 1\r:send Heartbeat\r:logout\r]")
+        await screen.type(":wait 4s\r:order buy 1 IBM @ 1\r:send Heartbeat\r:logout\r]")
         await screen.see("PRODUCTION", "fix busy")
         await screen.see("fix: Logged out.")
         assert (types_sent(production), types_sent(practice)) == (["A"], ["A", "D", "0", "5"])
