@@ -268,3 +268,9 @@ def test_each_mask_is_asked_for_by_itself():
     ]
     asked = [line.split()[1] for line in script_of([*logons(), *orders]) if line.startswith("ask")]
     assert asked == ["Account", "PartyID", "PartyID_2", "Account_2"]
+
+
+def test_the_client_is_the_side_that_sends_orders_whoever_speaks_first():
+    Path("a.log").write_bytes(b"\n".join([broker("0", 7), client("D", 4, ORDER), broker("8", 8, ACK)]))
+    assert fixtui("replay", "a.log", "--as", "client", "-o", "a.fix").returncode == 0
+    assert "raw 35=D" in Path("a.fix").read_text()

@@ -53,8 +53,9 @@ class _Writer:
         self._transcript, self._side, self._turns, self._pauses, self._steady = transcript, side, turns, pauses, steady
         first_logon = next((turn for turn in turns if turn.entry.message.msg_type == "A"), None)
         has_both = len({turn.is_ours for turn in turns}) == 2
-        self._is_acceptor = not first_logon.is_ours if first_logon and has_both else not side.is_client
-        self._ids = Ids(side.types, side.dictionary, is_venue=not side.is_client)
+        is_venue = not transcript.roles.is_client(side)
+        self._is_acceptor = not first_logon.is_ours if first_logon and has_both else is_venue
+        self._ids = Ids(side.types, side.dictionary, is_venue=is_venue)
         self._sender = Sender(side, self._ids, transcript.masker)
         self._lines: list[str] = []
         self._notes: dict[str, None] = {}
