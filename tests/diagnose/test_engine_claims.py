@@ -70,3 +70,11 @@ def test_a_lost_connection_tells_of_a_recovery_that_the_log_shows():
     gap = "MsgSeqNum too high, expecting 4 but received 6", "ResendRequest for messages FROM 4 TO 5 has been satisfied."
     lost, _ = findings_in(events(*LOGON, CLOSED, "Initiated logon request", "Received logon", *gap, step=3))
     assert lost.outcome == "A later Logon was accepted, and a sequence gap after it was filled."
+
+
+TIMEOUT = "Timed out waiting for heartbeat"
+
+
+def test_an_open_gap_is_only_one_possible_cause_of_a_timeout():
+    *_, timeout = findings_in(events(*LOGON, "MsgSeqNum too high, expecting 2 but received 3", TIMEOUT, step=9))
+    assert timeout.confidence == "possible" and "stopped sending" in timeout.cause
