@@ -78,3 +78,13 @@ TIMEOUT = "Timed out waiting for heartbeat"
 def test_an_open_gap_is_only_one_possible_cause_of_a_timeout():
     *_, timeout = findings_in(events(*LOGON, "MsgSeqNum too high, expecting 2 but received 3", TIMEOUT, step=9))
     assert timeout.confidence == "possible" and "stopped sending" in timeout.cause
+
+
+def test_a_timeout_with_no_test_request_is_a_stall_during_a_logout_too():
+    *_, timeout = findings_in(events(*LOGON, "Initiated logout request", TIMEOUT, step=9))
+    assert "may have been blocked" in timeout.title
+
+
+def test_a_blocked_engine_need_not_log_what_arrives():
+    timeout = the_finding(events(*LOGON, "Sent test request TEST", TIMEOUT, step=9))
+    assert "blocked the engine" in timeout.cause and "arrived" not in timeout.cause

@@ -463,7 +463,10 @@ class EngineEvents:
         if heard and interval and sent and abs(heard.side.clock_ahead) < interval:
             if -1 <= (ago := self._event.time - sent) <= 1.2 * interval:
                 return self._trouble("engine.stall", slots={"ago": Span(max(ago, 0))})
-        is_untested = self._session.phase == "logged-on" and not self._session.tested
+        session = self._session
+        is_untested = (
+            session.worked_in_this_run and session.phase in ("logged-on", "logout-sent") and not session.tested
+        )
         return self._trouble("engine.stall" if is_untested else "engine.heartbeat-timeout")
 
 
