@@ -66,10 +66,10 @@ def test_a_refusal_before_the_first_logon_is_a_note_unless_an_outage_follows():
     assert [one.severity for one in findings_in(events(refused, *LOGON, step=3))] == ["note"]
 
 
-def test_a_lost_connection_tells_of_a_recovery_that_the_log_shows():
+def test_a_later_gap_is_not_taken_for_the_recovery_of_a_lost_connection():
     gap = "MsgSeqNum too high, expecting 4 but received 6", "ResendRequest for messages FROM 4 TO 5 has been satisfied."
     lost, _ = findings_in(events(*LOGON, CLOSED, "Initiated logon request", "Received logon", *gap, step=3))
-    assert lost.outcome == "A later Logon was accepted, and a sequence gap after it was filled."
+    assert lost.outcome == "A later Logon was accepted."
 
 
 TIMEOUT = "Timed out waiting for heartbeat"

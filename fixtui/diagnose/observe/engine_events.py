@@ -62,7 +62,6 @@ class _Session:
     gap: tuple[Finding, int] | None = None  # with the number that showed it
     awaited: str = ""  # the number at which the latest gap of this connection began
     threw: Finding | None = None  # a callback, since then
-    lost: Finding | None = None  # the latest lost connection, until a gap is filled
     troubles: set[int] = field(default_factory=set)  # the numbers of its findings since it last logged on
 
 
@@ -315,7 +314,7 @@ class EngineEvents:
                 finding = self._trouble("net.closed-early", facts)
         elif not last or not last.is_of_type("5"):
             is_up = session.phase == "logged-on" or (last and last.side.established)
-            finding = session.lost = self._trouble("net.closed", [*facts, *holding(state_unknown=not is_up)])
+            finding = self._trouble("net.closed", [*facts, *holding(state_unknown=not is_up)])
         session.phase = "closed"
         return finding
 
@@ -448,9 +447,7 @@ class EngineEvents:
             return self._findings.current(finding)
         if means == "gap-filled" and session.gap and int(told.get("to", session.gap[1])) >= session.gap[1]:
             self._incidents.learn(session.gap[0], "filled")
-            if session.lost and session.lost.rule == "net.closed":
-                self._incidents.learn(session.lost, "gap-filled-later")
-            session.gap = session.lost = None
+            session.gap = None
         return None
 
     def _on_heartbeat_timeout(self) -> Finding:
