@@ -182,3 +182,14 @@ def test_an_edit_that_looks_like_a_slip():
 
 def test_a_report_that_is_played_again_under_its_own_number():
     assert "orders.repeated-exec-id" not in problems([broker("8", 5, FILL, at(0)), broker("8", 5, FILL, at(60))])
+
+
+def test_a_test_request_before_the_logon_needs_no_answer():
+    before = [*logons(time=at(0)), broker("0", 2, time=at(30)), client("1", 2, "112=TEST", at(55))]
+    after = [client("A", 3, "98=0|108=30", at(70)), broker("A", 3, "98=0|108=30", at(70)), broker("0", 4, time=at(99))]
+    refusal = events(
+        "Session FIX.4.4:BROKER->CLIENT disconnecting: Received msg type '1' when not logged on", second=55
+    )
+    name = "FIX.4.4-BROKER-CLIENT"
+    found = folder({f"{name}.messages.log": b"\n".join([*before, *after]), f"{name}.event.log": refusal})
+    assert [one["rule"] for one in found if one["severity"] != "note"] == ["engine.logon-order"]

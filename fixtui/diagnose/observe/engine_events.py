@@ -253,6 +253,8 @@ class EngineEvents:
             self._follower.settle(logon)
             causes, facts = [Candidate(cause_id)], ["reader-receives"]
             return self._add(about_message(self._conversation, logon, "seen", causes, facts, line=self._line))
+        if cause_id == "engine.logon-order" and (test_request := self._received("1")):
+            self._follower.settle(test_request)  # no answer is due before the logon
         finding = self._trouble(cause_id, told, {name: shorten(self._hidden(text), 160) for name, text in told.items()})
         if finding.rule == "engine.callback-threw":
             session.threw = finding
