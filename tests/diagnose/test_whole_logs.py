@@ -193,3 +193,11 @@ def test_a_test_request_before_the_logon_needs_no_answer():
     name = "FIX.4.4-BROKER-CLIENT"
     found = folder({f"{name}.messages.log": b"\n".join([*before, *after]), f"{name}.event.log": refusal})
     assert [one["rule"] for one in found if one["severity"] != "note"] == ["engine.logon-order"]
+
+
+@pytest.mark.parametrize(("value", "can_be_listed"), [("z", True), ("\0", False), ("\x02", False)])
+def test_a_dictionary_cannot_list_a_control_character(value, can_be_listed):
+    reject = broker("3", 2, "45=2|58=Value is incorrect (out of range) for this tag|371=40|372=D|373=5")
+    log = [*logons(), client("D", 2, ORDER.replace("40=2", f"40={value}")), reject]
+    [finding] = folder({"FIX.4.4-BROKER-CLIENT.messages.log": b"\n".join(log)})
+    assert ("add it to OrdType" in str(finding)) == can_be_listed

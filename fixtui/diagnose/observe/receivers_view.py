@@ -135,6 +135,7 @@ def _of_the_message(
         dictionary_allows=has_own and value is not None and tag not in foreign,
         fine_time=fine_time,
         undefined=any(not dictionary.field(one) for one in foreign),
+        control_character=value and min(value) < " ",  # which a dictionary's XML cannot hold
         has_no_list=definition and not definition.enums,
         fill=message[32].strip("0.") and message[31],
     )
