@@ -40,6 +40,11 @@ class Places:
             self.count += 1
             self.numbers += [number][: _MOST_PLACES - len(self.numbers)]
 
+    def remove(self, number: int) -> None:
+        """Of a line that was added."""
+        self.count -= 1
+        self.numbers = [one for one in self.numbers if one != number]
+
     def __str__(self) -> str:
         named = ", ".join(map(str, self.numbers[:_LINES_NAMED]))
         more = f" and {self.count - _LINES_NAMED:,} more" if self.count > _LINES_NAMED else ""
@@ -70,6 +75,7 @@ class Collector:
         self._label: str | None = None
         self._heading = (0, "")  # the latest skipped line, and its number
         self._last_line = ""  # the latest message that stood on one line
+        self._last_cut_off = (0, "")  # the latest message that was cut off, and its line
         self._version = ""
         self._asked_ids: set[tuple[str, str]] = set()
         self._comp_ids: dict[bool, tuple[str, str]] = {}  # by the direction
@@ -100,6 +106,8 @@ class Collector:
         if self.held and not is_headless and _is_copy(self.held.text, text):
             self.held = None
         self.release()
+        if not is_cut_off:
+            self._drop_printed_start(text)
         if is_headless and any(_is_copy(text, raw.decode("latin-1")) for _, raw in self.found[-_COPY_WITHIN:]):
             return
         self._version = opening[1] if (opening := _VERSION(text)) else self._version
@@ -112,6 +120,16 @@ class Collector:
             self.held = _Held(number, text, label)
         else:
             self.found.append((number, text.encode("latin-1")))
+
+    def _drop_printed_start(self, whole: str) -> None:
+        """A program may print the start of a message while it builds or reads it, and then the whole message."""
+        number, start = self._last_cut_off
+        if start and self.found and self.found[-1][0] == number and whole.startswith(start):
+            self.found.pop()
+            self.asides = [(min(at, len(self.found)), aside) for at, aside in self.asides]
+            self.cut_off.remove(number)
+            self.unread_fix.remove(number)
+        self._last_cut_off = (0, "")
 
     def _with_comp_ids(self, text: str, before: str, heading: str) -> str:
         outbound = is_outbound(heading)
@@ -145,6 +163,7 @@ class Collector:
         tags = set(tags_of(text))
         if "35" in tags and (tags >= {"34", "49", "56"} or is_alone or is_a_refusal(text)):
             self.add_message(number, text, before, is_cut_off=True)
+            self._last_cut_off = (number, text)
 
     def add_label(self, msg_type: str) -> None:
         if self.held and not self.held.label:

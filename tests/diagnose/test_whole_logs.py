@@ -201,3 +201,11 @@ def test_a_dictionary_cannot_list_a_control_character(value, can_be_listed):
     log = [*logons(), client("D", 2, ORDER.replace("40=2", f"40={value}")), reject]
     [finding] = folder({"FIX.4.4-BROKER-CLIENT.messages.log": b"\n".join(log)})
     assert ("add it to OrdType" in str(finding)) == can_be_listed
+
+
+@pytest.mark.parametrize(("seq", "is_cut_off"), [(1, False), (7, True)])
+def test_the_printed_start_of_a_whole_message_is_not_cut_off(seq, is_cut_off):
+    start = client("A", seq, "98=0|108=30").partition(b"98=")[0]
+    Path("app.log").write_bytes(b"\n".join([b"Header: " + start, b"Sending", *logons()]))
+    result = fixtui_json("explain", "app.log")
+    assert ("cut off" in str(result)) == is_cut_off and result["messages"] == 2 + is_cut_off
