@@ -199,6 +199,7 @@ class OpenLog:
         for number, batch in merged(self.readers, following=self.follow):
             for part in batch.parts():
                 if isinstance(part, Batch):
+                    quotes.passed(part.raws)
                     for start in range(0, len(part.raws) or 1, step := most or len(part.raws) or 1):
                         yield Messages(
                             part.raws[start : start + step], Origin(number, part.lines[start : start + step])

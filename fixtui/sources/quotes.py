@@ -1,14 +1,14 @@
 """A message that an event quotes counts once: as a message of the log if there is none like it, or else not at all."""
 
 import re
-from collections import OrderedDict
+from collections import OrderedDict, deque
 from collections.abc import Sequence
 
 from fixtui.sources.batch import FileReader
 
 # SendingTime to the minute: an engine may stamp a Reject again after it has quoted it.
 _IDENTITY = re.compile(rb"\x01((?:34|35|49)=[^\x01]*|52=[^\x01]{0,14})").findall
-_MOST_REMEMBERED = 2000
+_MOST_REMEMBERED = 20_000
 Identity = frozenset[bytes]
 
 
@@ -17,19 +17,33 @@ class Quotes:
         self._readers = readers
         self._taken: OrderedDict[Identity, None] = OrderedDict()
         self._logged: dict[int, tuple[list[bytes], set[Identity]]] = {}  # by the id of a batch's messages
+        self._passed: deque[bytes] = deque(maxlen=_MOST_REMEMBERED)  # since the latest quote
+
+    def passed(self, raws: list[bytes]) -> None:
+        """An engine that has fallen behind quotes a message long after it logged it."""
+        self._passed += raws
 
     def is_new(self, raw: bytes) -> bool:
         """The readers' latest batches hold the messages just before the event, and just after it."""
-        identity = frozenset(_IDENTITY(raw)[:4])
+        identity = _identity(raw)
         batches = [raws for reader in self._readers for raws in reader.latest if raws]
         self._logged = {id(raws): self._logged.get(id(raws)) or (raws, _identities(raws)) for raws in batches}
+        while self._passed:
+            self._remember(_identity(self._passed.popleft()))
         if identity in self._taken or any(identity in known for _, known in self._logged.values()):
             return False
+        self._remember(identity)
+        return True
+
+    def _remember(self, identity: Identity) -> None:
         self._taken[identity] = None
         if len(self._taken) > _MOST_REMEMBERED:
             self._taken.popitem(last=False)
-        return True
+
+
+def _identity(raw: bytes) -> Identity:
+    return frozenset(_IDENTITY(raw)[:4])
 
 
 def _identities(raws: list[bytes]) -> set[Identity]:
-    return {frozenset(_IDENTITY(raw)[:4]) for raw in raws}
+    return set(map(_identity, raws))

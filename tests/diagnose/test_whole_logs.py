@@ -209,3 +209,14 @@ def test_the_printed_start_of_a_whole_message_is_not_cut_off(seq, is_cut_off):
     Path("app.log").write_bytes(b"\n".join([b"Header: " + start, b"Sending", *logons()]))
     result = fixtui_json("explain", "app.log")
     assert ("cut off" in str(result)) == is_cut_off and result["messages"] == 2 + is_cut_off
+
+
+def test_a_message_that_an_event_quotes_much_later_counts_once():
+    order, text = client("D", 2, f"{ORDER}|9999=x", at(0)), "Invalid tag number, field=9999"
+    backlog = [client("0", seq, f"112={'x' * 200}", at(1)) for seq in range(3, 4003)]
+    log = [*logons(time=at(0)), order, *backlog, broker("3", 2, f"45=2|58={text}|371=9999|372=D|373=0", at(60))]
+    quote = events(f"Rejecting invalid message: quickfix.FieldException: {text}: {order.decode()}", second=60)
+    name = "FIX.4.4-BROKER-CLIENT"
+    found = folder({f"{name}.messages.log": b"\n".join(log), f"{name}.event.log": quote})
+    assert [one["rule"] for one in found] == ["fix.invalid-tag"]
+    assert fixtui_json("explain", "logs")["messages"] == len(log)
