@@ -251,7 +251,7 @@ class _Index:
         self._by_key: dict[str, dict[frozenset[str], Finding]] = {}
         latest: deque[Finding] = deque(maxlen=_MOST_QUOTED)
         for finding in findings:
-            keys = [finding.group, finding.rule.removesuffix("-unfilled")]
+            keys = [_trouble_of(finding), finding.rule.removesuffix("-unfilled")]
             if finding.ends_session and finding.observation.said:
                 keys.append("")
             if "left-a-gap" in finding.verdict.facts:
@@ -263,7 +263,7 @@ class _Index:
 
     def telling_of(self, event: Finding, quotes: str) -> Finding | None:
         """The one that tells of the same trouble, in the same session."""
-        keys = [event.group]
+        keys = [_trouble_of(event)]
         if event.rule in _GUESSES_AT_A_LOGON:
             keys.append("")
         if event.rule in _ALSO_IN_MESSAGES:
@@ -273,6 +273,11 @@ class _Index:
             found += [one for said, one in self._by_words if quotes[:_QUOTED_START] in said]
         side = event.observation.sender
         return next((one for one in found if is_same_session(side, one.observation.sender)), None)
+
+
+def _trouble_of(finding: Finding) -> str:
+    """All notes share one group, whatever they are about."""
+    return finding.rule if finding.severity == "note" else finding.group
 
 
 def _session_of(side: Side) -> frozenset[str]:

@@ -220,3 +220,13 @@ def test_a_message_that_an_event_quotes_much_later_counts_once():
     found = folder({f"{name}.messages.log": b"\n".join(log), f"{name}.event.log": quote})
     assert [one["rule"] for one in found] == ["fix.invalid-tag"]
     assert fixtui_json("explain", "logs")["messages"] == len(log)
+
+
+def test_a_note_on_a_message_does_not_hide_a_note_on_an_event():
+    refused = "Connection failed: System.Net.Sockets.SocketException (10061): Nenhuma conexao pode ser feita"
+    lines = [*events("Created session", refused), *events("Initiated logon request", "Received logon", second=9)]
+    log = [*logons(time=at(9)), client("1", 2, "112=T", at(60)), broker("0", 2, "112=T", at(60))]
+    name = "FIX.4.4-CLIENT-BROKER"
+    folder({f"{name}.messages.log": b"\n".join(log), f"{name}.event.log": lines})
+    found = fixtui_json("explain", "--all", "logs")["findings"]
+    assert {one["rule"] for one in found} == {"net.refused", "fix.late-heartbeat"}
