@@ -24,7 +24,7 @@ class FirstCopy(NamedTuple):
     state: OrderState
     is_same_sending: bool  # a resend, and not a new request with the same id and terms
     is_garbled: bool
-    is_old: bool  # many programs start their ids again each day
+    is_reused: bool  # many programs start their ids again each day, and some give every order the same
 
 
 def is_logged_twice(history: History, side: Side, raw: bytes, message: Message) -> bool:
@@ -87,12 +87,13 @@ def first_copy(history: History, exchanges: Exchanges, record: Record, *, is_twi
     accepted = next((one for one in replies if not types.is_refusal(one)), None)
     if replies and not accepted:
         return None
+    is_old = bool(firsts) and (seconds_between(firsts[0].message(), message) or 0) > _SAME_DAY_WITHIN
     return FirstCopy(
         is_accepted=accepted is not None,
         state=state_of(accepted[39]) if accepted else "unknown",
         is_same_sending=is_twice or any(_is_same_sending(message, one.message()) for one in firsts),
         is_garbled=bool(firsts) and all(is_garbled(one.message()) for one in firsts),
-        is_old=bool(firsts) and (seconds_between(firsts[0].message(), message) or 0) > _SAME_DAY_WITHIN,
+        is_reused=len({one.seq for one in firsts}) > 1 or is_old,
     )
 
 

@@ -110,8 +110,9 @@ class Exchanges:
 
     def _of_another_type(self, answerer: Side, answer: Message) -> Record | None:
         """Some programs answer an order with an OrderCancelReject."""
-        mentions = self._history.with_field(11, answer[11]) if answer[41] in ("", answer[11]) else ()
-        latest = next(iter(mentions), None)
+        if answer[41] != answer[11] and any(self._history.with_field(11, answer[41])):
+            return None  # it is about another order
+        latest = next(self._history.with_field(11, answer[11]), None)
         is_unanswered = latest and latest.side is answerer.other and answerer.types[answer.msg_type].answers
         return latest if is_unanswered else None
 

@@ -41,6 +41,10 @@ class Market:
         kind, self.revision = message.msg_type, self.revision + 1
         if message[43] == "Y":
             return
+        if kind == "V" and message[263] in ("1", "2"):
+            symbols = {value for tag, value in message.fields if tag == 55}
+            for book in self.books:  # updates without an MDReqID cannot say which subscription they belong to
+                book.has_ended |= not book.feed and book.symbol in symbols and book.sender == message[56]
         if kind == "V" and message[263] == "1":
             _keep(self.subscriptions, message[262] or message[55], message, MOST_BOOKS)
             for book in self.books:

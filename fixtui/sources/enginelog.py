@@ -23,7 +23,7 @@ _OUT = re.compile(
 )
 _IN = re.compile(
     r"(?i)(?<![a-z])(incoming|inbound|receiv\w*|recv|rcvd|(?-i:IN|RX))(?![a-z])"
-    r"|from_?a(dmin|pp)|fixrx|<<<|(?-i:\bR) ?(<<|>>)|^\W*(?-i:I)\s*$|[{\[]in\b|^[`\s]*<\s*$"
+    r"|from_?a(dmin|pp)|fixrx|<<<|(?-i:\bR) ?(<<|>>)|^\W*(?-i:I)\s*$|[{\[]in\b"
 )
 _ARROW = re.compile(r"(?:^|[\s\])])(?:(>>|[-=]+>)|<<|<[-=]+)[\s:(]*$")
 _DIGITS = b"0123456789"

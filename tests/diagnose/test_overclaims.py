@@ -266,3 +266,30 @@ def test_a_book_that_may_hold_deleted_entries_is_not_called_crossed(update):
     start = [*logons(), broker("X", 2, f"268=2|{offers}")]
     assert [one.rule for one in findings_in([*start, broker("X", 3, f"268=1|{bid}")])] == ["market.crossed"]
     assert "market.crossed" not in [one.rule for one in findings_in([*start, broker("X", 3, f"268=2|{update}|{bid}")])]
+
+
+def test_an_id_that_every_order_has_does_not_make_a_copy():
+    log = logons()
+    for n in (2, 3):
+        log += [client("D", n, ORDER), broker("8", n, FILL.replace("=O1", f"=O{n}").replace("=F1", f"=F{n}"))]
+    *_, finding = findings_in([*log, client("D", 4, ORDER), broker("3", 4, "45=4")])
+    assert finding.order_state == "rejected" and "copy" not in finding.outcome
+
+
+def test_a_cancel_reject_with_a_meaningless_orig_cl_ord_id_may_answer_an_order():
+    [finding] = findings_in([*logons(), client("D", 2, ORDER), broker("9", 2, "11=A1|41=11=|37=NONE|39=8|434=1")])
+    assert finding.ref_line == 3
+
+
+def test_a_new_subscription_starts_a_book_again_whose_updates_name_none():
+    request = "262=M1|263=1|264=0|265=1|267=2|269=0|269=1|146=1|55=IBM"
+    offer, bid = "268=1|279=0|269=1|278=E1|55=IBM|270=10|271=5", "268=1|279=0|269=0|278=E2|55=IBM|270=11|271=5"
+    log = [*logons(), client("V", 2, request), broker("X", 2, offer)]
+    assert [one.rule for one in findings_in([*log, broker("X", 3, bid)])] == ["market.crossed"]
+    assert findings_in([*log, client("V", 3, request.replace("=M1", "=M2")), broker("X", 3, bid)]) == []
+
+
+def test_a_lone_angle_bracket_does_not_say_whose_log_it_is():
+    log = [b"< " + logons()[0], b"> " + logons()[1], b"< " + client("D", 2, ORDER)]
+    [finding] = findings_in([*log, b"> " + broker("8", 2, FILL.replace("14=100", "14=200"))])
+    assert "your system" not in finding.fix

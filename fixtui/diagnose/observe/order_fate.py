@@ -42,7 +42,7 @@ def of_a_copy(conversation: Conversation, record: Record, best: Candidate, expec
     outcome = outcome if is_twice else Outcome()
     is_request = row.trades or row.order in ("cancel", "replace")
     first = first_copy(history, conversation.exchanges, record, is_twice=is_twice) if is_request else None
-    if not first or (first.is_old and not first.is_same_sending and best.tags[:1] != (11,)):
+    if not first or (first.is_reused and not first.is_same_sending and best.tags[:1] != (11,)):
         return outcome
     if first.is_accepted:
         # The order may have ended under a later id.

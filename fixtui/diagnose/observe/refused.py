@@ -10,7 +10,7 @@ from fixtui.conversation.editing import is_abridged
 from fixtui.conversation.entries import orders_in
 from fixtui.conversation.exchanges import echoes
 from fixtui.conversation.orders import OrderFacts
-from fixtui.conversation.side import Record, Side
+from fixtui.conversation.side import Record, Side, seconds_between
 from fixtui.diagnose.claims import Claim
 from fixtui.diagnose.observation import Candidate, Change, Observation, Slots, Tags, holding
 from fixtui.diagnose.observe import order_fate
@@ -31,6 +31,7 @@ from fixtui.wire.damage import ELISION
 CREDENTIAL_TAGS = (553, 554, 96, 1402)
 _ENGINE_REFUSALS = ("3", "5", "j")
 _NEARBY = 200  # messages
+_ANSWERED_WITHIN = 60  # seconds
 
 
 def observe_refusal(
@@ -87,6 +88,8 @@ def _shares_its_id(conversation: Conversation, request: Record, refusal: Message
     mentions = conversation.history.with_field(tag, message[tag])
     earlier = next((one for one in mentions if one.line < request.line), None)
     if not earlier or earlier.side is not request.side or earlier.line < request.side.epoch:
+        return False
+    if (seconds_between(earlier.message(), message) or 0) > _ANSWERED_WITHIN:
         return False
     return not conversation.exchanges.has_failed(earlier) and echoes(refusal, earlier.message())
 
