@@ -178,7 +178,7 @@ class MessageList(Rows):
         self._column_widths = self._share_out(transcript)
         shape = (
             self._seq_width,
-            transcript.has_many_sessions,
+            self._names_senders(transcript),
             self._file_labels,
             list(self._column_widths.items()),
             self._preferences.local_times,
@@ -240,7 +240,7 @@ class MessageList(Rows):
         heads = "Time".ljust(12 if self.size.width > 62 else 8)
         if self._file_labels:
             heads += " File".ljust(cell_len(next(iter(self._file_labels.values()))))
-        if transcript.has_many_sessions:
+        if self._names_senders(transcript):
             heads += "   Sender    "
         seq_ends_at = self._before_seq(transcript) + self._seq_width + 1
         heads += "Seq".rjust(seq_ends_at - len(heads)) + f"  {'Type':<14} "
@@ -252,9 +252,13 @@ class MessageList(Rows):
     def _name_of(self, tag: int) -> str:
         return name if (name := field_name(tag, self.dictionary)) != "(unknown)" else str(tag)
 
+    def _names_senders(self, transcript: Transcript) -> bool:
+        """Not where each session has a file of its own, because the file's name is there already."""
+        return transcript.has_many_sessions and transcript.session_sides > 2 * len(self._file_labels)
+
     def _before_seq(self, transcript: Transcript) -> int:
         file = cell_len(next(iter(self._file_labels.values()), ""))
-        return (12 if self.size.width > 62 else 8) + 2 + (11 if transcript.has_many_sessions else 0) + file
+        return (12 if self.size.width > 62 else 8) + 2 + (11 if self._names_senders(transcript) else 0) + file
 
     def _share_out(self, transcript: Transcript) -> dict[int, int]:
         """A column grows with the widest value that has been in sight. The widest give way to the summary."""
@@ -319,7 +323,7 @@ class MessageList(Rows):
         answered = below > 0 and transcript.request_line(below) == number
         link = "└" if row.request == above else "┌" if answered else "↳" if row.request else " "
         direction = "out" if row.outbound else "in"
-        many = transcript.has_many_sessions
+        many = self._names_senders(transcript)
         blame = row.blamed.severity if row.blamed and row.blamed.severity != "note" else ""
         return paint(
             clock,
