@@ -131,6 +131,9 @@ class Order:
         last, price, total = amount(report[32]), amount(report[31]), amount(report[14])
         average = amount(report[6])
         if last and is_trade(report):
+            is_new = not report[17] or all(fill.exec_id != report[17][-64:] for fill in self.fills)
+            if total is None and is_new:  # some programs leave CumQty out
+                total = self.filled + last
             self.fills = (*self.fills[1 - _MOST_FILLS :], _Fill(report[17][-64:], last, price))
             if not average and price is not None and self.filled + last > 0:
                 average = ((self.average or _ZERO) * self.filled + price * last) / (self.filled + last)

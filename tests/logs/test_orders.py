@@ -206,3 +206,11 @@ def test_a_write_up_hides_secrets_and_names(wrap):
     refusal = "11=A1|1=PENSION|37=NONE|17=E1|38=1|39=8|150=8|54=1|55=hunter2222|58=PENSION of CLIENT: hunter2222"
     text = written(read([client("A", 1, "98=0|108=30|554=hunter2222"), *wrap([refusal])]), "order=A1", anonymous=True)
     assert "│◀─" in text and not any(word in text for word in ("hunter", "PENSION", "CLIENT", "BROKER"))
+
+
+def test_fills_without_cum_qty_are_added_up_and_a_repeat_counts_once():
+    blotter = Blotter(load_venue("fix").message_types, of_a_log=True)
+    blotter.sent(decode(client("D", 2, ORDER)), 1)
+    for line, exec_id in enumerate(("E2", "E3", "E3"), 2):
+        blotter.received(decode(broker("8", line, FILL.replace("14=30|", "").replace("E2", exec_id))), line)
+    assert blotter.named("A1", "O1").filled == 60
