@@ -72,7 +72,14 @@ class Middle:
 
     @property
     def findings(self):
-        findings = self.proxy.transcript.findings.all()
+        """Another thread makes them, and a message's findings are complete only when it has its row."""
+        transcript = self.proxy.transcript
+        while True:
+            count = len(transcript)
+            findings = transcript.findings.all()
+            if transcript.findings.messages == count:
+                break
+            time.sleep(0.01)
         return [finding.as_json(ranks(findings)[finding.number]) for finding in findings]
 
     def close(self):
