@@ -37,6 +37,7 @@ for version in VERSIONS:
 assert " 0 failed" in run("certify", "t4", "--report", "report.html")
 with fixtui.connect(venue="deribit") as session:
     session.logon()
-assert "What is a tag?" in run("learn", "--list")
+assert "What FIX is" in run("learn", "--list")
+run("check", Path(fixtui.__file__).parent / "training/lessons/15-versions.fix")  # it opens a log
 for name in ("default", "vim", "emacs"):
     asyncio.run(log_on_by_the_keys(name))
