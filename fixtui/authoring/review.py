@@ -61,10 +61,6 @@ def review_in(venue: Venue) -> Review:
     )
 
 
-def doubts_in(folder: Path) -> tuple[Doubt, ...]:
-    return _doubts(loaded(folder))
-
-
 def _doubts(venue: Venue) -> tuple[Doubt, ...]:
     rules, remarks = venue.folder / "rules.toml", venue.folder / REMARKS_FILE
     doubts = [
