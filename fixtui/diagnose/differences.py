@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 
 from fixtui.dictionary import Dictionary
 from fixtui.orders import amount
-from fixtui.wire import Field, Message
+from fixtui.wire import Field, Message, plain_number
 
 Kind = Literal[
     "missing", "extra", "entry", "value", "above", "below", "notional", "longer", "step", "raised", "lowered"
@@ -278,12 +278,12 @@ def _of_numbers(bad: list[Message], good: list[Message], tags: list[int]) -> Ite
         # Ids that count up get longer by themselves.
         if min(theirs) > max(ours) + (kind == "longer"):
             has_threshold = True
-            yield Difference(kind, own, (_plain(min(theirs)),), (_plain(max(ours)),), splits)
+            yield Difference(kind, own, (plain_number(min(theirs)),), (plain_number(max(ours)),), splits)
         elif kind == "above" and max(theirs) < min(ours):
             has_threshold = True
-            yield Difference("below", own, (_plain(max(theirs)),), (_plain(min(ours)),), splits)
+            yield Difference("below", own, (plain_number(max(theirs)),), (plain_number(min(ours)),), splits)
         elif kind == "above" and len(set(ours)) > 2 and (step := _step(ours, theirs)):
-            yield Difference("step", own, (), (_plain(step),), splits)
+            yield Difference("step", own, (), (plain_number(step),), splits)
 
 
 def _step(accepted: list[Decimal], refused: list[Decimal]) -> Decimal | None:
@@ -306,7 +306,3 @@ def _is_numeric(tag: int, dictionary: Dictionary, messages: Sequence[Message]) -
 def _is_a_time(tag: int, dictionary: Dictionary) -> bool:
     known = dictionary.field(tag)
     return known is not None and known.type in ("UTCTIMESTAMP", "NUMINGROUP", "LENGTH", "DATA")
-
-
-def _plain(number: Decimal) -> str:
-    return f"{number.normalize():f}"

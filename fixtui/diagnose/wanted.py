@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple
 
 from fixtui.dictionary import FieldDef
 from fixtui.orders import amount
+from fixtui.wire import plain_number
 
 Kind = Literal[
     "one-of", "none-of", "multiple", "between", "at-least", "at-most", "above", "below", "length", "decimals"
@@ -134,7 +135,7 @@ def _plain(number: str) -> str:
     digits = number.rstrip(ascii_letters)
     scale = _SCALES.get(number[len(digits) :].lower())
     digits = re.sub(r"[,' ]", "", re.sub(r"^(-?0),", r"\1.", digits))
-    return f"{(Decimal(digits) * scale).normalize():f}" if scale else digits
+    return plain_number(Decimal(digits) * scale) if scale else digits
 
 
 def _measured(kind: Kind, text: str) -> Kind:
@@ -231,4 +232,4 @@ def is_broken_by(wanted: Wanted, value: str) -> bool:
 def nearest_multiples(step: str, value: str) -> tuple[str, ...]:
     size = Decimal(step)
     below = Decimal(value) // size * size
-    return tuple(f"{number.normalize():f}" for number in (below, below + size) if number > 0)
+    return tuple(plain_number(number) for number in (below, below + size) if number > 0)

@@ -15,7 +15,7 @@ from fixtui.training.questions import Question, Verdict
 from fixtui.transcript.transcript import Transcript
 from fixtui.venues.fieldnames import tag_named, value_named
 from fixtui.venues.venue import Venue
-from fixtui.wire import Message
+from fixtui.wire import Message, plain_number
 
 SKIP = "skip"
 CHOICES = 4
@@ -106,7 +106,7 @@ def spelt_edit(tag: int, value: str, dictionary: Dictionary) -> str:
     """One spelling for each edit: 44=10.50 and Price=10.5 are the same."""
     is_number = re.fullmatch(r"[0-9]+(\.[0-9]*)?", value) is not None
     number = amount(value) if is_number and tag in (38, 44) else None
-    return f"{dictionary.names.get(tag, tag)}={value if number is None else format(number.normalize(), 'f')}"
+    return f"{dictionary.names.get(tag, tag)}={value if number is None else plain_number(number)}"
 
 
 def _range(typed: str) -> str:
